@@ -1,0 +1,62 @@
+cmake_minimum_required(VERSION 3.18)
+project(hamsim VERSION 1.0.0 LANGUAGES C
+        DESCRIPTION "Long-time integration of Hamiltonian systems")
+
+option(HAMSIM_MPI "Divide ensembles among MPI ranks" OFF)
+option(HAMSIM_TESTS "Build the unit tests (needs cmocka)" OFF)
+option(HAMSIM_WERROR "Treat warnings as errors" OFF)
+option(HAMSIM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+string(REPLACE "-O3" "-O2" CMAKE_C_FLAGS_RELEASE "${CMAKE_C_FLAGS_RELEASE}")
+
+add_compile_options(-Wall -Wextra -ffp-contract=off)
+add_compile_definitions(_GNU_SOURCE)
+if(HAMSIM_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(HAMSIM_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1)
+  add_link_options(-fsanitize=address,undefined)
+  set(HS_UNIT_EXTRA "-O1 -fno-peel-loops -DHS_NO_UNROLLING") # keeps the build short
+endif()
+
+include(tools/cmake/Dependencies.cmake)
+include(tools/cmake/Embed.cmake)
+include(tools/cmake/Kernels.cmake)
+
+# Model files are compiled through their units, so models/ lists its other sources itself.
+file(GLOB core_sources CONFIGURE_DEPENDS
+     support/*.c models/*/*.c integrators/*.c output/*.c output/*/*.c engine/*.c engine/*/*.c)
+add_library(hamsim_core STATIC ${core_sources} ${HS_UNIT_SOURCES})
+target_include_directories(hamsim_core PUBLIC . include "${PROJECT_BINARY_DIR}/generated")
+target_link_libraries(hamsim_core PUBLIC hamsim_dependencies)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS tools/cli/*.c)
+file(GLOB examples CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" configs/*.cfg)
+hamsim_embed(hs_examples embedded_examples ${examples})
+set(HS_COMMANDS "")
+foreach(name run summary plot export converge method merge list example)
+  if("${PROJECT_SOURCE_DIR}/tools/cli/cmd_${name}.c" IN_LIST cli_sources)
+    string(APPEND HS_COMMANDS "X(${name}) ")
+  endif()
+endforeach()
+add_executable(hamsim ${cli_sources} "${embedded_examples}")
+target_link_libraries(hamsim PRIVATE hamsim_core)
+if(HAMSIM_MPI)
+  find_package(MPI REQUIRED COMPONENTS C)
+  target_link_libraries(hamsim PRIVATE MPI::MPI_C)
+endif()
+
+configure_file(tools/cmake/build_config.h.in generated/build_config.h)
+
+if(HAMSIM_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

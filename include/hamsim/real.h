@@ -1,0 +1,189 @@
+/* `real`: a SIMD vector of doubles, as wide as the instruction set being compiled for.
+ *
+ * + - * / work lane by lane and accept a double on either side. No function here lets one lane
+ * affect another, or depends on the vector's width: the same bits come out wherever a number sits.
+ */
+#ifndef HAMSIM_REAL_H
+#define HAMSIM_REAL_H
+
+#include <stdint.h>
+
+#ifndef HAMSIM_LANES
+#if defined(__AVX512F__)
+#define HAMSIM_LANES 8
+#elif defined(__AVX2__)
+#define HAMSIM_LANES 4
+#else
+#define HAMSIM_LANES 2
+#endif
+#endif
+
+#ifdef __FMA__
+#include <immintrin.h>
+#else
+#include <emmintrin.h>
+#endif
+
+#define HAMSIM_INLINE static inline __attribute__((always_inline))
+
+typedef double real __attribute__((vector_size(8 * HAMSIM_LANES)));
+
+/* What comparing two reals gives: all ones in a lane where the comparison holds, else zero. */
+typedef __typeof__((real){0} < (real){0}) real_mask;
+
+#if HAMSIM_LANES == 8
+#define HAMSIM_INTRINSIC_(name) _mm512_##name##_pd
+#define HAMSIM_SLEEF_(name, ulps) Sleef_finz_##name##d8_##ulps##avx512f
+#elif HAMSIM_LANES == 4
+#define HAMSIM_INTRINSIC_(name) _mm256_##name##_pd
+#define HAMSIM_SLEEF_(name, ulps) Sleef_finz_##name##d4_##ulps##avx2
+#elif defined(__FMA__)
+#define HAMSIM_INTRINSIC_(name) _mm_##name##_pd
+#define HAMSIM_SLEEF_(name, ulps) Sleef_finz_##name##d2_##ulps##avx2128
+#else
+#define HAMSIM_INTRINSIC_(name) _mm_##name##_pd
+#define HAMSIM_SLEEF_(name, ulps) Sleef_cinz_##name##d2_##ulps##sse2
+#endif
+
+/* x in every lane. */
+HAMSIM_INLINE real real_of(double x)
+{
+    return HAMSIM_INTRINSIC_(set1)(x);
+}
+
+/* HAMSIM_LANES consecutive doubles, at any alignment. */
+HAMSIM_INLINE real real_load(const double *from)
+{
+    return HAMSIM_INTRINSIC_(loadu)(from);
+}
+
+HAMSIM_INLINE void real_store(double *to, real x)
+{
+    HAMSIM_INTRINSIC_(storeu)(to, x);
+}
+
+/* a b + c, rounded once on AVX2 and AVX-512 and twice on the baseline. */
+HAMSIM_INLINE real real_fma(real a, real b, real c)
+{
+#ifdef __FMA__
+    return HAMSIM_INTRINSIC_(fmadd)(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
+
+HAMSIM_INLINE real real_select(real_mask condition, real then, real otherwise)
+{
+    return (real)((condition & (real_mask)then) | (~condition & (real_mask)otherwise));
+}
+
+HAMSIM_INLINE real real_abs(real x)
+{
+    return (real)((real_mask)x & INT64_MAX);
+}
+
+/* The larger and the smaller; b if either is NaN. */
+HAMSIM_INLINE real real_max(real a, real b)
+{
+    return HAMSIM_INTRINSIC_(max)(a, b);
+}
+
+HAMSIM_INLINE real real_min(real a, real b)
+{
+    return HAMSIM_INTRINSIC_(min)(a, b);
+}
+
+HAMSIM_INLINE real real_sqrt(real x)
+{
+    return HAMSIM_INTRINSIC_(sqrt)(x);
+}
+
+/* x^(-1/2) and x^(-3/2), for x > 0; not finite at 0.
+ *
+ * AVX-512 has an estimate y of x^(-1/2), good to 2^-14 and only 17 bits long, so y^2 and y^3 are
+ * exact and e = 1 - x y^2 is rounded once. Four terms of the binomial series of (1 - e)^(-1/2) or
+ * (1 - e)^(-3/2) then leave an error under 0.501 ulp: closer than a square root and a division,
+ * at a fraction of their cost. */
+#ifdef __AVX512F__
+HAMSIM_INLINE real hamsim_refine_(real y, real e, double c1, double c2, double c3, double c4)
+{
+    const real low = real_fma(e, real_of(c2), real_of(c1));
+    const real high = real_fma(e, real_of(c4), real_of(c3));
+    return real_fma(y * e, real_fma(e * e, high, low), y);
+}
+
+HAMSIM_INLINE real real_rsqrt(real x)
+{
+    const real y = HAMSIM_INTRINSIC_(rsqrt14)(x);
+    const real e = HAMSIM_INTRINSIC_(fnmadd)(x, y * y, real_of(1));
+    return hamsim_refine_(y, e, 1.0 / 2, 3.0 / 8, 5.0 / 16, 35.0 / 128);
+}
+
+HAMSIM_INLINE real real_rsqrt3(real x)
+{
+    const real y = HAMSIM_INTRINSIC_(rsqrt14)(x);
+    const real e = HAMSIM_INTRINSIC_(fnmadd)(x, y * y, real_of(1));
+    return hamsim_refine_(y * y * y, e, 3.0 / 2, 15.0 / 8, 35.0 / 16, 315.0 / 128);
+}
+#else
+HAMSIM_INLINE real real_rsqrt(real x)
+{
+    return 1.0 / real_sqrt(x);
+}
+
+HAMSIM_INLINE real real_rsqrt3(real x)
+{
+    return 1.0 / (x * real_sqrt(x));
+}
+#endif
+
+/* Elementary functions from SLEEF, within 1 ulp. These are its deterministic variants: the
+ * ordinary ones choose their argument reduction by the largest lane. They are declared here so
+ * that compiling a model needs SLEEF's library but not its header. */
+#define HAMSIM_UNARY_(name)                                                                        \
+    real HAMSIM_SLEEF_(name, u10)(real) __attribute__((const));                                    \
+    HAMSIM_INLINE real real_##name(real x)                                                         \
+    {                                                                                              \
+        return HAMSIM_SLEEF_(name, u10)(x);                                                        \
+    }
+#define HAMSIM_BINARY_(name)                                                                       \
+    real HAMSIM_SLEEF_(name, u10)(real, real) __attribute__((const));                              \
+    HAMSIM_INLINE real real_##name(real x, real y)                                                 \
+    {                                                                                              \
+        return HAMSIM_SLEEF_(name, u10)(x, y);                                                     \
+    }
+
+HAMSIM_UNARY_(sin)
+HAMSIM_UNARY_(cos)
+HAMSIM_UNARY_(tan)
+HAMSIM_UNARY_(asin)
+HAMSIM_UNARY_(acos)
+HAMSIM_UNARY_(atan)
+HAMSIM_UNARY_(sinh)
+HAMSIM_UNARY_(cosh)
+HAMSIM_UNARY_(tanh)
+HAMSIM_UNARY_(asinh)
+HAMSIM_UNARY_(acosh)
+HAMSIM_UNARY_(atanh)
+HAMSIM_UNARY_(exp)
+HAMSIM_UNARY_(expm1)
+HAMSIM_UNARY_(log)
+HAMSIM_UNARY_(log1p)
+HAMSIM_UNARY_(log10)
+HAMSIM_UNARY_(cbrt)
+HAMSIM_BINARY_(pow)
+HAMSIM_BINARY_(atan2)
+
+typedef struct real_sine_cosine {
+    real sin, cos;
+} real_sine_cosine;
+
+real_sine_cosine HAMSIM_SLEEF_(sincos, u10)(real) __attribute__((const));
+
+/* Both for about the price of one. */
+HAMSIM_INLINE real_sine_cosine real_sincos(real x)
+{
+    return HAMSIM_SLEEF_(sincos, u10)(x);
+}
+
+#endif

@@ -1,0 +1,30 @@
+/* A Hamiltonian given as a formula, turned into the C source of a model. */
+#ifndef HS_MODELS_FORMULA_H
+#define HS_MODELS_FORMULA_H
+
+#include "support/error.h"
+
+typedef struct hs_formula_definition {
+    const char *name, *text;
+} hs_formula_definition;
+
+typedef struct hs_formula {
+    const char *hamiltonian;
+    size_t dof;
+    const char *const *coordinates, *const *momenta;
+    size_t parameter_count; /* their values are not part of the code: every default is 0 */
+    const char *const *parameters;
+    size_t definition_count; /* named sub-expressions, in any order */
+    const hs_formula_definition *definitions;
+    size_t invariant_count; /* further conserved quantities to record */
+    const hs_formula_definition *invariants;
+} hs_formula;
+
+/* After a refusal: which of the formula's strings is at fault, or NULL. The caller knows its line.
+ */
+typedef const char *hs_formula_place;
+
+/* The text of a model file, for free(). */
+char *hs_formula_to_c(const hs_formula *formula, hs_formula_place *place, hamsim_error *err);
+
+#endif

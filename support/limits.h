@@ -1,0 +1,21 @@
+/* Every stated limit. Input beyond one is refused before any work is done. */
+#ifndef HS_SUPPORT_LIMITS_H
+#define HS_SUPPORT_LIMITS_H
+
+enum {
+    HS_MAX_CONFIG_BYTES = 16 << 20,
+    HS_MAX_CSV_BYTES = 1 << 30,
+    HS_MAX_DEPTH = 200, /* of expressions, method expressions and config groups */
+    HS_MAX_STAGES = 128,
+    HS_MAX_COLLOCATION_STAGES = 16,
+    HS_MAX_METHODS = 256,
+    HS_MAX_DOF = 10000000,
+    HS_MAX_MEMBERS = 1000000000,
+    HS_MAX_THREADS = 1024,
+    HS_MAX_NEWTON_UNKNOWNS = 1024, /* 2 x degrees of freedom x stages */
+};
+
+#define HS_MAX_STEPS 1e15 /* below 2^53, so that a step number is exact in a double */
+#define HS_MAX_SAMPLES 1e12
+
+#endif

@@ -1,0 +1,17 @@
+/* Running another program, without a shell. */
+#ifndef HS_SUPPORT_PROCESS_H
+#define HS_SUPPORT_PROCESS_H
+
+#include "support/error.h"
+
+#include <sys/types.h>
+
+/* Starts argv[0], found through PATH. Each of the three descriptors becomes that standard stream
+ * of the child; -1 leaves it ours. After a failure, errno is ENOENT if there is no such program. */
+bool hs_process_start(char *const argv[], int in, int out, int errors, pid_t *pid,
+                      hamsim_error *err);
+
+/* Waits for it to end. Gives its exit status, 128 + the signal that ended it, or -1. */
+int hs_process_wait(pid_t pid);
+
+#endif

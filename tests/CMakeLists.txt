@@ -1,0 +1,12 @@
+# One cmocka program for each tests/FOLDER/test_NAME.c.
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+
+file(GLOB unit_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.c)
+foreach(source IN LISTS unit_tests)
+  string(REGEX REPLACE "^(.*)/test_(.*)\\.c$" "test_\\1_\\2" name "${source}")
+  add_executable(${name} "${source}")
+  target_link_libraries(${name} PRIVATE hamsim_core PkgConfig::CMOCKA)
+  target_compile_definitions(${name} PRIVATE "SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\"")
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/cache")
+endforeach()

@@ -1,0 +1,11 @@
+/* The closing report of `run` and `merge`, which is also what `summary` prints. */
+#ifndef HS_CLI_REPORT_H
+#define HS_CLI_REPORT_H
+
+#include <stdbool.h>
+
+/* Prints the table or JSON for a result file on stdout (no table if `quiet`), and on stderr the
+ * failed trajectories with their times and a hint. Returns an exit status: 3 if some failed. */
+int report_result(const char *path, bool json, bool quiet);
+
+#endif

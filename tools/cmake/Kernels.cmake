@@ -1,0 +1,61 @@
+# Generates a unit (integrators/unit.h) for each built-in model, instruction set and layout, and
+# the table of them. Sets HS_UNIT_SOURCES.
+
+# No contraction, so that the source alone decides every rounding.
+set(HS_KERNEL_FLAGS "-std=gnu11 -O2 -fpeel-loops -ffp-contract=off -fno-math-errno -fno-tree-vectorize")
+if(CMAKE_C_COMPILER_ID MATCHES Clang)
+  string(REPLACE " -fpeel-loops" "" HS_KERNEL_FLAGS "${HS_KERNEL_FLAGS}")
+endif()
+set(HS_FLAGS_baseline "")
+set(HS_FLAGS_avx2 "-mavx2 -mfma")
+set(HS_FLAGS_avx512 "-mavx2 -mfma -mavx512f -mavx512dq -mavx512vl")
+
+set(HS_UNIT_SOURCES "")
+set(HS_UNIT_DECLARATIONS "")
+set(HS_UNIT_ROWS "")
+
+# hamsim_model(NAME DOF n... [SPANS] [ISAS isa...]) builds models/NAME.c. Each n gets kernels of
+# its own; 0 stands for any number and comes last. SPANS is for a model with span functions.
+function(hamsim_model name)
+  cmake_parse_arguments(arg "SPANS" "" "DOF;ISAS" ${ARGN})
+  if(NOT arg_ISAS)
+    set(arg_ISAS baseline avx2 avx512)
+  endif()
+  set(layouts SINGLE MEMBERS STAGES)
+  if(arg_SPANS)
+    list(APPEND layouts SPANS)
+  endif()
+  foreach(dof IN LISTS arg_DOF)
+    foreach(isa IN LISTS arg_ISAS)
+      string(TOUPPER ${isa} ISA)
+      separate_arguments(flags UNIX_COMMAND "${HS_KERNEL_FLAGS} ${HS_FLAGS_${isa}} ${HS_UNIT_EXTRA}")
+      foreach(layout IN LISTS layouts)
+        if(layout STREQUAL SPANS AND NOT dof EQUAL 0)
+          continue()
+        endif()
+        string(TOLOWER "hs_unit_${name}_${dof}_${isa}_${layout}" symbol)
+        set(source "${PROJECT_BINARY_DIR}/generated/units/${symbol}.c")
+        configure_file(tools/cmake/unit.c.in "${source}" @ONLY)
+        set_source_files_properties("${source}" PROPERTIES COMPILE_OPTIONS "${flags}")
+        list(APPEND HS_UNIT_SOURCES "${source}")
+        string(APPEND HS_UNIT_DECLARATIONS "extern const hs_unit ${symbol};\n")
+        string(APPEND HS_UNIT_ROWS
+               "    {\"${name}\", ${dof}, HS_ISA_${ISA}, HS_${layout}, &${symbol}},\n")
+      endforeach()
+    endforeach()
+  endforeach()
+  foreach(variable HS_UNIT_SOURCES HS_UNIT_DECLARATIONS HS_UNIT_ROWS)
+    set(${variable} "${${variable}}" PARENT_SCOPE)
+  endforeach()
+endfunction()
+
+include(models/models.cmake)
+
+configure_file(tools/cmake/builtin_units.c.in generated/builtin_units.c @ONLY)
+list(APPEND HS_UNIT_SOURCES "${PROJECT_BINARY_DIR}/generated/builtin_units.c")
+
+file(GLOB kernel_headers CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
+     integrators/kernels/*.h integrators/unit.h integrators/kernel.h integrators/record.h
+     models/spec.h support/limits.h include/hamsim/model.h include/hamsim/real.h)
+hamsim_embed(hs_kernel_sources embedded_headers ${kernel_headers})
+list(APPEND HS_UNIT_SOURCES "${embedded_headers}")
