@@ -1,0 +1,43 @@
+/* What the reader and the writer of result files share. For use inside output/ only. */
+#ifndef HS_OUTPUT_H5_H
+#define HS_OUTPUT_H5_H
+
+#include "support/error.h"
+
+#include <hdf5.h>
+#include <stdint.h>
+
+enum { HS_FORMAT_VERSION = 1 };
+
+/* `HS_AUTO_H5 hid_t space = ...;` is closed when it goes out of scope, unless it is negative. */
+#define HS_AUTO_H5 __attribute__((cleanup(hs_h5_release)))
+void hs_h5_release(const hid_t *id);
+
+/* Comes before any other HDF5 call on a thread. Silences the error stack, and stops HDF5 from
+ * closing files at exit, where it crashes after a full disk. */
+void hs_h5_start(void);
+
+/* A file access list for the 1.8 format without locking, so that a run can be read as it goes. */
+hid_t hs_h5_access(void);
+
+/* Calls hs_h5_start and opens an existing file. Negative on failure, with the cause in one line. */
+hid_t hs_h5_open(const char *path, bool writable, hamsim_error *err);
+
+/* The type of variable-length UTF-8 strings, to be closed. */
+hid_t hs_h5_text_type(void);
+
+/* Scalar attributes. Setting one that exists overwrites its value in place. */
+bool hs_h5_set_integer(hid_t object, const char *name, int64_t value);
+bool hs_h5_set_text(hid_t object, const char *name, const char *text);
+
+/* False or NULL if there is no such attribute, or it is of another kind. The text is for free(). */
+bool hs_h5_get_integer(hid_t object, const char *name, int64_t *value);
+char *hs_h5_get_text(hid_t object, const char *name);
+
+/* Read and write a box of a dataset, packed in memory as `type`. An empty box succeeds. */
+bool hs_h5_read_box(hid_t dataset, hid_t type, const hsize_t *first, const hsize_t *count,
+                    void *values);
+bool hs_h5_write_box(hid_t dataset, hid_t type, const hsize_t *first, const hsize_t *count,
+                     const void *values);
+
+#endif
