@@ -1,0 +1,19 @@
+/* What the files that implement engine/model.h share. */
+#ifndef HS_ENGINE_MODEL_PRIVATE_H
+#define HS_ENGINE_MODEL_PRIVATE_H
+
+#include "engine/model.h"
+
+typedef struct hs_model_private {
+    hs_model model;
+    hamsim_model_spec spec; /* the unit's, with what only the engine knows filled in */
+    const char *units;      /* its name in hs_builtin_units; NULL if it is compiled on demand */
+} hs_model_private;
+
+/* An empty model, for hs_model_free. */
+hs_model *hs_model_new(hs_isa isa, hamsim_error *err);
+
+/* Gives the model the built-in units of this name, and a copy of their spec. */
+bool hs_model_use_units(hs_model *model, const char *name, hamsim_error *err);
+
+#endif

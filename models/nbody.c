@@ -1,0 +1,194 @@
+/* Gravitating bodies in space; q and p hold x, y and z of one body after another.
+ * H = sum p_i^2 / (2 m_i) - sum over pairs G m_i m_j / sqrt(|q_i - q_j|^2 + softening^2). */
+#include <hamsim/model.h>
+
+enum { G, SOFTENING, MASSES };
+
+typedef struct triple {
+    real x, y, z;
+} triple;
+
+HAMSIM_INLINE triple body(const real *v, int i)
+{
+    return (triple){v[3 * i], v[3 * i + 1], v[3 * i + 2]};
+}
+
+HAMSIM_INLINE void set_body(real *v, int i, triple a)
+{
+    v[3 * i] = a.x;
+    v[3 * i + 1] = a.y;
+    v[3 * i + 2] = a.z;
+}
+
+HAMSIM_INLINE triple minus(triple a, triple b)
+{
+    return (triple){a.x - b.x, a.y - b.y, a.z - b.z};
+}
+
+/* s a + b */
+HAMSIM_INLINE triple add_scaled(real s, triple a, triple b)
+{
+    return (triple){real_fma(s, a.x, b.x), real_fma(s, a.y, b.y), real_fma(s, a.z, b.z)};
+}
+
+/* |a|^2 + extra */
+HAMSIM_INLINE real square(triple a, real extra)
+{
+    return real_fma(a.z, a.z, real_fma(a.y, a.y, real_fma(a.x, a.x, extra)));
+}
+
+/* From the last body to the first, which is usually the heaviest: small terms are added first. */
+HAMSIM_INLINE real energy(hamsim_point x)
+{
+    const real *m = x.k + MASSES, soft2 = x.k[SOFTENING] * x.k[SOFTENING];
+    real sum = real_of(0);
+    for (int i = x.n / 3 - 1; i >= 0; i--) {
+        real depth = real_of(0);
+        for (int j = x.n / 3 - 1; j > i; j--) {
+            const real r2 = square(minus(body(x.q, i), body(x.q, j)), soft2);
+            depth = real_fma(m[j], real_rsqrt(r2), depth);
+        }
+        sum += real_fma(-x.k[G] * m[i], depth, 0.5 / m[i] * square(body(x.p, i), real_of(0)));
+    }
+    return sum;
+}
+
+/* Each pair once, so that action and reaction are the same number. */
+HAMSIM_INLINE void dH_dq(hamsim_point x, real *out)
+{
+    const real *m = x.k + MASSES, soft2 = x.k[SOFTENING] * x.k[SOFTENING];
+#pragma GCC unroll 6
+    for (int i = x.n / 3 - 1; i >= 0; i--) {
+        const triple here = body(x.q, i);
+        const real gm = x.k[G] * m[i];
+        triple sum = {0};
+#pragma GCC unroll 5
+        for (int j = x.n / 3 - 1; j > i; j--) {
+            const triple d = minus(here, body(x.q, j));
+            const real pull = gm * m[j] * real_rsqrt3(square(d, soft2));
+            sum = add_scaled(pull, d, sum);
+            set_body(out, j, add_scaled(-pull, d, body(out, j)));
+        }
+        set_body(out, i, sum);
+    }
+}
+
+HAMSIM_INLINE void inverse_mass(hamsim_point x, real *w)
+{
+    for (int i = 0; i < x.n / 3; i++) {
+        const real inverse = 1.0 / x.k[MASSES + i];
+        set_body(w, i, (triple){inverse, inverse, inverse});
+    }
+}
+
+HAMSIM_INLINE void momentum(hamsim_point x, real *out)
+{
+    triple sum = {0};
+    for (int i = 0; i < x.n / 3; i++)
+        sum = add_scaled(real_of(1), body(x.p, i), sum);
+    set_body(out, 0, sum);
+}
+
+HAMSIM_INLINE void angular_momentum(hamsim_point x, real *out)
+{
+    triple sum = {0};
+    for (int i = 0; i < x.n / 3; i++) {
+        const triple q = body(x.q, i), p = body(x.p, i);
+        sum.x += real_fma(q.y, p.z, -q.z * p.y);
+        sum.y += real_fma(q.z, p.x, -q.x * p.z);
+        sum.z += real_fma(q.x, p.y, -q.y * p.x);
+    }
+    set_body(out, 0, sum);
+}
+
+static int three(int n)
+{
+    (void)n;
+    return 3;
+}
+
+/* The span functions put consecutive bodies in the lanes, and each goes through all the others in
+ * order. Lanes past the last body hold nothing of use, and are dropped. */
+typedef struct group {
+    triple q, p;
+    real index;
+    int count;
+} group;
+
+HAMSIM_INLINE group group_from(hamsim_span x, int first)
+{
+    group g = {.count = x.n / 3 - first < HAMSIM_LANES ? x.n / 3 - first : HAMSIM_LANES};
+    for (int lane = 0; lane < g.count; lane++) {
+        const double *q = x.q + 3 * (first + lane), *p = x.p + 3 * (first + lane);
+        g.q.x[lane] = q[0], g.q.y[lane] = q[1], g.q.z[lane] = q[2];
+        g.p.x[lane] = p[0], g.p.y[lane] = p[1], g.p.z[lane] = p[2];
+        g.index[lane] = first + lane;
+    }
+    return g;
+}
+
+HAMSIM_INLINE triple broadcast(const double *v, int i)
+{
+    return (triple){real_of(v[3 * i]), real_of(v[3 * i + 1]), real_of(v[3 * i + 2])};
+}
+
+static void span_dH_dq(hamsim_span x, double *out)
+{
+    const double *m = x.k + MASSES;
+    const real soft2 = real_of(x.k[SOFTENING] * x.k[SOFTENING]);
+    x.p = x.q; /* the momenta play no part, and need not be given */
+    for (int i = x.first / 3; 3 * i < x.last && 3 * i < x.n; i += HAMSIM_LANES) {
+        const group g = group_from(x, i);
+        triple sum = {0};
+        for (int j = x.n / 3 - 1; j >= 0; j--) {
+            const triple d = minus(g.q, broadcast(x.q, j));
+            real pull = m[j] * real_rsqrt3(square(d, soft2));
+            if ((unsigned)(j - i) < HAMSIM_LANES)
+                pull = real_select(g.index == real_of(j), real_of(0), pull);
+            sum = add_scaled(pull, d, sum);
+        }
+        for (int lane = 0; lane < g.count; lane++) {
+            const double gm = x.k[G] * m[i + lane];
+            double *to = out + 3 * (i + lane);
+            to[0] = gm * sum.x[lane], to[1] = gm * sum.y[lane], to[2] = gm * sum.z[lane];
+        }
+    }
+}
+
+static double span_energy(hamsim_span x)
+{
+    const double *m = x.k + MASSES;
+    const real soft2 = real_of(x.k[SOFTENING] * x.k[SOFTENING]);
+    double sum = 0;
+    for (int i = x.first / 3; 3 * i < x.last && 3 * i < x.n; i += HAMSIM_LANES) {
+        const group g = group_from(x, i);
+        real depth = real_of(0);
+        for (int j = x.n / 3 - 1; j > i; j--) {
+            real inverse = real_rsqrt(square(minus(g.q, broadcast(x.q, j)), soft2));
+            if (j - i < HAMSIM_LANES)
+                inverse = real_select(g.index < real_of(j), inverse, real_of(0));
+            depth = real_fma(real_of(m[j]), inverse, depth);
+        }
+        const real p2 = square(g.p, real_of(0));
+        for (int lane = 0; lane < g.count; lane++)
+            sum += 0.5 / m[i + lane] * p2[lane] - x.k[G] * m[i + lane] * depth[lane];
+    }
+    return sum;
+}
+
+static const hamsim_model_spec model = {
+    .name = "nbody",
+    .summary = "any number of gravitating bodies, in 3 dimensions",
+    .min_dof = 6,
+    .dof_multiple = 3,
+    .parameters = {{"G", 1, HAMSIM_POSITIVE},
+                   {"softening", 0, HAMSIM_NONNEGATIVE},
+                   {"masses", 1, HAMSIM_POSITIVE | HAMSIM_PER_BODY}},
+    .energy = energy,
+    .dH_dq = dH_dq,
+    .inverse_mass = inverse_mass,
+    .invariants = {{"momentum", momentum, three}, {"angular_momentum", angular_momentum, three}},
+    .span_from = 48,
+    .span_dH_dq = span_dH_dq,
+    .span_energy = span_energy,
+};
