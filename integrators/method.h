@@ -51,4 +51,12 @@ typedef struct hs_method_traits {
 bool hs_method_find_traits(const hs_method *method, bool separable, hs_method_traits *traits,
                            hamsim_error *err);
 
+/* A symplectic method for any H, of at least this order where there is one: what to offer in place
+ * of a splitting method. Use as `hs_method_alternative(traits.order).text`. */
+typedef struct hs_method_name {
+    char text[64];
+} hs_method_name;
+
+hs_method_name hs_method_alternative(int order);
+
 #endif

@@ -11,6 +11,13 @@ typedef struct hs_splitting {
     hs_quad drift[HS_MAX_STAGES + 1], kick[HS_MAX_STAGES];
 } hs_splitting;
 
+/* Extends a sequence, which starts as {0}, by a drift and then a kick. Either may be zero. False if
+ * its tableaux would have too many stages. */
+bool hs_splitting_append(hs_splitting *splitting, hs_quad drift, hs_quad kick);
+
+/* Writes the sequence as a splitting method. Leaves the precision and the warning alone. */
+void hs_method_from_splitting(const hs_splitting *splitting, hs_method *method);
+
 /* Whether, on a separable H, the method is such a sequence. */
 bool hs_method_as_splitting(const hs_method *method, hs_splitting *splitting);
 
