@@ -1,0 +1,55 @@
+/* The inside of a figure, for the files of this folder that build it and turn it into a script. */
+#ifndef HS_OUTPUT_PLOT_DRAWING_H
+#define HS_OUTPUT_PLOT_DRAWING_H
+
+#include "output/plot/figure.h"
+#include "support/display.h"
+#include "support/text.h"
+
+/* Beyond the styles of hs_style: rows of boxes, given as x from, x to, y from and y to. */
+enum { HS_STYLE_BOXES = HS_STYLE_GUIDE + 1 };
+
+typedef struct hs_layer {
+    struct hs_layer *next;
+    char *name; /* or NULL */
+    int style;
+    size_t look;
+    size_t points;
+    hs_text data; /* a line for each point, and an empty one for a gap */
+} hs_layer;
+
+typedef struct hs_extent {
+    double low, high; /* low > high while there is no data */
+} hs_extent;
+
+typedef struct hs_frame {
+    struct hs_frame *next;
+    hs_panel panel; /* owns its texts */
+    hs_extent x, y; /* of the data */
+    hs_layer *layers;
+} hs_frame;
+
+struct hs_figure {
+    hs_frame *frames, *last;
+    size_t frame_count;
+    bool failed; /* memory ran out */
+};
+
+/* An empty layer at the end of the last panel, or NULL if memory has run out. */
+hs_layer *hs_figure_layer(hs_figure *figure, const char *name, int style, size_t look);
+
+/* The ranges that a panel shows. */
+void hs_frame_ranges(const hs_frame *frame, hs_extent *x, hs_extent *y);
+
+/* What a figure is drawn on: a gnuplot terminal with a size in `per_inch` units, or characters. */
+typedef struct hs_canvas {
+    const char *terminal, *options;
+    double per_inch;
+    int columns, rows; /* characters if these are not 0 */
+    bool colour;
+} hs_canvas;
+
+/* A gnuplot script that draws the figure on standard output. For free(). */
+char *hs_figure_script(const hs_figure *figure, const hs_canvas *canvas, hamsim_error *err);
+
+#endif

@@ -1,0 +1,176 @@
+/* Collects panels and series, and fits the axes to them. */
+#include "output/plot/drawing.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { LONGEST_TEXT = 72 }; /* bytes */
+
+/* Keeps ranges and their rounding finite. */
+static const double LARGEST = 1e290;
+
+hs_figure *hs_figure_new(hamsim_error *err)
+{
+    return hs_alloc(1, sizeof(hs_figure), err);
+}
+
+static void free_frame(hs_frame *frame)
+{
+    for (hs_layer *layer = frame->layers, *next; layer; layer = next) {
+        next = layer->next;
+        free(layer->name);
+        free(layer->data.data);
+        free(layer);
+    }
+    free((char *)frame->panel.title);
+    free((char *)frame->panel.x.label);
+    free((char *)frame->panel.y.label);
+    free(frame);
+}
+
+void hs_figure_free(hs_figure *figure)
+{
+    for (hs_frame *frame = figure ? figure->frames : NULL, *next; frame; frame = next) {
+        next = frame->next;
+        free_frame(frame);
+    }
+    free(figure);
+}
+
+void hs_figure_free_indirect(hs_figure **figure)
+{
+    hs_figure_free(*figure);
+}
+
+/* A copy on one line, cut short between characters if it would not fit a figure. */
+static char *copy_text(hs_figure *figure, const char *text)
+{
+    if (!text)
+        return NULL;
+    size_t length = strnlen(text, LONGEST_TEXT);
+    while (length > 0 && (text[length] & 0xC0) == 0x80)
+        length--;
+    hamsim_error unused;
+    char *copy = hs_format(&unused, "%.*s%s", (int)length, text, text[length] ? "…" : "");
+    figure->failed |= !copy;
+    if (copy)
+        hs_text_flatten(copy);
+    return copy;
+}
+
+static void *allocate(hs_figure *figure, size_t size)
+{
+    void *memory = figure->failed ? NULL : calloc(1, size);
+    figure->failed = !memory;
+    return memory;
+}
+
+void hs_figure_panel(hs_figure *figure, const hs_panel *panel)
+{
+    hs_frame *frame = allocate(figure, sizeof *frame);
+    if (!frame)
+        return;
+    frame->panel = *panel;
+    frame->panel.title = copy_text(figure, panel->title);
+    frame->panel.x.label = copy_text(figure, panel->x.label);
+    frame->panel.y.label = copy_text(figure, panel->y.label);
+    frame->x = frame->y = (hs_extent){INFINITY, -INFINITY};
+    *(figure->last ? &figure->last->next : &figure->frames) = frame;
+    figure->last = frame;
+    figure->frame_count++;
+}
+
+hs_layer *hs_figure_layer(hs_figure *figure, const char *name, int style, size_t look)
+{
+    hs_layer *layer = allocate(figure, sizeof *layer);
+    if (!layer)
+        return NULL;
+    *layer = (hs_layer){.name = copy_text(figure, name), .style = style, .look = look};
+    hs_layer **end = &figure->last->layers;
+    while (*end)
+        end = &(*end)->next;
+    return *end = layer;
+}
+
+static bool drawable(const hs_axis *axis, double value)
+{
+    return fabs(value) <= LARGEST && (!axis->log || value >= 1 / LARGEST);
+}
+
+static void extend(hs_extent *extent, double value)
+{
+    *extent = (hs_extent){fmin(extent->low, value), fmax(extent->high, value)};
+}
+
+void hs_figure_add(hs_figure *figure, const hs_series *series)
+{
+    hs_layer *layer = hs_figure_layer(figure, series->name, series->style, series->look);
+    if (!layer)
+        return;
+    hs_frame *frame = figure->last;
+    const double *y_high = series->style == HS_STYLE_BAND ? series->y_high : series->y;
+    bool joined = false;
+    size_t longest = 0, run = 0;
+    for (size_t i = 0; i < series->count; i++) {
+        const double x = series->x[i], y = series->y[i];
+        const bool good = drawable(&frame->panel.x, x) && drawable(&frame->panel.y, y) &&
+                          drawable(&frame->panel.y, y_high[i]);
+        if (good)
+            hs_text_printf(&layer->data, "%.15g %.15g %.15g\n", x, y, y_high[i]);
+        else if (joined)
+            hs_text_add(&layer->data, "\n", 1);
+        joined = good;
+        layer->points += good;
+        run = good ? run + 1 : 0;
+        longest = run > longest ? run : longest;
+        if (good && series->style != HS_STYLE_GUIDE) {
+            extend(&frame->x, x);
+            extend(&frame->y, y);
+            extend(&frame->y, y_high[i]);
+        }
+    }
+    if (longest == 1 && series->style == HS_STYLE_LINE) /* a line would show nothing */
+        layer->style = HS_STYLE_MARKED;
+    figure->failed |= layer->data.failed;
+}
+
+/* `margin` is the share of the range that is added at each end. */
+static hs_extent fit(const hs_axis *axis, hs_extent data, double margin)
+{
+    if (axis->low != axis->high)
+        return (hs_extent){axis->low, axis->high};
+    if (data.low > data.high)
+        return axis->log ? (hs_extent){1, 10} : (hs_extent){0, 1};
+    if (axis->log) {
+        const double low = log10(data.low), high = log10(data.high);
+        const double extra = fmin(margin * (high - low), 1);
+        if (high - low >= 1.9) /* which holds enough tick marks */
+            return (hs_extent){pow(10, low - extra), pow(10, high + extra)};
+        return (hs_extent){pow(10, floor(low - 0.02)), pow(10, ceil(high + 0.02))};
+    }
+    const double size = fmax(fabs(data.low), fabs(data.high)), width = data.high - data.low;
+    if (size < 1 / LARGEST)
+        return (hs_extent){-1, 1};
+    const double extra = width > 1e-9 * size ? margin * width : 0.1 * size;
+    return (hs_extent){data.low - extra, data.high + extra};
+}
+
+static void widen(hs_extent *extent, double width)
+{
+    const double extra = fmax(0, width - (extent->high - extent->low)) / 2;
+    *extent = (hs_extent){extent->low - extra, extent->high + extra};
+}
+
+void hs_frame_ranges(const hs_frame *frame, hs_extent *x, hs_extent *y)
+{
+    const hs_panel *panel = &frame->panel;
+    bool reaches_sides = true; /* as curves over time do, unlike orbits and measured points */
+    for (const hs_layer *layer = frame->layers; layer; layer = layer->next)
+        reaches_sides &= layer->style != HS_STYLE_DOTS && layer->style != HS_STYLE_MARKED;
+    *x = fit(&panel->x, frame->x, reaches_sides && !panel->same_scale ? 0 : 0.05);
+    *y = fit(&panel->y, frame->y, 0.05);
+    if (panel->same_scale && panel->x.low == panel->x.high && panel->y.low == panel->y.high) {
+        widen(x, y->high - y->low);
+        widen(y, 0.6 * (x->high - x->low));
+    }
+}
