@@ -4,7 +4,11 @@
 
 enum {
     HS_MAX_CONFIG_BYTES = 16 << 20,
+    HS_MAX_CONFIG_KEYS = 10000,
+    HS_MAX_INCLUDES = 1000,
+    HS_MAX_INCLUDE_DEPTH = 10,
     HS_MAX_CSV_BYTES = 1 << 30,
+    HS_MAX_SWEEPS = 32,
     HS_MAX_DEPTH = 200, /* of expressions, method expressions and config groups */
     HS_MAX_STAGES = 128,
     HS_MAX_COLLOCATION_STAGES = 16,

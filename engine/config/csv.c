@@ -1,0 +1,332 @@
+#include "engine/config/csv.h"
+
+#include "engine/config/decode.h"
+#include "engine/config/value.h"
+#include "support/limits.h"
+#include "support/text.h"
+
+#include <errno.h>
+#include <math.h>
+#include <string.h>
+
+#define DIGITS "0123456789"
+
+enum { LONGEST_CELL = 127, MOST_TITLE_LINES = 1000, IGNORED = -1 };
+
+/* A place in the text. The separator ' ' stands for any run of blanks. */
+typedef struct cursor {
+    const char *at;
+    int line;
+    char separator;
+    bool row_ended, unclosed;
+} cursor;
+
+typedef struct cell {
+    char text[LONGEST_CELL + 1];
+    bool cut;
+} cell;
+
+typedef struct parser {
+    const char *path;
+    hs_csv_names names;
+    hs_csv *csv;
+    hamsim_error *err;
+    cursor now;
+    const char *header;
+    size_t columns, capacity;
+    int *slots; /* for each column: 2 i for q_i, 2 i + 1 for p_i, or IGNORED */
+    /* The first lines with a decimal point and a decimal comma; whether some comma cannot be a
+     * thousands separator. */
+    int point_line, comma_line;
+    bool comma_is_sure;
+} parser;
+
+#define refuse_line(p, line, ...)                                                                  \
+    (hs_error_set((p)->err, HAMSIM_ERROR_INPUT, __VA_ARGS__),                                      \
+     hs_fail_within((p)->err, "%s:%d", (p)->path, line))
+
+static void skip_blanks(cursor *c)
+{
+    while (*c->at == ' ' || (*c->at == '\t' && c->separator != '\t'))
+        c->at++;
+}
+
+static void end_cell(cursor *c)
+{
+    if (c->separator == ' ')
+        skip_blanks(c);
+    c->row_ended = !*c->at || *c->at == '\n';
+    c->line += *c->at == '\n';
+    c->at += *c->at == '\n' || (*c->at && c->separator != ' ');
+}
+
+/* The next cell, without its quotes (RFC 4180) and surrounding blanks. */
+static void next_cell(cursor *c, cell *out)
+{
+    skip_blanks(c);
+    bool quoted = *c->at == '"';
+    size_t length = 0;
+    out->cut = false;
+    for (c->at += quoted; *c->at; c->at++) {
+        const char byte = *c->at;
+        if (!quoted && (byte == c->separator || byte == '\n' || (byte == '\t' && c->separator == ' ')))
+            break;
+        if (quoted && byte == '"') {
+            quoted = c->at[1] == '"';
+            c->at += quoted;
+            if (!quoted)
+                continue;
+        }
+        c->line += byte == '\n';
+        if (length < LONGEST_CELL)
+            out->text[length++] = byte;
+        else
+            out->cut |= byte != ' ';
+    }
+    while (length && strchr(" \t\n", out->text[length - 1]))
+        length--;
+    out->text[length] = '\0';
+    const size_t lead = strspn(out->text, " \t");
+    if (lead)
+        memmove(out->text, out->text + lead, length + 1 - lead);
+    c->unclosed = quoted;
+    end_cell(c);
+}
+
+static void skip_line(cursor *c)
+{
+    c->at = strchrnul(c->at, '\n');
+    c->at += *c->at == '\n';
+    c->line++;
+}
+
+static int named_slot(hs_csv_names names, const char *name, int compare(const char *, const char *))
+{
+    for (size_t i = 0; i < 2 * names.count; i++)
+        if (!compare(name, (i % 2 ? names.p : names.q)[i / 2]))
+            return (int)i;
+    return IGNORED;
+}
+
+/* q3, Q_3, q[3] or "q 3", perhaps with a unit after it; a bare q is q0. */
+static int slot_of(hs_csv_names names, const char *name)
+{
+    int slot = named_slot(names, name, strcmp);
+    if (slot == IGNORED)
+        slot = named_slot(names, name, strcasecmp);
+    if (slot != IGNORED || !*name || !strchr("qQpP", *name))
+        return slot;
+    const char *digits = name + 1 + (name[1] && strchr("_[( ", name[1]));
+    const size_t length = strspn(digits, DIGITS);
+    const char *rest = length ? digits + length : name + 1;
+    rest += length && strchr("[(", name[1]) && *rest && strchr("])", *rest);
+    rest += strspn(rest, " ");
+    if (length > 8 || (*rest && !strchr("([", *rest)))
+        return IGNORED;
+    return 2 * (int)(length ? strtol(digits, NULL, 10) : 0) + !strchr("qQ", *name);
+}
+
+/* numpy.savetxt puts "# " before the header. */
+static void skip_comment_mark(cursor *c)
+{
+    skip_blanks(c);
+    c->at += c->at[0] == '#' && c->at[1] != c->separator;
+    c->at += c->at[0] == '#' && c->separator == ' ';
+}
+
+/* The number of columns, if the row is a header. With blanks as separators a title could pass for
+ * one, so there every word must count. */
+static size_t header_columns(hs_csv_names names, cursor c)
+{
+    size_t columns = 0, known = 0;
+    skip_comment_mark(&c);
+    do {
+        cell name;
+        next_cell(&c, &name);
+        columns++;
+        known += slot_of(names, name.text) != IGNORED;
+    } while (!c.row_ended);
+    return known >= 2 && (c.separator != ' ' || known == columns) ? columns : 0;
+}
+
+static bool find_header(parser *p)
+{
+    for (; *p->now.at && p->now.line <= MOST_TITLE_LINES; skip_line(&p->now)) {
+        for (const char *separator = ",;\t| "; *separator; separator++) {
+            p->now.separator = *separator;
+            p->columns = header_columns(p->names, p->now);
+            if (p->columns)
+                return true;
+        }
+    }
+    return hs_refuse(p->err, "%s:1: no header row; the columns must be named, as in q0,q1,p0,p1",
+                     p->path);
+}
+
+static bool check_columns(parser *p)
+{
+    const int line = p->csv->header_line;
+    HS_AUTO_FREE bool *seen = hs_alloc(p->columns + 1, sizeof *seen, p->err);
+    if (!seen)
+        return false;
+    int highest = 0;
+    for (size_t i = 0; i < p->columns; i++) {
+        const int slot = p->slots[i];
+        highest = slot > highest ? slot : highest;
+        if (slot == IGNORED || (size_t)slot > p->columns)
+            continue;
+        if (seen[slot])
+            return refuse_line(p, line, "two columns are %c%d", "qp"[slot % 2], slot / 2);
+        seen[slot] = true;
+    }
+    p->csv->dof = highest / 2 + 1;
+    for (int slot = 0; slot < 2 * p->csv->dof; slot++)
+        if (!seen[slot])
+            return refuse_line(p, line, "the column %c%d is missing%s", "qp"[slot % 2], slot / 2,
+                               slot ? "" : "; columns are counted from 0");
+    return true;
+}
+
+static bool read_header(parser *p)
+{
+    p->csv->header_line = p->now.line;
+    p->header = p->now.at;
+    p->slots = hs_alloc(p->columns, sizeof *p->slots, p->err);
+    if (!p->slots)
+        return false;
+    hs_text ignored = {0};
+    skip_comment_mark(&p->now);
+    for (size_t i = 0; i < p->columns; i++) {
+        cell name;
+        next_cell(&p->now, &name);
+        p->slots[i] = slot_of(p->names, name.text);
+        if (p->slots[i] == IGNORED && *name.text)
+            hs_text_add(&ignored, name.text, strlen(name.text) + 1);
+    }
+    p->csv->ignored = hs_text_finish(&ignored, p->err);
+    return p->csv->ignored && check_columns(p);
+}
+
+/* Whether the mark is where it would be in 1,234. */
+static bool could_group_thousands(const char *text, const char *mark)
+{
+    text += *text == '-' || *text == '+';
+    return *text != '0' && mark > text && mark - text <= 3 && strspn(mark + 1, DIGITS) == 3 &&
+           !mark[4];
+}
+
+static bool read_number(parser *p, int line, int slot, const cell *given, double *value)
+{
+    char text[sizeof given->text];
+    memcpy(text, given->text, strlen(given->text) + 1);
+    char *comma = strchr(text, ','), *fortran = strpbrk(text, "dD");
+    if (comma) {
+        p->comma_line = p->comma_line ? p->comma_line : line;
+        p->comma_is_sure |= p->now.separator == ';' || !could_group_thousands(text, comma);
+        *comma = '.';
+    } else if (!p->point_line && strchr(text, '.')) {
+        p->point_line = line;
+    }
+    if (fortran)
+        *fortran = 'e';
+    const char *fault = given->cut ? "is too long for a number" : "is not a number";
+    if (!given->cut && hs_is_decimal(text)) {
+        errno = 0;
+        *value = strtod(text, NULL);
+        if (isfinite(*value) && (*value != 0 || errno != ERANGE))
+            return true;
+        fault = "is beyond the range of double precision";
+    }
+    if (!hs_decode_is_utf8(text) && !given->cut)
+        return refuse_line(p, line, HS_NOT_UTF8);
+    if (!*text)
+        return refuse_line(p, line, "the value of %c%d is missing", "qp"[slot % 2], slot / 2);
+    return refuse_line(p, line, "%c%d: \"%.40s\" %s", "qp"[slot % 2], slot / 2, given->text, fault);
+}
+
+static double *add_row(parser *p)
+{
+    hs_csv *csv = p->csv;
+    if (csv->rows == p->capacity) {
+        p->capacity = 2 * p->capacity + 1;
+        double *states = reallocarray(csv->states, p->capacity, sizeof *states * 2 * csv->dof);
+        if (!states) {
+            hs_error_set(p->err, HAMSIM_ERROR_SYSTEM, "out of memory");
+            return NULL;
+        }
+        csv->states = states;
+    }
+    return csv->states + csv->rows++ * 2 * csv->dof;
+}
+
+static bool read_row(parser *p)
+{
+    const int line = p->now.line;
+    double *row = add_row(p);
+    if (!row)
+        return false;
+    p->now.row_ended = false;
+    for (size_t i = 0; i < p->columns || !p->now.row_ended; i++) {
+        cell given;
+        given.text[0] = '\0';
+        given.cut = false;
+        if (!p->now.row_ended)
+            next_cell(&p->now, &given);
+        if (p->now.unclosed)
+            return refuse_line(p, line, "a quote is never closed");
+        if (i >= p->columns && *given.text)
+            return refuse_line(p, line, "more values than the %zu columns of the header%s",
+                               p->columns,
+                               p->now.separator == ','
+                                   ? "; decimal commas need semicolons between the values"
+                                   : "");
+        const int slot = i < p->columns ? p->slots[i] : IGNORED;
+        if (slot != IGNORED &&
+            !read_number(p, line, slot, &given, &row[slot % 2 * p->csv->dof + slot / 2]))
+            return false;
+    }
+    return true;
+}
+
+/* A row of empty cells, a comment, or the header again where two files were joined. */
+static bool holds_no_data(const parser *p)
+{
+    const char *at = p->now.at, *first = at + strspn(at, " \t,;|\"");
+    if (!*first || *first == '\n' || (at[0] == '#' && !(at[1] >= 'A' && at[1] <= 'Z')))
+        return true;
+    const size_t length = strcspn(at, "\n");
+    return !strncmp(at, p->header, length) && p->header[length] == '\n';
+}
+
+static bool read_rows(parser *p)
+{
+    while (*p->now.at) {
+        if (holds_no_data(p))
+            skip_line(&p->now);
+        else if (!read_row(p))
+            return false;
+    }
+    if (!p->csv->rows)
+        return refuse_line(p, p->csv->header_line, "no rows of numbers follow the header");
+    if (p->comma_line && p->point_line)
+        return refuse_line(p, p->comma_line,
+                           "a number here has a comma, and one on line %d a point; use one decimal "
+                           "mark, and no thousands separators",
+                           p->point_line);
+    if (p->comma_line && !p->comma_is_sure)
+        return refuse_line(p, p->comma_line,
+                           "a comma as in 1,234 could mark decimals or thousands; use a decimal "
+                           "point, and no thousands separators");
+    return true;
+}
+
+bool hs_csv_parse(const char *path, char *text, hs_csv_names names, hs_csv *csv, hamsim_error *err)
+{
+    hs_decode_plain(text);
+    parser p = {.path = path, .names = names, .csv = csv, .err = err, .now = {.at = text, .line = 1}};
+    locale_t previous = hs_locale_enter();
+    const bool ok = find_header(&p) && read_header(&p) && read_rows(&p);
+    hs_locale_leave(previous);
+    free(p.slots);
+    return ok;
+}

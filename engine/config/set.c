@@ -1,0 +1,177 @@
+/* --set KEY=VALUE */
+#include "engine/config/config.h"
+#include "engine/config/decode.h"
+#include "engine/config/keys.h"
+#include "engine/config/value.h"
+#include "support/text.h"
+
+#include <string.h>
+
+/* How far a key such as "ensemble.sweep[0].count" has been followed through the tree. */
+typedef struct walk {
+    const char *rest;
+    hs_setting *setting;
+    const hs_key *key;
+    bool unknown; /* the key is not in the table, as hs_keys_check will report */
+    hs_place place;
+} walk;
+
+static void remove_rivals(hs_setting *group, const hs_key *group_key, const hs_key *key)
+{
+    for (size_t i = group->count; key->choice && i-- > 0;) {
+        const hs_key *other = hs_key_find(group_key, group->items[i]->name);
+        if (other && other->choice && other->choice != key->choice)
+            hs_setting_remove(group->items[i]);
+    }
+}
+
+static bool enter_member(walk *w, const char *name, hamsim_error *err)
+{
+    hs_setting *group = w->setting;
+    if (group->kind == HS_LIST && group->count == 1) /* the only sweep needs no [0] */
+        group = group->items[0];
+    if (group->kind != HS_GROUP)
+        return hs_refuse_at(w->place, err,
+                            group->kind == HS_LIST ? "%s is a list; choose an item, such as [0]"
+                                                   : "%s is a value, and has no keys within it",
+                            hs_setting_key(group).text);
+    const hs_key *key = hs_key_find(w->key, name);
+    w->unknown = !key;
+    if (key && key->choice && (key->shape != HS_KEY_GROUP || !*w->rest))
+        remove_rivals(group, w->key, key);
+    const bool is_new = !hs_setting_find(group, name);
+    w->key = key;
+    w->setting = hs_setting_default(group, name, NULL, err);
+    if (w->setting && is_new)
+        w->setting->place = w->place;
+    return w->setting != NULL;
+}
+
+static bool follow_name(walk *w, hamsim_error *err)
+{
+    const size_t length = strcspn(w->rest, ".[] ");
+    if (!length)
+        return hs_refuse_at(w->place, err, "expected a key such as time.step or initial.q[0]");
+    HS_AUTO_FREE char *name = hs_format(err, "%.*s", (int)length, w->rest);
+    if (!name)
+        return false;
+    w->rest += length;
+    /* model.k is short for model.parameters.k. */
+    const hs_setting *parameters = hs_setting_find(w->setting, "parameters");
+    if (w->key == hs_key_find(NULL, "model") && hs_setting_find(parameters, name) &&
+        !enter_member(w, "parameters", err))
+        return false;
+    return enter_member(w, w->key ? name : hs_key_top_name(name), err);
+}
+
+/* One index into nested lists counts all their numbers, as it does in a sweep. */
+static bool enter_item(walk *w, size_t index, bool flat, hamsim_error *err)
+{
+    hs_setting *list = w->setting;
+    const bool is_new = list->kind == HS_GROUP && !list->count;
+    if (is_new && w->key->shape == HS_KEY_GROUPS)
+        list->kind = HS_LIST;
+    if (list->kind == HS_GROUP)
+        return hs_refuse_at(w->place, err, "the config has no list %s; set the whole of it",
+                            hs_setting_key(list).text);
+    if (list->kind == HS_SCALAR && !hs_setting_wrap(list, NULL, err))
+        return false;
+    if (index == list->count && w->key->shape == HS_KEY_GROUPS) {
+        list->place = w->place;
+        if (!hs_setting_add(list, NULL, HS_GROUP, NULL, err))
+            return false;
+    }
+    const size_t count = flat ? hs_setting_leaf_count(list) : list->count;
+    if (index >= count)
+        return hs_refuse_at(w->place, err, "%s has %zu item%s, counted from 0",
+                            hs_setting_key(list).text, count, count == 1 ? "" : "s");
+    HS_AUTO_FREE hs_setting **leaves = flat ? hs_setting_leaves(list, err) : NULL;
+    if (flat && !leaves)
+        return false;
+    w->setting = flat ? leaves[index] : list->items[index];
+    return true;
+}
+
+static bool follow_index(walk *w, bool scalar_value, hamsim_error *err)
+{
+    const size_t digits = strspn(w->rest + 1, "0123456789");
+    if (!digits || w->rest[1 + digits] != ']')
+        return hs_refuse_at(w->place, err, "expected an index such as [0]");
+    if (w->key->shape != HS_KEY_VALUES && w->key->shape != HS_KEY_GROUPS)
+        return hs_refuse_at(w->place, err, "%s is not a list", hs_setting_key(w->setting).text);
+    if (w->setting->kind == HS_SCALAR && !w->setting->name)
+        return hs_refuse_at(w->place, err, "too many indexes");
+    const size_t index = strtoull(w->rest + 1, NULL, 10);
+    w->rest += digits + 2;
+    return enter_item(w, index, scalar_value && !*w->rest && w->key->shape == HS_KEY_VALUES, err);
+}
+
+static bool follow(walk *w, bool scalar_value, hamsim_error *err)
+{
+    bool ok = follow_name(w, err);
+    while (ok && *w->rest && !w->unknown) {
+        if (*w->rest == '[') {
+            ok = follow_index(w, scalar_value, err);
+        } else {
+            w->rest += *w->rest == '.';
+            ok = follow_name(w, err);
+        }
+    }
+    return ok;
+}
+
+/* Within a list, `a` and `a, b` both parse. */
+static bool assign_parsed(hs_config *config, const walk *w, const char *value, hamsim_error *err)
+{
+    HS_AUTO_FREE char *text = hs_format(err, "value = [%s\n]", value);
+    hs_setting *root = text ? hs_config_parse(config, w->place.origin, text, err) : NULL;
+    if (!root)
+        return false;
+    hs_setting *list = root->items[0];
+    const bool ok = root->count == 1 && list->count;
+    if (ok)
+        hs_setting_swap(w->setting, list->count == 1 ? list->items[0] : list);
+    hs_setting_remove(root);
+    return ok || hs_refuse_at(w->place, err, "expected one value after =");
+}
+
+static bool assign_verbatim(const walk *w, const char *value, hamsim_error *err)
+{
+    hs_setting *scalar = hs_setting_add(NULL, NULL, HS_SCALAR, value, err);
+    if (!scalar)
+        return false;
+    scalar->place = w->place;
+    hs_setting_swap(w->setting, scalar);
+    hs_setting_remove(scalar);
+    return true;
+}
+
+static char *trim(char *text, const char *unwanted)
+{
+    size_t length = strlen(text);
+    while (length && strchr(unwanted, text[length - 1]))
+        text[--length] = '\0';
+    return text + strspn(text, " \t");
+}
+
+bool hs_config_set(hs_config *config, const char *assignment, hamsim_error *err)
+{
+    walk w = {.setting = config->root};
+    w.place.origin = hs_config_add_origin(config, assignment, false, err);
+    HS_AUTO_FREE char *key = hs_format(err, "%s", assignment);
+    if (!w.place.origin || !key)
+        return false;
+    char *value = strchr(key, '=');
+    if (!value)
+        return hs_refuse_at(w.place, err, "expected KEY=VALUE, such as time.step=0.01");
+    *value = '\0';
+    value = trim(value + 1, " \t\r\n;");
+    hs_decode_plain(key);
+    w.rest = trim(key, " \t");
+    if (!follow(&w, *value != '[' && *value != '(', err))
+        return false;
+    const bool is_path = w.key && (w.key->shape == HS_KEY_INPUT || w.key->shape == HS_KEY_OUTPUT);
+    const bool verbatim = w.unknown || (is_path && hs_character_at(value).plain != '"');
+    return (verbatim ? assign_verbatim(&w, value, err) : assign_parsed(config, &w, value, err)) &&
+           hs_keys_check(config->root, err);
+}

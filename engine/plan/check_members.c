@@ -1,0 +1,97 @@
+/* Refusing a member that cannot start: one without a state, or on a singularity. */
+#include "engine/plan/reader.h"
+
+#include <math.h>
+
+/* A larger ensemble is checked at this many members, spread evenly, so that it starts promptly.
+ * A bad member between them fails at its first step, like any other trajectory. */
+enum { MOST_CHECKED = 1 << 22 };
+
+typedef struct probe {
+    double *k, *q, *p;
+    double *results; /* dH/dq, dH/dp and H */
+    const hs_unit *unit;
+    void *scratch;
+} probe;
+
+static bool blame_member(hs_plan_reader *r, size_t member, const hs_setting *where)
+{
+    const hs_plan *plan = r->plan;
+    if (plan->members == 1 && !plan->swept_count)
+        return hs_blame(where, r->err);
+    hs_text text = {0};
+    hs_text_printf(&text, "member %zu", member);
+    if (r->state->kind == HS_SCALAR)
+        hs_text_printf(&text, ", row %zu of the numbers in %s",
+                       member / (plan->members / plan->ensemble->rows) + 1, r->state->text);
+    for (size_t s = 0; s < plan->swept_count; s++)
+        hs_text_printf(&text, ", %s = %s", plan->swept_names[s],
+                       hs_number_text(hs_plan_swept_value(plan, s, member)).text);
+    HS_AUTO_FREE char *label = hs_text_finish(&text, r->err);
+    if (label)
+        hs_error_prefix(r->err, "%s", label);
+    return hs_blame_place(hs_setting_find(r->root, "ensemble")->place, r->err);
+}
+
+/* What --set changed is the likelier cause. */
+static const hs_setting *suspect(const hs_setting *state)
+{
+    for (size_t i = 0; i < state->count; i++)
+        if (!state->items[i]->place.origin->is_file)
+            return state->items[i];
+    return state;
+}
+
+static bool check_member(hs_plan_reader *r, size_t member, const probe *at)
+{
+    const hs_plan *plan = r->plan;
+    const int n = plan->dof;
+    const char *reason = hs_ensemble_member(plan, member, at->k, at->q, at->p);
+    if (!reason) {
+        const hs_evaluation evaluation = {.n = n,
+                                          .host = plan->model->host,
+                                          .k = at->k,
+                                          .q = at->q,
+                                          .p = at->p,
+                                          .t = plan->schedule.start,
+                                          .dH_dq = at->results,
+                                          .dH_dp = at->results + n,
+                                          .energy = at->results + 2 * n};
+        at->unit->evaluate(&evaluation, at->scratch);
+        for (int i = 0; i <= 2 * n; i++)
+            if (!isfinite(at->results[i]))
+                reason = i == 2 * n ? "the start is on a singularity: H is not finite there"
+                                    : "the start is on a singularity: the gradient of H is not "
+                                      "finite there";
+    }
+    if (!reason)
+        return true;
+    hs_error_set(r->err, HAMSIM_ERROR_INPUT, "%s", reason);
+    return blame_member(r, member, suspect(r->state));
+}
+
+bool hs_check_members(hs_plan_reader *r)
+{
+    const hs_plan *plan = r->plan;
+    const size_t n = plan->dof;
+    const hs_unit *unit = hs_model_evaluator(plan->model, plan->dof);
+    HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(plan->dof), 1, r->err);
+    HS_AUTO_FREE double *x = hs_alloc(4 * n + 1 + plan->parameter_values, sizeof *x, r->err);
+    if (!scratch || !x)
+        return false;
+    const probe at = {.q = x,
+                      .p = x + n,
+                      .results = x + 2 * n,
+                      .k = x + 4 * n + 1,
+                      .unit = unit,
+                      .scratch = scratch};
+    if (!check_member(r, 0, &at))
+        return false;
+    if (!hs_model_verify(plan->model, plan->dof, at.k, plan->schedule.start, at.q, at.p, r->err))
+        return hs_blame_place(r->model->place, r->err);
+    const size_t checked = plan->members < MOST_CHECKED ? plan->members : MOST_CHECKED;
+    for (size_t i = 1; i < checked; i++)
+        if (!check_member(r, i * (plan->members - 1) / (checked - 1), &at))
+            return false;
+    return true;
+}

@@ -1,0 +1,98 @@
+#include "engine/plan/ensemble.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+/* The extra precision makes 0 to 0.6 in 7 values pass through the doubles nearest 0.1, 0.2, ... */
+double hs_sweep_value(const hs_sweep *sweep, size_t index)
+{
+    if (!sweep->is_range)
+        return sweep->values[index];
+    const size_t last = sweep->count - 1;
+    if (index == 0 || index == last)
+        return sweep->values[index != 0];
+    const long double below = sweep->from * (last - index), above = sweep->to * index;
+    const bool cancels = fabsl(below + above) <= 4 * LDBL_EPSILON * fabsl(below);
+    return cancels ? 0 : (double)((below + above) / last);
+}
+
+double hs_plan_swept_value(const hs_plan *plan, size_t swept, size_t member)
+{
+    const hs_sweep *sweep = &plan->ensemble->sweeps[swept];
+    return hs_sweep_value(sweep, member / sweep->stride % sweep->count);
+}
+
+/* Output number `counter` of SplitMix64 (Steele, Lea and Flood 2014). */
+static uint64_t split_mix(uint64_t seed, uint64_t counter)
+{
+    uint64_t z = seed + (counter + 1) * UINT64_C(0x9E3779B97F4A7C15);
+    z = (z ^ z >> 30) * UINT64_C(0xBF58476D1CE4E5B9);
+    z = (z ^ z >> 27) * UINT64_C(0x94D049BB133111EB);
+    return z ^ z >> 31;
+}
+
+/* Uniform on (-1, 1), symmetric, and free of libm, so that every machine draws the same bits. */
+static double uniform(uint64_t stream, uint64_t counter)
+{
+    return (double)(split_mix(stream, counter) >> 11 | 1) * 0x1p-52 - 1;
+}
+
+static void perturb(const hs_ensemble *ensemble, size_t index, int n, double *q, double *p)
+{
+    const uint64_t stream = split_mix(split_mix(ensemble->seed, 0), index);
+    for (int i = 0; i < n; i++) {
+        q[i] += ensemble->scale * uniform(stream, 2 * i);
+        p[i] += ensemble->scale * uniform(stream, 2 * i + 1);
+    }
+}
+
+const char *hs_ensemble_member(const hs_plan *plan, size_t member, double *k, double *q, double *p)
+{
+    const hs_ensemble *ensemble = plan->ensemble;
+    const int n = plan->dof;
+    double elements[HAMSIM_MAX_ELEMENTS];
+    memcpy(elements, ensemble->elements, sizeof elements);
+    for (int i = 0; i < plan->parameter_values; i++)
+        k[i] = ensemble->k[i];
+    if (ensemble->states) {
+        const double *row = ensemble->states + member / (plan->members / ensemble->rows) * 2 * n;
+        memcpy(q, row, n * sizeof *q);
+        memcpy(p, row + n, n * sizeof *p);
+    }
+    double *const targets[] = {
+        [HS_PARAMETER] = k, [HS_ELEMENT] = elements, [HS_COORDINATE] = q, [HS_MOMENTUM] = p};
+    for (size_t s = 0; s < plan->swept_count; s++) {
+        const hs_sweep *sweep = &ensemble->sweeps[s];
+        const double value = hs_plan_swept_value(plan, s, member);
+        for (int i = 0; i < sweep->width; i++)
+            targets[sweep->target][sweep->first + i] = value;
+    }
+    const char *reason = NULL;
+    if (!ensemble->states) {
+        memset(q, 0, n * sizeof *q);
+        memset(p, 0, n * sizeof *p);
+        reason = plan->model->spec->start(n, k, elements, q, p);
+    }
+    for (int i = 0; reason && i < n; i++)
+        q[i] = p[i] = NAN;
+    if (ensemble->scale > 0)
+        perturb(ensemble, member % ensemble->perturbations, n, q, p);
+    return reason;
+}
+
+void hs_plan_member(const hs_plan *plan, size_t member, double *k, double *q, double *p)
+{
+    hs_ensemble_member(plan, member, k, q, p);
+}
+
+void hs_ensemble_free(hs_ensemble *ensemble)
+{
+    if (!ensemble)
+        return;
+    for (size_t s = 0; s < HS_MAX_SWEEPS; s++)
+        free(ensemble->sweeps[s].values);
+    free(ensemble->k);
+    free(ensemble->states);
+    free(ensemble);
+}

@@ -1,0 +1,38 @@
+/* The members of a run: the product of the rows of a CSV file, the swept keys in their order and
+ * the perturbations, the last of these fastest. A lone run is an ensemble of one. */
+#ifndef HS_ENGINE_PLAN_ENSEMBLE_H
+#define HS_ENGINE_PLAN_ENSEMBLE_H
+
+#include "engine/plan.h"
+
+typedef enum hs_target { HS_PARAMETER, HS_ELEMENT, HS_COORDINATE, HS_MOMENTUM } hs_target;
+
+typedef struct hs_sweep {
+    hs_target target;
+    int first, width; /* the values it sets: one, or a parameter of every body */
+    size_t count;
+    size_t stride;  /* members from one value to the next */
+    double *values; /* the list; for a range, its two ends */
+    bool is_range;
+    long double from, to; /* the ends before rounding */
+} hs_sweep;
+
+typedef struct hs_ensemble {
+    double *k;
+    double elements[HAMSIM_MAX_ELEMENTS];
+    double *states; /* `rows` of q and then p; NULL where the elements give the state */
+    size_t rows;
+    hs_sweep sweeps[HS_MAX_SWEEPS];
+    size_t perturbations;
+    double scale;
+    uint64_t seed;
+} hs_ensemble;
+
+double hs_sweep_value(const hs_sweep *sweep, size_t index);
+
+/* hs_plan_member, but returns NULL or the reason why the member has no state, which is then NaN. */
+const char *hs_ensemble_member(const hs_plan *plan, size_t member, double *k, double *q, double *p);
+
+void hs_ensemble_free(hs_ensemble *ensemble);
+
+#endif

@@ -1,0 +1,265 @@
+/* ensemble.sweep and ensemble.perturb */
+#include "engine/plan/reader.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* The datasets and axes that every result file may have. */
+static const char *const file_names[] = {
+    "time",         "method",       "member",           "dof",          "component",   "q",
+    "p",            "energy",       "energy_error",     "energy_scale", "global_error", "status",
+    "failed_at",    "step",         "energy_error_max", "order",        "symplectic",  "steps",
+    "evaluations",  "seconds",      "iterations",
+};
+
+/* A swept key taken apart: "initial.q[1][2]" is the name "initial.q" with two indexes. */
+typedef struct sweep_key {
+    const hs_setting *setting;
+    char name[160];
+    int index_count;
+    long indexes[2];
+    const hamsim_parameter *parameter;
+    const char *section; /* "model" or "initial" */
+} sweep_key;
+
+static bool split_key(sweep_key *key, hamsim_error *err)
+{
+    const char *text = key->setting->text, *rest = strchrnul(text, '[');
+    const char *long_form = "model.parameters.";
+    const bool is_long = !strncmp(text, long_form, strlen(long_form));
+    text += is_long ? strlen(long_form) : 0;
+    snprintf(key->name, sizeof key->name, "%s%.*s", is_long ? "model." : "", (int)(rest - text),
+             text);
+    while (*rest) {
+        const size_t digits = strspn(rest + 1, "0123456789");
+        if (*rest != '[' || !digits || digits > 9 || rest[1 + digits] != ']' ||
+            key->index_count == 2)
+            return hs_refuse_setting(key->setting, err, "expected a key such as initial.q[0]");
+        key->indexes[key->index_count++] = strtol(rest + 1, NULL, 10);
+        rest += digits + 2;
+    }
+    return true;
+}
+
+enum { MOST_TARGETS = HAMSIM_MAX_PARAMETERS + HAMSIM_MAX_ELEMENTS + 2 };
+
+static bool find_target(hs_plan_reader *r, sweep_key *key, hs_sweep *sweep)
+{
+    static const hamsim_parameter q[2] = {{.name = "q"}}, p[2] = {{.name = "p"}};
+    const hamsim_model_spec *spec = r->plan->model->spec;
+    const struct {
+        const char *section;
+        const hamsim_parameter *list;
+        int most;
+    } targets[] = {
+        [HS_PARAMETER] = {"model", spec->parameters, HAMSIM_MAX_PARAMETERS},
+        [HS_ELEMENT] = {"initial", spec->elements, spec->start ? HAMSIM_MAX_ELEMENTS : 0},
+        [HS_COORDINATE] = {"initial", q, 1},
+        [HS_MOMENTUM] = {"initial", p, 1},
+    };
+    char texts[MOST_TARGETS][sizeof key->name];
+    const char *names[MOST_TARGETS];
+    size_t count = 0;
+    for (size_t t = 0; t < HS_COUNT(targets); t++) {
+        for (int i = 0; i < targets[t].most && targets[t].list[i].name; i++, count++) {
+            key->parameter = &targets[t].list[i];
+            key->section = targets[t].section;
+            snprintf(texts[count], sizeof texts[count], "%s.%s", key->section,
+                     key->parameter->name);
+            names[count] = texts[count];
+            *sweep = (hs_sweep){.target = (hs_target)t, .first = i, .width = 1};
+            if (!strcmp(key->name, names[count]))
+                return true;
+            if (!strcmp(key->name, key->parameter->name))
+                return hs_refuse_setting(key->setting, r->err,
+                                         "unknown key \"%s\"; did you mean %s?", key->name,
+                                         names[count]);
+        }
+    }
+    if (!strncmp(key->name, "time.", strlen("time.")))
+        return hs_refuse_setting(key->setting, r->err,
+                                 "only parameters and initial values can be swept; to compare "
+                                 "steps, list a method several times with a step each");
+    hs_set_unknown("key", key->name, names, count, r->err);
+    return hs_blame(key->setting, r->err);
+}
+
+static bool apply_indexes(hs_plan_reader *r, const sweep_key *key, hs_sweep *sweep)
+{
+    const hamsim_model_spec *spec = r->plan->model->spec;
+    const bool is_state = sweep->target >= HS_COORDINATE;
+    const bool per_body = key->parameter->flags & HAMSIM_PER_BODY;
+    const int n = r->plan->dof, length = is_state ? n : hs_spec_bodies(spec, n);
+    if (!key->index_count) {
+        sweep->width = per_body ? length : 1;
+        return !is_state || n == 1 ||
+               hs_refuse_setting(key->setting, r->err, "choose a component, such as %s[0]",
+                                 key->name);
+    }
+    const bool two = key->index_count == 2;
+    if (two ? !is_state || spec->dof_multiple < 2 : !is_state && !per_body)
+        return hs_refuse_setting(key->setting, r->err, "too many indexes for %s", key->name);
+    const long index =
+        two ? key->indexes[0] * spec->dof_multiple + key->indexes[1] : key->indexes[0];
+    if (index >= length || (two && key->indexes[1] >= spec->dof_multiple))
+        return hs_refuse_setting(key->setting, r->err,
+                                 "there is no %s; %s has %d value%s, counted from 0",
+                                 key->setting->text, key->name, length, length == 1 ? "" : "s");
+    sweep->first += (int)index;
+    return true;
+}
+
+static bool check_target(hs_plan_reader *r, const sweep_key *key, const hs_sweep *sweep)
+{
+    const hs_ensemble *ensemble = r->plan->ensemble;
+    if (key->parameter->flags & HAMSIM_BODY_COUNT)
+        return hs_refuse_setting(key->setting, r->err,
+                                 "%s cannot be swept: all members have the same size", key->name);
+    if (sweep->target != HS_PARAMETER && (sweep->target == HS_ELEMENT) != !ensemble->states)
+        return hs_refuse_setting(key->setting, r->err,
+                                 "%s cannot be swept, as the initial state is given by %s",
+                                 key->name, ensemble->states ? "q and p" : "the model's elements");
+    for (const hs_sweep *other = ensemble->sweeps; other < sweep; other++)
+        if (other->target == sweep->target && other->first < sweep->first + sweep->width &&
+            sweep->first < other->first + other->width)
+            return hs_refuse_setting(key->setting, r->err, "%s is already swept",
+                                     key->setting->text);
+    const hs_setting *base = hs_setting_find(
+        sweep->target == HS_PARAMETER ? r->parameters : r->state, key->parameter->name);
+    return !base || key->index_count || base->place.origin->is_file ||
+           base->place.origin == base->parent->place.origin ||
+           hs_add_warning(r, base->place, "this has no effect, as %s is swept", key->name);
+}
+
+static bool name_is_taken(const hs_plan *plan, const char *name)
+{
+    const hamsim_model_spec *spec = plan->model->spec;
+    bool taken = false;
+    for (size_t i = 0; i < HS_COUNT(file_names); i++)
+        taken |= !strcmp(name, file_names[i]);
+    for (int i = 0; i < hs_spec_invariants(spec); i++)
+        taken |= !strcmp(name, spec->invariants[i].name);
+    for (size_t i = 0; i < plan->swept_count; i++)
+        taken |= !strcmp(name, plan->swept_names[i]);
+    return taken;
+}
+
+/* "mu", "q0" or "masses1"; where that is taken, the section goes in front: "model_energy". */
+static bool add_name(hs_plan_reader *r, const sweep_key *key, const hs_sweep *sweep)
+{
+    hs_plan *plan = r->plan;
+    const int base = sweep->target == HS_PARAMETER ? hs_spec_parameters(plan->model->spec) - 1 : 0;
+    char *name = key->index_count || sweep->target >= HS_COORDINATE
+                     ? hs_format(r->err, "%s%d", key->parameter->name, sweep->first - base)
+                     : hs_format(r->err, "%s", key->parameter->name);
+    while (name && name_is_taken(plan, name)) {
+        HS_AUTO_FREE char *taken = name;
+        name = hs_format(r->err, "%s_%s", key->section, taken);
+    }
+    plan->swept_names[plan->swept_count++] = name;
+    return name != NULL;
+}
+
+static bool read_list(hs_plan_reader *r, hs_setting *list, const sweep_key *key, hs_sweep *sweep)
+{
+    sweep->count = hs_setting_leaf_count(list);
+    if (!sweep->count)
+        return hs_refuse_setting(list, r->err, "must not be empty");
+    sweep->values = hs_setting_numbers(list, r->err);
+    for (size_t i = 0; sweep->values && i < sweep->count; i++)
+        if (!hs_parameter_check(key->parameter, sweep->values[i], list, r->err))
+            return false;
+    return sweep->values &&
+           hs_add_numbers_fact(r, hs_setting_key(list).text, sweep->values, sweep->count);
+}
+
+static bool read_end(hs_plan_reader *r, const hs_setting *end, const sweep_key *key, double *value,
+                     long double *unrounded)
+{
+    hs_quad exact = 0;
+    if (!hs_setting_number(end, value, r->err) || !hs_setting_quad(end, &exact, r->err))
+        return false;
+    *unrounded = (long double)exact;
+    return hs_parameter_check(key->parameter, *value, end, r->err) &&
+           hs_add_numbers_fact(r, hs_setting_key(end).text, value, 1);
+}
+
+static bool read_range(hs_plan_reader *r, hs_setting *group, const sweep_key *key, hs_sweep *sweep)
+{
+    int64_t count = 0;
+    sweep->is_range = true;
+    sweep->values = hs_alloc(2, sizeof *sweep->values, r->err);
+    const bool ok = sweep->values &&
+                    read_end(r, hs_setting_require(group, "from", "0", r->err), key,
+                             &sweep->values[0], &sweep->from) &&
+                    read_end(r, hs_setting_require(group, "to", "1", r->err), key,
+                             &sweep->values[1], &sweep->to) &&
+                    hs_read_integer_fact(r, hs_setting_require(group, "count", "11", r->err), 1,
+                                         HS_MAX_MEMBERS, &count);
+    sweep->count = count;
+    return ok;
+}
+
+static bool read_sweep(hs_plan_reader *r, hs_setting *group, hs_sweep *sweep)
+{
+    sweep_key key = {.setting = hs_setting_require(group, "key", "\"initial.q[0]\"", r->err)};
+    if (!key.setting || !split_key(&key, r->err) || !find_target(r, &key, sweep) ||
+        !apply_indexes(r, &key, sweep) || !check_target(r, &key, sweep) ||
+        !add_name(r, &key, sweep) ||
+        !hs_add_fact(r, hs_setting_key(key.setting).text, "%s",
+                     r->plan->swept_names[r->plan->swept_count - 1]))
+        return false;
+    hs_setting *list = hs_setting_find(group, "values");
+    return list ? read_list(r, list, &key, sweep) : read_range(r, group, &key, sweep);
+}
+
+static bool read_sweeps(hs_plan_reader *r, const hs_setting *list)
+{
+    if (list->count > HS_MAX_SWEEPS)
+        return hs_refuse_setting(list, r->err, "more keys than the limit of %d", HS_MAX_SWEEPS);
+    r->plan->swept_names = hs_alloc(list->count, sizeof(char *), r->err);
+    for (size_t i = 0; r->plan->swept_names && i < list->count; i++)
+        if (!read_sweep(r, list->items[i], &r->plan->ensemble->sweeps[i]))
+            return false;
+    return r->plan->swept_names != NULL;
+}
+
+static bool read_perturb(hs_plan_reader *r, hs_setting *group)
+{
+    static const hamsim_parameter rule = {.flags = HAMSIM_NONNEGATIVE};
+    hs_ensemble *ensemble = r->plan->ensemble;
+    int64_t count = 0, seed = 0;
+    if (!hs_read_integer_fact(r, hs_setting_require(group, "count", "100", r->err), 1,
+                              HS_MAX_MEMBERS, &count) ||
+        !hs_read_integer_fact(r, hs_setting_default(group, "seed", "1", r->err), INT64_MIN,
+                              INT64_MAX, &seed))
+        return false;
+    ensemble->perturbations = count;
+    ensemble->seed = seed;
+    const hs_setting *scale = hs_setting_require(group, "scale", "1e-12", r->err);
+    return hs_setting_number(scale, &ensemble->scale, r->err) &&
+           hs_parameter_check(&rule, ensemble->scale, scale, r->err) &&
+           hs_add_numbers_fact(r, "ensemble.perturb.scale", &ensemble->scale, 1);
+}
+
+bool hs_read_ensemble(hs_plan_reader *r)
+{
+    hs_ensemble *ensemble = r->plan->ensemble;
+    const hs_setting *group = hs_setting_find(r->root, "ensemble");
+    const hs_setting *sweeps = hs_setting_find(group, "sweep");
+    hs_setting *perturb = hs_setting_find(group, "perturb");
+    ensemble->perturbations = 1;
+    if ((sweeps && !read_sweeps(r, sweeps)) || (perturb && !read_perturb(r, perturb)))
+        return false;
+    double members = (double)ensemble->perturbations * (double)ensemble->rows;
+    for (size_t s = 0; s < r->plan->swept_count; s++)
+        members *= (double)ensemble->sweeps[s].count;
+    if (members > HS_MAX_MEMBERS)
+        return hs_refuse_setting(group, r->err, "%.4g members are beyond the limit of %d", members,
+                                 HS_MAX_MEMBERS);
+    r->plan->members = (size_t)members;
+    size_t stride = ensemble->perturbations;
+    for (size_t s = r->plan->swept_count; s-- > 0; stride *= ensemble->sweeps[s].count)
+        ensemble->sweeps[s].stride = stride;
+    return true;
+}

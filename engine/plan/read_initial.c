@@ -1,0 +1,147 @@
+/* The initial state: q and p, a model's elements, or the rows of a CSV file. */
+#include "engine/config/csv.h"
+#include "engine/config/decode.h"
+#include "engine/plan/reader.h"
+
+#include <string.h>
+
+static bool set_dof(hs_plan_reader *r, double n, const hs_setting *where)
+{
+    if (n > HS_MAX_DOF)
+        return hs_refuse_setting(where, r->err, "more degrees of freedom than the limit of %d",
+                                 HS_MAX_DOF);
+    r->plan->dof = (int)n;
+    return hs_model_check_dof(r->plan->model, r->plan->dof, r->err) || hs_blame(where, r->err);
+}
+
+/* Flattening ((1, 2), (3, 4, 5, 6)) would silently give one body's numbers to another. */
+static bool check_bodies(hs_plan_reader *r, const hs_setting *vector)
+{
+    const size_t each = r->plan->model->spec->dof_multiple;
+    for (size_t i = 0; each > 1 && i < vector->count; i++) {
+        const hs_setting *body = vector->items[i];
+        if (body->kind == HS_LIST && hs_setting_leaf_count(body) != each)
+            return hs_refuse_setting(body, r->err, "a body needs %zu numbers, not %zu", each,
+                                     hs_setting_leaf_count(body));
+    }
+    return true;
+}
+
+static bool read_vector(hs_plan_reader *r, hs_setting *vector, double *to)
+{
+    HS_AUTO_FREE double *values = hs_setting_numbers(vector, r->err);
+    if (!values)
+        return false;
+    memcpy(to, values, r->plan->dof * sizeof *to);
+    return hs_add_numbers_fact(r, hs_setting_key(vector).text, values, r->plan->dof);
+}
+
+static bool read_vectors(hs_plan_reader *r, hs_setting *initial)
+{
+    for (size_t i = 0; i < initial->count; i++) {
+        const hs_setting *item = initial->items[i];
+        if (strcmp(item->name, "q") != 0 && strcmp(item->name, "p") != 0)
+            return hs_refuse_at(item->place, r->err, "give either initial.%s or q and p, not both",
+                                item->name);
+    }
+    hs_setting *q = hs_setting_require(initial, "q", "[1, 0]", r->err);
+    hs_setting *p = q ? hs_setting_require(initial, "p", "[0, 1]", r->err) : NULL;
+    if (!p || !check_bodies(r, q) || !check_bodies(r, p))
+        return false;
+    const size_t n = hs_setting_leaf_count(q);
+    if (n != hs_setting_leaf_count(p))
+        return hs_refuse_at((q->place.origin->is_file ? p : q)->place, r->err,
+                            "initial.q and initial.p must have the same length, but have %zu and "
+                            "%zu values",
+                            n, hs_setting_leaf_count(p));
+    if (!set_dof(r, (double)n, q))
+        return false;
+    double *state = r->plan->ensemble->states = hs_alloc(2 * n, sizeof *state, r->err);
+    return state && read_vector(r, q, state) && read_vector(r, p, state + n);
+}
+
+static bool read_elements(hs_plan_reader *r, hs_setting *initial)
+{
+    const hamsim_model_spec *spec = r->plan->model->spec;
+    const int each = spec->dof_multiple ? spec->dof_multiple : 1;
+    r->plan->dof = spec->min_dof ? spec->min_dof : each;
+    for (int i = 0; i < HAMSIM_MAX_ELEMENTS && spec->elements[i].name; i++) {
+        const hamsim_parameter *element = &spec->elements[i];
+        double *value = &r->plan->ensemble->elements[i];
+        const hs_setting *setting =
+            hs_setting_default(initial, element->name, hs_number_text(element->value).text, r->err);
+        if (!hs_setting_number(setting, value, r->err) ||
+            !hs_parameter_check(element, *value, setting, r->err) ||
+            !hs_add_numbers_fact(r, hs_setting_key(setting).text, value, 1))
+            return false;
+        int64_t bodies = 0;
+        if ((element->flags & HAMSIM_BODY_COUNT) &&
+            !(hs_setting_integer(setting, 1, HS_MAX_DOF, &bodies, r->err) &&
+              set_dof(r, (double)bodies * each, setting)))
+            return false;
+    }
+    return true;
+}
+
+/* A column named after a parameter was surely meant to set it. */
+static bool report_ignored(hs_plan_reader *r, const hs_setting *file, const hs_csv *csv)
+{
+    const hamsim_model_spec *spec = r->plan->model->spec;
+    for (const char *name = csv->ignored; *name; name += strlen(name) + 1) {
+        for (int i = 0; i < hs_spec_parameters(spec); i++)
+            if (!strcasecmp(name, spec->parameters[i].name))
+                return hs_refuse(r->err,
+                                 "%s:%d: the column \"%s\" is a parameter, but this file gives "
+                                 "only q and p; use ensemble.sweep for it",
+                                 file->text, csv->header_line, name);
+    }
+    return !*csv->ignored || hs_add_warning(r, file->place, "ignoring the column \"%.60s\"%s of %s",
+                                            csv->ignored,
+                                            csv->ignored[strlen(csv->ignored) + 1] ? " and others" : "",
+                                            file->text);
+}
+
+static bool read_file(hs_plan_reader *r, const hs_setting *file)
+{
+    HS_AUTO_FREE char *text = hs_decode_file(file->text, HS_MAX_CSV_BYTES, r->err);
+    if (!text)
+        return hs_blame(file, r->err);
+    hs_setting *coordinates = hs_setting_find(r->model, "coordinates");
+    HS_AUTO_FREE const char **q = hs_setting_texts(coordinates, r->err);
+    HS_AUTO_FREE const char **p = hs_setting_texts(hs_setting_find(r->model, "momenta"), r->err);
+    const hs_csv_names names = {q && p ? hs_setting_leaf_count(coordinates) : 0, q, p};
+    hs_csv csv = {0};
+    const bool ok = hs_csv_parse(file->text, text, names, &csv, r->err) &&
+                    report_ignored(r, file, &csv) && set_dof(r, csv.dof, file);
+    r->plan->ensemble->states = csv.states;
+    r->plan->ensemble->rows = csv.rows;
+    free(csv.ignored);
+    return ok && hs_add_numbers_fact(r, "ensemble.file", csv.states, csv.rows * 2 * csv.dof);
+}
+
+bool hs_read_initial(hs_plan_reader *r)
+{
+    const hamsim_model_spec *spec = r->plan->model->spec;
+    const char *names[HAMSIM_MAX_ELEMENTS];
+    const size_t elements =
+        hs_parameter_names(spec->elements, spec->start ? HAMSIM_MAX_ELEMENTS : 0, names);
+    hs_setting *initial = hs_setting_find(r->root, "initial");
+    if (initial && !hs_keys_check_names(initial, names, elements, r->err))
+        return false;
+    const hs_setting *ensemble = hs_setting_find(r->root, "ensemble");
+    r->state = hs_setting_find(ensemble, "file");
+    if (r->state) {
+        if (initial && !hs_add_warning(r, initial->place, "ensemble.file replaces initial"))
+            return false;
+        hs_setting_remove(initial);
+        return read_file(r, r->state);
+    }
+    r->plan->ensemble->rows = 1;
+    r->state = elements && hs_setting_find(ensemble, "sweep")
+                   ? hs_setting_default(r->root, "initial", NULL, r->err)
+                   : hs_setting_require(r->root, "initial", "{ q = [1, 0]; p = [0, 1]; }", r->err);
+    if (!r->state)
+        return false;
+    const bool vectors = hs_setting_find(r->state, "q") || hs_setting_find(r->state, "p");
+    return vectors || !elements ? read_vectors(r, r->state) : read_elements(r, r->state);
+}

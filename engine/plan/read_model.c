@@ -1,0 +1,182 @@
+/* The `model` section: which model, and the values of its parameters. */
+#include "engine/plan/reader.h"
+
+#include <stdio.h>
+#include <string.h>
+
+size_t hs_parameter_names(const hamsim_parameter *list, size_t most, const char **names)
+{
+    size_t count = 0;
+    for (; count < most && list[count].name; count++)
+        names[count] = list[count].name;
+    return count;
+}
+
+bool hs_parameter_check(const hamsim_parameter *parameter, double value, const hs_setting *where,
+                        hamsim_error *err)
+{
+    const char *rule = NULL;
+    if ((parameter->flags & HAMSIM_POSITIVE) && value <= 0)
+        rule = "be positive";
+    else if ((parameter->flags & HAMSIM_NONNEGATIVE) && value < 0)
+        rule = "not be negative";
+    return !rule ||
+           hs_refuse_setting(where, err, "must %s, but is %s", rule, hs_number_text(value).text);
+}
+
+static hs_formula_definition *read_definitions(hs_plan_reader *r, const char *name, size_t *count)
+{
+    const hs_setting *group = hs_setting_find(r->model, name);
+    *count = group ? group->count : 0;
+    hs_formula_definition *list = hs_alloc(*count, sizeof *list, r->err);
+    for (size_t i = 0; list && i < *count; i++)
+        list[i] = (hs_formula_definition){group->items[i]->name, group->items[i]->text};
+    return list;
+}
+
+/* The setting that owns this very string. */
+static const hs_setting *find_owner(const hs_setting *setting, const char *text)
+{
+    const hs_setting *owner = setting->name == text || setting->text == text ? setting : NULL;
+    for (size_t i = 0; !owner && i < setting->count; i++)
+        owner = find_owner(setting->items[i], text);
+    return owner;
+}
+
+static bool add_formula_facts(hs_plan_reader *r, hs_setting *group)
+{
+    for (size_t i = 0; i < group->count; i++) {
+        hs_setting *item = group->items[i];
+        if (item != r->parameters &&
+            !(item->kind == HS_GROUP ? add_formula_facts(r, item) : hs_add_text_fact(r, item)))
+            return false;
+    }
+    return true;
+}
+
+static bool compile_formula(hs_plan_reader *r, hs_setting *coordinates, hs_setting *momenta)
+{
+    const hs_setting *hamiltonian = hs_setting_find(r->model, "hamiltonian");
+    hs_formula formula = {.hamiltonian = hamiltonian->text,
+                          .dof = hs_setting_leaf_count(coordinates),
+                          .parameter_count = r->parameters->count};
+    HS_AUTO_FREE const char **q = hs_setting_texts(coordinates, r->err);
+    HS_AUTO_FREE const char **p = hs_setting_texts(momenta, r->err);
+    HS_AUTO_FREE const char **k = hs_alloc(formula.parameter_count, sizeof *k, r->err);
+    HS_AUTO_FREE hs_formula_definition *definitions =
+        read_definitions(r, "definitions", &formula.definition_count);
+    HS_AUTO_FREE hs_formula_definition *invariants =
+        read_definitions(r, "invariants", &formula.invariant_count);
+    if (!q || !p || !k || !definitions || !invariants)
+        return false;
+    for (size_t i = 0; i < formula.parameter_count; i++)
+        k[i] = r->parameters->items[i]->name;
+    formula.coordinates = q;
+    formula.momenta = p;
+    formula.parameters = k;
+    formula.definitions = definitions;
+    formula.invariants = invariants;
+    hs_formula_place place = NULL;
+    r->plan->model = hs_model_from_formula(&formula, r->isa, &place, r->err);
+    const hs_setting *owner = place ? find_owner(r->model, place) : NULL;
+    return r->plan->model || hs_blame(owner ? owner : hamiltonian, r->err);
+}
+
+static bool read_formula(hs_plan_reader *r)
+{
+    hs_setting *coordinates = hs_setting_default(r->model, "coordinates", "q", r->err);
+    hs_setting *momenta = hs_setting_default(r->model, "momenta", "p", r->err);
+    r->parameters = hs_setting_default(r->model, "parameters", NULL, r->err);
+    if (!coordinates || !momenta || !r->parameters)
+        return false;
+    if (!hs_keys_check_names(r->model, NULL, 0, r->err)) {
+        const size_t used = strlen(r->err->message);
+        snprintf(r->err->message + used, sizeof r->err->message - used,
+                 " (a formula's parameters are declared in model.parameters)");
+        return false;
+    }
+    if (hs_setting_leaf_count(coordinates) != hs_setting_leaf_count(momenta))
+        return hs_refuse_at(momenta->place, r->err,
+                            "model.coordinates has %zu names, but model.momenta has %zu",
+                            hs_setting_leaf_count(coordinates), hs_setting_leaf_count(momenta));
+    return compile_formula(r, coordinates, momenta) && add_formula_facts(r, r->model);
+}
+
+static const struct {
+    const char *key;
+    hs_model *(*make)(const char *text, hs_isa isa, hamsim_error *err);
+} makers[] = {
+    {"name", hs_model_builtin},
+    {"source", hs_model_from_source},
+    {"library", hs_model_from_library},
+};
+
+bool hs_read_model(hs_plan_reader *r)
+{
+    r->model = hs_setting_require(r->root, "model", "{ name = \"kepler\"; }", r->err);
+    r->parameters = r->model;
+    if (!r->model)
+        return false;
+    if (hs_setting_find(r->model, "hamiltonian"))
+        return read_formula(r);
+    for (size_t i = 0; i < HS_COUNT(makers); i++) {
+        const hs_setting *setting = hs_setting_find(r->model, makers[i].key);
+        if (!setting)
+            continue;
+        r->plan->model = makers[i].make(setting->text, r->isa, r->err);
+        if (!r->plan->model)
+            return hs_blame_place(setting->place, r->err);
+        const char *names[HAMSIM_MAX_PARAMETERS];
+        const size_t count =
+            hs_parameter_names(r->plan->model->spec->parameters, HAMSIM_MAX_PARAMETERS, names);
+        return hs_keys_check_names(r->model, names, count, r->err) &&
+               hs_add_fact(r, hs_setting_key(setting).text, "%s", r->plan->model->identity);
+    }
+    static const char *const kinds[] = {"name", "hamiltonian", "source", "library"};
+    for (size_t i = 0; i < r->model->count; i++) {
+        const hs_setting *item = r->model->items[i];
+        const char *near = hs_suggest(item->name, kinds, HS_COUNT(kinds));
+        if (near)
+            return hs_refuse_at(item->place, r->err, "model: unknown key \"%s\"; did you mean %s?",
+                                item->name, near);
+    }
+    return hs_refuse_setting(r->model, r->err, "needs a name, hamiltonian, source or library");
+}
+
+static bool read_parameter(hs_plan_reader *r, const hamsim_parameter *parameter, double *values,
+                           size_t width)
+{
+    hs_setting *setting = hs_setting_default(r->parameters, parameter->name,
+                                             hs_number_text(parameter->value).text, r->err);
+    HS_AUTO_FREE hs_setting **leaves = hs_setting_leaves(setting, r->err);
+    if (!leaves)
+        return false;
+    const size_t given = hs_setting_leaf_count(setting);
+    if (given != width && !(parameter->flags & HAMSIM_PER_BODY))
+        return hs_refuse_setting(setting, r->err, "must be one number, but has %zu", given);
+    if (given != width && setting->kind != HS_SCALAR)
+        return hs_refuse_setting(setting, r->err,
+                                 "the initial state has %zu bodies, but this list has %zu", width,
+                                 given);
+    for (size_t i = 0; i < given; i++)
+        if (!hs_setting_number(leaves[i], &values[i], r->err) ||
+            !hs_parameter_check(parameter, values[i], leaves[i], r->err))
+            return false;
+    for (size_t i = given; i < width; i++)
+        values[i] = values[0];
+    return hs_add_numbers_fact(r, hs_setting_key(setting).text, values, width);
+}
+
+bool hs_read_parameters(hs_plan_reader *r)
+{
+    hs_plan *plan = r->plan;
+    const hamsim_model_spec *spec = plan->model->spec;
+    plan->parameter_values = hs_spec_parameter_values(spec, plan->dof);
+    double *k = plan->ensemble->k = hs_alloc(plan->parameter_values, sizeof *k, r->err);
+    const int count = hs_spec_parameters(spec);
+    for (int i = 0; k && i < count; i++)
+        if (!read_parameter(r, &spec->parameters[i], k + i,
+                            i == count - 1 ? plan->parameter_values - i : 1))
+            return false;
+    return k != NULL;
+}

@@ -1,0 +1,123 @@
+/* The `output` and `checkpoint` sections. */
+#include "engine/plan/reader.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { DEFAULT_SAMPLES = 1000 };
+
+static bool read_file_name(hs_plan_reader *r, hs_setting *output)
+{
+    const char *path = r->root->place.origin->name, *slash = strrchr(path, '/');
+    const char *base = slash ? slash + 1 : path, *dot = strrchr(base, '.');
+    const size_t length = dot && dot > base && strcmp(dot, ".h5") != 0 ? (size_t)(dot - base)
+                                                                       : strlen(base);
+    HS_AUTO_FREE char *fallback = hs_format(r->err, "%.*s.h5", (int)length, base);
+    const hs_setting *file = fallback ? hs_setting_default(output, "file", fallback, r->err) : NULL;
+    r->plan->output_file = file ? hs_format(r->err, "%s", file->text) : NULL;
+    return r->plan->output_file != NULL;
+}
+
+static bool read_interval(hs_plan_reader *r, const hs_setting *setting)
+{
+    hs_schedule *schedule = &r->plan->schedule;
+    if (!hs_setting_number(setting, &schedule->interval, r->err))
+        return false;
+    if (schedule->end < schedule->start)
+        schedule->interval = fabs(schedule->interval);
+    if (schedule->interval <= 0)
+        return hs_refuse_setting(setting, r->err, "must be positive, but is %s", setting->text);
+    const double count = hs_schedule_count(schedule->start, schedule->end, schedule->interval);
+    if (count > HS_MAX_SAMPLES)
+        return hs_refuse_setting(setting, r->err, "%.4g samples are beyond the limit of %g", count,
+                                 HS_MAX_SAMPLES);
+    schedule->samples = (int64_t)count;
+    return true;
+}
+
+static const hs_setting *samples_setting(hs_plan_reader *r, hs_setting *output)
+{
+    double most_steps = 1;
+    for (size_t i = 0; i < r->plan->method_count; i++)
+        most_steps = fmax(most_steps,
+                          (double)hs_schedule_steps(&r->plan->schedule, r->plan->methods[i].step));
+    return hs_setting_default(output, "samples",
+                              hs_number_text(fmin(DEFAULT_SAMPLES, most_steps)).text, r->err);
+}
+
+static void start_log_spacing(hs_plan *plan)
+{
+    double largest = 0;
+    for (size_t i = 0; i < plan->method_count; i++)
+        largest = fmax(largest, fabs(plan->methods[i].step));
+    plan->schedule.log_first = fmin(largest, fabs(plan->schedule.end - plan->schedule.start) / 2);
+}
+
+/* The gaps and the resolution both vary monotonically, so the first and last full gaps decide. */
+static bool check_resolution(hs_plan_reader *r, const hs_setting *setting)
+{
+    const hs_schedule *schedule = &r->plan->schedule;
+    const int64_t ends[] = {1, 2, schedule->samples - (schedule->interval > 0)};
+    for (size_t i = 0; i < HS_COUNT(ends); i++) {
+        if (ends[i] < 1 || ends[i] > ends[2])
+            continue;
+        const double time = hs_schedule_time(schedule, ends[i]);
+        if (fabs(time - hs_schedule_time(schedule, ends[i] - 1)) <=
+            hs_time_resolution(schedule->start, time) / 2)
+            return hs_refuse_setting(
+                setting, r->err,
+                "the samples are too close for double precision to tell apart at t = %g", time);
+    }
+    return true;
+}
+
+static bool read_sampling(hs_plan_reader *r, hs_setting *output)
+{
+    static const char *const spacings[] = {"linear", "log"};
+    const hs_setting *spacing = hs_setting_default(output, "spacing", "linear", r->err);
+    if (!spacing)
+        return false;
+    const bool is_log = !strcasecmp(spacing->text, "log");
+    if (!is_log && strcasecmp(spacing->text, "linear") != 0) {
+        hs_set_unknown("spacing", spacing->text, spacings, HS_COUNT(spacings), r->err);
+        return hs_blame(spacing, r->err);
+    }
+    const hs_setting *interval = hs_setting_find(output, "interval");
+    if (interval && is_log)
+        return hs_refuse_setting(spacing, r->err, "log needs output.samples, not output.interval");
+    if (interval)
+        return read_interval(r, interval) && check_resolution(r, interval);
+    if (is_log)
+        start_log_spacing(r->plan);
+    const hs_setting *samples = samples_setting(r, output);
+    return hs_setting_integer(samples, 1, (int64_t)HS_MAX_SAMPLES, &r->plan->schedule.samples,
+                              r->err) &&
+           check_resolution(r, samples);
+}
+
+static bool read_checkpoint(hs_plan_reader *r)
+{
+    static const hamsim_parameter rule = {.flags = HAMSIM_NONNEGATIVE};
+    hs_setting *group = hs_setting_default(r->root, "checkpoint", NULL, r->err);
+    const hs_setting *every = group ? hs_setting_default(group, "every", "60", r->err) : NULL;
+    return hs_setting_number(every, &r->plan->checkpoint_every, r->err) &&
+           hs_parameter_check(&rule, r->plan->checkpoint_every, every, r->err);
+}
+
+bool hs_read_output(hs_plan_reader *r)
+{
+    hs_plan *plan = r->plan;
+    hs_setting *output = hs_setting_default(r->root, "output", NULL, r->err);
+    int64_t compression = 0;
+    const bool ok =
+        output && read_file_name(r, output) && read_sampling(r, output) &&
+        hs_read_flag_fact(r, output, "states", "true", &plan->states) &&
+        hs_read_flag_fact(r, output, "global_error", "true", &plan->global_error) &&
+        hs_read_integer_fact(r, hs_setting_default(output, "energy_every", "1", r->err), 0,
+                             (int64_t)HS_MAX_STEPS, &plan->energy_every) &&
+        hs_setting_integer(hs_setting_default(output, "compression", "0", r->err), 0, 9,
+                           &compression, r->err);
+    plan->compression = (int)compression;
+    plan->global_error = plan->global_error && plan->model->spec->exact;
+    return ok && read_checkpoint(r);
+}

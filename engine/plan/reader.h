@@ -1,0 +1,55 @@
+/* Turning a config into a plan, a section at a time. Each step writes the defaults it uses into the
+ * tree, which therefore ends as the effective config. */
+#ifndef HS_ENGINE_PLAN_READER_H
+#define HS_ENGINE_PLAN_READER_H
+
+#include "engine/config/keys.h"
+#include "engine/config/value.h"
+#include "engine/plan/ensemble.h"
+#include "support/text.h"
+
+typedef struct hs_plan_reader {
+    hs_plan *plan;
+    hs_setting *root;
+    hamsim_error *err;
+    hs_isa isa;
+    hs_setting *model;
+    hs_setting *parameters; /* `model`, or a formula's `model.parameters` */
+    hs_setting *state;      /* `initial`, or `ensemble.file` */
+} hs_plan_reader;
+
+/* The steps, in their order. */
+bool hs_read_model(hs_plan_reader *r);
+bool hs_read_initial(hs_plan_reader *r);
+bool hs_read_parameters(hs_plan_reader *r);
+bool hs_read_ensemble(hs_plan_reader *r);
+bool hs_read_methods(hs_plan_reader *r);
+bool hs_read_time(hs_plan_reader *r);
+bool hs_read_output(hs_plan_reader *r);
+bool hs_check_members(hs_plan_reader *r);
+
+/* The names of a model's parameters or elements, of which there are at most `most`. */
+size_t hs_parameter_names(const hamsim_parameter *list, size_t most, const char **names);
+
+/* Refuses, at `where`, a value that the parameter's flags forbid. */
+bool hs_parameter_check(const hamsim_parameter *parameter, double value, const hs_setting *where,
+                        hamsim_error *err);
+
+/* The smallest step or spacing that double precision resolves on the way from `start` to `time`. */
+double hs_time_resolution(double start, double time);
+
+bool hs_add_fact(hs_plan_reader *r, const char *key, const char *format, ...) HS_PRINTF(3, 4);
+bool hs_add_numbers_fact(hs_plan_reader *r, const char *key, const double *values, size_t count);
+
+/* A fact from a setting's text, without regard to spaces. */
+bool hs_add_text_fact(hs_plan_reader *r, hs_setting *setting);
+
+/* Reads a flag or whole number with a default, and records it as a fact. */
+bool hs_read_flag_fact(hs_plan_reader *r, hs_setting *group, const char *name, const char *fallback,
+                       bool *value);
+bool hs_read_integer_fact(hs_plan_reader *r, const hs_setting *setting, int64_t low, int64_t high,
+                          int64_t *value);
+
+bool hs_add_warning(hs_plan_reader *r, hs_place place, const char *format, ...) HS_PRINTF(3, 4);
+
+#endif
