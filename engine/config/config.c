@@ -37,11 +37,11 @@ static bool explain(const hs_tokens *tokens, size_t line, hamsim_error *err)
                             before->kind);
     if (token->kind != HS_TOKEN_NAME && token->kind != HS_TOKEN_VALUE)
         return hs_refuse_at(token->place, err, "syntax error: unexpected %c%s", token->kind,
-                            strchr(";{([", token->kind) ? "; is a comma or a bracket missing?" : "");
+                            strchr(";{([", token->kind) ? "; is a comma or a bracket missing?"
+                                                        : "");
     return hs_refuse_at(token->place, err, "syntax error at \"%.40s\": %s", text_of(tokens, token),
-                        line == 1 || strchr("{;,", before->kind)
-                            ? "expected a key, without quotes"
-                            : "is a comma missing before it?");
+                        line == 1 || strchr("{;,", before->kind) ? "expected a key, without quotes"
+                                                                 : "is a comma missing before it?");
 }
 
 static bool copy_items(const hs_tokens *tokens, const config_setting_t *from, hs_setting *to,

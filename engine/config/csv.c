@@ -69,7 +69,8 @@ static void next_cell(cursor *c, cell *out)
     out->cut = false;
     for (c->at += quoted; *c->at; c->at++) {
         const char byte = *c->at;
-        if (!quoted && (byte == c->separator || byte == '\n' || (byte == '\t' && c->separator == ' ')))
+        if (!quoted &&
+            (byte == c->separator || byte == '\n' || (byte == '\t' && c->separator == ' ')))
             break;
         if (quoted && byte == '"') {
             quoted = c->at[1] == '"';
@@ -275,11 +276,10 @@ static bool read_row(parser *p)
         if (p->now.unclosed)
             return refuse_line(p, line, "a quote is never closed");
         if (i >= p->columns && *given.text)
-            return refuse_line(p, line, "more values than the %zu columns of the header%s",
-                               p->columns,
-                               p->now.separator == ','
-                                   ? "; decimal commas need semicolons between the values"
-                                   : "");
+            return refuse_line(
+                p, line, "more values than the %zu columns of the header%s", p->columns,
+                p->now.separator == ',' ? "; decimal commas need semicolons between the values"
+                                        : "");
         const int slot = i < p->columns ? p->slots[i] : IGNORED;
         if (slot != IGNORED &&
             !read_number(p, line, slot, &given, &row[slot % 2 * p->csv->dof + slot / 2]))
@@ -323,7 +323,8 @@ static bool read_rows(parser *p)
 bool hs_csv_parse(const char *path, char *text, hs_csv_names names, hs_csv *csv, hamsim_error *err)
 {
     hs_decode_plain(text);
-    parser p = {.path = path, .names = names, .csv = csv, .err = err, .now = {.at = text, .line = 1}};
+    parser p = {
+        .path = path, .names = names, .csv = csv, .err = err, .now = {.at = text, .line = 1}};
     locale_t previous = hs_locale_enter();
     const bool ok = find_header(&p) && read_header(&p) && read_rows(&p);
     hs_locale_leave(previous);

@@ -1,4 +1,5 @@
-/* Initial states from a table with the columns q0.. and p0.., as spreadsheets and scripts save it. */
+/* Initial states from a table with the columns q0.. and p0.., as spreadsheets and scripts save it.
+ */
 #ifndef HS_ENGINE_CONFIG_CSV_H
 #define HS_ENGINE_CONFIG_CSV_H
 

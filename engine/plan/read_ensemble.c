@@ -6,10 +6,10 @@
 
 /* The datasets and axes that every result file may have. */
 static const char *const file_names[] = {
-    "time",         "method",       "member",           "dof",          "component",   "q",
-    "p",            "energy",       "energy_error",     "energy_scale", "global_error", "status",
-    "failed_at",    "step",         "energy_error_max", "order",        "symplectic",  "steps",
-    "evaluations",  "seconds",      "iterations",
+    "time",        "method",  "member",           "dof",          "component",    "q",
+    "p",           "energy",  "energy_error",     "energy_scale", "global_error", "status",
+    "failed_at",   "step",    "energy_error_max", "order",        "symplectic",   "steps",
+    "evaluations", "seconds", "iterations",
 };
 
 /* A swept key taken apart: "initial.q[1][2]" is the name "initial.q" with two indexes. */

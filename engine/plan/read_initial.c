@@ -95,10 +95,9 @@ static bool report_ignored(hs_plan_reader *r, const hs_setting *file, const hs_c
                                  "only q and p; use ensemble.sweep for it",
                                  file->text, csv->header_line, name);
     }
-    return !*csv->ignored || hs_add_warning(r, file->place, "ignoring the column \"%.60s\"%s of %s",
-                                            csv->ignored,
-                                            csv->ignored[strlen(csv->ignored) + 1] ? " and others" : "",
-                                            file->text);
+    return !*csv->ignored ||
+           hs_add_warning(r, file->place, "ignoring the column \"%.60s\"%s of %s", csv->ignored,
+                          csv->ignored[strlen(csv->ignored) + 1] ? " and others" : "", file->text);
 }
 
 static bool read_file(hs_plan_reader *r, const hs_setting *file)

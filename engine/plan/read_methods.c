@@ -3,6 +3,7 @@
 #include "engine/plan/reader.h"
 
 #include <inttypes.h>
+#include <strings.h>
 
 typedef struct tableaux {
     hs_named_tableau *items;
@@ -65,7 +66,8 @@ static bool read_tableaux(const hs_setting *root, tableaux *all, hamsim_error *e
         const hs_setting *item = group->items[i];
         for (size_t j = 0; j < i; j++)
             if (!strcasecmp(item->name, group->items[j]->name))
-                return hs_refuse_setting(item, err, "the same name as %s, since methods ignore case",
+                return hs_refuse_setting(item, err,
+                                         "the same name as %s, since methods ignore case",
                                          group->items[j]->name);
         if (!read_tableau(item, &all->items[i], err))
             return false;
@@ -126,10 +128,11 @@ static bool read_method(hs_plan_reader *r, const hs_setting *group, const tablea
     if (method->separable_only && !separable)
         return hs_refuse_at(name->place, r->err,
                             "%s is a splitting method, which needs a separable H = T(p) + V(q); "
-                            "gauss(%d) is symplectic for this H too",
-                            name->text, (entry->traits.order + 1) / 2);
+                            "%s is symplectic for this H too",
+                            name->text, hs_method_alternative(entry->traits.order).text);
     return add_method_facts(r, name, method) &&
-           (!*method->warning || hs_add_warning(r, name->place, "%s", method->warning));
+           (!*method->warning ||
+            hs_add_warning(r, name->place, "%s: %s", name->text, method->warning));
 }
 
 bool hs_read_methods(hs_plan_reader *r)

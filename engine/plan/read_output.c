@@ -10,8 +10,8 @@ static bool read_file_name(hs_plan_reader *r, hs_setting *output)
 {
     const char *path = r->root->place.origin->name, *slash = strrchr(path, '/');
     const char *base = slash ? slash + 1 : path, *dot = strrchr(base, '.');
-    const size_t length = dot && dot > base && strcmp(dot, ".h5") != 0 ? (size_t)(dot - base)
-                                                                       : strlen(base);
+    const size_t length =
+        dot && dot > base && strcmp(dot, ".h5") != 0 ? (size_t)(dot - base) : strlen(base);
     HS_AUTO_FREE char *fallback = hs_format(r->err, "%.*s.h5", (int)length, base);
     const hs_setting *file = fallback ? hs_setting_default(output, "file", fallback, r->err) : NULL;
     r->plan->output_file = file ? hs_format(r->err, "%s", file->text) : NULL;
@@ -109,14 +109,13 @@ bool hs_read_output(hs_plan_reader *r)
     hs_plan *plan = r->plan;
     hs_setting *output = hs_setting_default(r->root, "output", NULL, r->err);
     int64_t compression = 0;
-    const bool ok =
-        output && read_file_name(r, output) && read_sampling(r, output) &&
-        hs_read_flag_fact(r, output, "states", "true", &plan->states) &&
-        hs_read_flag_fact(r, output, "global_error", "true", &plan->global_error) &&
-        hs_read_integer_fact(r, hs_setting_default(output, "energy_every", "1", r->err), 0,
-                             (int64_t)HS_MAX_STEPS, &plan->energy_every) &&
-        hs_setting_integer(hs_setting_default(output, "compression", "0", r->err), 0, 9,
-                           &compression, r->err);
+    const bool ok = output && read_file_name(r, output) && read_sampling(r, output) &&
+                    hs_read_flag_fact(r, output, "states", "true", &plan->states) &&
+                    hs_read_flag_fact(r, output, "global_error", "true", &plan->global_error) &&
+                    hs_read_integer_fact(r, hs_setting_default(output, "energy_every", "1", r->err),
+                                         0, (int64_t)HS_MAX_STEPS, &plan->energy_every) &&
+                    hs_setting_integer(hs_setting_default(output, "compression", "0", r->err), 0, 9,
+                                       &compression, r->err);
     plan->compression = (int)compression;
     plan->global_error = plan->global_error && plan->model->spec->exact;
     return ok && read_checkpoint(r);
