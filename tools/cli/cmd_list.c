@@ -5,7 +5,7 @@
 #include "tools/cli/command.h"
 #include "tools/cli/examples.h"
 
-enum { NAME_WIDTH = 22 };
+enum { NAME_WIDTH = 23 };
 
 static void print_row(const char *name, const char *description)
 {
