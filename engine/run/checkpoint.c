@@ -1,0 +1,304 @@
+#include "engine/run/checkpoint.h"
+
+#include "engine/run/physics.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zlib.h>
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
+               "numbers are stored as they lie in memory");
+
+enum { VERSION = 1 };
+static const char MAGIC[8] = {'H', 'A', 'M', 'S', 'I', 'M', 'C', 'K'};
+
+/* The layout on disk. A part is a header, an entry for each method, the physics, a checksum of
+ * those, the records as [method][member], and a checksum of them. */
+typedef struct header {
+    char magic[8];
+    uint64_t version;
+    char isa[16];
+    uint64_t first_member, members, rows;
+    double last_row_time;
+    uint64_t methods, physics_bytes;
+} header;
+
+typedef struct entry {
+    double step;
+    int64_t grid_steps;
+    double seconds;
+    uint64_t record_length;
+} entry;
+
+/* A file with a running checksum. The first failure sticks, and later transfers do nothing. */
+typedef struct stream {
+    FILE *file;
+    const char *path;
+    uint64_t checksum;
+    double size;
+    bool failed;
+} stream;
+
+#define AUTO_STREAM __attribute__((cleanup(stream_close)))
+
+static bool stream_open(stream *self, const char *path, const char *mode, hamsim_error *err)
+{
+    *self = (stream){.file = fopen(path, mode), .path = path};
+    struct stat about;
+    if (!self->file || fstat(fileno(self->file), &about) != 0)
+        return hs_fail_errno(err, "cannot open the checkpoint %s", path);
+    self->size = (double)about.st_size;
+    return true;
+}
+
+static void stream_close(stream *self)
+{
+    if (self->file)
+        fclose(self->file);
+}
+
+static void put(stream *self, const void *bytes, size_t length)
+{
+    self->checksum = crc32_z(self->checksum, bytes, length);
+    self->failed = self->failed || fwrite(bytes, 1, length, self->file) != length;
+}
+
+static void put_checksum(stream *self)
+{
+    const uint64_t checksum = self->checksum;
+    put(self, &checksum, sizeof checksum);
+    self->checksum = 0;
+}
+
+static bool stream_sync(stream *self, hamsim_error *err)
+{
+    return (!self->failed && fflush(self->file) == 0 && fsync(fileno(self->file)) == 0) ||
+           hs_fail_errno(err, "cannot write the checkpoint %s", self->path);
+}
+
+static bool get(stream *self, void *bytes, size_t length)
+{
+    self->failed = self->failed || fread(bytes, 1, length, self->file) != length;
+    if (!self->failed)
+        self->checksum = crc32_z(self->checksum, bytes, length);
+    return !self->failed;
+}
+
+static bool get_checksum(stream *self)
+{
+    const uint64_t expected = self->checksum;
+    uint64_t stored;
+    const bool same = get(self, &stored, sizeof stored) && stored == expected;
+    self->checksum = 0;
+    return same;
+}
+
+static double bytes_left(const stream *self)
+{
+    return self->size - (double)ftello(self->file);
+}
+
+static bool damaged(const stream *self, hamsim_error *err)
+{
+    return hs_refuse(err, "the checkpoint %s is truncated or damaged", self->path);
+}
+
+static bool put_records(stream *out, const hs_simulation *simulation, size_t method, size_t members,
+                        hamsim_error *err)
+{
+    const size_t length = hs_simulation_mark(simulation, method).record_length;
+    HS_AUTO_FREE double *record = hs_alloc(length, sizeof *record, err);
+    for (size_t i = 0; record && i < members && !out->failed; i++) {
+        hs_simulation_save(simulation, method, i, record);
+        put(out, record, length * sizeof *record);
+    }
+    return record != NULL;
+}
+
+bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *physics,
+                         const hs_simulation *simulation, hamsim_error *err)
+{
+    AUTO_STREAM stream out = {0};
+    if (!stream_open(&out, checkpoint->path.text, "wbxe", err))
+        return false;
+    header head = {.version = VERSION,
+                   .first_member = checkpoint->members.first,
+                   .members = checkpoint->members.count,
+                   .rows = checkpoint->rows,
+                   .last_row_time = checkpoint->last_row_time,
+                   .methods = checkpoint->methods,
+                   .physics_bytes = strlen(physics)};
+    memcpy(head.magic, MAGIC, sizeof MAGIC);
+    memcpy(head.isa, checkpoint->isa, sizeof head.isa);
+    put(&out, &head, sizeof head);
+    for (size_t m = 0; m < head.methods; m++) {
+        const hs_method_mark mark = hs_simulation_mark(simulation, m);
+        const entry method = {checkpoint->steps[m], mark.grid_steps, mark.seconds,
+                              mark.record_length};
+        put(&out, &method, sizeof method);
+    }
+    put(&out, physics, head.physics_bytes);
+    put_checksum(&out);
+    for (size_t m = 0; m < head.methods; m++)
+        if (!put_records(&out, simulation, m, head.members, err))
+            return false;
+    put_checksum(&out);
+    return stream_sync(&out, err);
+}
+
+/* A part up to its records. */
+typedef struct part {
+    header head;
+    entry methods[HS_MAX_METHODS];
+    char *physics;
+    double record_bytes; /* of all its records */
+} part;
+
+static void part_free(part *self)
+{
+    free(self->physics);
+}
+
+static bool get_part(stream *in, part *self, hamsim_error *err)
+{
+    header *head = &self->head;
+    if (!get(in, head, sizeof *head) || memcmp(head->magic, MAGIC, sizeof MAGIC) != 0)
+        return damaged(in, err);
+    if (head->version > VERSION)
+        return hs_refuse(err, "the checkpoint %s has format %llu, and this hamsim reads up to %d",
+                         in->path, (unsigned long long)head->version, VERSION);
+    if (head->methods > HS_MAX_METHODS || (double)head->physics_bytes > bytes_left(in))
+        return damaged(in, err);
+    self->physics = hs_alloc(head->physics_bytes + 1, 1, err);
+    if (!self->physics)
+        return false;
+    if (!get(in, self->methods, head->methods * sizeof(entry)) ||
+        !get(in, self->physics, head->physics_bytes) || !get_checksum(in))
+        return damaged(in, err);
+    for (size_t m = 0; m < head->methods; m++)
+        self->record_bytes += 8 * (double)self->methods[m].record_length * (double)head->members;
+    return self->record_bytes + 8 <= bytes_left(in) || damaged(in, err);
+}
+
+/* How many of the part's members are among these. */
+static size_t overlap(const header *head, hs_range members)
+{
+    const size_t end = head->first_member + head->members, last = members.first + members.count;
+    const size_t low = head->first_member > members.first ? head->first_member : members.first;
+    const size_t high = end < last ? end : last;
+    return high > low ? high - low : 0;
+}
+
+/* Checks the records of a part that has any of the members, and loads those into the simulation if
+ * there is one. Other parts are skipped, so that a rank reads little more than its share. */
+static bool get_records(stream *in, const part *self, hs_range members, hs_simulation *simulation,
+                        hamsim_error *err)
+{
+    if (!overlap(&self->head, members))
+        return fseeko(in->file, (off_t)self->record_bytes + 8, SEEK_CUR) == 0 || damaged(in, err);
+    for (size_t m = 0; m < self->head.methods; m++) {
+        const size_t length = self->methods[m].record_length;
+        HS_AUTO_FREE double *record = hs_alloc(length, sizeof *record, err);
+        if (!record)
+            return false;
+        for (size_t i = 0; i < self->head.members; i++) {
+            const size_t member = self->head.first_member + i - members.first; /* may wrap */
+            if (!get(in, record, length * sizeof *record))
+                return damaged(in, err);
+            if (simulation && member < members.count)
+                hs_simulation_load(simulation, m, member, record, length);
+        }
+    }
+    return get_checksum(in) || damaged(in, err);
+}
+
+static bool check_part(const stream *in, const part *self, const hs_stored *result,
+                       hamsim_error *err)
+{
+    const char *name = result->reader->path;
+    if (!hs_physics_compare(self->physics, in->path, result->form.physics, name, err))
+        return hs_fail_within(err, "the checkpoint is from another run");
+    if (self->head.methods != result->form.methods ||
+        hs_stored_time(result, self->head.rows - 1) != self->head.last_row_time)
+        return hs_refuse(err, "the checkpoint %s follows rows that %s does not have", in->path,
+                         name);
+    return true;
+}
+
+/* A part gives its seconds in proportion to the members that are taken from it. */
+static void take_part(hs_checkpoint *checkpoint, const part *self)
+{
+    const header *head = &self->head;
+    const size_t taken = overlap(head, checkpoint->members);
+    if (!taken && checkpoint->rows)
+        return;
+    memcpy(checkpoint->isa, head->isa, sizeof head->isa - 1);
+    checkpoint->rows = head->rows;
+    checkpoint->last_row_time = head->last_row_time;
+    checkpoint->methods = head->methods;
+    for (size_t m = 0; m < head->methods; m++) {
+        const entry *method = &self->methods[m];
+        hs_method_mark *mark = &checkpoint->marks[m];
+        checkpoint->steps[m] = method->step;
+        mark->record_length = method->record_length;
+        if (method->grid_steps > mark->grid_steps)
+            mark->grid_steps = method->grid_steps;
+        if (taken)
+            mark->seconds += method->seconds * (double)taken / (double)head->members;
+    }
+}
+
+bool hs_checkpoint_read(hs_checkpoint *checkpoint, const char *path, const hs_stored *result,
+                        hs_range members, hamsim_error *err)
+{
+    *checkpoint = (hs_checkpoint){.path = hs_path_with(path, ""), .members = members};
+    AUTO_STREAM stream in = {0};
+    if (!stream_open(&in, path, "rbe", err))
+        return false;
+    size_t found = 0;
+    do {
+        __attribute__((cleanup(part_free))) part next = {0};
+        if (!get_part(&in, &next, err) || !check_part(&in, &next, result, err) ||
+            !get_records(&in, &next, members, NULL, err))
+            return false;
+        take_part(checkpoint, &next);
+        found += overlap(&next.head, members);
+    } while (bytes_left(&in) > 0);
+    return found == members.count ||
+           hs_refuse(err, "the checkpoint %s does not hold the members of %s", path,
+                     result->reader->path);
+}
+
+bool hs_checkpoint_load(const hs_checkpoint *checkpoint, hs_simulation *simulation,
+                        hamsim_error *err)
+{
+    for (size_t m = 0; m < checkpoint->methods; m++)
+        if (!hs_simulation_set_mark(simulation, m, checkpoint->marks[m], err))
+            return false;
+    AUTO_STREAM stream in = {0};
+    if (!stream_open(&in, checkpoint->path.text, "rbe", err))
+        return false;
+    do {
+        __attribute__((cleanup(part_free))) part next = {0};
+        if (!get_part(&in, &next, err) ||
+            !get_records(&in, &next, checkpoint->members, simulation, err))
+            return false;
+    } while (bytes_left(&in) > 0);
+    return hs_simulation_resume(simulation, checkpoint->last_row_time, err);
+}
+
+bool hs_checkpoint_append(const char *from, const char *to, hamsim_error *err)
+{
+    AUTO_STREAM stream in = {0};
+    AUTO_STREAM stream out = {0};
+    if (!stream_open(&in, from, "rbe", err) || !stream_open(&out, to, "abe", err))
+        return false;
+    char buffer[1 << 16];
+    for (size_t length; !out.failed && (length = fread(buffer, 1, sizeof buffer, in.file)) > 0;)
+        put(&out, buffer, length);
+    if (ferror(in.file))
+        return hs_fail_errno(err, "cannot read the checkpoint %s", from);
+    return stream_sync(&out, err);
+}

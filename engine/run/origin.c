@@ -1,0 +1,147 @@
+/* --resume: finding what to go on from, and refusing what does not continue it. */
+#include "engine/run/physics.h"
+#include "engine/run/state.h"
+#include "support/text.h"
+
+#include <string.h>
+
+static bool has_checkpoint(const char *path)
+{
+    return hs_file_exists(hs_path_with(path, HS_CHECKPOINT).text) ||
+           hs_file_exists(hs_path_with(path, HS_CHECKPOINT_BEFORE).text);
+}
+
+static bool open_result(const hs_run *run, const char *path, hs_shard shard, hs_stored *result,
+                        hamsim_error *err)
+{
+    if (!hs_file_exists(path))
+        return hs_refuse(err, "its checkpoint is there, but the result is missing");
+    if (!hs_stored_open(result, path, err) ||
+        !hs_physics_compare(run->physics, run->options.config, result->form.physics, "the result",
+                            err))
+        return false;
+    const hs_form *form = &result->form;
+    if (form->shard.count != shard.count || form->shard.index != shard.index ||
+        form->total_members != run->form.total_members)
+        return hs_refuse(err, "it holds other members than this run (see --shard)");
+    if (form->methods != run->form.methods || form->column_count != run->form.column_count)
+        return hs_refuse(err, "it holds other datasets than this run");
+    return true;
+}
+
+/* Whether the schedule ends before this time (-1), at it to within rounding (0), or after it. */
+static int compare_end(const hs_schedule *schedule, double time)
+{
+    if (hs_schedule_after(schedule, time) <= schedule->samples)
+        return 1;
+    const hs_schedule reached = {.start = schedule->start, .end = time, .samples = 1};
+    return time != schedule->start && hs_schedule_after(&reached, schedule->end) <= 1 ? -1 : 0;
+}
+
+static bool is_finished(const hs_run *run, const hs_stored *result)
+{
+    const hs_reader *reader = result->reader;
+    return reader->complete && reader->rows > 0 &&
+           compare_end(&run->plan->schedule, hs_stored_time(result, reader->rows - 1)) == 0;
+}
+
+/* The newest checkpoint, or else the one before. */
+static bool read_checkpoint(const hs_run *run, const char *path, hs_range members,
+                            hs_origin *origin, hamsim_error *err)
+{
+    const hs_path newest = hs_path_with(path, HS_CHECKPOINT);
+    const hs_path before = hs_path_with(path, HS_CHECKPOINT_BEFORE);
+    if (!hs_file_exists(newest.text))
+        return hs_checkpoint_read(&origin->checkpoint, before.text, &origin->result, members, err);
+    if (hs_checkpoint_read(&origin->checkpoint, newest.text, &origin->result, members, err))
+        return true;
+    hamsim_error ignored;
+    if (!hs_checkpoint_read(&origin->checkpoint, before.text, &origin->result, members, &ignored))
+        return false;
+    hs_note(run->options.notes, HS_WARNING, "%s; going on from %s", err->message, before.text);
+    return true;
+}
+
+static bool check_end(const hs_run *run, const hs_checkpoint *checkpoint, hamsim_error *err)
+{
+    const hs_schedule *schedule = &run->plan->schedule;
+    return compare_end(schedule, checkpoint->last_row_time) >= 0 ||
+           hs_refuse(err, "time.end is %s, but the result has rows up to t = %s",
+                     hs_number_text(schedule->end).text,
+                     hs_number_text(checkpoint->last_row_time).text);
+}
+
+static bool cannot_resume(const char *path, hamsim_error *err)
+{
+    return hs_fail(err, err->status, "cannot resume %s: %s; leave out --resume to start again",
+                   path, err->message);
+}
+
+bool hs_origin_find(const hs_run *run, const char *path, hs_shard shard, hs_range members,
+                    hs_origin *origin, hamsim_error *err)
+{
+    const bool fits = open_result(run, path, shard, &origin->result, err);
+    if (fits && !origin->is_whole && is_finished(run, &origin->result)) {
+        origin->start = HS_START_FINISHED;
+        return true;
+    }
+    if (!has_checkpoint(path)) {
+        origin->is_empty = fits && origin->result.reader->rows == 0;
+        hs_stored_close(&origin->result);
+        return true;
+    }
+    origin->start = HS_START_CHECKPOINT;
+    return (fits && read_checkpoint(run, path, members, origin, err) &&
+            check_end(run, &origin->checkpoint, err)) ||
+           cannot_resume(path, err);
+}
+
+/* Instruction sets round differently, so the one that began a run should finish it. */
+static bool adopt_isa(hs_run *run, hamsim_error *err)
+{
+    const char *wanted = run->origin.checkpoint.isa, *forced = getenv("HAMSIM_ISA");
+    if (!strcmp(wanted, run->form.isa))
+        return true;
+    for (hs_isa isa = 0; isa < HS_ISA_COUNT && !(forced && *forced); isa++)
+        if (!strcmp(wanted, hs_isa_name(isa)) && hs_isa_supported(isa))
+            return hs_run_read_plan(run, isa, err) &&
+                   hs_physics_compare(run->physics, run->options.config,
+                                      run->origin.result.form.physics, run->path.text, err);
+    hs_note(run->options.notes, HS_WARNING,
+            "%s was begun with %s and goes on with %s, so its last bits may differ from those of "
+            "an uninterrupted run",
+            run->path.text, wanted, run->form.isa);
+    return true;
+}
+
+bool hs_run_find_origin(hs_run *run, hamsim_error *err)
+{
+    const hs_shard shard = run->options.shard;
+    const char *whole = run->whole_path.text;
+    const bool divided = strcmp(run->path.text, whole) != 0;
+    hs_origin *origin = &run->origin;
+    if ((divided || !shard.count) && !run->options.in_job &&
+        !hs_place_check_division(whole, shard.count, err))
+        return false;
+    if (!hs_origin_find(run, run->path.text, shard, run->members, origin, err))
+        return false;
+    if (origin->start == HS_START_AFRESH && divided && has_checkpoint(whole)) {
+        origin->is_whole = true;
+        if (!hs_origin_find(run, whole, (hs_shard){0}, run->members, origin, err))
+            return false;
+    }
+    if (origin->start != HS_START_CHECKPOINT)
+        return true;
+    if (!adopt_isa(run, err))
+        return false;
+    /* time.equal_cost measures, and might come out otherwise on another instruction set. */
+    for (size_t m = 0; m < run->plan->method_count; m++)
+        run->plan->methods[m].step = origin->checkpoint.steps[m];
+    run->plan->equal_cost = false;
+    return true;
+}
+
+bool hs_run_is_resumable(const hs_run *run)
+{
+    return run->prepared && has_checkpoint(run->path.text);
+}

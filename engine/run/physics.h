@@ -1,0 +1,14 @@
+/* A plan's facts as the JSON text that results and checkpoints keep. */
+#ifndef HS_ENGINE_RUN_PHYSICS_H
+#define HS_ENGINE_RUN_PHYSICS_H
+
+#include "engine/plan.h"
+
+/* For free(). */
+char *hs_physics_text(const hs_plan *plan, hamsim_error *err);
+
+/* Refuses two texts that differ: "KEY is 2 in NAME, but 1 in OTHER_NAME". */
+bool hs_physics_compare(const char *text, const char *name, const char *other_text,
+                        const char *other_name, hamsim_error *err);
+
+#endif

@@ -1,0 +1,76 @@
+/* The inside of a run, shared by the files of this folder. */
+#ifndef HS_ENGINE_RUN_STATE_H
+#define HS_ENGINE_RUN_STATE_H
+
+#include "engine/run.h"
+#include "engine/run/checkpoint.h"
+#include "engine/run/place.h"
+#include "output/writer.h"
+
+typedef enum hs_start { HS_START_AFRESH, HS_START_CHECKPOINT, HS_START_FINISHED } hs_start;
+
+/* What --resume finds. */
+typedef struct hs_origin {
+    hs_start start;
+    hs_stored result;
+    hs_checkpoint checkpoint;
+    bool is_whole; /* a shard takes its members from the result for all of them */
+    bool is_empty; /* the result has no rows, and so is not worth a backup */
+} hs_origin;
+
+struct hs_run {
+    hs_run_options options;
+    hs_plan *plan;
+    char *physics;
+    hs_column columns[HS_MAX_COLUMNS];
+    const char *method_names[HS_MAX_METHODS];
+    hs_form form;
+    hs_range members;
+
+    hs_path path, whole_path;
+    int lock, whole_lock;
+    bool whole_goes_on; /* a job continues the whole result, rather than replacing it */
+
+    bool prepared;
+    hs_origin origin;
+    hs_simulation *simulation;
+    int64_t last_sample; /* that the file has room for */
+    bool in_place;       /* the result that is resumed has the right form already */
+    bool vacate_first;   /* there is room only once the earlier result is gone */
+
+    hs_writer *writer;
+    size_t rows;
+    double last_row_time;
+};
+
+static inline bool hs_run_stopped(const hs_run *run)
+{
+    return run->options.stop && *run->options.stop;
+}
+
+/* Reads the config, again if it has been read, and derives the form of the file. */
+bool hs_run_read_plan(hs_run *run, hs_isa isa, hamsim_error *err);
+
+/* What --resume would go on from, for these members of the file at `path`, which holds `shard`. */
+bool hs_origin_find(const hs_run *run, const char *path, hs_shard shard, hs_range members,
+                    hs_origin *origin, hamsim_error *err);
+
+/* Finds the run's own origin, and adopts the instruction set and the steps of its checkpoint. */
+bool hs_run_find_origin(hs_run *run, hamsim_error *err);
+
+/* Refuse a run that this machine's memory cannot hold. */
+bool hs_run_check_memory(const hs_run *run, hamsim_error *err);
+
+/* Decides how many rows the file gets, and checks that the disk can hold them. */
+bool hs_run_size_file(hs_run *run, hamsim_error *err);
+
+/* Opens run->writer on a result that holds the rows of the origin. */
+bool hs_run_open_result(hs_run *run, hamsim_error *err);
+
+/* Brings `rows`, the statuses and the totals of the result up to date. */
+bool hs_run_publish(hs_run *run, hamsim_error *err);
+
+/* Replaces the result, whose writer is closed, with a compressed and complete copy. */
+bool hs_run_compress(hs_run *run, hamsim_error *err);
+
+#endif

@@ -1,0 +1,16 @@
+/* Creating the datasets and attributes of a result file. For use inside output/ only. */
+#ifndef HS_OUTPUT_SKELETON_H
+#define HS_OUTPUT_SKELETON_H
+
+#include "output/form.h"
+#include "output/h5.h"
+
+enum { HS_COLUMN_RANK = 4 };
+
+bool hs_skeleton_build(hid_t file, const hs_form *form);
+
+/* Shrinks a column's shape, first axes first, to a box of at most `values`. An axis that is cut
+ * becomes a power of two, so that a larger box is made of whole smaller ones. */
+void hs_skeleton_tile(hsize_t shape[HS_COLUMN_RANK], hsize_t values);
+
+#endif

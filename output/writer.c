@@ -1,0 +1,183 @@
+#include "output/writer.h"
+
+#include "output/skeleton.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { PAGE_BYTES = 4096, WRITEBACK_BYTES = 16 << 20 };
+
+struct hs_writer {
+    hid_t file;
+    int descriptor; /* HDF5's own */
+    const char *name;
+    const hs_form *form;
+    size_t unsent; /* bytes written since the system was last asked to send them to the disk */
+};
+
+/* HDF5 reports no cause, but leaves errno as the system call that failed set it. */
+static bool write_failed(const hs_writer *writer, hamsim_error *err)
+{
+    if (errno)
+        return hs_fail_errno(err, "cannot write %s", writer->name);
+    return hs_fail(err, HAMSIM_ERROR_SYSTEM, "cannot write %s: HDF5 failed", writer->name);
+}
+
+static hid_t access_list(void)
+{
+    hs_h5_start();
+    const hid_t list = hs_h5_access();
+    /* The oldest structures have no checksums, which a reader could catch half updated. */
+    H5Pset_libver_bounds(list, H5F_LIBVER_EARLIEST, H5F_LIBVER_V18);
+    H5Pset_sieve_buf_size(list, PAGE_BYTES);
+    /* Without a chunk cache, a write that fails does so at once and not when the file closes. */
+    H5Pset_cache(list, 0, 0, 0, 1);
+    return list;
+}
+
+static bool find_descriptor(hs_writer *writer, hamsim_error *err)
+{
+    void *handle;
+    if (H5Fget_vfd_handle(writer->file, H5P_DEFAULT, &handle) < 0)
+        return write_failed(writer, err);
+    writer->descriptor = *(int *)handle;
+    return true;
+}
+
+static bool reserve(const hs_writer *writer)
+{
+    struct stat about;
+    if (fstat(writer->descriptor, &about) != 0)
+        return false;
+    do
+        errno = posix_fallocate(writer->descriptor, 0, about.st_size);
+    while (errno == EINTR);
+    return errno == 0 || errno == EOPNOTSUPP || errno == EINVAL;
+}
+
+static bool build(const hs_writer *writer, hamsim_error *err)
+{
+    errno = 0;
+    return (hs_skeleton_build(writer->file, writer->form) &&
+            H5Fflush(writer->file, H5F_SCOPE_LOCAL) >= 0 && reserve(writer)) ||
+           write_failed(writer, err);
+}
+
+static hs_writer *start(const char *path, const char *name, const hs_form *form, bool create,
+                        hamsim_error *err)
+{
+    hs_writer *writer = hs_alloc(1, sizeof *writer, err);
+    if (!writer)
+        return NULL;
+    HS_AUTO_H5 const hid_t list = access_list();
+    errno = 0;
+    const hid_t file = create ? H5Fcreate(path, H5F_ACC_EXCL, H5P_DEFAULT, list)
+                              : H5Fopen(path, H5F_ACC_RDWR, list);
+    *writer = (hs_writer){.file = file, .name = name, .form = form};
+    if (!find_descriptor(writer, err) || (create && !build(writer, err)))
+        hs_writer_close(&writer);
+    return writer;
+}
+
+hs_writer *hs_writer_create(const char *path, const char *name, const hs_form *form,
+                            hamsim_error *err)
+{
+    return start(path, name, form, true, err);
+}
+
+hs_writer *hs_writer_open(const char *path, const char *name, const hs_form *form,
+                          hamsim_error *err)
+{
+    return start(path, name, form, false, err);
+}
+
+void hs_writer_close(hs_writer **writer)
+{
+    if (*writer)
+        hs_h5_release(&(*writer)->file);
+    free(*writer);
+    *writer = NULL;
+}
+
+static bool write_box(hs_writer *writer, const char *name, hid_t type, const hsize_t *first,
+                      const hsize_t *count, const void *values, hamsim_error *err)
+{
+    errno = 0;
+    const hid_t dataset = H5Dopen2(writer->file, name, H5P_DEFAULT);
+    const bool written = hs_h5_write_box(dataset, type, first, count, values);
+    return (H5Dclose(dataset) >= 0 && written) || write_failed(writer, err);
+}
+
+bool hs_writer_column(hs_writer *writer, const char *name, hs_box box, const double *values,
+                      hamsim_error *err)
+{
+    const hsize_t first[] = {box.rows.first, box.methods.first, box.members.first,
+                             box.components.first};
+    const hsize_t count[] = {box.rows.count, box.methods.count, box.members.count,
+                             box.components.count};
+    if (!write_box(writer, name, H5T_NATIVE_DOUBLE, first, count, values, err))
+        return false;
+    /* Gigabytes could pile up in memory, and the sync after a signal would then take too long. */
+    writer->unsent += sizeof(double) * count[0] * count[1] * count[2] * count[3];
+    if (writer->unsent >= WRITEBACK_BYTES) {
+        sync_file_range(writer->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+        writer->unsent = 0;
+    }
+    return true;
+}
+
+bool hs_writer_block(hs_writer *writer, size_t first_row, const hs_block *block, hamsim_error *err)
+{
+    const hs_form *form = writer->form;
+    hs_box box = {.rows = {first_row, block->rows},
+                  .methods = {0, form->methods},
+                  .members = {0, hs_shard_members(form->shard, form->total_members).count}};
+    for (size_t c = 0; c < form->column_count; c++) {
+        box.components.count = form->columns[c].width;
+        if (!hs_writer_column(writer, form->columns[c].name, box, block->data[c], err))
+            return false;
+    }
+    return hs_writer_doubles(writer, "time", box.rows, block->time, err);
+}
+
+bool hs_writer_doubles(hs_writer *writer, const char *name, hs_range range, const double *values,
+                       hamsim_error *err)
+{
+    const hsize_t first = range.first, count = range.count;
+    return write_box(writer, name, H5T_NATIVE_DOUBLE, &first, &count, values, err);
+}
+
+bool hs_writer_integers(hs_writer *writer, const char *name, hs_range range, const int64_t *values,
+                        hamsim_error *err)
+{
+    const hsize_t first = range.first, count = range.count;
+    return write_box(writer, name, H5T_NATIVE_INT64, &first, &count, values, err);
+}
+
+bool hs_writer_status(hs_writer *writer, size_t method, hs_range members, const int *status,
+                      const double *failed_at, hamsim_error *err)
+{
+    const hsize_t first[] = {method, members.first}, count[] = {1, members.count};
+    return write_box(writer, "failed_at", H5T_NATIVE_DOUBLE, first, count, failed_at, err) &&
+           write_box(writer, "status", H5T_NATIVE_INT, first, count, status, err);
+}
+
+bool hs_writer_commit(hs_writer *writer, size_t rows, bool complete, hamsim_error *err)
+{
+    struct stat about;
+    if (fstat(writer->descriptor, &about) == 0 && about.st_nlink == 0)
+        return hs_fail(err, HAMSIM_ERROR_SYSTEM, "%s was deleted during the run", writer->name);
+    /* Closing a dataset has already handed its values to the system. */
+    errno = 0;
+    return (hs_h5_set_integer(writer->file, "rows", (int64_t)rows) &&
+            hs_h5_set_integer(writer->file, "complete", complete) &&
+            H5Fflush(writer->file, H5F_SCOPE_LOCAL) >= 0) ||
+           write_failed(writer, err);
+}
+
+bool hs_writer_sync(hs_writer *writer, hamsim_error *err)
+{
+    return fdatasync(writer->descriptor) == 0 || write_failed(writer, err);
+}
