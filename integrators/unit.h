@@ -29,6 +29,12 @@ typedef int hs_layout;
 #define HS_SHAPE_COUNT 3
 typedef int hs_shape;
 
+/* How hamsim_point.host begins, where it is not NULL: a unit that adapts other models learns from
+ * it how many parameters there are, at most HAMSIM_MAX_PARAMETERS. */
+typedef struct hs_host {
+    int parameters;
+} hs_host;
+
 /* A model at one point, in plain doubles. Results that are not wanted may be NULL. */
 typedef struct hs_evaluation {
     int n;

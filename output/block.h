@@ -2,6 +2,8 @@
 #ifndef HS_OUTPUT_BLOCK_H
 #define HS_OUTPUT_BLOCK_H
 
+#include "integrators/record.h"
+
 #include <stddef.h>
 
 enum { HS_MAX_COLUMNS = 16 };
@@ -21,6 +23,10 @@ typedef struct hs_block {
 } hs_block;
 
 /* The values of the `status` dataset. */
-enum { HS_TRAJECTORY_GOOD, HS_TRAJECTORY_NOT_FINITE, HS_TRAJECTORY_NOT_CONVERGED };
+enum {
+    HS_TRAJECTORY_GOOD = HS_GOOD,
+    HS_TRAJECTORY_NOT_FINITE = HS_NOT_FINITE,
+    HS_TRAJECTORY_NOT_CONVERGED = HS_NOT_CONVERGED,
+};
 
 #endif

@@ -29,7 +29,7 @@
 typedef double real __attribute__((vector_size(8 * HAMSIM_LANES)));
 
 /* What comparing two reals gives: all ones in a lane where the comparison holds, else zero. */
-typedef __typeof__((real){0} < (real){0}) real_mask;
+typedef int64_t real_mask __attribute__((vector_size(8 * HAMSIM_LANES)));
 
 #if HAMSIM_LANES == 8
 #define HAMSIM_INTRINSIC_(name) _mm512_##name##_pd

@@ -1,0 +1,9 @@
+/* The first half of a unit (integrators/unit.h): fixes the width of `real`. */
+#include "integrators/kernel.h"
+
+/* One trajectory waits on latency, which is lowest in the narrowest vector. */
+#if HS_LAYOUT == HS_SINGLE
+#define HAMSIM_LANES 2
+#endif
+
+#include <hamsim/model.h>

@@ -1,0 +1,120 @@
+/* The model, whichever of its optional forms it takes. `model` is a constant, so the compiler
+ * resolves every test on it and inlines every call through it. */
+#ifndef HS_KERNELS_EVALUATE_H
+#define HS_KERNELS_EVALUATE_H
+
+#include "models/spec.h"
+
+#define HS_QUADRATIC (model.inverse_mass != NULL)
+#define HS_SEPARABLE (model.separable || HS_QUADRATIC)
+#define HS_DRIVEN (model.dH_dt != NULL)
+
+/* Those tests are on the addresses of functions, which is their purpose. */
+#pragma GCC diagnostic ignored "-Waddress"
+#pragma GCC diagnostic ignored "-Wnonnull"
+
+/* Both halves of the gradient, for a model without inverse_mass. */
+HAMSIM_INLINE void hs_gradient(hamsim_point x, real *dH_dq, real *dH_dp)
+{
+    if (model.gradient) {
+        model.gradient(x, dH_dq, dH_dp);
+    } else if (model.dH_dq && model.dH_dp) {
+        model.dH_dq(x, dH_dq);
+        model.dH_dp(x, dH_dp);
+    }
+}
+
+/* One half, for a separable model. `spare` takes the other if the model gives only both. */
+HAMSIM_INLINE void hs_dH_dq(hamsim_point x, real *out, real *spare)
+{
+    if (model.dH_dq)
+        model.dH_dq(x, out);
+    else
+        hs_gradient(x, out, spare);
+}
+
+HAMSIM_INLINE void hs_dH_dp(hamsim_point x, real *out, real *spare)
+{
+    if (model.dH_dp)
+        model.dH_dp(x, out);
+    else
+        hs_gradient(x, spare, out);
+}
+
+HAMSIM_INLINE real hs_energy(hamsim_point x)
+{
+    return model.energy ? model.energy(x) : real_of(0);
+}
+
+HAMSIM_INLINE real hs_dH_dt(hamsim_point x)
+{
+    return HS_DRIVEN ? model.dH_dt(x) : real_of(0);
+}
+
+HAMSIM_INLINE void hs_invariants(hamsim_point x, real *out)
+{
+    for (int i = 0; i < hs_spec_invariants(&model); i++) {
+        model.invariants[i].value(x, out);
+        out += hs_invariant_components(&model.invariants[i], x.n);
+    }
+}
+
+#if HS_LAYOUT == HS_SINGLE
+static size_t hs_scratch_bytes(int n)
+{
+    return sizeof(real) * (5 * (size_t)n + hs_spec_parameter_values(&model, n) + model.constants +
+                           HAMSIM_MAX_PARAMETERS + hs_spec_invariant_values(&model, n));
+}
+
+static void hs_spread(real *to, const double *from, int count)
+{
+    for (int i = 0; i < count; i++)
+        to[i] = real_of(from[i]);
+}
+
+static void hs_first_lanes(double *to, const real *from, int count)
+{
+    for (int i = 0; to && i < count; i++)
+        to[i] = from[i][0];
+}
+
+static void hs_evaluate(const hs_evaluation *at, void *scratch)
+{
+    const int n = HS_DOF ? HS_DOF : at->n;
+    const hs_host *host = at->host;
+    const int parameters = host ? host->parameters : hs_spec_parameter_values(&model, n);
+    real *q = scratch, *p = q + n, *dH_dq = p + n, *dH_dp = dH_dq + n, *w = dH_dp + n;
+    real *k = w + n, *c = k + parameters, *invariants = c + model.constants;
+    hs_spread(q, at->q, n);
+    hs_spread(p, at->p, n);
+    hs_spread(k, at->k, parameters);
+    const hamsim_point x = {n, k, c, real_of(at->t), q, p, at->host};
+    if (model.prepare)
+        model.prepare(x, c);
+    if (HS_QUADRATIC) {
+        model.inverse_mass(x, w);
+        hs_first_lanes(at->inverse_mass, w, n);
+    }
+    if (at->dH_dq || at->dH_dp) {
+        if (HS_QUADRATIC) {
+            hs_dH_dq(x, dH_dq, dH_dp);
+            for (int d = 0; d < n; d++)
+                dH_dp[d] = w[d] * p[d];
+        } else {
+            hs_gradient(x, dH_dq, dH_dp);
+        }
+        hs_first_lanes(at->dH_dq, dH_dq, n);
+        hs_first_lanes(at->dH_dp, dH_dp, n);
+    }
+    if (at->energy)
+        *at->energy = hs_energy(x)[0];
+    if (at->dH_dt)
+        *at->dH_dt = hs_dH_dt(x)[0];
+    if (at->invariants) {
+        hs_invariants(x, invariants);
+        hs_first_lanes(at->invariants, invariants, hs_spec_invariant_values(&model, n));
+    }
+}
+#endif
+
+#endif

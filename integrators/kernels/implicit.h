@@ -1,0 +1,299 @@
+/* Implicit (partitioned) Runge-Kutta methods by fixed-point iteration, in the increments
+ * L_j = h b_j f(Q_j, P_j), whose coefficients can be exactly symplectic in floating point:
+ *
+ *     Q_i = q + sum_j mubar_ij Lq_j        P_i = p + sum_j mu_ij Lp_j
+ *
+ * On a separable H a sweep updates p, then q from the new p. Where H_p = w p, the two are one:
+ *
+ *     Q_i = q + h w (c_i p + sum_j eta_ij Lp_j)
+ */
+#include "integrators/kernels/convergence.h"
+
+/* Sums over this many stages or fewer are compiled one by one, without a loop. */
+enum { HS_UNROLLED_STAGES = 8 };
+
+/* Stage arrays; an index [2] is HS_Q or HS_P. */
+typedef struct hs_stages {
+    int groups;
+    real *value[2], *L[2], *least[2], *fresh;
+} hs_stages;
+
+/* The parts, of q and p, that have increments. */
+#define HS_FIRST_PART (HS_QUADRATIC ? HS_P : HS_Q)
+#define HS_PARTS (HS_QUADRATIC ? 1 : 2)
+
+/* fresh = one part's stages, from the first `count` increments. The even and the odd terms are
+ * summed apart, to halve the latency. */
+HAMSIM_INLINE void hs_place_from(const hs_frame *f, const hs_stages *x, int part,
+                                 const double *matrix, int count)
+{
+    const hs_coefficients *method = f->lanes->coefficients;
+    const int pitch = count <= HS_UNROLLED_STAGES && method->pitch == 8 ? 8 : method->pitch;
+    const real *L = x->L[HS_QUADRATIC ? HS_P : part];
+    const real *y = part == HS_Q ? f->q : f->p, *error = part == HS_Q ? f->q_error : f->p_error;
+    EACH_DOF (i, f) {
+        const real hw = HS_QUADRATIC ? f->lanes->step * f->w[i] : real_of(1);
+        for (int g = 0; g < x->groups; g++) {
+            real even = HS_QUADRATIC ? hs_coefficient(method->c, g) * f->p[i] : error[i];
+            real odd = hs_coefficient(matrix, g) * hs_stage(f, L, 0, i);
+            int j = 1;
+#pragma GCC unroll 4
+            for (; j + 1 < count; j += 2) {
+                even = real_fma(hs_coefficient(matrix + j * pitch, g), hs_stage(f, L, j, i), even);
+                odd = real_fma(hs_coefficient(matrix + (j + 1) * pitch, g),
+                               hs_stage(f, L, j + 1, i), odd);
+            }
+            if (j < count)
+                even = real_fma(hs_coefficient(matrix + j * pitch, g), hs_stage(f, L, j, i), even);
+            const real sum = even + odd;
+            x->fresh[g * f->size + i] = y[i] + (HS_QUADRATIC ? real_fma(hw, sum, error[i]) : sum);
+        }
+    }
+}
+
+HAMSIM_INLINE void hs_place(const hs_frame *f, const hs_stages *x, int part, const double *matrix)
+{
+    const int live = f->lanes->coefficients->live;
+#ifndef HS_NO_UNROLLING
+    HS_UNROLL
+    for (int count = HS_UNROLLED_STAGES; count > 0; count--) {
+        if (live == count) {
+            hs_place_from(f, x, part, matrix, count);
+            return;
+        }
+    }
+#endif
+    hs_place_from(f, x, part, matrix, live);
+}
+
+HAMSIM_INLINE real hs_stage_time(const hs_frame *f, double t, int group)
+{
+    return t + hs_coefficient(f->lanes->coefficients->c, group) * f->lanes->step;
+}
+
+/* One group's increments, from its gradient. */
+HAMSIM_INLINE void hs_set_increments(const hs_frame *f, const hs_stages *x, int part, int g,
+                                     const real *gradient)
+{
+    const real hb = hs_coefficient(f->lanes->timed + part * f->lanes->coefficients->pitch, g);
+    EACH_DOF (i, f)
+        x->L[part][g * f->size + i] = hb * gradient[i];
+}
+
+/* Lp at the groups [first, last), and on a non-separable H also Lq. */
+HAMSIM_INLINE void hs_stage_forces(const hs_frame *f, const hs_stages *x, double t, int first,
+                                   int last)
+{
+    HS_ARRAY(H_q, f, 1);
+    HS_ARRAY(H_p, f, 2);
+    for (int g = first; g < last; g++) {
+        const real *Q = x->value[HS_Q] + g * f->size, *P = x->value[HS_P] + g * f->size;
+        if (HS_SEPARABLE) {
+            hs_forces(f, hs_stage_time(f, t, g), Q, H_q);
+        } else {
+            hs_gradient(hs_point(f, 0, hs_stage_time(f, t, g), Q, P), H_q, H_p);
+            hs_set_increments(f, x, HS_Q, g, H_p);
+        }
+        hs_set_increments(f, x, HS_P, g, H_q);
+    }
+}
+
+HAMSIM_INLINE void hs_stage_velocities(const hs_frame *f, const hs_stages *x, double t)
+{
+    HS_ARRAY(H_p, f, 2);
+    for (int g = 0; g < x->groups; g++) {
+        hs_velocities(f, hs_stage_time(f, t, g), x->value[HS_P] + g * f->size, H_p);
+        hs_set_increments(f, x, HS_Q, g, H_p);
+    }
+}
+
+/* Iterates from the increments in L, and leaves there the increments at the final stages. Adds to
+ * each member's count of sweeps, and returns the members that did not converge. */
+HAMSIM_INLINE hs_members hs_iterate(const hs_frame *f, const hs_stages *x, double t,
+                                    hs_members alive, real *sweeps)
+{
+    const hs_coefficients *method = f->lanes->coefficients;
+    const int live = HS_LAYOUT == HS_STAGES ? x->groups : method->live;
+    hs_progress progress = {.active = alive};
+    for (int sweep = 0; progress.active; sweep++) {
+        const double *const *matrix = sweep ? method->matrix : method->guess;
+        hs_change change = {0};
+        if (!HS_QUADRATIC) {
+            hs_place(f, x, HS_P, matrix[HS_P]);
+            hs_accept(f, x->groups, sweep, progress.active, x->fresh, x->value[HS_P],
+                      x->least[HS_P], &change);
+            if (HS_SEPARABLE) {
+                hs_stage_velocities(f, x, t);
+                matrix = method->matrix;
+            }
+        }
+        hs_place(f, x, HS_Q, matrix[HS_Q]);
+        hs_accept(f, x->groups, sweep, progress.active, x->fresh, x->value[HS_Q], x->least[HS_Q],
+                  &change);
+        if (sweep > 0 && !(progress.active &= hs_members_with(f, change.bits)))
+            break;
+        hs_stage_forces(f, x, t, 0, live);
+        *sweeps = hs_for_members(progress.active, *sweeps + 1, *sweeps);
+        if (sweep >= HS_WATCH_FROM)
+            hs_retire_stalled(f, sweep, &change, &progress);
+    }
+    if (HS_LAYOUT != HS_STAGES)
+        hs_stage_forces(f, x, t, live, x->groups);
+
+    /* An increment that is not finite has spread to every stage, so the first one tells. */
+    real zero = real_of(0);
+    EACH_DOF (i, f) {
+        zero = real_fma(real_of(0), x->value[HS_Q][i], zero);
+        if (!HS_QUADRATIC)
+            zero = real_fma(real_of(0), x->value[HS_P][i], zero);
+    }
+    return progress.failed | (alive & hs_members_with(f, zero != 0));
+}
+
+/* The memory holds the last step's increments, and then their backward differences over the steps
+ * before. Their sum extrapolates each increment one step on. */
+HAMSIM_INLINE real *hs_memory(const hs_frame *f, const hs_stages *x, int order, int part)
+{
+    const int array = order * HS_PARTS + part - HS_FIRST_PART;
+    return (real *)f->lanes->memory + (size_t)array * x->groups * f->size;
+}
+
+HAMSIM_INLINE void hs_recall(const hs_frame *f, const hs_stages *x, int part, int64_t step)
+{
+    const int depth = f->lanes->coefficients->depth, known = step < depth ? (int)step : depth;
+    for (int g = 0; g < x->groups; g++) {
+        real *L = x->L[part] + g * f->size;
+        EACH_DOF (i, f)
+            L[i] = hs_memory(f, x, 0, part)[g * f->size + i];
+        for (int order = 1; order < known; order++)
+            EACH_DOF (i, f)
+                L[i] += hs_memory(f, x, order, part)[g * f->size + i];
+    }
+}
+
+HAMSIM_INLINE void hs_remember(const hs_frame *f, const hs_stages *x, int part)
+{
+    const int depth = f->lanes->coefficients->depth;
+    HS_ARRAY(difference, f, 1);
+    for (int g = 0; g < x->groups; g++) {
+        EACH_DOF (i, f)
+            difference[i] = x->L[part][g * f->size + i];
+        int order = 0;
+        do {
+            real *kept = hs_memory(f, x, order, part) + g * f->size;
+            EACH_DOF (i, f) {
+                const real old = kept[i];
+                kept[i] = difference[i];
+                difference[i] -= old;
+            }
+        } while (++order < depth);
+    }
+}
+
+/* sum += weights . L, for increments that have been remembered. */
+HAMSIM_INLINE void hs_add_increments(const hs_frame *f, const real *L, const double *weights,
+                                     real *sum)
+{
+    for (int j = 0; j < f->lanes->coefficients->stages; j++)
+        EACH_DOF (i, f)
+            sum[i] = real_fma(real_of(weights[j]), hs_stage(f, L, j, i), sum[i]);
+}
+
+HAMSIM_INLINE void hs_implicit_update(const hs_frame *f, const hs_stages *x)
+{
+    const hs_coefficients *method = f->lanes->coefficients;
+    HS_ARRAY(dq, f, 1);
+    HS_ARRAY(dp, f, 2);
+    EACH_DOF (i, f) {
+        dq[i] = HS_QUADRATIC ? f->p_error[i] : f->q_error[i];
+        dp[i] = f->p_error[i];
+    }
+    hs_add_increments(f, hs_memory(f, x, 0, HS_FIRST_PART), method->update[HS_Q], dq);
+    hs_add_increments(f, hs_memory(f, x, 0, HS_P), method->update[HS_P], dp);
+    EACH_DOF (i, f) {
+        if (HS_QUADRATIC)
+            dq[i] = real_fma(f->lanes->step * f->w[i], f->p[i] + dq[i], f->q_error[i]);
+        hs_accumulate(&f->q[i], &f->q_error[i], dq[i]);
+        hs_accumulate(&f->p[i], &f->p_error[i], dp[i]);
+    }
+}
+
+/* p_t follows dp_t/dt = -H_t with the weights of p. */
+HAMSIM_INLINE void hs_implicit_update_p_t(const hs_frame *f, const hs_stages *x, double t)
+{
+    const hs_coefficients *method = f->lanes->coefficients;
+    real sum = real_of(0);
+    for (int g = 0; g < x->groups; g++) {
+        const real *Q = x->value[HS_Q] + g * f->size;
+        const real *P = HS_QUADRATIC ? f->p : x->value[HS_P] + g * f->size;
+        const real L = hs_coefficient(f->lanes->timed + HS_P * method->pitch, g) *
+                       hs_dH_dt(hs_point(f, 0, hs_stage_time(f, t, g), Q, P));
+        for (int j = g * HS_GROUP; j < (g + 1) * HS_GROUP && j < method->stages; j++)
+            sum += method->update[HS_P][j] * hs_stage(f, &L, j % HS_GROUP, 0);
+    }
+    hs_accumulate_p_t(f, 0, sum);
+}
+
+HAMSIM_INLINE hs_members hs_alive(const hs_frame *f)
+{
+    return hs_members_with(f, *hs_head(f, HS_STATUS, 0) == (double)HS_GOOD);
+}
+
+HAMSIM_INLINE void hs_implicit_steps(hs_frame *f, const hs_stages *x, int64_t first, int64_t last)
+{
+    const hs_lanes *lanes = f->lanes;
+    hs_members alive = hs_alive(f);
+    real sweeps = real_of(0);
+    hs_begin_checks(f, first);
+    for (int64_t step = first; alive && step < last; step++) {
+        const double t = hs_time(f, step);
+        if (!HS_SEPARABLE)
+            hs_recall(f, x, HS_Q, step);
+        hs_recall(f, x, HS_P, step);
+        const hs_members failed = hs_iterate(f, x, t, alive, &sweeps);
+        if (failed && hs_leads(f))
+            lanes->keep(lanes);
+        if (failed)
+            hs_barrier(f);
+        if (!HS_QUADRATIC)
+            hs_remember(f, x, HS_Q);
+        hs_remember(f, x, HS_P);
+        if (HS_DRIVEN)
+            hs_implicit_update_p_t(f, x, t);
+        hs_implicit_update(f, x);
+        if (failed) {
+            hs_barrier(f);
+            if (hs_leads(f))
+                lanes->rescue(lanes, failed, step);
+            hs_barrier(f);
+            alive = hs_alive(f);
+        }
+        hs_check_energy(f, step + 1);
+    }
+    if (hs_leads(f)) {
+        *hs_head(f, HS_ITERATIONS, 0) += sweeps;
+        *hs_head(f, HS_EVALUATIONS, 0) += sweeps * (double)lanes->coefficients->live;
+    }
+}
+
+/* Divides room for seven stage arrays. */
+HAMSIM_INLINE hs_stages hs_stages_in(real *room, int groups, size_t size)
+{
+    const size_t each = groups * size;
+    return (hs_stages){.groups = groups,
+                       .value = {room, room + each},
+                       .L = {room + 2 * each, room + 3 * each},
+                       .least = {room + 4 * each, room + 5 * each},
+                       .fresh = room + 6 * each};
+}
+
+static void hs_implicit_advance(const hs_lanes *lanes, const hs_team *team, int64_t first,
+                                int64_t last)
+{
+    hs_frame f = hs_frame_of(lanes, team, 1);
+    const int groups = (lanes->coefficients->stages + HS_GROUP - 1) / HS_GROUP;
+    const hs_stages x = hs_stages_in(f.scratch + HS_SCRATCH_ARRAYS * f.size, groups, f.size);
+    hs_implicit_steps(&f, &x, first, last);
+}
+
+static const hs_kernel hs_implicit_kernel = HS_KERNEL(hs_implicit_advance, 1);

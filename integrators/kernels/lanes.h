@@ -1,0 +1,75 @@
+/* Stages and members, wherever a layout puts them. The implicit kernel is written over these few
+ * functions, so every layout performs the same operations on a member, in the same order.
+ *
+ * A stage array is [group][dof]. A group is one stage, or under HS_STAGES a vector of them. */
+#ifndef HS_KERNELS_LANES_H
+#define HS_KERNELS_LANES_H
+
+#include "integrators/kernels/frame.h"
+
+enum { HS_GROUP = HS_LAYOUT == HS_STAGES ? HAMSIM_LANES : 1 };
+
+/* A bit for each member of the batch. */
+typedef unsigned hs_members;
+
+/* A table's entries for the stages of a group. */
+HAMSIM_INLINE real hs_coefficient(const double *table, int group)
+{
+    return HS_LAYOUT == HS_STAGES ? real_load(table + group * HS_GROUP) : real_of(table[group]);
+}
+
+/* Stage j of a stage array, ready to multiply such entries. */
+HAMSIM_INLINE real hs_stage(const hs_frame *f, const real *array, int j, int i)
+{
+    const real *group = &array[(unsigned)j / HS_GROUP * f->size + i];
+    return HS_LAYOUT == HS_STAGES ? real_of((*group)[(unsigned)j % HS_GROUP]) : *group;
+}
+
+/* The largest of a member's lanes, on all its threads. */
+HAMSIM_INLINE real hs_member_max(const hs_frame *f, real x)
+{
+    if (HS_LAYOUT == HS_MEMBERS)
+        return x;
+    double largest = x[0];
+    for (int lane = 1; lane < HAMSIM_LANES; lane++)
+        largest = x[lane] > largest ? x[lane] : largest;
+    if (HS_LAYOUT == HS_SPANS && f->team->count > 1) {
+        double *slots = f->lanes->shared + hs_span_count(f->n);
+        slots[f->team->index] = largest;
+        hs_barrier(f);
+        for (int thread = 0; thread < f->team->count; thread++)
+            largest = slots[thread] > largest ? slots[thread] : largest;
+        hs_barrier(f);
+    }
+    return real_of(largest);
+}
+
+/* The members that have a bit set anywhere in their lanes. */
+HAMSIM_INLINE hs_members hs_members_with(const hs_frame *f, real_mask bits)
+{
+#if HAMSIM_LANES == 8
+    const unsigned lanes = _mm512_test_epi64_mask((__m512i)bits, (__m512i)bits);
+#else
+    const unsigned lanes = HAMSIM_INTRINSIC_(movemask)((real)(bits != 0));
+#endif
+    if (HS_LAYOUT == HS_SPANS)
+        return hs_member_max(f, real_of(lanes))[0] != 0;
+    return HS_LAYOUT == HS_MEMBERS ? lanes : lanes != 0;
+}
+
+/* `then` in the lanes of these members, of which there is at least one. */
+HAMSIM_INLINE real hs_for_members(hs_members members, real then, real otherwise)
+{
+    if (HS_LAYOUT != HS_MEMBERS)
+        return then;
+#if HAMSIM_LANES == 8
+    return _mm512_mask_blend_pd(members, otherwise, then);
+#else
+    real_mask bit = {0};
+    for (int lane = 0; lane < HAMSIM_LANES; lane++)
+        bit[lane] = 1 << lane;
+    return real_select((bit & members) != 0, then, otherwise);
+#endif
+}
+
+#endif
