@@ -2,12 +2,48 @@
 #ifndef HS_ENGINE_SUMMARY_H
 #define HS_ENGINE_SUMMARY_H
 
-#include "support/error.h"
+#include "engine/drift.h"
+#include "output/reader.h"
 
-typedef struct hs_summary hs_summary;
+enum { HS_LISTED_FAILURES = 5 };
 
-/* Reads the rows written so far, in bounded memory. */
+typedef struct hs_failure {
+    size_t method;
+    int64_t member; /* its number in the whole ensemble */
+    int status;
+    double time;
+} hs_failure;
+
+/* A figure that the file cannot give is NaN. */
+typedef struct hs_method_summary {
+    const char *name;
+    double step, seconds;
+    int64_t order, symplectic, steps, evaluations, iterations;
+    size_t failures;
+
+    /* The largest error in each of the file's columns that has one, failed members included. */
+    double max_energy_error, max_global_error, max_invariant_error[HS_MAX_COLUMNS];
+
+    /* The rest leaves out the members that failed, unless all did. */
+    hs_drift drift;
+    double global_error_exponent;
+    size_t members;
+    hs_moments final; /* the energy error in the last row */
+    double standard_error, spread_exponent;
+} hs_method_summary;
+
+typedef struct hs_summary {
+    hs_reader *file;
+    double start, end; /* of the rows written */
+    hs_method_summary *methods;
+    size_t listed_count;
+    hs_failure listed[HS_LISTED_FAILURES]; /* the first of each method, then others */
+} hs_summary;
+
+/* Reads the rows written so far, in fixed memory plus a byte for each trajectory. */
 hs_summary *hs_summary_read(const char *path, hamsim_error *err);
+/* The totals and the failures alone, which takes no pass over the rows. */
+hs_summary *hs_summary_read_totals(const char *path, hamsim_error *err);
 void hs_summary_free(hs_summary *summary);
 
 /* How many trajectories failed. */

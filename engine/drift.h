@@ -1,0 +1,40 @@
+/* Whether an energy error is bounded, walks at random or drifts. docs/studies.md gives the rules.
+ */
+#ifndef HS_ENGINE_DRIFT_H
+#define HS_ENGINE_DRIFT_H
+
+#include "engine/trace.h"
+
+typedef enum hs_drift_kind {
+    HS_DRIFT_UNDETERMINED,
+    HS_DRIFT_BOUNDED,
+    HS_DRIFT_RANDOM_WALK,
+    HS_DRIFT_SECULAR,
+} hs_drift_kind;
+
+typedef struct hs_drift {
+    hs_drift_kind kind;
+    const char *doubt; /* why it is undetermined, or NULL */
+    double exponent;   /* the largest error so far grows as t to this power; or NaN */
+    double rate;       /* the mean change of the signed error per unit of elapsed time; or NaN */
+} hs_drift;
+
+/* What is known of a run besides its errors. */
+typedef struct hs_drift_context {
+    double steps;
+    bool few_turns; /* the sampled states go round only a few times */
+    bool all_failed;
+} hs_drift_context;
+
+hs_drift hs_drift_judge(const hs_trace *trace, hs_drift_context context);
+
+/* Whether the samples follow the error closely, so that `few_turns` can matter. */
+bool hs_drift_is_resolved(const hs_trace *trace);
+
+/* The growth exponent of an error that may saturate, such as the global error, while it is small.
+ */
+double hs_drift_early_exponent(const hs_trace *trace);
+
+const char *hs_drift_name(hs_drift_kind kind);
+
+#endif

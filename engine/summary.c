@@ -1,0 +1,304 @@
+#include "engine/summary.h"
+
+#include "output/scan.h"
+
+#include <math.h>
+
+enum { FEW_TURNS = 4, WATCHED_DOF = 6, STATUS_BLOCK = 4096 };
+
+/* Sums over the members of one row. They are taken about the first member's value, since the spread
+ * may be far below the mean, and in long double, where squares do not overflow. */
+typedef struct row_sums {
+    size_t count;
+    long double origin, sum, squares, peak_squares;
+} row_sums;
+
+/* What one pass over a column gathers for one method. */
+typedef struct tally {
+    hs_trace trace;
+    double largest;
+    size_t worst_member;
+} tally;
+
+typedef struct survey {
+    hs_summary *summary;
+    bool *left_out; /* [method][member] */
+    tally *tallies;
+    row_sums sums;
+} survey;
+
+static bool read_totals(const hs_reader *file, size_t index, hs_method_summary *method,
+                        hamsim_error *err)
+{
+    const hs_range one = {index, 1};
+    method->name = file->method_names[index];
+    return hs_reader_doubles(file, "step", one, &method->step, err) &&
+           hs_reader_doubles(file, "seconds", one, &method->seconds, err) &&
+           hs_reader_integers(file, "order", one, &method->order, err) &&
+           hs_reader_integers(file, "symplectic", one, &method->symplectic, err) &&
+           hs_reader_integers(file, "steps", one, &method->steps, err) &&
+           hs_reader_integers(file, "evaluations", one, &method->evaluations, err) &&
+           hs_reader_integers(file, "iterations", one, &method->iterations, err);
+}
+
+/* Lists a failure if there is room. A method's first may take the place of another's later one. */
+static bool list_failure(hs_summary *summary, size_t method, size_t member, hamsim_error *err)
+{
+    size_t at = summary->listed_count;
+    if (at == HS_LISTED_FAILURES) {
+        if (summary->methods[method].failures > 1)
+            return true;
+        do
+            at--;
+        while (at > 0 && summary->listed[at].method != summary->listed[at - 1].method);
+        if (at == 0)
+            return true;
+        for (; at + 1 < HS_LISTED_FAILURES; at++)
+            summary->listed[at] = summary->listed[at + 1];
+    }
+    summary->listed_count = at + 1;
+    hs_failure *failure = &summary->listed[at];
+    const hs_range one = {member, 1};
+    failure->method = method;
+    return hs_reader_status(summary->file, method, one, &failure->status, &failure->time, err) &&
+           hs_reader_integers(summary->file, "member", one, &failure->member, err);
+}
+
+static bool read_failures(survey *s, size_t method, hamsim_error *err)
+{
+    const hs_reader *file = s->summary->file;
+    size_t *failures = &s->summary->methods[method].failures;
+    bool *left_out = s->left_out + method * file->members;
+    int status[STATUS_BLOCK];
+    for (size_t first = 0; first < file->members; first += STATUS_BLOCK) {
+        const hs_range part = hs_range_from(first, STATUS_BLOCK, file->members);
+        if (!hs_reader_status(file, method, part, status, NULL, err))
+            return false;
+        for (size_t i = 0; i < part.count; i++) {
+            if (status[i] == HS_TRAJECTORY_GOOD)
+                continue;
+            left_out[first + i] = true;
+            ++*failures;
+            if (!list_failure(s->summary, method, first + i, err))
+                return false;
+        }
+    }
+    for (size_t i = 0; *failures == file->members && i < file->members; i++)
+        left_out[i] = false;
+    return true;
+}
+
+static void note_largest(void *context, const hs_slice *slice)
+{
+    tally *t = &((survey *)context)->tallies[slice->method];
+    for (size_t i = 0; i < slice->members.count; i++) {
+        const double size = fabs(slice->companions[i]);
+        if (size > t->largest) {
+            t->largest = size;
+            t->worst_member = slice->members.first + i;
+        }
+    }
+}
+
+static hs_moments moments_of(const row_sums *sums, double time)
+{
+    const long double n = sums->count, shift = sums->sum / n, mean = sums->origin + shift;
+    const long double scatter = fabsl(sums->squares - shift * sums->sum);
+    return (hs_moments){.time = time,
+                        .mean = mean,
+                        .spread = sums->count > 1 ? sqrtl(scatter / (n - 1)) : 0,
+                        .rms = sqrtl(mean * mean + scatter / n),
+                        .peak = sqrtl(sums->peak_squares / n)};
+}
+
+static void note_member(void *context, const hs_slice *slice)
+{
+    note_largest(context, slice);
+    const double value = slice->values[0];
+    hs_trace *trace = &((survey *)context)->tallies[slice->method].trace;
+    hs_trace_add(trace, (hs_moments){slice->elapsed, value, 0, fabs(value), slice->companions[0]});
+    trace->members = 1;
+}
+
+static void note_ensemble(void *context, const hs_slice *slice)
+{
+    note_largest(context, slice);
+    survey *s = context;
+    const bool *left_out =
+        s->left_out + slice->method * s->summary->file->members + slice->members.first;
+    row_sums sums = s->sums;
+    for (size_t i = 0; i < slice->members.count; i++) {
+        const long double value = slice->values[i], peak = slice->companions[i];
+        if (left_out[i] || !isfinite(slice->values[i]) || !isfinite(slice->companions[i]))
+            continue;
+        if (sums.count++ == 0)
+            sums.origin = value;
+        sums.sum += value - sums.origin;
+        sums.squares += (value - sums.origin) * (value - sums.origin);
+        sums.peak_squares += peak * peak;
+    }
+    s->sums = slice->last ? (row_sums){0} : sums;
+    if (slice->last && sums.count) {
+        hs_trace *trace = &s->tallies[slice->method].trace;
+        hs_trace_add(trace, moments_of(&sums, slice->elapsed));
+        trace->members = sums.count;
+    }
+}
+
+static bool pass(survey *s, size_t column, const char *companion, hamsim_error *err)
+{
+    const hs_reader *file = s->summary->file;
+    for (size_t i = 0; i < file->methods; i++)
+        s->tallies[i] =
+            (tally){.trace.span = fabs(s->summary->end - s->summary->start), .largest = -1};
+    const hs_scan scan = {.box = hs_box_whole(file),
+                          .column = column,
+                          .companion = companion,
+                          .visit = column >= file->first_invariant ? note_largest
+                                   : file->members == 1            ? note_member
+                                                                   : note_ensemble,
+                          .context = s};
+    return hs_scan_run(file, &scan, err);
+}
+
+static double largest_of(const tally *t)
+{
+    return t->largest < 0 ? NAN : t->largest;
+}
+
+/* Whether none of a trajectory's first momenta has swung to and fro more than a few times: a swing
+ * travels twice its range. False if the file has no states. */
+static bool makes_few_turns(const hs_reader *file, size_t method, size_t member, bool *few,
+                            hamsim_error *err)
+{
+    enum { ROWS = 1024 };
+    const int column = hs_reader_find(file, "p");
+    *few = column >= 0;
+    struct {
+        double low, high, last, path;
+    } seen[WATCHED_DOF] = {0};
+    for (size_t first = 0; *few && first < file->rows; first += ROWS) {
+        const hs_box box = {hs_range_from(first, ROWS, file->rows),
+                            {method, 1},
+                            {member, 1},
+                            hs_range_from(0, WATCHED_DOF, file->columns[column].width)};
+        double values[ROWS * WATCHED_DOF];
+        if (!hs_reader_column(file, column, box, values, err))
+            return false;
+        for (size_t i = 0; i < box.rows.count * box.components.count; i++) {
+            const size_t k = i % box.components.count;
+            if (first == 0 && i == k)
+                seen[k].low = seen[k].high = seen[k].last = values[i];
+            seen[k].low = fmin(seen[k].low, values[i]);
+            seen[k].high = fmax(seen[k].high, values[i]);
+            seen[k].path += fabs(values[i] - seen[k].last);
+            seen[k].last = values[i];
+            *few &= !(seen[k].path > 2 * FEW_TURNS * (seen[k].high - seen[k].low));
+        }
+    }
+    return true;
+}
+
+static bool judge_energy(const survey *s, size_t index, hamsim_error *err)
+{
+    const hs_reader *file = s->summary->file;
+    const tally *t = &s->tallies[index];
+    const hs_trace *trace = &t->trace;
+    hs_method_summary *method = &s->summary->methods[index];
+    const hs_moments none = {NAN, NAN, NAN, NAN, NAN};
+    method->final = trace->count ? trace->bins[trace->count - 1].last : none;
+    hs_drift_context context = {.steps = method->final.time / fabs(method->step) + 0.5,
+                                .all_failed = file->members && method->failures == file->members};
+    if (hs_drift_is_resolved(trace) &&
+        !makes_few_turns(file, index, t->worst_member, &context.few_turns, err))
+        return false;
+    method->drift = hs_drift_judge(trace, context);
+    method->max_energy_error = largest_of(t);
+    method->members = trace->members;
+    if (trace->members < 2)
+        method->final.spread = NAN;
+    method->standard_error = method->final.spread / sqrt(trace->members);
+    method->spread_exponent = hs_trace_spread_exponent(trace);
+    return true;
+}
+
+static bool survey_errors(survey *s, hamsim_error *err)
+{
+    const hs_reader *file = s->summary->file;
+    hs_method_summary *methods = s->summary->methods;
+    if (!pass(s, hs_reader_find(file, "energy_error"), "energy_error_max", err))
+        return false;
+    for (size_t i = 0; i < file->methods; i++)
+        if (!judge_energy(s, i, err))
+            return false;
+
+    const int global = hs_reader_find(file, "global_error");
+    if (global >= 0 && !pass(s, global, NULL, err))
+        return false;
+    for (size_t i = 0; i < file->methods; i++) {
+        const tally *t = &s->tallies[i];
+        methods[i].max_global_error = global < 0 ? NAN : largest_of(t);
+        methods[i].global_error_exponent = global < 0 ? NAN : hs_drift_early_exponent(&t->trace);
+    }
+
+    for (size_t column = file->first_invariant; column < file->column_count; column++) {
+        if (!pass(s, column, NULL, err))
+            return false;
+        for (size_t i = 0; i < file->methods; i++)
+            methods[i].max_invariant_error[column] = largest_of(&s->tallies[i]);
+    }
+    return true;
+}
+
+static bool fill(hs_summary *summary, const char *path, bool errors, hamsim_error *err)
+{
+    const hs_reader *file = summary->file = hs_reader_open(path, err);
+    if (!file || !hs_scan_span(file, &summary->start, &summary->end, err))
+        return false;
+    summary->methods = hs_alloc(file->methods, sizeof *summary->methods, err);
+    HS_AUTO_FREE bool *left_out = hs_alloc(file->methods, file->members, err);
+    HS_AUTO_FREE tally *tallies = hs_alloc(file->methods, sizeof *tallies, err);
+    if (!summary->methods || !left_out || !tallies)
+        return false;
+    survey s = {.summary = summary, .left_out = left_out, .tallies = tallies};
+    for (size_t i = 0; i < file->methods; i++)
+        if (!read_totals(file, i, &summary->methods[i], err) || !read_failures(&s, i, err))
+            return false;
+    return !errors || survey_errors(&s, err);
+}
+
+static hs_summary *summarise(const char *path, bool errors, hamsim_error *err)
+{
+    hs_summary *summary = hs_alloc(1, sizeof *summary, err);
+    if (summary && fill(summary, path, errors, err))
+        return summary;
+    hs_summary_free(summary);
+    return NULL;
+}
+
+hs_summary *hs_summary_read(const char *path, hamsim_error *err)
+{
+    return summarise(path, true, err);
+}
+
+hs_summary *hs_summary_read_totals(const char *path, hamsim_error *err)
+{
+    return summarise(path, false, err);
+}
+
+void hs_summary_free(hs_summary *summary)
+{
+    if (!summary)
+        return;
+    hs_reader_close(summary->file);
+    free(summary->methods);
+    free(summary);
+}
+
+size_t hs_summary_failures(const hs_summary *summary)
+{
+    size_t failures = 0;
+    for (size_t i = 0; i < summary->file->methods; i++)
+        failures += summary->methods[i].failures;
+    return failures;
+}

@@ -1,0 +1,125 @@
+#include "output/scan.h"
+
+#include <math.h>
+
+/* An invariant smaller than this is taken for zero, spoilt by round-off. */
+static const double NEGLIGIBLE = 1e-12;
+
+hs_box hs_box_whole(const hs_reader *reader)
+{
+    return (hs_box){.rows = {0, reader->rows},
+                    .methods = {0, reader->methods},
+                    .members = {0, reader->members}};
+}
+
+static size_t end_of(hs_range range)
+{
+    return range.first + range.count;
+}
+
+static size_t at_least_one(size_t count)
+{
+    return count ? count : 1;
+}
+
+size_t hs_tile_cells(size_t width)
+{
+    return at_least_one(HS_TILE_VALUES / width);
+}
+
+/* Moves `part` on within `whole`. False if it had to start again. */
+static bool advance(hs_range whole, size_t most, hs_range *part)
+{
+    const bool more = part->count && end_of(*part) < end_of(whole);
+    *part = hs_range_from(more ? end_of(*part) : whole.first, at_least_one(most), end_of(whole));
+    return more;
+}
+
+bool hs_box_next(hs_box whole, size_t cells, hs_box *tile)
+{
+    if (!whole.rows.count || !whole.methods.count || !whole.members.count)
+        return false;
+    const bool starting = tile->rows.count == 0;
+    const size_t methods = cells / whole.members.count;
+    tile->components = whole.components;
+    return advance(whole.members, cells, &tile->members) ||
+           advance(whole.methods, methods, &tile->methods) ||
+           advance(whole.rows, methods / whole.methods.count, &tile->rows) || starting;
+}
+
+bool hs_scan_span(const hs_reader *reader, double *start, double *end, hamsim_error *err)
+{
+    *start = *end = NAN;
+    return reader->rows == 0 ||
+           (hs_reader_doubles(reader, "time", (hs_range){0, 1}, start, err) &&
+            hs_reader_doubles(reader, "time", (hs_range){reader->rows - 1, 1}, end, err));
+}
+
+static double invariant_error(const double *now, const double *initial, size_t width)
+{
+    if (width == 1)
+        return fabs(*now - *initial) / (fabs(*initial) < NEGLIGIBLE ? 1 : fabs(*initial));
+    long double change = 0, size = 0; /* whose squares do not overflow */
+    for (size_t i = 0; i < width; i++) {
+        change += (long double)(now[i] - initial[i]) * (now[i] - initial[i]);
+        size += (long double)initial[i] * initial[i];
+    }
+    return sqrtl(size < NEGLIGIBLE * NEGLIGIBLE ? change : change / size);
+}
+
+/* Replaces a tile of an invariant by its errors. */
+static bool reduce_invariant(const hs_reader *reader, size_t column, hs_box tile, double *values,
+                             double *initial, hamsim_error *err)
+{
+    const size_t rows = tile.rows.count, cells = tile.methods.count * tile.members.count;
+    const size_t width = reader->columns[column].width;
+    tile.rows = (hs_range){0, 1};
+    if (!hs_reader_column(reader, column, tile, initial, err))
+        return false;
+    for (size_t row = 0, i = 0; row < rows; row++)
+        for (size_t cell = 0; cell < cells; cell++, i++)
+            values[i] = invariant_error(values + i * width, initial + cell * width, width);
+    return true;
+}
+
+static void visit_tile(const hs_scan *scan, hs_box tile, double start, const double *times,
+                       const double *values, const double *companions)
+{
+    hs_slice slice = {.members = tile.members,
+                      .last = end_of(tile.members) == end_of(scan->box.members),
+                      .values = values,
+                      .companions = companions};
+    for (slice.row = tile.rows.first; slice.row < end_of(tile.rows); slice.row++) {
+        slice.time = *times++;
+        slice.elapsed = fabs(slice.time - start);
+        for (size_t i = 0; i < tile.methods.count; i++) {
+            slice.method = tile.methods.first + i;
+            scan->visit(scan->context, &slice);
+            slice.values += tile.members.count;
+            slice.companions += tile.members.count;
+        }
+    }
+}
+
+bool hs_scan_run(const hs_reader *reader, const hs_scan *scan, hamsim_error *err)
+{
+    const bool invariant = scan->column >= reader->first_invariant;
+    const size_t width = invariant ? reader->columns[scan->column].width : 1;
+    const size_t cells = hs_tile_cells(width);
+    double start, end;
+    HS_AUTO_FREE double *times = hs_alloc(cells * (2 + 2 * width), sizeof(double), err);
+    if (!times || !hs_scan_span(reader, &start, &end, err))
+        return false;
+    double *values = times + cells, *initial = values + cells * width;
+    double *companions = scan->companion ? initial + cells * width : values;
+    for (hs_box tile = {0}; hs_box_next(scan->box, cells, &tile);) {
+        if (!hs_reader_doubles(reader, "time", tile.rows, times, err) ||
+            !hs_reader_column(reader, scan->column, tile, values, err) ||
+            (invariant && !reduce_invariant(reader, scan->column, tile, values, initial, err)) ||
+            (scan->companion && !hs_reader_column(reader, hs_reader_find(reader, scan->companion),
+                                                  tile, companions, err)))
+            return false;
+        visit_tile(scan, tile, start, times, values, companions);
+    }
+    return true;
+}

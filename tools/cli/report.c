@@ -1,0 +1,296 @@
+#include "tools/cli/report.h"
+
+#include "engine/summary.h"
+#include "support/display.h"
+#include "tools/cli/command.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { PAGE_WIDTH = 100, NAME_WIDTH = 28, CELL_WIDTH = 32, MAX_CELLS = HS_MAX_COLUMNS + 8 };
+
+typedef struct cell {
+    char text[4 * CELL_WIDTH];
+    const char *heading;
+} cell;
+
+/* A table's line for one method. */
+typedef struct line {
+    size_t count;
+    cell cells[MAX_CELLS];
+} line;
+
+typedef void line_maker(const hs_summary *summary, const hs_method_summary *method, line *out);
+
+static void add_text(line *out, const char *heading, const char *text)
+{
+    cell *c = &out->cells[out->count++];
+    c->heading = heading;
+    snprintf(c->text, sizeof c->text, "%s", text);
+}
+
+static void add_number(line *out, const char *heading, char style, int digits, double x)
+{
+    char text[CELL_WIDTH] = "-";
+    if (style == 'f' && fabs(x) < 0.5 * pow(10, -digits))
+        x = 0; /* and not -0.00 */
+    if (!isnan(x))
+        snprintf(text, sizeof text,
+                 style == 'e'   ? "%.*e"
+                 : style == 'f' ? "%.*f"
+                                : "%.*g",
+                 digits, x);
+    add_text(out, heading, text);
+}
+
+static void add_count(line *out, const char *heading, int64_t count)
+{
+    add_number(out, heading, count < 10000000 ? 'f' : 'e', count < 10000000 ? 0 : 2, count);
+}
+
+static double iterations_per_step(const hs_summary *summary, const hs_method_summary *method)
+{
+    const double steps = (double)method->steps * summary->file->members;
+    return method->iterations && !method->failures ? method->iterations / steps : NAN;
+}
+
+static void verdict_line(const hs_summary *summary, const hs_method_summary *method, line *out)
+{
+    add_number(out, "max energy error", 'e', 3, method->max_energy_error);
+    add_text(out, "drift", hs_drift_name(method->drift.kind));
+    add_number(out, "exponent", 'f', 2, method->drift.exponent);
+    add_number(out, "per unit time", 'e', 1, method->drift.rate);
+    if (hs_summary_failures(summary))
+        add_count(out, "failed", method->failures);
+}
+
+static void ensemble_line(const hs_summary *summary, const hs_method_summary *method, line *out)
+{
+    if (summary->file->members < 2)
+        return;
+    add_number(out, "final mean", 'e', 2, method->final.mean);
+    add_number(out, "std error", 'e', 2, method->standard_error);
+    add_number(out, "rms", 'e', 2, method->final.rms);
+    add_number(out, "spread", 'e', 2, method->final.spread);
+    add_number(out, "spread exponent", 'f', 2, method->spread_exponent);
+}
+
+static void errors_line(const hs_summary *summary, const hs_method_summary *method, line *out)
+{
+    const hs_reader *file = summary->file;
+    if (hs_reader_find(file, "global_error") >= 0) {
+        add_number(out, "max global error", 'e', 2, method->max_global_error);
+        add_number(out, "exponent", 'f', 2, method->global_error_exponent);
+    }
+    for (size_t i = file->first_invariant; i < file->column_count; i++)
+        add_number(out, file->columns[i].name, 'e', 2, method->max_invariant_error[i]);
+}
+
+static void cost_line(const hs_summary *summary, const hs_method_summary *method, line *out)
+{
+    add_count(out, "order", method->order);
+    add_number(out, "step", 'g', 4, method->step);
+    add_count(out, "steps", method->steps);
+    add_count(out, "evaluations", method->evaluations);
+    add_number(out, "iterations/step", 'f', 1, iterations_per_step(summary, method));
+    add_number(out, "seconds", 'f', 3, method->seconds);
+}
+
+/* Users' text, on one line and at most `most` characters long. */
+static cell shown(const char *text, size_t most)
+{
+    cell c = {0};
+    snprintf(c.text, sizeof c.text, "%s", text);
+    hs_text_flatten(c.text);
+    if (hs_text_width(c.text) <= most)
+        return c;
+    size_t length = most - 3;
+    while (length > 0 && (c.text[length] & 0xC0) == 0x80)
+        length--;
+    memcpy(c.text + length, "...", 4);
+    return c;
+}
+
+static void print_line(const char *name, size_t name_width, const line *l, hs_range cells,
+                       const int *widths, bool headings)
+{
+    const cell first = shown(name, NAME_WIDTH);
+    printf("%s%*s", first.text, (int)(name_width - hs_text_width(first.text)), "");
+    for (size_t i = cells.first; i < cells.first + cells.count; i++)
+        printf("  %*s", widths[i],
+               shown(headings ? l->cells[i].heading : l->cells[i].text, CELL_WIDTH).text);
+    putchar('\n');
+}
+
+static line make_line(const hs_summary *summary, size_t method, line_maker *make)
+{
+    line out = {0};
+    make(summary, &summary->methods[method], &out);
+    return out;
+}
+
+/* Columns that do not fit the page go on in another table. */
+static void print_table(const hs_summary *summary, line_maker *make)
+{
+    size_t name_width = strlen("method");
+    int widths[MAX_CELLS] = {0};
+    line l = {0};
+    for (size_t m = 0; m < summary->file->methods; m++) {
+        l = make_line(summary, m, make);
+        name_width =
+            fmax(name_width, hs_text_width(shown(summary->methods[m].name, NAME_WIDTH).text));
+        for (size_t i = 0; i < l.count; i++)
+            widths[i] =
+                fmin(CELL_WIDTH,
+                     fmax(widths[i], fmax(strlen(l.cells[i].text), strlen(l.cells[i].heading))));
+    }
+    for (hs_range cells = {0}; (cells.first += cells.count) < l.count;) {
+        size_t used = name_width;
+        for (cells.count = 0; cells.first + cells.count < l.count; cells.count++)
+            if ((used += 2 + widths[cells.first + cells.count]) > PAGE_WIDTH)
+                break;
+        putchar('\n');
+        print_line("method", name_width, &l, cells, widths, true);
+        for (size_t m = 0; m < summary->file->methods; m++) {
+            const line row = make_line(summary, m, make);
+            print_line(summary->methods[m].name, name_width, &row, cells, widths, false);
+        }
+    }
+}
+
+static void print_doubts(const hs_summary *summary)
+{
+    for (size_t m = 0; m < summary->file->methods; m++) {
+        const char *doubt = summary->methods[m].drift.doubt;
+        for (size_t before = 0; doubt && before < m; before++)
+            if (summary->methods[before].drift.doubt == doubt)
+                doubt = NULL;
+        if (doubt)
+            printf("  undetermined: %s\n", doubt);
+    }
+}
+
+static void print_tables(const hs_summary *summary)
+{
+    const hs_reader *file = summary->file;
+    printf("%s: %s", file->path, shown(file->model, CELL_WIDTH).text);
+    if (file->members != 1)
+        printf(", %zu members", file->members);
+    if (file->rows)
+        printf(", t = %g to %g", summary->start, summary->end);
+    printf(", %zu row%s\n", file->rows, file->rows == 1 ? "" : "s");
+    if (!file->complete)
+        printf("incomplete: %zu of %zu rows are written; the run is going on, or was stopped\n",
+               file->rows, file->capacity);
+    print_table(summary, verdict_line);
+    print_doubts(summary);
+    print_table(summary, ensemble_line);
+    print_table(summary, errors_line);
+    print_table(summary, cost_line);
+}
+
+static json_t *ensemble_json(const hs_method_summary *method)
+{
+    return json_pack("{sI so so so so so}", "members", (json_int_t)method->members, "mean",
+                     json_number_or_null(method->final.mean), "standard_error",
+                     json_number_or_null(method->standard_error), "rms",
+                     json_number_or_null(method->final.rms), "spread",
+                     json_number_or_null(method->final.spread), "spread_exponent",
+                     json_number_or_null(method->spread_exponent));
+}
+
+static json_t *method_json(const hs_summary *summary, const hs_method_summary *method)
+{
+    const hs_reader *file = summary->file;
+    const struct {
+        const char *key;
+        json_t *value;
+    } fields[] = {
+        {"name", json_string(method->name)},
+        {"order", json_integer(method->order)},
+        {"symplectic", json_boolean(method->symplectic)},
+        {"step", json_number_or_null(method->step)},
+        {"steps", json_integer(method->steps)},
+        {"evaluations", json_integer(method->evaluations)},
+        {"iterations_per_step", json_number_or_null(iterations_per_step(summary, method))},
+        {"seconds", json_number_or_null(method->seconds)},
+        {"failed", json_integer(method->failures)},
+        {"max_energy_error", json_number_or_null(method->max_energy_error)},
+        {"drift", json_string(hs_drift_name(method->drift.kind))},
+        {"drift_exponent", json_number_or_null(method->drift.exponent)},
+        {"drift_rate", json_number_or_null(method->drift.rate)},
+        {"max_global_error", json_number_or_null(method->max_global_error)},
+        {"global_error_exponent", json_number_or_null(method->global_error_exponent)},
+        {"max_invariant_errors", json_object()},
+        {"ensemble", file->members > 1 ? ensemble_json(method) : json_null()},
+    };
+    json_t *object = json_object();
+    for (size_t i = 0; i < HS_COUNT(fields); i++)
+        json_object_set_new(object, fields[i].key, fields[i].value);
+    for (size_t i = file->first_invariant; i < file->column_count; i++)
+        json_object_set_new(json_object_get(object, "max_invariant_errors"), file->columns[i].name,
+                            json_number_or_null(method->max_invariant_error[i]));
+    return object;
+}
+
+static json_t *summary_json(const hs_summary *summary)
+{
+    const hs_reader *file = summary->file;
+    json_t *methods = json_array();
+    for (size_t i = 0; i < file->methods; i++)
+        json_array_append_new(methods, method_json(summary, &summary->methods[i]));
+    /* A path need not be UTF-8, and is then null. */
+    return json_pack("{so? so? sb sI sI so so so}", "file", json_string(file->path), "model",
+                     json_string(file->model), "complete", file->complete, "rows",
+                     (json_int_t)file->rows, "members", (json_int_t)file->members, "start",
+                     json_number_or_null(summary->start), "end", json_number_or_null(summary->end),
+                     "methods", methods);
+}
+
+static void print_failures(const hs_summary *summary)
+{
+    static const struct {
+        const char *what, *hint;
+    } causes[] = {
+        {"the state is no longer finite",
+         "the step may be too large to be stable, or the orbit may have met a singularity"},
+        {"the implicit stages did not converge",
+         "take a smaller step; a close approach may need a much smaller one"},
+    };
+    bool seen[HS_COUNT(causes)] = {false};
+    for (size_t i = 0; i < summary->listed_count; i++) {
+        const hs_failure *failure = &summary->listed[i];
+        const size_t cause = failure->status == HS_TRAJECTORY_NOT_CONVERGED;
+        seen[cause] = true;
+        print_note("%s, member %lld, failed at t = %.10g: %s",
+                   shown(summary->methods[failure->method].name, 100).text,
+                   (long long)failure->member, failure->time, causes[cause].what);
+    }
+    const size_t more = hs_summary_failures(summary) - summary->listed_count;
+    if (more)
+        print_note("and %zu more failed; the datasets status and failed_at have them all", more);
+    for (size_t i = 0; i < HS_COUNT(causes); i++)
+        if (seen[i])
+            print_note("hint: %s", causes[i].hint);
+}
+
+int report_result(const char *path, bool json, bool quiet)
+{
+    hamsim_error err;
+    hs_summary *summary =
+        quiet && !json ? hs_summary_read_totals(path, &err) : hs_summary_read(path, &err);
+    if (!summary)
+        return print_error(&err);
+    int status = HAMSIM_OK;
+    if (json)
+        status = print_json(summary_json(summary));
+    else if (!quiet)
+        print_tables(summary);
+    fflush(stdout);
+    print_failures(summary);
+    if (status == HAMSIM_OK && hs_summary_failures(summary))
+        status = HAMSIM_ERROR_TRAJECTORY;
+    hs_summary_free(summary);
+    return status;
+}
