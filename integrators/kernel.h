@@ -69,7 +69,7 @@ typedef struct hs_lanes {
 } hs_lanes;
 
 /* Scratch arrays that a kernel may use: so many, and so many more for each stage. */
-enum { HS_SCRATCH_ARRAYS = 8, HS_SCRATCH_ARRAYS_PER_STAGE = 8 };
+enum { HS_SCRATCH_ARRAYS = 6, HS_EXPLICIT_STAGE_ARRAYS = 2, HS_IMPLICIT_STAGE_ARRAYS = 7 };
 
 struct hs_kernel {
     hs_layout layout;

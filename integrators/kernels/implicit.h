@@ -276,7 +276,7 @@ HAMSIM_INLINE void hs_implicit_steps(hs_frame *f, const hs_stages *x, int64_t fi
     }
 }
 
-/* Divides room for seven stage arrays. */
+/* Divides room for HS_IMPLICIT_STAGE_ARRAYS stage arrays. */
 HAMSIM_INLINE hs_stages hs_stages_in(real *room, int groups, size_t size)
 {
     const size_t each = groups * size;

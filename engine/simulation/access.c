@@ -1,0 +1,127 @@
+/* Reading a simulation between rounds, saving it and restoring it. */
+#include "engine/simulation/state.h"
+
+#include "support/text.h"
+
+#include <math.h>
+#include <string.h>
+
+int64_t hs_simulation_next_sample(const hs_simulation *simulation)
+{
+    return simulation->next_sample;
+}
+
+double hs_simulation_time(const hs_simulation *simulation)
+{
+    return simulation->time;
+}
+
+hs_method_totals hs_simulation_totals(const hs_simulation *simulation, size_t method)
+{
+    const hs_track *track = &simulation->tracks[method];
+    const hs_schedule *schedule = &simulation->plan->schedule;
+    const bool over = simulation->next_sample > schedule->samples;
+    hs_method_totals totals = {.steps = over ? hs_schedule_steps(schedule, track->grid.step)
+                                             : track->steps,
+                               .evaluations = (int64_t)track->last_step.evaluations,
+                               .iterations = (int64_t)track->last_step.iterations,
+                               .seconds = track->seconds};
+    for (size_t member = 0; member < simulation->members; member++) {
+        totals.evaluations += (int64_t)hs_track_record(track, member)[HS_EVALUATIONS];
+        totals.iterations += (int64_t)hs_track_record(track, member)[HS_ITERATIONS];
+    }
+    return totals;
+}
+
+int hs_simulation_status(const hs_simulation *simulation, size_t method, size_t member,
+                         double *failed_at)
+{
+    const double *record = hs_track_record(&simulation->tracks[method], member);
+    *failed_at = record[HS_STATUS] == HS_GOOD ? NAN : record[HS_FAILED_AT];
+    return (int)record[HS_STATUS];
+}
+
+double hs_simulation_energy_scale(const hs_simulation *simulation, size_t member)
+{
+    return simulation->energy_scale[member];
+}
+
+hs_method_mark hs_simulation_mark(const hs_simulation *simulation, size_t method)
+{
+    const hs_track *track = &simulation->tracks[method];
+    return (hs_method_mark){track->steps, track->seconds, track->record_length};
+}
+
+void hs_simulation_save(const hs_simulation *simulation, size_t method, size_t member,
+                        double *record)
+{
+    const hs_track *track = &simulation->tracks[method];
+    memcpy(record, hs_track_record(track, member), track->record_length * sizeof *record);
+}
+
+/* The part of a record that every release reads alike. */
+static size_t fixed_length(const hs_simulation *simulation)
+{
+    return HS_HEAD + (size_t)HS_ARRAYS * simulation->system.n;
+}
+
+bool hs_simulation_set_mark(hs_simulation *simulation, size_t method, hs_method_mark mark,
+                            hamsim_error *err)
+{
+    if (mark.record_length < fixed_length(simulation) || mark.grid_steps < 0)
+        return hs_refuse(err, "the saved state does not fit this model");
+    simulation->tracks[method].steps = mark.grid_steps;
+    simulation->tracks[method].seconds = mark.seconds;
+    return true;
+}
+
+void hs_simulation_load(hs_simulation *simulation, size_t method, size_t member,
+                        const double *record, size_t record_length)
+{
+    const hs_track *track = &simulation->tracks[method];
+    const size_t usable =
+        record_length == track->record_length ? record_length : fixed_length(simulation);
+    memcpy(hs_track_record(track, member), record, usable * sizeof *record);
+}
+
+static bool is_passed(const hs_simulation *simulation, int64_t sample)
+{
+    const double time = hs_schedule_time(&simulation->plan->schedule, sample);
+    for (size_t m = 0; m < simulation->plan->method_count; m++) {
+        const hs_track *track = &simulation->tracks[m];
+        const bool before_start = (time - track->grid.origin) * track->grid.step < 0;
+        if (before_start ||
+            hs_position_of(track->grid.origin, track->grid.step, time).steps < track->steps)
+            return true;
+    }
+    return false;
+}
+
+bool hs_simulation_resume(hs_simulation *simulation, double last_row_time, hamsim_error *err)
+{
+    const hs_schedule *schedule = &simulation->plan->schedule;
+    const double direction = schedule->end < schedule->start ? -1 : 1;
+    double reached = last_row_time;
+    for (size_t m = 0; m < simulation->plan->method_count; m++) {
+        const hs_track *track = &simulation->tracks[m];
+        const double time = track->grid.origin + (double)track->steps * track->grid.step;
+        reached = direction * time > direction * reached ? time : reached;
+    }
+    const hs_schedule so_far = {.start = schedule->start, .end = last_row_time, .samples = 1};
+    const bool ends_before_last_row =
+        last_row_time != schedule->start && hs_schedule_after(&so_far, schedule->end) <= 1;
+    if (is_passed(simulation, schedule->samples) || ends_before_last_row)
+        return hs_refuse(err, "time.end is %s, but the run has already reached %s",
+                         hs_number_text(schedule->end).text, hs_number_text(reached).text);
+    int64_t low = hs_schedule_after(schedule, last_row_time), high = schedule->samples;
+    while (low < high) {
+        const int64_t middle = low + (high - low) / 2;
+        if (is_passed(simulation, middle))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    simulation->next_sample = low;
+    simulation->time = reached;
+    return true;
+}

@@ -1,0 +1,300 @@
+/* Setting a simulation up: its columns, its memory, and the members' first records. */
+#include "engine/simulation/state.h"
+
+#include "support/clock.h"
+
+#include <float.h>
+#include <math.h>
+#include <omp.h>
+
+enum { BLOCK_BYTES = 4 << 20, UNDO_BYTES = 2 << 20, LARGEST_BATCH = 64 };
+
+/* A thread must have this much of a force to compute, to be worth the two barriers around it. */
+static const double SECONDS_PER_TEAM_THREAD = 3e-6;
+
+size_t hs_simulation_lay_out(const hs_plan *plan, hs_column *columns, hs_column_places *places)
+{
+    const hamsim_model_spec *spec = plan->model->spec;
+    int count = 0;
+    *places = (hs_column_places){.q = -1, .p = -1, .global_error = -1};
+    if (plan->states) {
+        columns[places->q = count++] = (hs_column){"q", "dof", plan->dof};
+        columns[places->p = count++] = (hs_column){"p", "dof", plan->dof};
+    }
+    columns[places->energy = count++] = (hs_column){"energy", NULL, 1};
+    columns[places->error = count++] = (hs_column){"energy_error", NULL, 1};
+    columns[places->worst = count++] = (hs_column){"energy_error_max", NULL, 1};
+    if (plan->global_error)
+        columns[places->global_error = count++] = (hs_column){"global_error", NULL, 1};
+    places->invariants = count;
+    for (int i = 0; i < hs_spec_invariants(spec); i++) {
+        const size_t width = hs_invariant_components(&spec->invariants[i], plan->dof);
+        columns[count++] =
+            (hs_column){spec->invariants[i].name, width > 1 ? "component" : NULL, width};
+    }
+    return count;
+}
+
+size_t hs_simulation_columns(const hs_plan *plan, hs_column columns[HS_MAX_COLUMNS])
+{
+    hs_column_places places;
+    return hs_simulation_lay_out(plan, columns, &places);
+}
+
+static size_t row_doubles(const hs_plan *plan, size_t members)
+{
+    hs_column columns[HS_MAX_COLUMNS];
+    size_t width = 0;
+    for (size_t c = hs_simulation_columns(plan, columns); c-- > 0;)
+        width += columns[c].width;
+    return 1 + width * plan->method_count * members;
+}
+
+static size_t block_rows(const hs_plan *plan, size_t members)
+{
+    const size_t fit = BLOCK_BYTES / sizeof(double) / row_doubles(plan, members);
+    const size_t all = (size_t)plan->schedule.samples + 1;
+    return fit < 1 ? 1 : fit < all ? fit : all;
+}
+
+static bool init_stepper(hs_stepper *stepper, const hs_plan *plan, size_t method, size_t members,
+                         hamsim_error *err)
+{
+    const hs_plan_method *m = &plan->methods[method];
+    return hs_stepper_init(stepper, plan->model, plan->dof, m->method, m->traits.symplectic,
+                           members, err);
+}
+
+double hs_simulation_bytes(const hs_plan *plan, size_t members)
+{
+    const hs_system system = hs_system_of(plan->model, plan->dof);
+    double doubles = (double)members * (plan->parameter_values + 2.0 * plan->dof + 1) +
+                     2.0 * (double)block_rows(plan, members) * (double)row_doubles(plan, members);
+    for (size_t m = 0; m < plan->method_count; m++) {
+        hs_stepper stepper;
+        hamsim_error ignored; /* hs_simulation_new will meet it again */
+        if (!init_stepper(&stepper, plan, m, members, &ignored))
+            continue;
+        const hs_arena arena = hs_arena_plan(&system, stepper.scheme, stepper.layout, 8, 1);
+        doubles += (double)members * (double)hs_scheme_record_length(stepper.scheme, plan->dof) +
+                   fmin((double)members, omp_get_max_threads()) * (double)arena.total;
+        hs_stepper_clear(&stepper);
+    }
+    return doubles * sizeof(double);
+}
+
+static bool make_block(const hs_simulation *self, hs_block *block, hamsim_error *err)
+{
+    const size_t rows = self->block_rows, trajectories = self->plan->method_count * self->members;
+    block->time = hs_alloc(rows * row_doubles(self->plan, self->members), sizeof(double), err);
+    if (!block->time)
+        return false;
+    double *next = block->time + rows;
+    for (size_t c = 0; c < self->column_count; c++) {
+        block->data[c] = next;
+        next += rows * trajectories * self->columns[c].width;
+    }
+    return true;
+}
+
+static bool make_tracks(hs_simulation *self, hamsim_error *err)
+{
+    const hs_plan *plan = self->plan;
+    const size_t count = plan->method_count;
+    if (!(self->steppers = hs_alloc(count, sizeof *self->steppers, err)) ||
+        !(self->tracks = hs_alloc(count, sizeof *self->tracks, err)) ||
+        !(self->order = hs_alloc(count, sizeof *self->order, err)))
+        return false;
+    for (size_t m = 0; m < count; m++)
+        if (!init_stepper(&self->steppers[m], plan, m, self->members, err))
+            return false;
+    if (!hs_steppers_find_kernels(self->steppers, count, plan->model, plan->dof, err))
+        return false;
+    for (size_t m = 0; m < count; m++) {
+        hs_track *track = &self->tracks[m];
+        track->stepper = &self->steppers[m];
+        track->grid = (hs_grid){plan->schedule.start, plan->methods[m].step, plan->energy_every};
+        track->record_length = hs_scheme_record_length(track->stepper->scheme, plan->dof);
+        track->capacity = hs_stepper_capacity(track->stepper);
+        track->tasks = (self->members + track->capacity - 1) / track->capacity;
+        self->order[m] = m;
+        self->tasks += track->tasks;
+        self->record_doubles += self->members * track->record_length;
+    }
+    return true;
+}
+
+static bool make_batches(hs_simulation *self, hs_track *track, hamsim_error *err)
+{
+    const size_t count =
+        track->tasks < (size_t)self->threads ? track->tasks : (size_t)self->threads;
+    if (!(track->batches = hs_alloc(count, sizeof(hs_batch *), err)))
+        return false;
+    track->batch_count = count;
+    for (size_t i = 0; i < count; i++)
+        if (!(track->batches[i] =
+                  hs_batch_new(&self->system, track->stepper->scheme, track->stepper->kernel, err)))
+            return false;
+    return true;
+}
+
+static bool make_room(hs_simulation *self, hamsim_error *err)
+{
+    const size_t n = self->system.n, members = self->members;
+    const size_t batch = self->steppers[0].layout == HS_MEMBERS ? LARGEST_BATCH : 1;
+    self->work_doubles = (2 * n * (batch + 1) + 7) / 8 * 8;
+    if (!(self->k = hs_alloc(members * self->plan->parameter_values, sizeof(double), err)) ||
+        !(self->initial = hs_alloc(members * 2 * n, sizeof(double), err)) ||
+        !(self->energy_scale = hs_alloc(members, sizeof(double), err)) ||
+        !(self->records = hs_alloc(self->record_doubles, sizeof(double), err)) ||
+        !(self->work = hs_alloc(self->work_doubles * self->threads, sizeof(double), err)) ||
+        !make_block(self, &self->filling, err) || !make_block(self, &self->waiting, err))
+        return false;
+    if (self->record_doubles * sizeof(double) <= UNDO_BYTES &&
+        !(self->undo = hs_alloc(self->record_doubles, sizeof(double), err)))
+        return false;
+    double *records = self->records;
+    for (size_t m = 0; m < self->plan->method_count; m++) {
+        self->tracks[m].records = records;
+        records += members * self->tracks[m].record_length;
+        if (!make_batches(self, &self->tracks[m], err))
+            return false;
+    }
+    return true;
+}
+
+/* |H0|, unless rounding the state alone could account for it. */
+static double energy_scale(const hs_simulation *self, size_t member, void *scratch,
+                           double *gradient)
+{
+    const int n = self->system.n;
+    const double *y = self->initial + member * 2 * n;
+    double energy, sensitivity = 0;
+    const hs_evaluation at = {.n = n,
+                              .host = self->system.host,
+                              .k = self->k + member * self->plan->parameter_values,
+                              .q = y,
+                              .p = y + n,
+                              .t = self->plan->schedule.start,
+                              .energy = &energy,
+                              .dH_dq = gradient,
+                              .dH_dp = gradient + n};
+    self->system.evaluator->evaluate(&at, scratch);
+    for (int i = 0; i < 2 * n; i++)
+        sensitivity += fabs(y[i] * gradient[i]);
+    const double H0 = fabs(hs_track_record(&self->tracks[0], member)[HS_ENERGY0]);
+    return H0 > 8 * DBL_EPSILON * sensitivity && H0 >= DBL_MIN ? H0 : 1;
+}
+
+static void start_track(hs_simulation *self, hs_track *track)
+{
+    const int n = self->system.n;
+    for (size_t member = 0; member < self->members; member++) {
+        const double *y = self->initial + member * 2 * n;
+        hs_stepper_first_record(track->stepper, n, y, y + n, hs_track_record(track, member));
+    }
+    for (size_t task = 0; task < track->tasks; task++) {
+        hs_batch *batch = hs_task_load(self, track, task, 0);
+        hs_batch_start(batch);
+        hs_batch_store(batch, hs_track_record(track, task * track->capacity));
+    }
+}
+
+static bool start_members(hs_simulation *self, size_t first_member, hamsim_error *err)
+{
+    const int n = self->system.n;
+    HS_AUTO_FREE void *scratch = hs_alloc_aligned(self->system.evaluator->scratch_bytes(n), 1, err);
+    if (!scratch)
+        return false;
+    for (size_t member = 0; member < self->members; member++) {
+        double *y = self->initial + member * 2 * n;
+        hs_plan_member(self->plan, first_member + member,
+                       self->k + member * self->plan->parameter_values, y, y + n);
+    }
+    for (size_t m = 0; m < self->plan->method_count; m++)
+        start_track(self, &self->tracks[m]);
+    for (size_t member = 0; member < self->members; member++)
+        self->energy_scale[member] = energy_scale(self, member, scratch, self->work);
+    return true;
+}
+
+/* Shares each large system among threads, if that occupies more of them than a task each would.
+ * The cost of H stands in for that of its gradient. No result depends on the choice. */
+static void form_team(hs_simulation *self)
+{
+    if (self->steppers[0].layout != HS_SPANS || self->members == 0 ||
+        self->tasks >= (size_t)self->threads)
+        return;
+    hs_batch *batch = hs_task_load(self, &self->tracks[0], 0, 0);
+    double seconds = INFINITY;
+    for (int trial = 0; trial < 3; trial++) {
+        const double before = hs_clock();
+        hs_batch_start(batch);
+        seconds = fmin(seconds, hs_clock() - before);
+    }
+    const double spans = ceil((double)self->system.n / HAMSIM_SPAN);
+    const int team = (int)fmin(fmin(seconds / SECONDS_PER_TEAM_THREAD, spans),
+                               fmin(self->threads, omp_get_num_procs()));
+    if ((size_t)team <= self->tasks)
+        return;
+    self->team = team;
+    for (size_t m = 0; m < self->plan->method_count; m++)
+        for (size_t i = 0; i < self->tracks[m].batch_count; i++)
+            hs_batch_set_team(self->tracks[m].batches[i], team);
+}
+
+hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_t members,
+                                 int threads, hamsim_error *err)
+{
+    hs_simulation *self = hs_alloc(1, sizeof *self, err);
+    if (!self)
+        return NULL;
+    threads = threads > 0 ? threads : omp_get_max_threads();
+    *self = (hs_simulation){.plan = plan,
+                            .system = hs_system_of(plan->model, plan->dof),
+                            .members = members,
+                            .threads = threads < HS_MAX_THREADS ? threads : HS_MAX_THREADS,
+                            .team = 1,
+                            .block_rows = block_rows(plan, members),
+                            .time = plan->schedule.start,
+                            .pace = INFINITY};
+    self->column_count = hs_simulation_lay_out(plan, self->columns, &self->places);
+    for (size_t m = 0; m < plan->method_count; m++)
+        self->pace = fmin(self->pace, fabs(plan->methods[m].step));
+    if (plan->schedule.log_first <= 0)
+        self->pace = fmin(self->pace, fabs(hs_schedule_time(&plan->schedule, 1) - self->time));
+    if (!make_tracks(self, err) || !make_room(self, err) ||
+        !start_members(self, first_member, err)) {
+        hs_simulation_free(self);
+        return NULL;
+    }
+    form_team(self);
+    return self;
+}
+
+void hs_simulation_free(hs_simulation *simulation)
+{
+    if (!simulation)
+        return;
+    for (size_t m = 0; simulation->tracks && m < simulation->plan->method_count; m++) {
+        hs_track *track = &simulation->tracks[m];
+        for (size_t i = 0; i < track->batch_count; i++)
+            hs_batch_free(track->batches[i]);
+        free(track->batches);
+        hs_stepper_clear(&simulation->steppers[m]);
+    }
+    void *const owned[] = {simulation->k,
+                           simulation->initial,
+                           simulation->energy_scale,
+                           simulation->steppers,
+                           simulation->tracks,
+                           simulation->order,
+                           simulation->records,
+                           simulation->undo,
+                           simulation->work,
+                           simulation->filling.time,
+                           simulation->waiting.time};
+    for (size_t i = 0; i < HS_COUNT(owned); i++)
+        free(owned[i]);
+    free(simulation);
+}

@@ -1,0 +1,134 @@
+/* Pacing rounds, and dealing their tasks to threads. */
+#include "engine/simulation/state.h"
+
+#include "support/clock.h"
+
+#include <math.h>
+#include <omp.h>
+#include <string.h>
+
+static const double ROUND_SECONDS = 0.05, LONG_ROUND_SECONDS = 0.4, PATIENCE_SECONDS = 0.25;
+static const double SECONDS_TO_MOVE_A_DOUBLE = 2e-9; /* into the lanes and out again */
+enum { WORTH_A_THREAD_TO_WRITE = 1 << 14 };          /* trajectory rows */
+
+/* Picks the round's rows and how far it goes. */
+static void plan_round(hs_simulation *self, int64_t last_sample, hs_round *round)
+{
+    const hs_schedule *schedule = &self->plan->schedule;
+    const double direction = schedule->end < schedule->start ? -1 : 1;
+    hs_block *block = &self->filling;
+    last_sample = last_sample < schedule->samples ? last_sample : schedule->samples;
+    round->until = nextafter(self->time + direction * self->pace, direction * INFINITY);
+    for (block->rows = 0;; block->rows++) {
+        const int64_t sample = self->next_sample + (int64_t)block->rows;
+        if (sample > last_sample || block->rows == self->block_rows) {
+            round->until = block->rows ? block->time[block->rows - 1] : self->time;
+            round->has_end = block->rows && sample > schedule->samples;
+            return;
+        }
+        const double time = hs_schedule_time(schedule, sample);
+        if (direction * (time - round->until) > 0)
+            return;
+        block->time[block->rows] = time;
+    }
+}
+
+/* Aims the next round at ROUND_SECONDS, or at longer where moving the records would dominate. */
+static void set_pace(hs_simulation *self, double covered, double seconds)
+{
+    const double moving = SECONDS_TO_MOVE_A_DOUBLE * (double)self->record_doubles / self->threads;
+    const double aim = fmax(fmax(ROUND_SECONDS, 4 * moving), fmin(LONG_ROUND_SECONDS, 20 * moving));
+    if (covered > 0)
+        self->pace = fmin(covered * aim / (seconds + 1e-9), 4 * fmax(covered, self->pace / 2));
+}
+
+/* With the longest tasks first, the threads finish together. */
+static void sort_tracks(hs_simulation *self)
+{
+    size_t *order = self->order;
+    for (size_t i = 1; i < self->plan->method_count; i++) {
+        for (size_t j = i; j > 0; j--) {
+            const hs_track *a = &self->tracks[order[j - 1]], *b = &self->tracks[order[j]];
+            if (a->seconds * (double)b->tasks >= b->seconds * (double)a->tasks)
+                break;
+            const size_t kept = order[j];
+            order[j] = order[j - 1];
+            order[j - 1] = kept;
+        }
+    }
+}
+
+static void run_tasks(hs_simulation *self, hs_round *round, atomic_size_t *next, int thread)
+{
+    for (size_t task; (task = (*next)++) < self->tasks && !round->abandoned;) {
+        const size_t *method = self->order;
+        while (task >= self->tracks[*method].tasks)
+            task -= self->tracks[*method++].tasks;
+        hs_task_run(self, round, *method, task, thread);
+    }
+}
+
+bool hs_simulation_drain(hs_simulation *simulation, hs_sink sink, hamsim_error *err)
+{
+    const bool taken =
+        !simulation->waiting.rows || sink.take(sink.context, &simulation->waiting, err);
+    simulation->waiting.rows = 0;
+    return taken;
+}
+
+/* The calling thread writes the last round's rows, and then joins the others. */
+static bool work(hs_simulation *self, hs_round *round, hs_sink sink, hamsim_error *err)
+{
+    const bool writing =
+        self->waiting.rows * self->members * self->plan->method_count >= WORTH_A_THREAD_TO_WRITE;
+    const bool one_at_a_time = self->team > 1 || self->threads == 1 || self->tasks + writing <= 1;
+    atomic_size_t next = 0;
+    bool taken = true;
+    if (one_at_a_time) {
+        taken = hs_simulation_drain(self, sink, err);
+        run_tasks(self, round, &next, 0);
+        return taken;
+    }
+#pragma omp parallel num_threads(                                                                  \
+    self->tasks + writing < (size_t)self->threads ? (int)self->tasks + writing : self->threads)
+    {
+        if (omp_get_thread_num() == 0)
+            taken = hs_simulation_drain(self, sink, err);
+        run_tasks(self, round, &next, omp_get_thread_num());
+    }
+    return taken;
+}
+
+bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink sink,
+                         const volatile sig_atomic_t *stop, hamsim_error *err)
+{
+    const size_t bytes = simulation->record_doubles * sizeof(double);
+    const double started = hs_clock();
+    hs_round round = {.stop = simulation->undo ? stop : NULL,
+                      .patience = started + PATIENCE_SECONDS};
+    plan_round(simulation, last_sample, &round);
+    sort_tracks(simulation);
+    if (round.stop)
+        memcpy(simulation->undo, simulation->records, bytes);
+    if (!work(simulation, &round, sink, err))
+        return false;
+
+    for (size_t m = 0; m < simulation->plan->method_count; m++) {
+        hs_track *track = &simulation->tracks[m];
+        if (round.abandoned)
+            track->last_step = (hs_effort){0};
+        else
+            track->steps = hs_track_target(track, &round);
+    }
+    if (round.abandoned) {
+        memcpy(simulation->records, simulation->undo, bytes);
+        return true;
+    }
+    set_pace(simulation, fabs(round.until - simulation->time), hs_clock() - started);
+    simulation->time = round.until;
+    simulation->next_sample += (int64_t)simulation->filling.rows;
+    const hs_block filled = simulation->filling;
+    simulation->filling = simulation->waiting;
+    simulation->waiting = filled;
+    return true;
+}

@@ -1,0 +1,83 @@
+/* The inside of a simulation, shared by the files of this folder. */
+#ifndef HS_ENGINE_SIMULATION_STATE_H
+#define HS_ENGINE_SIMULATION_STATE_H
+
+#include "engine/simulation.h"
+#include "engine/stepper.h"
+
+#include <stdatomic.h>
+
+/* One method over all the members. A task is one batch of them. */
+typedef struct hs_track {
+    const hs_stepper *stepper;
+    hs_grid grid;
+    size_t record_length, capacity, tasks;
+    double *records;
+    hs_batch **batches; /* one for each task or each thread, whichever are fewer */
+    size_t batch_count;
+    int64_t steps;
+    double seconds;
+    hs_effort last_step; /* of a shorter one to the end, which no record holds */
+} hs_track;
+
+/* Where each kind of column is in a block; -1 if it is left out. */
+typedef struct hs_column_places {
+    int q, p, energy, error, worst, global_error, invariants;
+} hs_column_places;
+
+struct hs_simulation {
+    const hs_plan *plan;
+    hs_system system;
+    size_t members;
+    int threads;
+    int team; /* above 1: tasks go one at a time, each shared among so many threads */
+
+    double *k, *initial, *energy_scale; /* by member; `initial` is q then p */
+    hs_stepper *steppers;
+    hs_track *tracks;
+    size_t *order; /* the tracks, those with the longest tasks first */
+    size_t tasks;
+    double *records, *undo; /* all the tracks'; a small simulation keeps a copy during a round */
+    size_t record_doubles;
+    double *work; /* for each thread: room for the states of a batch, and one more */
+    size_t work_doubles;
+
+    size_t column_count;
+    hs_column columns[HS_MAX_COLUMNS];
+    hs_column_places places;
+    size_t block_rows;
+    hs_block filling, waiting;
+
+    int64_t next_sample;
+    double time;
+    double pace; /* how much of it the next round covers */
+};
+
+/* What one round is to do: the rows of `filling`, and then the steps that lie before `until`. */
+typedef struct hs_round {
+    double until;
+    bool has_end; /* the last row is the run's last */
+    const volatile sig_atomic_t *stop;
+    double patience; /* the clock time after which a stop abandons the round */
+    atomic_bool abandoned;
+} hs_round;
+
+size_t hs_simulation_lay_out(const hs_plan *plan, hs_column *columns, hs_column_places *places);
+
+/* The step that a track reaches in this round. */
+int64_t hs_track_target(const hs_track *track, const hs_round *round);
+
+/* Does one task's share of a round. */
+void hs_task_run(hs_simulation *simulation, hs_round *round, size_t method, size_t task,
+                 int thread);
+
+/* Loads a task's members into the batch that this thread uses for it. */
+hs_batch *hs_task_load(const hs_simulation *simulation, const hs_track *track, size_t task,
+                       int thread);
+
+static inline double *hs_track_record(const hs_track *track, size_t member)
+{
+    return track->records + member * track->record_length;
+}
+
+#endif

@@ -1,0 +1,161 @@
+/* One batch of one method, through one round. */
+#include "engine/simulation/state.h"
+
+#include "support/clock.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A round is cut into this many pieces, between which a task looks for a stop. */
+enum { PIECES = 32, SMALLEST_PIECE = 16 };
+
+typedef struct job {
+    hs_simulation *simulation;
+    hs_round *round;
+    hs_track *track;
+    hs_batch *batch;
+    size_t method, first, count; /* members */
+    int64_t steps, piece;
+    double *work;
+} job;
+
+static size_t members_of(const hs_simulation *simulation, const hs_track *track, size_t task)
+{
+    const size_t left = simulation->members - task * track->capacity;
+    return left < track->capacity ? left : track->capacity;
+}
+
+hs_batch *hs_task_load(const hs_simulation *simulation, const hs_track *track, size_t task,
+                       int thread)
+{
+    const size_t first = task * track->capacity;
+    hs_batch *batch = track->batches[track->batch_count == track->tasks ? task : (size_t)thread];
+    hs_batch_load(batch, &track->grid, members_of(simulation, track, task),
+                  hs_track_record(track, first),
+                  simulation->k + first * simulation->plan->parameter_values);
+    return batch;
+}
+
+int64_t hs_track_target(const hs_track *track, const hs_round *round)
+{
+    const int64_t steps = hs_position_of(track->grid.origin, track->grid.step, round->until).steps;
+    return steps > track->steps ? steps : track->steps;
+}
+
+/* A round can take far longer than the one before, as when Newton's method takes over. */
+static bool is_abandoned(hs_round *round)
+{
+    if (round->stop && *round->stop && hs_clock() > round->patience)
+        round->abandoned = true;
+    return round->abandoned;
+}
+
+static bool advance_to(job *self, int64_t target)
+{
+    while (!is_abandoned(self->round) && self->steps < target) {
+        const int64_t last =
+            target - self->steps > self->piece ? self->steps + self->piece : target;
+        hs_batch_advance(self->batch, self->steps, last);
+        self->steps = last;
+    }
+    return !self->round->abandoned;
+}
+
+/* Where the task's first member goes in a column, or NULL if there is no such column. */
+static double *cell(const job *self, int column, size_t row)
+{
+    const hs_simulation *simulation = self->simulation;
+    if (column < 0)
+        return NULL;
+    const size_t trajectory =
+        (row * simulation->plan->method_count + self->method) * simulation->members + self->first;
+    return simulation->filling.data[column] + trajectory * simulation->columns[column].width;
+}
+
+static double global_error(const job *self, size_t member, long double elapsed, const double *q,
+                           const double *p)
+{
+    const hs_simulation *simulation = self->simulation;
+    const int n = simulation->system.n;
+    double *exact = self->work, sum = 0;
+    memcpy(exact, simulation->initial + member * 2 * n, sizeof *exact * 2 * n);
+    const double *k = simulation->k + member * simulation->plan->parameter_values;
+    if (isnan(q[0]) ||
+        (elapsed != 0 && !simulation->system.spec->exact(n, k, elapsed, exact, exact + n)))
+        return NAN;
+    for (int d = 0; d < n; d++)
+        sum +=
+            (q[d] - exact[d]) * (q[d] - exact[d]) + (p[d] - exact[n + d]) * (p[d] - exact[n + d]);
+    return sqrt(sum);
+}
+
+static void make_row(const job *self, size_t row, hs_position at)
+{
+    const hs_simulation *simulation = self->simulation;
+    const hs_column_places *places = &simulation->places;
+    const size_t n = simulation->system.n;
+    hs_sample out = {.q = cell(self, places->q, row),
+                     .p = cell(self, places->p, row),
+                     .energy = cell(self, places->energy, row),
+                     .error = cell(self, places->error, row),
+                     .worst = cell(self, places->worst, row)};
+    for (size_t c = places->invariants; c < simulation->column_count; c++)
+        out.invariants[c - places->invariants] = cell(self, (int)c, row);
+    double *distance = cell(self, places->global_error, row);
+    if (distance && !out.q) {
+        out.q = self->work + 2 * n;
+        out.p = out.q + self->count * n;
+    }
+
+    const bool last = self->round->has_end && row + 1 == simulation->filling.rows;
+    const hs_effort effort = hs_batch_sample(self->batch, at.steps, at.rest, last, &out);
+    if (last) {
+#pragma omp atomic
+        self->track->last_step.evaluations += effort.evaluations;
+#pragma omp atomic
+        self->track->last_step.iterations += effort.iterations;
+    }
+
+    const long double elapsed = (long double)at.steps * self->track->grid.step + at.rest;
+    for (size_t i = 0; i < self->count; i++) {
+        out.error[i] /= simulation->energy_scale[self->first + i];
+        out.worst[i] /= simulation->energy_scale[self->first + i];
+        if (distance)
+            distance[i] =
+                global_error(self, self->first + i, elapsed, out.q + i * n, out.p + i * n);
+    }
+}
+
+void hs_task_run(hs_simulation *simulation, hs_round *round, size_t method, size_t task, int thread)
+{
+    hs_track *track = &simulation->tracks[method];
+    const int64_t target = hs_track_target(track, round);
+    const hs_block *block = &simulation->filling;
+    if (target == track->steps && block->rows == 0)
+        return;
+    const double started = hs_clock();
+    job self = {.simulation = simulation,
+                .round = round,
+                .track = track,
+                .batch = hs_task_load(simulation, track, task, thread),
+                .method = method,
+                .first = task * track->capacity,
+                .count = members_of(simulation, track, task),
+                .steps = track->steps,
+                .piece = round->stop ? (target - track->steps) * (int64_t)track->tasks / PIECES +
+                                           SMALLEST_PIECE
+                                     : INT64_MAX,
+                .work = simulation->work + thread * simulation->work_doubles};
+    for (size_t row = 0; row < block->rows; row++) {
+        const hs_position at =
+            hs_position_of(track->grid.origin, track->grid.step, block->time[row]);
+        if (!advance_to(&self, at.steps))
+            return;
+        make_row(&self, row, at);
+    }
+    advance_to(&self, target);
+    hs_batch_store(self.batch, hs_track_record(track, self.first));
+    const double seconds = hs_clock() - started;
+#pragma omp atomic
+    track->seconds += seconds;
+}

@@ -1,0 +1,55 @@
+/* As many members as one kernel takes at once: load their records, step, sample, store them. */
+#ifndef HS_INTEGRATORS_BATCH_H
+#define HS_INTEGRATORS_BATCH_H
+
+#include "integrators/arena.h"
+
+typedef struct hs_batch hs_batch;
+
+/* Step number i starts at origin + i step. */
+typedef struct hs_grid {
+    double origin, step;
+    int64_t energy_every; /* 0: never between samples */
+} hs_grid;
+
+/* The scheme and the kernel must outlive the batch. */
+hs_batch *hs_batch_new(const hs_system *system, const hs_scheme *scheme, const hs_kernel *kernel,
+                       hamsim_error *err);
+void hs_batch_free(hs_batch *batch);
+
+/* The threads that share the work on an HS_SPANS member; one unless set. */
+void hs_batch_set_team(hs_batch *batch, int threads);
+
+/* Takes `count` consecutive records and sets of parameters. The latter must stay where they are. */
+void hs_batch_load(hs_batch *batch, const hs_grid *grid, size_t count, const double *records,
+                   const double *k);
+void hs_batch_store(const hs_batch *batch, double *records);
+
+/* Sets each member's H0 from its state, at the grid's origin. */
+void hs_batch_start(hs_batch *batch);
+
+/* Takes the steps [first, last). A member that fails is marked in its record; the others go on. */
+void hs_batch_advance(hs_batch *batch, int64_t first, int64_t last);
+
+/* Where a sample goes: a value for each member, or [member][n] and [member][component]. Any may be
+ * NULL. A failed member's values are NaN. */
+typedef struct hs_sample {
+    double *q, *p;
+    double *energy;
+    double *error; /* H + p_t - H0 */
+    double *worst; /* the largest |error| checked since the sample before */
+    double *invariants[HAMSIM_MAX_INVARIANTS];
+} hs_sample;
+
+/* What a sample off the grid cost. */
+typedef struct hs_effort {
+    double evaluations, iterations;
+} hs_effort;
+
+/* Samples the members, which have taken `steps`. Unless `rest` is 0, a copy first takes a step of
+ * that length, which leaves the trajectory as it is. If that step fails, the sample alone is NaN,
+ * but at the `last` sample the member fails too. */
+hs_effort hs_batch_sample(hs_batch *batch, int64_t steps, double rest, bool last,
+                          const hs_sample *out);
+
+#endif

@@ -1,0 +1,273 @@
+/* Solves L_i = h b_i f(y + sum_j mu_ij L_j) for the increments L. With them as the unknowns, the
+ * rounding error of a stiff step stays near an ulp of y, whereas evaluating f once more at the
+ * solved stages would magnify it by h |f'|. Vectors are [stage][part][dof]. */
+#include "integrators/newton.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+enum { MAX_ITERATIONS = 60, MAX_JACOBIANS = 5 };
+
+/* Corrections that stop shrinking below this, relative to y and L, are rounding noise. */
+static const double NOISE = 0x1p-36;
+
+struct hs_newton {
+    hs_system system;
+    const hs_scheme *scheme;
+    int width, size; /* unknowns of a stage, and in all */
+    double *L, *Y, *correction, *f, *nudged, *matrix;
+    int *pivot;
+    void *scratch;
+
+    /* The step at hand. */
+    const double *timed, *k;
+    double t, h, *record;
+};
+
+bool hs_newton_fits(const hs_system *system, const hs_scheme *scheme)
+{
+    return 2.0 * system->n * scheme->coefficients.stages <= HS_MAX_NEWTON_UNKNOWNS;
+}
+
+hs_newton *hs_newton_new(const hs_system *system, const hs_scheme *scheme, hamsim_error *err)
+{
+    hs_newton *self = hs_alloc(1, sizeof *self, err);
+    if (!self)
+        return NULL;
+    const int size = 2 * system->n * scheme->coefficients.stages;
+    *self = (hs_newton){.system = *system, .scheme = scheme, .width = 2 * system->n, .size = size};
+    self->L = hs_alloc((size_t)size * (size + 5), sizeof(double), err);
+    self->pivot = hs_alloc(size, sizeof(int), err);
+    self->scratch = hs_alloc_aligned(system->evaluator->scratch_bytes(system->n), 1, err);
+    if (!self->L || !self->pivot || !self->scratch) {
+        hs_newton_free(self);
+        return NULL;
+    }
+    self->Y = self->L + size;
+    self->correction = self->Y + size;
+    self->f = self->correction + size;
+    self->nudged = self->f + size;
+    self->matrix = self->nudged + size;
+    return self;
+}
+
+void hs_newton_free(hs_newton *newton)
+{
+    if (!newton)
+        return;
+    free(newton->L);
+    free(newton->pivot);
+    free(newton->scratch);
+    free(newton);
+}
+
+/* Infinite if any is not finite. */
+static double largest(const double *x, int count)
+{
+    double result = 0;
+    for (int i = 0; i < count; i++)
+        result = isfinite(x[i]) ? fmax(result, fabs(x[i])) : INFINITY;
+    return result;
+}
+
+/* (H_p, H_q) at a stage's Y, or H_t if that is asked for. The sign of H_q is in the weights. */
+static void evaluate(hs_newton *self, int stage, double *f, double *dH_dt)
+{
+    const int n = self->system.n;
+    const double *Y = self->Y + stage * self->width;
+    const hs_evaluation at = {.n = n,
+                              .host = self->system.host,
+                              .k = self->k,
+                              .q = Y,
+                              .p = Y + n,
+                              .t = self->t + self->scheme->coefficients.c[stage] * self->h,
+                              .dH_dp = f,
+                              .dH_dq = f ? f + n : NULL,
+                              .dH_dt = dH_dt};
+    self->system.evaluator->evaluate(&at, self->scratch);
+    self->record[HS_EVALUATIONS] += f != NULL;
+}
+
+/* For component a of a stage, which belongs to q or to p. */
+static double weight(const hs_newton *self, int i, int a)
+{
+    return self->timed[a / self->system.n * self->scheme->coefficients.pitch + i];
+}
+
+static double mu(const hs_newton *self, int i, int j, int a)
+{
+    return self->scheme->mu[a / self->system.n][j * self->scheme->coefficients.pitch + i];
+}
+
+/* Y and f from L. */
+static void update_stages(hs_newton *self)
+{
+    const int s = self->scheme->coefficients.stages, width = self->width;
+    const double *y = self->record + HS_HEAD, *error = y + width;
+    for (int i = 0; i < s; i++) {
+        for (int a = 0; a < width; a++) {
+            long double sum = (long double)y[a] + error[a];
+            for (int j = 0; j < s; j++)
+                sum += (long double)mu(self, i, j, a) * self->L[j * width + a];
+            self->Y[i * width + a] = (double)sum;
+        }
+        evaluate(self, i, self->f + i * width, NULL);
+    }
+}
+
+/* I - h b_i f'(Y_i) mu_ij, with f' from forward differences. */
+static void build_matrix(hs_newton *self)
+{
+    const int s = self->scheme->coefficients.stages, n = self->system.n, width = self->width;
+    for (int i = 0; i < s; i++) {
+        double *Y = self->Y + i * width;
+        for (int b = 0; b < width; b++) {
+            const int part = b / n * n;
+            const double kept = Y[b];
+            const double scale =
+                fmax(largest(Y + part, n),
+                     fabs(weight(self, i, b)) * largest(self->f + i * width + part, n));
+            Y[b] += sqrt(DBL_EPSILON) * (scale > 0 ? scale : 1);
+            const double nudge = Y[b] - kept;
+            evaluate(self, i, self->nudged, NULL);
+            Y[b] = kept;
+            for (int a = 0; a < width; a++) {
+                const int row = i * width + a;
+                const double slope = weight(self, i, a) * (self->nudged[a] - self->f[row]) / nudge;
+                for (int j = 0; j < s; j++)
+                    self->matrix[row * self->size + j * width + b] =
+                        (row == j * width + b) - slope * mu(self, i, j, b);
+            }
+        }
+    }
+}
+
+static void swap(double *a, double *b)
+{
+    const double kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+/* LU with partial pivoting. A singular matrix shows up as a correction that is not finite. */
+static void factor(double *A, int *pivot, int size)
+{
+    for (int k = 0; k < size; k++) {
+        pivot[k] = k;
+        for (int i = k + 1; i < size; i++)
+            if (fabs(A[i * size + k]) > fabs(A[pivot[k] * size + k]))
+                pivot[k] = i;
+        for (int j = 0; j < size; j++)
+            swap(&A[k * size + j], &A[pivot[k] * size + j]);
+        for (int i = k + 1; i < size; i++) {
+            const double ratio = A[i * size + k] /= A[k * size + k];
+            for (int j = k + 1; ratio != 0 && j < size; j++)
+                A[i * size + j] -= ratio * A[k * size + j];
+        }
+    }
+}
+
+static void solve(const double *LU, const int *pivot, int size, double *x)
+{
+    for (int i = 0; i < size; i++) {
+        swap(&x[i], &x[pivot[i]]);
+        for (int j = 0; j < i; j++)
+            x[i] -= LU[i * size + j] * x[j];
+    }
+    for (int i = size - 1; i >= 0; i--) {
+        for (int j = i + 1; j < size; j++)
+            x[i] -= LU[i * size + j] * x[j];
+        x[i] /= LU[i * size + i];
+    }
+}
+
+/* Corrects L, and returns by how much. */
+static double correct(hs_newton *self)
+{
+    for (int at = 0; at < self->size; at++)
+        self->correction[at] =
+            (double)((long double)weight(self, at / self->width, at % self->width) * self->f[at] -
+                     self->L[at]);
+    solve(self->matrix, self->pivot, self->size, self->correction);
+    for (int at = 0; at < self->size; at++)
+        self->L[at] += self->correction[at];
+    return largest(self->correction, self->size);
+}
+
+/* Like the fixed-point iteration, goes on until it stops improving. Where progress is slow, the
+ * Jacobian is taken afresh. */
+static int find_increments(hs_newton *self)
+{
+    memset(self->L, 0, self->size * sizeof *self->L);
+    double previous = INFINITY;
+    int jacobians = 0;
+    bool stale = true;
+    for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
+        update_stages(self);
+        if (largest(self->f, self->size) == INFINITY)
+            return iteration ? HS_NOT_CONVERGED : HS_NOT_FINITE;
+        if (stale && jacobians++ < MAX_JACOBIANS) {
+            build_matrix(self);
+            factor(self->matrix, self->pivot, self->size);
+        }
+        const double change = correct(self);
+        if (change == INFINITY)
+            break;
+        const bool noise = change <= NOISE * fmax(largest(self->record + HS_HEAD, self->width),
+                                                  largest(self->L, self->size));
+        if (change == 0 || (noise && change >= previous))
+            return HS_GOOD;
+        stale = !noise && change > previous / 4;
+        previous = change;
+    }
+    return HS_NOT_CONVERGED;
+}
+
+static void accumulate(double *sum, double *error, long double increment)
+{
+    const double old = *sum;
+    increment += *error;
+    *sum = (double)(old + increment);
+    *error = (double)(increment - ((long double)*sum - old));
+}
+
+/* Leaves L in the predictor's memory, without a history. */
+static void remember(const hs_newton *self)
+{
+    const int s = self->scheme->coefficients.stages, n = self->system.n;
+    double *memory = self->record + HS_HEAD + HS_ARRAYS * n;
+    memset(memory, 0, sizeof *memory * hs_scheme_memory_arrays(self->scheme) * s * n);
+    for (int part = 2 - self->scheme->parts; part < 2; part++)
+        for (int i = 0; i < s; i++, memory += n)
+            memcpy(memory, self->L + i * self->width + part * n, n * sizeof *memory);
+}
+
+int hs_newton_step(hs_newton *newton, const double *timed, const double *k, double t, double h,
+                   double *record)
+{
+    newton->timed = timed;
+    newton->k = k;
+    newton->t = t;
+    newton->h = h;
+    newton->record = record;
+    const int status = find_increments(newton);
+    if (status != HS_GOOD)
+        return status;
+
+    const int s = newton->scheme->coefficients.stages, n = newton->system.n;
+    for (int a = 0; a < newton->width; a++) {
+        long double sum = 0;
+        for (int i = 0; i < s; i++)
+            sum += newton->scheme->omega[a / n][i] * newton->L[i * newton->width + a];
+        accumulate(&record[HS_HEAD + a], &record[HS_HEAD + newton->width + a], sum);
+    }
+    for (int i = 0; newton->system.spec->dH_dt && i < s; i++) {
+        double dH_dt;
+        evaluate(newton, i, NULL, &dH_dt);
+        accumulate(&record[HS_P_T], &record[HS_P_T_ERROR],
+                   newton->scheme->omega[HS_P][i] * weight(newton, i, n) * dH_dt);
+    }
+    remember(newton);
+    return HS_GOOD;
+}

@@ -1,0 +1,15 @@
+/* A model with its number of degrees of freedom, as the code around the kernels sees it. */
+#ifndef HS_INTEGRATORS_SYSTEM_H
+#define HS_INTEGRATORS_SYSTEM_H
+
+#include "integrators/unit.h"
+#include "models/spec.h"
+
+typedef struct hs_system {
+    const hamsim_model_spec *spec;
+    const hs_unit *evaluator;
+    const void *host;
+    int n;
+} hs_system;
+
+#endif
