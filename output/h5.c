@@ -58,6 +58,7 @@ hid_t hs_h5_open(const char *path, bool writable, hamsim_error *err)
     HS_AUTO_H5 const hid_t list = hs_h5_access();
     if (!writable) /* a user may have repacked the file in a later format */
         H5Pset_libver_bounds(list, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST);
+    H5Pset_sieve_buf_size(list, 8192); /* one member of a long row should not cost 64 kB */
     const hid_t file = H5Fopen(path, writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, list);
     if (file < 0)
         hs_error_set(err, HAMSIM_ERROR_INPUT, "%s is truncated or damaged: HDF5 cannot open it",

@@ -45,6 +45,7 @@ void hs_frame_ranges(const hs_frame *frame, hs_extent *x, hs_extent *y);
 typedef struct hs_canvas {
     const char *terminal, *options;
     double per_inch;
+    bool xml;
     int columns, rows; /* characters if these are not 0 */
     bool colour;
 } hs_canvas;

@@ -11,6 +11,9 @@
 
 typedef struct hs_figure hs_figure;
 
+/* Looks differ in colour up to this many, and then in dashes. */
+enum { HS_FIGURE_HUES = 7 };
+
 typedef struct hs_axis {
     const char *label;
     bool log;

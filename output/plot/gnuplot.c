@@ -22,7 +22,8 @@ static const struct {
     {".svg",
      {.terminal = "svg",
       .options = "font 'sans-serif,13' background '#FFFFFF' linewidth 1.15 rounded",
-      .per_inch = 96}},
+      .per_inch = 96,
+      .xml = true}},
     {".pdf",
      {.terminal = "pdfcairo",
       .options = "font 'sans,10' fontscale 0.75 linewidth 1.5",
@@ -117,6 +118,19 @@ static void copy_stream(FILE *from, FILE *to)
         fwrite(buffer, 1, length, to);
 }
 
+/* Leaves out gnuplot's form feeds and padding. */
+static void copy_lines(FILE *from, FILE *to)
+{
+    HS_AUTO_FREE char *line = NULL;
+    size_t capacity = 0;
+    for (ssize_t length; (length = getline(&line, &capacity, from)) > 0;) {
+        while (length > 0 && strchr(" \n\f", line[length - 1]))
+            line[--length] = '\0';
+        if (length > 0)
+            fprintf(to, "%s\n", line + strspn(line, "\f"));
+    }
+}
+
 bool hs_figure_save(const hs_figure *figure, const char *path, hamsim_error *err)
 {
     AUTO_CLOSE FILE *picture = memory_file();
@@ -130,7 +144,7 @@ bool hs_figure_save(const hs_figure *figure, const char *path, hamsim_error *err
 
 bool hs_figure_print(const hs_figure *figure, FILE *stream, hamsim_error *err)
 {
-    hs_canvas canvas = {.columns = 80, .rows = 25};
+    hs_canvas canvas = {.columns = 80, .rows = 22};
     struct winsize size;
     if (ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 && size.ws_col > 0) {
         const char *terminal = getenv("TERM"), *plain = getenv("NO_COLOR");
@@ -141,6 +155,6 @@ bool hs_figure_print(const hs_figure *figure, FILE *stream, hamsim_error *err)
     AUTO_CLOSE FILE *picture = memory_file();
     if (!draw(figure, &canvas, picture, err))
         return false;
-    copy_stream(picture, stream);
+    copy_lines(picture, stream);
     return !ferror(stream) || hs_fail_errno(err, "cannot print the plot");
 }

@@ -5,8 +5,8 @@
 #include <string.h>
 
 /* The colour-blind-safe palette of Okabe and Ito, without its yellow. */
-static const unsigned colours[] = {0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7,
-                                   0xE69F00, 0x56B4E9, 0x555555};
+static const unsigned colours[HS_FIGURE_HUES] = {0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7,
+                                                 0xE69F00, 0x56B4E9, 0x555555};
 static const char pens[] = "*#$%@&="; /* what gnuplot draws its line types with in characters */
 static const int symbols[] = {7, 5, 9, 13, 11, 6, 4};
 static const char *const guide_dashes[] = {"(10,6)", "(2,5)", "(10,5,2,5)"};
@@ -32,8 +32,11 @@ typedef struct script {
 static void emit_quoted(script *s, const char *text)
 {
     emit(s, "\"");
-    for (const char *c = text ? text : ""; *c; c++)
+    for (const char *c = text ? text : ""; *c; c++) {
         emit(s, "\\%03o", (unsigned char)*c);
+        if (s->canvas->xml && !strncmp(c, "&#x", 3)) /* which gnuplot leaves unescaped */
+            emit(s, "#x26;");
+    }
     emit(s, "\"");
 }
 
@@ -62,7 +65,7 @@ static void collect_legend(script *s)
 
 static void emit_character_style(script *s, const hs_layer *layer)
 {
-    const size_t hue = layer->look % HS_COUNT(colours);
+    const size_t hue = layer->look % HS_FIGURE_HUES;
     if (layer->style == HS_STYLE_GUIDE)
         emit(s, " with lines lt 0");
     else if (layer->style == HS_STYLE_BOXES)
@@ -75,8 +78,8 @@ static void emit_character_style(script *s, const hs_layer *layer)
 
 static void emit_style(script *s, const hs_layer *layer, bool in_legend)
 {
-    const size_t hue = layer->look % HS_COUNT(colours);
-    const size_t dashes = 1 + layer->look / HS_COUNT(colours) % 5;
+    const size_t hue = layer->look % HS_FIGURE_HUES;
+    const size_t dashes = 1 + layer->look / HS_FIGURE_HUES % 5;
     const double dot = in_legend ? 0.6 : layer->points > 3000 ? 0.12 : 0.22;
     switch (layer->style) {
     case HS_STYLE_GUIDE:
@@ -159,14 +162,16 @@ static void emit_frame(script *s, const hs_frame *frame)
     const bool characters = s->canvas->columns > 0;
     emit_axis(s, 'x', &panel->x, x, characters || s->figure->frame_count > 1 ? 7 : 9);
     emit_axis(s, 'y', &panel->y, y, characters ? 7 : 9);
-    emit_text(s, "set title", panel->title);
-    emit_text(s, "\nset xlabel", panel->x.label);
     if (characters) { /* which cannot be turned on their side */
-        emit_text(s, "\nset label 1", panel->y.label);
-        emit(s, " at graph 0, 1 offset 0, 1 left\nset tmargin %d\n", panel->title ? 3 : 1);
+        emit(s, "print '  '.");
+        emit_quoted(s, panel->y.label);
+        emit(s, ".'%s'.", panel->title ? ": " : "");
+        emit_quoted(s, panel->title);
     } else {
-        emit_text(s, "\nset ylabel", panel->y.label);
+        emit_text(s, "set title", panel->title);
+        emit_text(s, " offset 0, -0.5\nset ylabel", panel->y.label);
     }
+    emit_text(s, "\nset xlabel", panel->x.label);
     emit(s, "\nset size %s\n", panel->same_scale ? "ratio -1" : "noratio");
     emit_layers(s, frame);
 }
@@ -176,7 +181,7 @@ static void emit_characters(script *s)
     const hs_canvas *canvas = s->canvas;
     emit(s, "set terminal dumb nofeed noenhanced size %d, %d aspect 2, 1 %s\n", canvas->columns,
          canvas->rows, canvas->colour ? "ansi256" : "mono");
-    emit(s, "set tics nomirror scale 0\nunset key\nset print '-'\n");
+    emit(s, "set tics nomirror scale 0\nunset key\nset tmargin 0\nset print '-'\n");
     for (const hs_frame *frame = s->figure->frames; frame; frame = frame->next) {
         emit_frame(s, frame);
         emit(s, "print ''\n");
@@ -184,7 +189,7 @@ static void emit_characters(script *s)
     /* The legend is printed, because gnuplot's own takes its room from the plot. */
     for (size_t i = 0; i < s->entry_count; i++) {
         const hs_layer *layer = s->entries[i];
-        const size_t hue = layer->look % HS_COUNT(colours);
+        const size_t hue = layer->look % HS_FIGURE_HUES;
         const bool grey = layer->style == HS_STYLE_GUIDE || layer->style == HS_STYLE_BOXES;
         if (layer->style == HS_STYLE_BAND)
             continue;

@@ -171,6 +171,20 @@ static void print_doubts(const hs_summary *summary)
     }
 }
 
+static cell progress_of(const hs_reader *file)
+{
+    cell c = {0};
+    snprintf(c.text, sizeof c.text, "%zu of %zu rows so far; the run is going on, or was stopped",
+             file->rows, file->capacity);
+    return c;
+}
+
+void report_if_incomplete(const hs_reader *file)
+{
+    if (!file->complete)
+        print_note("%s is incomplete: %s", file->path, progress_of(file).text);
+}
+
 static void print_tables(const hs_summary *summary)
 {
     const hs_reader *file = summary->file;
@@ -181,8 +195,7 @@ static void print_tables(const hs_summary *summary)
         printf(", t = %g to %g", summary->start, summary->end);
     printf(", %zu row%s\n", file->rows, file->rows == 1 ? "" : "s");
     if (!file->complete)
-        printf("incomplete: %zu of %zu rows are written; the run is going on, or was stopped\n",
-               file->rows, file->capacity);
+        printf("incomplete: %s\n", progress_of(file).text);
     print_table(summary, verdict_line);
     print_doubts(summary);
     print_table(summary, ensemble_line);

@@ -2,10 +2,13 @@
 #ifndef HS_CLI_REPORT_H
 #define HS_CLI_REPORT_H
 
-#include <stdbool.h>
+#include "output/reader.h"
 
 /* Prints the table or JSON for a result file on stdout (no table if `quiet`), and on stderr the
  * failed trajectories with their times and a hint. Returns an exit status: 3 if some failed. */
 int report_result(const char *path, bool json, bool quiet);
+
+/* Says on stderr how far an unfinished file is. */
+void report_if_incomplete(const hs_reader *file);
 
 #endif

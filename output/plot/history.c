@@ -1,0 +1,206 @@
+/* Plots against time: the errors in the energy, the invariants and the state. */
+#include "output/plot/envelope.h"
+#include "output/plot/result.h"
+#include "output/scan.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct slope {
+    const char *name;
+    double power;
+} slope;
+
+/* A slope's place here is its look. */
+static const slope slopes[] = {{"∝ t", 1}, {"∝ √t", 0.5}, {"∝ t²", 2}};
+
+typedef struct history {
+    size_t column, component;
+    const char *label;
+    bool log;
+
+} history;
+
+typedef struct gathering {
+    bool log;
+    hs_envelope *envelopes[HS_MAX_METHODS]; /* NULL for a method that is not drawn */
+    double *members;                        /* the finite values of the row under way */
+    size_t count;
+} gathering;
+
+static void gather(void *context, const hs_slice *slice)
+{
+    gathering *g = context;
+    if (!g->envelopes[slice->method])
+        return;
+    for (size_t i = 0; i < slice->members.count; i++)
+        if (isfinite(slice->values[i]))
+            g->members[g->count++] = slice->values[i];
+    if (slice->last) {
+        hs_envelope_add(g->envelopes[slice->method], g->log ? slice->elapsed : slice->time,
+                        g->members, g->count);
+        g->count = 0;
+    }
+}
+
+/* The longest stretch over which the highest value so far grows with about this power. Gives the
+ * point that ends it, and its length in strips. */
+static int follows(const hs_envelope *envelope, double power, hs_point *end)
+{
+    enum { STRIDE = HS_STRIPS / 8 };
+    hs_point record = {NAN, 0}, from = record;
+    int from_strip = -STRIDE, length = 0, longest = 0;
+    for (int i = 0; i < HS_STRIPS; i++) {
+        const hs_strip *strip = &envelope->strips[i];
+        if (!strip->used)
+            continue;
+        record = (hs_point){strip->greatest.x, fmax(record.y, strip->greatest.y)};
+        if (i - from_strip < STRIDE && i < HS_STRIPS - 1)
+            continue;
+        const double slope = log(record.y / from.y) / log(record.x / from.x);
+        length = fabs(slope - power) < 0.3 * sqrt(power) ? length + i - from_strip : 0;
+        if (length > longest) {
+            longest = length;
+            *end = record;
+        }
+        from = record;
+        from_strip = i;
+    }
+    return longest;
+}
+
+/* A guide runs a little above the curve that follows its slope the longest, so that the eye can
+ * compare them. It is left out if none does for a quarter of the axis. */
+static void draw_guide(const hs_envelope *envelopes, size_t count, size_t look, hs_figure *figure)
+{
+    const double power = slopes[look].power;
+    hs_point anchor = {NAN, NAN}, end = anchor;
+    int longest = HS_STRIPS / 4;
+    for (size_t i = 0; i < count; i++) {
+        const int length = follows(&envelopes[i], power, &end);
+        if (length > longest) {
+            longest = length;
+            anchor = end;
+        }
+    }
+    if (isnan(anchor.x))
+        return;
+    const double x[] = {envelopes->first, envelopes->last};
+    const double y[] = {2.5 * anchor.y * pow(x[0] / anchor.x, power),
+                        2.5 * anchor.y * pow(x[1] / anchor.x, power)};
+    hs_figure_add(figure, &(hs_series){slopes[look].name, HS_STYLE_GUIDE, look, 2, x, y, NULL});
+}
+
+static void draw_curves(const hs_view *view, const history *h, const hs_envelope *envelopes,
+                        hs_figure *figure)
+{
+    for (size_t i = 0; view->members.count > 1 && i < view->method_count; i++)
+        hs_envelope_draw_band(&envelopes[i], view->methods[i], figure);
+    for (size_t i = 0; i < view->method_count; i++)
+        hs_envelope_draw_line(&envelopes[i], view->reader->method_names[view->methods[i]],
+                              view->methods[i], figure);
+    for (size_t i = 0; h->log && i < HS_COUNT(slopes); i++)
+
+        draw_guide(envelopes, view->method_count, i, figure);
+}
+
+/* The time axis: elapsed time from the first sample on if it is logarithmic. */
+static bool time_axis(const hs_reader *reader, bool log, hs_axis *axis, hamsim_error *err)
+{
+    double start, end, second;
+    if (!hs_scan_span(reader, &start, &end, err) ||
+        !hs_reader_doubles(reader, "time", (hs_range){reader->rows > 1, 1}, &second, err))
+        return false;
+    const char *elapsed = start == 0 && end >= 0 ? "time t" : "elapsed time |t − t₀|";
+    *axis = log ? (hs_axis){elapsed, true, fabs(second - start), fabs(end - start)}
+                : (hs_axis){"time t", false, start, end};
+    return true;
+}
+
+static void open_panel(const hs_view *view, const history *h, const char *time_label,
+                       const hs_envelope *envelopes, hs_figure *figure)
+{
+    char title[96] = "";
+    size_t hidden = 0;
+    for (size_t i = 0; i < view->method_count; i++)
+        hidden += !envelopes[i].used;
+    if (hidden)
+        snprintf(title, sizeof title, "%zu not drawn: zero or failed throughout", hidden);
+    else if (view->members.count > 1)
+        snprintf(title, sizeof title, "median and 5–95%% band of %zu members", view->members.count);
+    hs_figure_panel(figure, &(hs_panel){.title = title[0] ? title : NULL,
+                                        .x = {.label = time_label, .log = h->log},
+                                        .y = {.label = h->label, .log = h->log}});
+}
+
+static bool plot_history(const hs_view *view, const history *h, hs_figure *figure,
+                         hamsim_error *err)
+{
+    HS_AUTO_FREE hs_envelope *envelopes = hs_alloc(view->method_count, sizeof *envelopes, err);
+    HS_AUTO_FREE double *members = hs_alloc(view->members.count, sizeof *members, err);
+    hs_axis time;
+    if (!envelopes || !members || !time_axis(view->reader, h->log, &time, err))
+        return false;
+    gathering g = {.log = h->log, .members = members};
+    for (size_t i = 0; i < view->method_count; i++) {
+        envelopes[i].first = time.low;
+        envelopes[i].last = time.high;
+        envelopes[i].log = h->log;
+        g.envelopes[view->methods[i]] = &envelopes[i];
+    }
+    hs_scan scan = {
+        .box = hs_box_whole(view->reader), .column = h->column, .visit = gather, .context = &g};
+    scan.box.members = view->members;
+    if (h->column < view->reader->first_invariant)
+        scan.box.components = (hs_range){h->component, 1};
+    if (!hs_scan_run(view->reader, &scan, err))
+        return false;
+    open_panel(view, h, time.label, envelopes, figure);
+    draw_curves(view, h, envelopes, figure);
+    return true;
+}
+
+bool hs_plot_energy(const hs_view *view, hs_figure *figure, hamsim_error *err)
+{
+    const history h = {
+        .column = hs_reader_find(view->reader, view->linear ? "energy_error" : "energy_error_max"),
+        .label = view->linear ? "relative energy error" : "peak relative energy error",
+        .log = !view->linear};
+    return plot_history(view, &h, figure, err);
+}
+
+bool hs_plot_invariants(const hs_view *view, hs_figure *figure, hamsim_error *err)
+{
+    const hs_reader *reader = view->reader;
+    bool ok = hs_plot_energy(view, figure, err);
+    for (size_t c = reader->first_invariant; ok && c < reader->column_count; c++) {
+        char label[96];
+        snprintf(label, sizeof label, "%s error", reader->columns[c].name);
+        for (char *gap = label; (gap = strchr(gap, '_'));)
+            *gap = ' ';
+        const history h = {c, 0, label, !view->linear};
+        ok = plot_history(view, &h, figure, err);
+    }
+    return ok;
+}
+
+bool hs_plot_global_error(const hs_view *view, hs_figure *figure, hamsim_error *err)
+{
+    const int column = hs_reader_find(view->reader, "global_error");
+    if (column < 0)
+        return hs_refuse(err,
+                         "%s has no global_error, which takes a model with an exact solution; "
+                         "hamsim converge measures the error of any model",
+                         view->reader->path);
+    const history h = {column, 0, "global error in (q, p)", !view->linear};
+    return plot_history(view, &h, figure, err);
+}
+
+bool hs_plot_coordinate(const hs_view *view, size_t dof, hs_figure *figure, hamsim_error *err)
+{
+    const int column = hs_reader_find(view->reader, "q");
+    char label[32] = "q";
+    if (view->reader->columns[column].width > 1)
+        snprintf(label, sizeof label, "q[%zu]", dof);
+    return plot_history(view, &(history){column, dof, label, false}, figure, err);
+}

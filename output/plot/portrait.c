@@ -1,0 +1,253 @@
+/* Plots of one part of the state against another: orbits and phase portraits. Each method has a
+ * panel of its own, since the curves of good methods would hide each other. */
+#include "output/plot/result.h"
+#include "output/scan.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    MAX_PANELS = 12,
+    MAX_MEMBERS = 16,
+    MAX_BODIES = 64,
+    MAX_JOINED = 40000, /* points in a panel that are drawn as lines */
+    GRID = 360,         /* beyond that, one dot stands for each cell of a grid that is visited */
+    BODY_DOF = 3,
+};
+
+/* Which of the state's numbers go on the two axes. Body b adds BODY_DOF * b to both components. */
+typedef struct projection {
+    size_t columns[2], components[2];
+    size_t bodies;
+    bool same_scale;
+} projection;
+
+/* The points of one body and member. */
+typedef struct track {
+    size_t count;
+    double *x, *y;
+    double previous[2];
+} track;
+
+typedef struct portrait {
+    const hs_view *view;
+    projection projection;
+    size_t method, members;
+
+    /* From the first pass. */
+    double low[2], high[2];
+    double path[2]; /* the distance covered from sample to sample, along each axis */
+    size_t points;
+
+    /* For the second. */
+    bool joined;
+    unsigned char *visited; /* [GRID][GRID] */
+    track current;
+} portrait;
+
+typedef void point_visitor(portrait *p, const double point[2]);
+
+static void measure(portrait *p, const double point[2])
+{
+    for (int axis = 0; axis < 2; axis++) {
+        p->low[axis] = point[axis] < p->low[axis] ? point[axis] : p->low[axis];
+        p->high[axis] = point[axis] > p->high[axis] ? point[axis] : p->high[axis];
+        if (!isnan(p->current.previous[axis]))
+            p->path[axis] += fabs(point[axis] - p->current.previous[axis]);
+        p->current.previous[axis] = point[axis];
+    }
+    p->points++;
+}
+
+static size_t cell_of(const portrait *p, const double point[2], int axis)
+{
+    const double share = (point[axis] - p->low[axis]) / (p->high[axis] - p->low[axis]);
+    return share >= 1 ? GRID - 1 : share > 0 ? (size_t)(share * GRID) : 0;
+}
+
+static void collect(portrait *p, const double point[2])
+{
+    unsigned char *cell = &p->visited[cell_of(p, point, 1) * GRID + cell_of(p, point, 0)];
+    if ((*cell && !p->joined) || p->current.count == (size_t)GRID * GRID)
+        return;
+    *cell = 1;
+    p->current.x[p->current.count] = point[0];
+    p->current.y[p->current.count++] = point[1];
+}
+
+/* Visits a track's finite points in order. Tracks are bodies within evenly spaced members. */
+static bool follow(portrait *p, size_t index, point_visitor *visit, hamsim_error *err)
+{
+    const hs_view *view = p->view;
+    const projection *axes = &p->projection;
+    const size_t body = index % axes->bodies, which = index / axes->bodies;
+    const size_t member = which ? which * (view->members.count - 1) / (p->members - 1) : 0;
+    const size_t rows = view->reader->rows, most = hs_range_from(0, HS_TILE_VALUES, rows).count;
+    HS_AUTO_FREE double *values = hs_alloc(most, 2 * sizeof *values, err);
+    if (!values)
+        return false;
+    p->current.count = 0;
+    p->current.previous[0] = p->current.previous[1] = NAN;
+    for (size_t first = 0; first < rows; first += most) {
+        hs_box box = {.rows = hs_range_from(first, most, rows),
+                      .methods = {p->method, 1},
+                      .members = {view->members.first + member, 1}};
+        for (int axis = 0; axis < 2; axis++) {
+            box.components = (hs_range){axes->components[axis] + BODY_DOF * body, 1};
+            if (!hs_reader_column(view->reader, axes->columns[axis], box, values + axis * most,
+                                  err))
+                return false;
+        }
+        for (size_t i = 0; i < box.rows.count; i++)
+            if (isfinite(values[i]) && isfinite(values[most + i]))
+                visit(p, (const double[]){values[i], values[most + i]});
+    }
+    return true;
+}
+
+/* Lines between samples that are far apart would be chords, not the orbit. */
+static bool is_smooth(const portrait *p)
+{
+    for (int axis = 0; axis < 2; axis++)
+        if (p->path[axis] * p->projection.bodies >
+            0.04 * p->points * (p->high[axis] - p->low[axis]))
+            return false;
+    return true;
+}
+
+static void open_panel(const portrait *p, hs_figure *figure)
+{
+    const hs_reader *reader = p->view->reader;
+    const projection *axes = &p->projection;
+    char labels[2][96];
+    for (int axis = 0; axis < 2; axis++) {
+        const hs_column *column = &reader->columns[axes->columns[axis]];
+        if (axes->bodies > 1)
+            snprintf(labels[axis], sizeof *labels, "%c", "xyz"[axes->components[axis]]);
+        else
+            snprintf(labels[axis], sizeof *labels, column->width > 1 ? "%s[%zu]" : "%s",
+                     column->name, axes->components[axis]);
+    }
+    const size_t bodies = reader->columns[axes->columns[0]].width / BODY_DOF;
+    char *note = labels[0] + strlen(labels[0]);
+    if (axes->bodies > 1 && axes->bodies < bodies)
+        snprintf(note, 64, "   (%zu of %zu bodies)", axes->bodies, bodies);
+    else if (p->members < p->view->members.count)
+        snprintf(note, 64, "   (%zu of %zu members)", p->members, p->view->members.count);
+    hs_figure_panel(figure, &(hs_panel){.title = reader->method_names[p->method],
+                                        .x.label = labels[0],
+                                        .y.label = labels[1],
+                                        .same_scale = axes->same_scale});
+}
+
+static bool draw_method(portrait p, hs_figure *figure, hamsim_error *err)
+{
+    const size_t tracks = p.members * p.projection.bodies;
+    for (size_t i = 0; i < tracks; i++)
+        if (!follow(&p, i, measure, err))
+            return false;
+    p.joined = p.points <= MAX_JOINED && is_smooth(&p);
+    HS_AUTO_FREE double *points = hs_alloc((size_t)GRID * GRID, 2 * sizeof(double) + 1, err);
+    if (!points)
+        return false;
+    p.current.x = points;
+    p.current.y = p.current.x + (size_t)GRID * GRID;
+    p.visited = (unsigned char *)(p.current.y + (size_t)GRID * GRID);
+    open_panel(&p, figure);
+    for (size_t i = 0; i < tracks; i++) {
+        if (!follow(&p, i, collect, err))
+            return false;
+        char name[32];
+        snprintf(name, sizeof name, "body %zu", i);
+        const bool named = p.projection.bodies > 1 && tracks <= HS_FIGURE_HUES;
+        hs_figure_add(figure,
+                      &(hs_series){named ? name : NULL, p.joined ? HS_STYLE_LINE : HS_STYLE_DOTS,
+                                   (tracks > 1 ? i : p.method) % HS_FIGURE_HUES, p.current.count,
+                                   p.current.x, p.current.y, NULL});
+    }
+    return true;
+}
+
+static portrait portrait_of(const hs_view *view, projection axes, size_t method)
+{
+    const size_t most = axes.bodies > 1 ? 1 : MAX_MEMBERS;
+    return (portrait){.view = view,
+                      .projection = axes,
+                      .method = method,
+                      .members = hs_range_from(0, most, view->members.count).count,
+                      .low = {INFINITY, INFINITY},
+                      .high = {-INFINITY, -INFINITY}};
+}
+
+static bool draw_methods(const hs_view *view, projection axes, hs_figure *figure, hamsim_error *err)
+{
+    if (view->method_count > MAX_PANELS)
+        return hs_refuse(err,
+                         "this plot has a panel for each method, and room for %d; choose "
+                         "some with --method",
+                         MAX_PANELS);
+    for (size_t i = 0; i < view->method_count; i++)
+        if (!draw_method(portrait_of(view, axes, view->methods[i]), figure, err))
+            return false;
+    return true;
+}
+
+/* Checks the view's degrees of freedom too. */
+static bool find_states(const hs_view *view, size_t *q, size_t *p, hamsim_error *err)
+{
+    const hs_reader *reader = view->reader;
+    const int columns[] = {hs_reader_find(reader, "q"), hs_reader_find(reader, "p")};
+    if (columns[0] < 0 || columns[1] < 0)
+        return hs_refuse(err, "%s has no q and p: run with output.states = true", reader->path);
+    *q = columns[0];
+    *p = columns[1];
+    for (size_t i = 0; i < view->dof_count; i++)
+        if (view->dof[i] >= reader->columns[*q].width)
+            return hs_refuse(err, "%s has no degree of freedom %zu: they go from 0 to %zu",
+                             reader->path, view->dof[i], reader->columns[*q].width - 1);
+    return true;
+}
+
+/* Of three coordinates, drops the one that varies least, so that no orbit is seen edge on. */
+static bool choose_plane(const hs_view *view, projection *axes, hamsim_error *err)
+{
+    double widths[3];
+    for (size_t i = 0; i < 3; i++) {
+        axes->components[0] = axes->components[1] = i;
+        portrait p = portrait_of(view, *axes, view->methods[0]);
+        if (!follow(&p, axes->bodies - 1, measure, err))
+            return false;
+        widths[i] = p.high[0] - p.low[0];
+    }
+    const size_t flat = widths[0] < fmin(widths[1], widths[2]) ? 0 : widths[1] < widths[2] ? 1 : 2;
+    axes->components[0] = flat == 0;
+    axes->components[1] = flat == 2 ? 1 : 2;
+    return true;
+}
+
+bool hs_plot_orbit(const hs_view *view, hs_figure *figure, hamsim_error *err)
+{
+    size_t q, p;
+    if (!find_states(view, &q, &p, err))
+        return false;
+    const size_t dof = view->reader->columns[q].width;
+    if (dof == 1 || view->dof_count == 1)
+        return hs_plot_coordinate(view, view->dof[0], figure, err);
+    projection axes = {{q, q}, {0, 1}, 1, true};
+    if (view->dof_count == 2)
+        memcpy(axes.components, view->dof, sizeof view->dof);
+    else if (!strcmp(view->reader->model, "nbody") && dof % BODY_DOF == 0)
+        axes.bodies = hs_range_from(0, MAX_BODIES, dof / BODY_DOF).count;
+    const bool spatial = view->dof_count == 0 && (dof == BODY_DOF || axes.bodies > 1);
+    return (!spatial || choose_plane(view, &axes, err)) && draw_methods(view, axes, figure, err);
+}
+
+bool hs_plot_phase(const hs_view *view, hs_figure *figure, hamsim_error *err)
+{
+    size_t q, p;
+    if (!find_states(view, &q, &p, err))
+        return false;
+    const size_t momentum = view->dof[view->dof_count == 2];
+    return draw_methods(view, (projection){{q, p}, {view->dof[0], momentum}, 1, false}, figure,
+                        err);
+}

@@ -1,0 +1,29 @@
+/* The plots of a result file. Each takes one or two passes over it, in bounded memory. */
+#ifndef HS_OUTPUT_PLOT_RESULT_H
+#define HS_OUTPUT_PLOT_RESULT_H
+
+#include "output/plot/figure.h"
+#include "output/reader.h"
+#include "support/limits.h"
+
+/* What to draw of a file that has at least one row and one member. */
+typedef struct hs_view {
+    const hs_reader *reader;
+    size_t method_count;
+    size_t methods[HS_MAX_METHODS];
+    hs_range members;
+    size_t dof_count; /* 0 leaves the choice to the plot */
+    size_t dof[2];
+    bool linear; /* errors on linear axes, the energy's with its sign */
+} hs_view;
+
+/* Each adds its panels to the figure, or refuses a file that lacks what it needs. */
+typedef bool hs_plotter(const hs_view *view, hs_figure *figure, hamsim_error *err);
+
+hs_plotter hs_plot_energy, hs_plot_invariants, hs_plot_global_error; /* history.c */
+hs_plotter hs_plot_orbit, hs_plot_phase;                             /* portrait.c */
+
+/* One coordinate against time, which is the orbit of a single degree of freedom. */
+bool hs_plot_coordinate(const hs_view *view, size_t dof, hs_figure *figure, hamsim_error *err);
+
+#endif

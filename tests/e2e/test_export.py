@@ -1,0 +1,68 @@
+"""hamsim export."""
+
+import csv
+import io
+import resource
+import signal
+
+import numpy as np
+import pytest
+from synthetic import linear_drift, write_result
+
+
+@pytest.mark.parametrize("shape", [(4, 2, 3), (1, 2, 10000)])
+def test_every_double_comes_back(hamsim, tmp_path, shape):
+    random = np.random.default_rng(2)
+    q = random.integers(0, 0x7FF << 52, size=(*shape, 2)).view(float)
+    q[0, 0, :3, 0] = -0.0, 5e-324, np.inf
+    error = random.normal(size=shape)
+    error[-1, 1, 0] = -np.nan
+    time, swept = random.normal(size=shape[0]), random.normal(size=shape[2])
+    names = ["rk5(c2=0.25, alpha=0.5)", 'a "b"\nç']
+    attrs = {"invariants": "spin,charge", "swept": "q0,mu"}
+    data = {"q": q, "p": -q, "spin": q, "charge": error, "q0": swept, "mu": 2 * swept}
+    write_result(tmp_path / "a.h5", time, error, names, attrs, **data)
+
+    header, *lines = csv.reader(io.StringIO(hamsim("export", "a.h5").stdout))
+    assert ",".join(header) == (
+        "time,method,member,initial_q0,mu,q0,q1,p0,p1,"
+        "energy,energy_error,energy_error_max,spin_0,spin_1,charge"
+    )
+    columns = dict(zip(header, zip(*lines, strict=True), strict=True))
+    row, method, member = np.indices(shape).reshape(3, -1)
+    assert list(columns["method"]) == [names[i] for i in method]
+    expected = {"time": time[row], "member": member * 1.0, "initial_q0": swept[member]}
+    for name, values in {**expected, "q0": q[..., 0], "p1": -q[..., 1]}.items():
+        assert np.array([float(x) for x in columns[name]]).tobytes() == values.tobytes(), name
+    np.testing.assert_array_equal([float(x) for x in columns["charge"]], error.ravel())
+
+
+def test_an_earlier_file_is_kept(hamsim, tmp_path):
+    result = write_result(tmp_path / "a.h5", *linear_drift())
+    target = hamsim.write("a.csv", "earlier")
+    assert "a.csv.1" in hamsim("export", "a.h5", "-o", "a.csv").stderr
+    assert (tmp_path / "a.csv.1").read_text() == "earlier"
+    assert target.read_text() == hamsim("export", "a.h5").stdout
+    hamsim("export", "a.h5", "-o", "a.csv", "--force")
+    before = result.read_bytes()
+    hamsim("export", "a.h5", "-o", "./a.h5", "--force", status=2)
+    assert result.read_bytes() == before
+    assert sorted(p.name for p in tmp_path.iterdir()) == ["a.csv", "a.csv.1", "a.h5"]
+
+
+def test_a_failed_write_leaves_the_earlier_file(hamsim, tmp_path):
+    def limit_size():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    write_result(tmp_path / "a.h5", *linear_drift(rows=1000))
+    target = hamsim.write("a.csv", "earlier")
+    done = hamsim("export", "a.h5", "-o", "a.csv", status=1, preexec_fn=limit_size)
+    assert "cannot write a.csv: File too large" in done.stderr
+    assert target.read_text() == "earlier" and len(list(tmp_path.iterdir())) == 2
+
+
+def test_an_unfinished_file_says_so(hamsim, tmp_path):
+    write_result(tmp_path / "a.h5", *linear_drift(), attrs={"rows": 5, "complete": 0})
+    done = hamsim("export", "a.h5")
+    assert "5 of 101 rows" in done.stderr and done.stdout.count("\n") == 6

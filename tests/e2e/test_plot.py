@@ -1,0 +1,164 @@
+"""hamsim plot: what reaches gnuplot, and what gnuplot makes of it."""
+
+import os
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from synthetic import linear_drift, write_result
+
+
+def write_circles(path, rows=201, dof=2, members=1, **options):
+    """Two methods on circular orbits of radius 1 + dof number."""
+    time, error = linear_drift(rows, 2, members)
+    angle = (time / 16)[:, None, None, None] + np.pi / 2 * np.arange(dof) + 0 * error[..., None]
+    q, p = (1 + np.arange(dof)) * np.cos(angle), -(1 + np.arange(dof)) * np.sin(angle)
+    options["attrs"] = {"invariants": "spin", **options.get("attrs", {})}
+    return write_result(path, time, error, q=q, p=p, spin=1 + error, global_error=error, **options)
+
+
+def fake_gnuplot(hamsim, body):
+    hamsim.write("bin/gnuplot", f"#!/bin/sh\n{body}\n").chmod(0o755)
+    return {"PATH": f"{hamsim.folder / 'bin'}:{os.environ['PATH']}"}
+
+
+def series(hamsim, *args):
+    """The blocks of data in the script, as arrays of x, y and upper y."""
+    script = hamsim("plot", "a.h5", *args, env=fake_gnuplot(hamsim, "cat")).stdout
+    blocks = re.findall(r"<< END\n(.*?)END\n", script, re.S)
+    return [np.array(block.split(), dtype=float).reshape(-1, 3) for block in blocks]
+
+
+def svg_texts(hamsim, *args):
+    hamsim("plot", "a.h5", "-o", "a.svg", *args)
+    texts = ElementTree.parse(hamsim.folder / "a.svg").iterfind(".//{*}text")
+    return ["".join(text.itertext()).strip() for text in texts]
+
+
+@pytest.mark.parametrize(
+    "kind, label",
+    [
+        ("energy", "peak relative energy error"),
+        ("invariants", "spin error"),
+        ("error", "global error in (q, p)"),
+        ("orbit", "q[1]"),
+        ("phase", "p[0]"),
+    ],
+)
+def test_every_kind_is_labelled(hamsim, tmp_path, kind, label):
+    write_circles(tmp_path / "a.h5", members=3)
+    assert {label, "m0", "m1"} <= set(svg_texts(hamsim, "--kind", kind))
+    drawn = hamsim("plot", "a.h5", "--kind", kind).stdout
+    assert label in drawn and "m1" in drawn and "\x1b" not in drawn
+
+
+@pytest.mark.parametrize("name, start", [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF")])
+def test_formats(hamsim, tmp_path, name, start):
+    write_circles(tmp_path / "a.h5")
+    assert not hamsim("plot", "a.h5", "-o", name).stderr
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize("options", [[], ["--linear"]])
+def test_a_long_series_keeps_its_peaks(hamsim, tmp_path, options):
+    time, error = linear_drift(rows=300001)
+    error[123457], error[234567] = 0.25, 1e-15
+    write_result(tmp_path / "a.h5", time, error)
+    line = series(hamsim, *options)[0]
+    assert len(line) <= 2000 and np.all(np.diff(line[:, 0]) > 0)
+    for row in (123457, 234567):
+        assert np.isclose(line[:, :2], [time[row], error[row, 0, 0]], 1e-12, 0).all(axis=1).any()
+
+
+@pytest.mark.parametrize("members", [2, 5, 101, 1000])
+def test_median_and_band_match_numpy(hamsim, tmp_path, members):
+    error = np.random.default_rng(3).integers(-30, 30, size=(20, 1, members)) * 1e-9
+    error[10:, 0, 0] = np.nan
+    write_result(tmp_path / "a.h5", np.arange(20.0), error)
+    band, line = series(hamsim, "--linear")
+    expected = np.nanquantile(error[:, 0], [0.05, 0.5, 0.95], axis=1)
+    np.testing.assert_allclose([band[:, 1], line[:, 1], band[:, 2]], expected, atol=1e-20)
+    (alone,) = series(hamsim, "--linear", "--member", 1)
+    np.testing.assert_allclose(alone[:, 1], error[:, 0, 1], atol=1e-20)
+
+
+@pytest.mark.parametrize("power, name", [(0.5, "∝ √t"), (1, "∝ t"), (2, "∝ t²")])
+def test_the_guide_has_the_slope_of_the_curve(hamsim, tmp_path, power, name):
+    time, error = linear_drift()
+    write_result(tmp_path / "a.h5", time, error**power)
+    _, guide = series(hamsim)
+    dx, dy, _ = np.log(guide[1] / guide[0])
+    assert dy / dx == pytest.approx(power)
+    assert name in svg_texts(hamsim)
+
+
+def test_orbits(hamsim, tmp_path):
+    write_circles(tmp_path / "a.h5", rows=100001)
+    (dots,) = series(hamsim, "--kind", "orbit", "--method", "M 1")
+    assert 500 < len(dots) < 3000
+    np.testing.assert_allclose(dots[:, 0] ** 2 + dots[:, 1] ** 2 / 4, 1)
+    (circle,) = series(hamsim, "--kind", "phase", "--method", 0, "--dof", 1)
+    np.testing.assert_allclose(np.hypot(circle[:, 0], circle[:, 1]), 2)
+
+    write_circles(tmp_path / "a.h5", dof=1)
+    assert {"time t", "q"} <= set(svg_texts(hamsim, "--kind", "orbit"))
+    write_circles(tmp_path / "a.h5", dof=3)
+    assert {"q[1]", "q[2]"} <= set(svg_texts(hamsim, "--kind", "orbit"))
+    write_circles(tmp_path / "a.h5", dof=9, attrs={"model": "nbody"})
+    bodies = series(hamsim, "--kind", "orbit", "--method", 0)
+    assert [round(body[:, 1].max()) for body in bodies] == [3, 6, 9]
+
+
+@pytest.mark.parametrize("value", [0, np.nan, np.inf, 1e-300, 1e300, 1])
+def test_degenerate_data_still_plots(hamsim, tmp_path, value):
+    time, error = linear_drift(rows=3)
+    error[:] = value
+    write_result(tmp_path / "a.h5", -time, error, q=error[..., None], p=error[..., None])
+    for options in ([], ["--linear"], ["--kind", "phase"]):
+        assert "m0" in svg_texts(hamsim, *options)
+
+
+@pytest.mark.parametrize(
+    "name", ["a_b^c `touch made` @x {y}", "'; \"; \\", "a\nb\\n 100%s", "<b>&amp; é &#x41;"]
+)
+def test_names_and_paths_stay_text(hamsim, tmp_path, name):
+    write_circles(tmp_path / "a.h5", names=[name, "m1"])
+    for kind in ("energy", "phase"):
+        assert name.replace("\n", " ") in svg_texts(hamsim, "--kind", kind)
+    assert name.replace("\n", " ") in hamsim("plot", "a.h5").stdout
+    output = f"| touch made {name}.svg"
+    (tmp_path / "a.h5").rename(tmp_path / "< touch made")
+    hamsim("plot", "< touch made", "-o", output)
+    assert {p.name for p in tmp_path.iterdir()} == {"< touch made", "a.svg", output}
+
+
+def test_a_failed_plot_changes_nothing(hamsim, tmp_path):
+    result = write_circles(tmp_path / "a.h5")
+    earlier = hamsim.write("a.png", "earlier")
+    broken = fake_gnuplot(hamsim, "echo half; echo 'line 9: no luck' >&2; exit 1")
+    assert "no luck" in hamsim("plot", "a.h5", "-o", "a.png", env=broken, status=1).stderr
+    absent = {"PATH": str(tmp_path)}
+    assert "apt install gnuplot" in hamsim("plot", "a.h5", env=absent, status=1).stderr
+    assert earlier.read_text() == "earlier"
+    result.rename(tmp_path / "b.png")
+    assert "result itself" in hamsim("plot", "b.png", "-o", "./b.png", status=2).stderr
+    assert {p.name for p in tmp_path.iterdir()} == {"a.png", "b.png", "bin"}
+
+
+def test_refusals(hamsim, tmp_path):
+    write_circles(tmp_path / "a.h5")
+    write_result(tmp_path / "bare.h5", *linear_drift())
+    for args, words in [
+        ("a.h5 -o a.jpg", ".png, .svg or .pdf"),
+        ("a.h5 --kind drift", "energy, invariants"),
+        ("a.h5 --method rk4", "1  m1"),
+        ("a.h5 --member 1", "from 0 to 0"),
+        ("a.h5 --dof 1", "does not apply"),
+        ("a.h5 --kind phase --dof 2", "from 0 to 1"),
+        ("a.h5 --kind orbit --dof 0,1,2", "a number or two"),
+        ("a.h5 --kind orbit --dof 0,", "a number or two"),
+        ("bare.h5 --kind orbit", "output.states"),
+        ("bare.h5 --kind error", "exact solution"),
+    ]:
+        assert words in hamsim("plot", *args.split(), status=2).stderr

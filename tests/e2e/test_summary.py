@@ -1,0 +1,140 @@
+"""hamsim summary on files with known contents, and on files that are not results."""
+
+import h5py
+import numpy as np
+import pytest
+from pytest import approx
+from synthetic import linear_drift, write_result
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "result.h5"
+
+
+@pytest.mark.parametrize("start, direction", [(0, 1), (1e6, 1), (5, -1)])
+def test_time_may_start_anywhere_and_run_backward(hamsim, path, start, direction):
+    time, error = linear_drift()
+    write_result(path, start + direction * time, -error)
+    (method,) = hamsim.json("summary", path)["methods"]
+    assert method["drift"] == "secular"
+    assert method["drift_exponent"] == approx(1)
+    assert method["drift_rate"] == approx(-1e-9, rel=1e-6, abs=0)
+    assert method["max_energy_error"] == error.max()
+    assert (method["steps"], method["evaluations"], method["seconds"]) == (10**6, 4 * 10**6, 1.5)
+
+
+# The shapes split a read among rows, among methods and among members.
+@pytest.mark.parametrize("shape", [(400, 2, 256), (3, 3, 50000), (3, 2, 140000)])
+def test_ensemble_statistics_match_numpy(hamsim, path, shape):
+    random = np.random.default_rng(1)
+    error = 1e-15 * random.normal(size=shape).cumsum(axis=0)
+    error[:, 1] += 1e-6  # a mean far above the spread
+    error[0] = 0
+    spin = 3 + 1e-9 * random.normal(size=(*shape, 2))
+    write_result(path, np.arange(shape[0]) * 1.0, error, attrs={"invariants": "spin"}, spin=spin)
+    methods = hamsim.json("summary", path)["methods"]
+    change = np.linalg.norm(spin - spin[0], axis=3) / np.linalg.norm(spin[0], axis=2)
+    for i, method in enumerate(methods):
+        last = error[-1, i]
+        expected = {
+            "members": shape[2],
+            "mean": last.mean(),
+            "spread": last.std(ddof=1),
+            "standard_error": last.std(ddof=1) / np.sqrt(shape[2]),
+            "rms": np.sqrt((last**2).mean()),
+        }
+        assert {key: method["ensemble"][key] for key in expected} == approx(expected, 1e-9, 0)
+        assert method["max_invariant_errors"]["spin"] == approx(change[:, i].max(), 1e-12, 0)
+    if shape[0] > 100:
+        assert methods[0]["drift"] == "random-walk"
+        assert methods[0]["ensemble"]["spread_exponent"] == approx(0.5, abs=0.07)
+
+
+def test_failed_members_are_listed_and_left_out(hamsim, path):
+    time, error = linear_drift(methods=2, members=20)
+    status, failed_at = np.zeros((2, 20), dtype=int), np.full((2, 20), np.nan)
+    status[0, 3:12], status[1, 7] = 1, 2
+    failed_at[status > 0] = 42.5
+    error[42, status > 0] = 1e200
+    error[43:, status > 0] = np.nan
+    write_result(path, time, error, status=status, failed_at=failed_at, member=np.arange(100, 120))
+    messages = hamsim("summary", path, status=3).stderr
+    assert "m0, member 103, failed at t = 42.5: the state is no longer finite" in messages
+    assert "m1, member 107, failed at t = 42.5: the implicit stages did not" in messages
+    assert "and 5 more" in messages and messages.count("hint:") == 2
+    first = hamsim.json("summary", path, status=3)["methods"][0]
+    assert (first["failed"], first["ensemble"]["members"]) == (9, 11)
+    assert (first["drift"], first["drift_exponent"]) == ("secular", approx(1))
+    assert first["max_energy_error"] == 1e200
+
+
+@pytest.mark.parametrize("rows", [0, 1, 3, 50])
+def test_only_the_rows_written_count(hamsim, path, rows):
+    time, error = linear_drift()
+    time[rows:], error[rows:] = 0, 7
+    write_result(path, time, error, attrs={"rows": rows, "complete": 0}, step=[1e-3])
+    with h5py.File(path, "r+"):  # holds a writer's lock
+        assert f"incomplete: {rows} of 101 rows" in hamsim("summary", path).stdout
+        summary = hamsim.json("summary", path)
+    assert summary["complete"] is False
+    (method,) = summary["methods"]
+    assert method["drift"] == ("secular" if rows == 50 else "undetermined")
+    assert method["max_energy_error"] == (approx(1e-9 * (rows - 1), abs=0) if rows else None)
+
+
+def test_a_shard_without_members(hamsim, path):
+    write_result(path, *linear_drift(members=0))
+    assert hamsim.json("summary", path)["methods"][0]["drift"] == "undetermined"
+    assert hamsim("export", path).stdout.count("\n") == 1
+    assert "without members" in hamsim("plot", path, status=2).stderr
+
+
+def test_tables_fit_100_columns(hamsim, path):
+    time, error = linear_drift(methods=2, members=2)
+    invariants = {f"a_rather_long_invariant_{i}": 1 + error for i in range(8)}
+    names = ["triple_jump(" * 20 + "é\x1b[2J", "rk4\nrk4"]
+    attrs = {"invariants": ",".join(invariants)}
+    write_result(path, time, -error, names, attrs, global_error=error, **invariants)
+    table = hamsim("summary", path.name).stdout
+    assert max(map(len, table.splitlines())) <= 100
+    assert all(name in table for name in invariants) and "rk4 rk4" in table
+    assert [m["name"] for m in hamsim.json("summary", path)["methods"]] == names
+
+
+def replace(path, name, values):
+    with h5py.File(path, "r+") as file:
+        del file[name]
+        if values is not None:
+            file[name] = values
+
+
+def set_attribute(path, name, value):
+    with h5py.File(path, "r+") as file:
+        file.attrs[name] = value
+
+
+@pytest.mark.parametrize(
+    "spoil, words",
+    [
+        (lambda p: p.unlink(), "No such file"),
+        (lambda p: p.write_text("model = {};"), "not an HDF5 file"),
+        (lambda p: p.write_bytes(b""), "not an HDF5 file"),
+        (lambda p: p.write_bytes(p.read_bytes()[:5000]), "truncated"),
+        (lambda p: h5py.File(p, "w").close(), "not a result of hamsim"),
+        (lambda p: set_attribute(p, "format_version", 2), "has format 2"),
+        (lambda p: set_attribute(p, "rows", 102), '"rows"'),
+        (lambda p: set_attribute(p, "rows", [1, 2, 3]), '"rows"'),
+        (lambda p: set_attribute(p, "model", 3), '"model"'),
+        (lambda p: set_attribute(p, "invariants", "absent"), '"absent"'),
+        (lambda p: replace(p, "energy_error", None), '"energy_error"'),
+        (lambda p: replace(p, "energy_error", np.zeros((101, 1, 1, 9))), '"energy_error"'),
+        (lambda p: replace(p, "energy_error_max", np.zeros((101, 2, 1))), '"energy_error_max"'),
+        (lambda p: replace(p, "method", [1.0]), '"method"'),
+    ],
+)
+def test_a_bad_file_gets_one_line(hamsim, path, spoil, words):
+    spoil(write_result(path, *linear_drift()))
+    for command in ("summary", "plot", "export"):
+        done = hamsim(command, path, status=2)
+        assert words in done.stderr and done.stderr.count("\n") == 1 and not done.stdout

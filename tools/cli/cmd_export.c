@@ -1,0 +1,58 @@
+#include "output/csv.h"
+#include "output/draft.h"
+#include "tools/cli/command.h"
+#include "tools/cli/report.h"
+
+#include <string.h>
+
+enum { OUTPUT, FORCE };
+
+static bool export_to_file(const hs_reader *reader, const char *path, bool force, hamsim_error *err)
+{
+    if (hs_file_same(reader->path, path))
+        return hs_refuse(err, "%s is the result itself; give the CSV file another name", path);
+    hs_draft draft;
+    if (!hs_draft_open(&draft, path, err))
+        return false;
+    if (!hs_csv_export(reader, draft.stream, err)) {
+        hs_draft_discard(&draft);
+        return false;
+    }
+    hs_path backup = {""};
+    if (!hs_draft_commit(&draft, force ? NULL : &backup, err))
+        return false;
+    if (backup.text[0])
+        print_note("the earlier %s is now %s", path, backup.text);
+    return true;
+}
+
+static int run(const arguments *args)
+{
+    hamsim_error err;
+    HS_AUTO_READER hs_reader *reader = hs_reader_open(args->operands[0], &err);
+    if (!reader)
+        return print_error(&err);
+    report_if_incomplete(reader);
+    const char *path = option_value(args, OUTPUT);
+    const bool done = path && strcmp(path, "-") != 0
+                          ? export_to_file(reader, path, option_value(args, FORCE) != NULL, &err)
+                          : hs_csv_export(reader, stdout, &err);
+    return done ? HAMSIM_OK : print_error(&err);
+}
+
+const command command_export = {
+    .name = "export",
+    .operands = "FILE.h5",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "Write a result as CSV",
+    .details = "There is a line for each time, method and member. Every number reads back as the\n"
+               "same double.\n\n"
+               "  hamsim export kepler.h5 -o kepler.csv\n",
+    .options =
+        {
+            [OUTPUT] = {"output", 'o', "FILE.csv", "write there, and not to standard output"},
+            [FORCE] = {"force", 0, NULL, "replace that file, and keep no numbered backup"},
+        },
+    .run = run,
+};

@@ -1,0 +1,170 @@
+#include "output/plot/result.h"
+#include "support/files.h"
+#include "support/text.h"
+#include "tools/cli/command.h"
+#include "tools/cli/report.h"
+
+#include <ctype.h>
+#include <string.h>
+
+enum { KIND, OUTPUT, METHOD, MEMBER, DOF, LINEAR };
+
+typedef struct plot_kind {
+    const char *name;
+    hs_plotter *draw;
+    bool of_states; /* takes --dof, and not --linear */
+} plot_kind;
+
+static const plot_kind kinds[] = {
+    {"energy", hs_plot_energy, false},      {"invariants", hs_plot_invariants, false},
+    {"orbit", hs_plot_orbit, true},         {"phase", hs_plot_phase, true},
+    {"error", hs_plot_global_error, false},
+};
+
+static bool find_kind(const arguments *args, const plot_kind **kind, hamsim_error *err)
+{
+    const char *name = option_value(args, KIND) ? option_value(args, KIND) : kinds[0].name;
+    for (*kind = kinds; *kind < kinds + HS_COUNT(kinds); ++*kind) {
+        if (strcmp(name, (*kind)->name) != 0)
+            continue;
+        if (option_value(args, (*kind)->of_states ? LINEAR : DOF))
+            return hs_refuse(err, "--%s does not apply to --kind %s",
+                             (*kind)->of_states ? "linear" : "dof", name);
+        return true;
+    }
+    return hs_refuse(err, "--kind is energy, invariants, orbit, phase or error, not \"%s\"", name);
+}
+
+/* Method expressions ignore case and spaces. */
+static bool same_expression(const char *a, const char *b)
+{
+    for (;; a++, b++) {
+        a += strspn(a, " ");
+        b += strspn(b, " ");
+        if (tolower((unsigned char)*a) != tolower((unsigned char)*b))
+            return false;
+        if (!*a)
+            return true;
+    }
+}
+
+static bool refuse_method(const hs_reader *reader, const char *word, hamsim_error *err)
+{
+    hs_text list = {0};
+    for (size_t m = 0; m < reader->methods; m++)
+        hs_text_printf(&list, "\n  %zu  %s", m, reader->method_names[m]);
+    HS_AUTO_FREE char *names = hs_text_finish(&list, err);
+    return names && hs_refuse(err, "%s has no method \"%s\"; give a number or a name:%s",
+                              reader->path, word, names);
+}
+
+static bool choose_methods(const arguments *args, hs_view *view, hamsim_error *err)
+{
+    const hs_reader *reader = view->reader;
+    bool chosen[HS_MAX_METHODS] = {false};
+    for (size_t i = 0; i < args->options[METHOD].count; i++) {
+        const char *word = args->options[METHOD].values[i];
+        bool found = false;
+        for (size_t m = 0; m < reader->methods; m++)
+            if (same_expression(word, reader->method_names[m]) ||
+                !strcmp(word, hs_number_text(m).text))
+                found = chosen[m] = true;
+        if (!found)
+            return refuse_method(reader, word, err);
+    }
+    for (size_t m = 0; m < reader->methods; m++)
+        if (chosen[m] || args->options[METHOD].count == 0)
+            view->methods[view->method_count++] = m;
+    return true;
+}
+
+/* A member goes by its number in the whole ensemble, also in a shard. */
+static bool choose_members(const arguments *args, hs_view *view, hamsim_error *err)
+{
+    const hs_reader *reader = view->reader;
+    int64_t first;
+    long member = -1;
+    if (!hs_reader_integers(reader, "member", (hs_range){0, 1}, &first, err))
+        return false;
+    first = first < 0 || first > HS_MAX_MEMBERS ? 0 : first;
+    if (!option_integer(args, MEMBER, "member", first, first + reader->members - 1, &member, err))
+        return false;
+    view->members = member < 0 ? (hs_range){0, reader->members} : (hs_range){member - first, 1};
+    return true;
+}
+
+static bool choose_dof(const char *text, hs_view *view, hamsim_error *err)
+{
+    for (const char *next = text; next;) {
+        char *end;
+        view->dof[view->dof_count++] = strtoul(next, &end, 10);
+        if (!isdigit((unsigned char)*next) || (*end && (*end != ',' || view->dof_count == 2)))
+            return hs_refuse(err, "--dof takes a number or two, such as 0 or 0,2, not \"%s\"",
+                             text);
+        next = *end ? end + 1 : NULL;
+    }
+    return true;
+}
+
+static bool check_reader(const hs_reader *reader, const char *output, hamsim_error *err)
+{
+    if (output && hs_file_same(reader->path, output))
+        return hs_refuse(err, "%s is the result itself; give the plot another name", output);
+    if (reader->members == 0)
+        return hs_refuse(err, "%s is a shard without members: nothing to plot", reader->path);
+    if (reader->rows < 2)
+        return hs_refuse(err, "%s has no samples yet: nothing to plot", reader->path);
+    report_if_incomplete(reader);
+    return true;
+}
+
+static bool plot(const arguments *args, hamsim_error *err)
+{
+    const char *output = option_value(args, OUTPUT);
+    const plot_kind *kind;
+    if (!find_kind(args, &kind, err) || (output && !hs_figure_check_path(output, err)))
+        return false;
+    HS_AUTO_READER hs_reader *reader = hs_reader_open(args->operands[0], err);
+    hs_view view = {.reader = reader, .linear = option_value(args, LINEAR) != NULL};
+    if (!reader || !check_reader(reader, output, err) || !choose_methods(args, &view, err) ||
+        !choose_members(args, &view, err) || !choose_dof(option_value(args, DOF), &view, err))
+        return false;
+    HS_AUTO_FIGURE hs_figure *figure = hs_figure_new(err);
+    return figure && kind->draw(&view, figure, err) &&
+           (output ? hs_figure_save(figure, output, err) : hs_figure_print(figure, stdout, err));
+}
+
+static int run(const arguments *args)
+{
+    hamsim_error err;
+    return plot(args, &err) ? HAMSIM_OK : print_error(&err);
+}
+
+const command command_plot = {
+    .name = "plot",
+    .operands = "FILE.h5",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "Draw a result with gnuplot, in the terminal or to a file",
+    .details =
+        "The kinds:\n"
+        "  energy      the largest energy error between samples, on log-log axes\n"
+        "  invariants  the same, beside the error in each of the model's other invariants\n"
+        "  error       the distance from the exact solution\n"
+        "  orbit       q[I] against q[J], or one coordinate against time; every body of nbody\n"
+        "  phase       p[I] against q[I]\n"
+        "The errors of an ensemble are drawn as a median and a band.\n\n"
+        "  hamsim plot kepler.h5 -o drift.pdf\n"
+        "  hamsim plot kepler.h5 --kind phase --method 'pair(rk5c)' --dof 1\n",
+    .options =
+        {
+            [KIND] = {"kind", 0, "KIND", "energy (the default), invariants, error, orbit or phase"},
+            [OUTPUT] = {"output", 'o', "FILE", "write or replace a .png, .svg or .pdf file"},
+            [METHOD] = {"method", 0, "NAME",
+                        "only this method, by name or number; may be repeated"},
+            [MEMBER] = {"member", 0, "N", "only this member of an ensemble"},
+            [DOF] = {"dof", 0, "I[,J]", "the degrees of freedom for orbit and phase, from 0"},
+            [LINEAR] = {"linear", 0, NULL, "errors on linear axes, the energy's with its sign"},
+        },
+    .run = run,
+};
