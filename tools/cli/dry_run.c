@@ -1,0 +1,71 @@
+#include "tools/cli/dry_run.h"
+
+#include "support/files.h"
+#include "tools/cli/command.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static json_t *plan_json(const hs_run *run, const hs_run_needs *needs)
+{
+    const hs_plan *plan = hs_run_plan(run);
+    json_t *methods = json_array();
+    for (size_t m = 0; m < plan->method_count; m++) {
+        const hs_plan_method *method = &plan->methods[m];
+        const json_int_t steps = hs_schedule_steps(&plan->schedule, method->step);
+        json_array_append_new(methods, json_pack("{ss si sb sf sI}", "name", method->name, "order",
+                                                 method->traits.order, "symplectic",
+                                                 method->traits.symplectic, "step", method->step,
+                                                 "steps", steps));
+    }
+    return json_pack("{ss? si sI sf sf sI ss so? sf sf so}", "model", plan->model->spec->name,
+                     "dof", plan->dof, "members", (json_int_t)needs->members.count, "start",
+                     plan->schedule.start, "end", plan->schedule.end, "rows",
+                     (json_int_t)plan->schedule.samples + 1, "isa", hs_isa_name(plan->model->isa),
+                     "file", json_string(hs_run_path(run)), "file_bytes", needs->file,
+                     "memory_bytes", needs->memory, "methods", methods);
+}
+
+static void print_methods(const hs_plan *plan)
+{
+    int width = (int)strlen("method");
+    for (size_t m = 0; m < plan->method_count; m++)
+        if ((int)strlen(plan->methods[m].name) > width)
+            width = (int)strlen(plan->methods[m].name);
+    printf("\n%-*s  order  symplectic  %12s  %14s\n", width, "method", "step", "steps");
+    for (size_t m = 0; m < plan->method_count; m++) {
+        const hs_plan_method *method = &plan->methods[m];
+        printf("%-*s  %5d  %-10s  %12.6g  %14lld\n", width, method->name, method->traits.order,
+               method->traits.symplectic ? "yes" : "no", method->step,
+               (long long)hs_schedule_steps(&plan->schedule, method->step));
+    }
+}
+
+static void print_plan(const hs_run *run, const hs_run_needs *needs)
+{
+    const hs_plan *plan = hs_run_plan(run);
+    const char *model = plan->model->spec->name;
+    printf("model    %s, %d degree%s of freedom, %s kernels\n", model ? model : "unnamed",
+           plan->dof, plan->dof == 1 ? "" : "s", hs_isa_name(plan->model->isa));
+    printf("members  %zu", needs->members.count);
+    if (needs->members.count != plan->members)
+        printf(" of %zu, from number %zu", plan->members, needs->members.first);
+    printf("\ntime     %.10g to %.10g, in %lld rows\n", plan->schedule.start, plan->schedule.end,
+           (long long)plan->schedule.samples + 1);
+    printf("memory   about %s\n", hs_size_text(needs->memory).text);
+    printf("file     %s, size %s%s\n", hs_run_path(run), hs_size_text(needs->file).text,
+           plan->compression ? " before compression" : "");
+    print_methods(plan);
+}
+
+int dry_run_print(hs_run *run, bool json)
+{
+    hamsim_error err;
+    hs_run_needs needs;
+    if (!hs_run_estimate(run, &needs, &err))
+        return print_error(&err);
+    if (json)
+        return print_json(plan_json(run, &needs));
+    print_plan(run, &needs);
+    return HAMSIM_OK;
+}
