@@ -47,14 +47,25 @@ foreach(name run summary plot export converge method merge list example)
     string(APPEND HS_COMMANDS "X(${name}) ")
   endif()
 endforeach()
-add_executable(hamsim ${cli_sources} "${embedded_examples}")
-target_link_libraries(hamsim PRIVATE hamsim_core)
+add_library(hamsim_examples OBJECT "${embedded_examples}")
+target_include_directories(hamsim_examples PRIVATE .)
+add_executable(hamsim ${cli_sources})
+target_link_libraries(hamsim PRIVATE hamsim_examples hamsim_core)
 if(HAMSIM_MPI)
   find_package(MPI REQUIRED COMPONENTS C)
   target_link_libraries(hamsim PRIVATE MPI::MPI_C)
 endif()
 
+# The library exports engine/api/ alone; the rest of it comes from the core, hidden.
+file(GLOB api_sources CONFIGURE_DEPENDS engine/api/*.c)
+add_library(hamsim_library SHARED ${api_sources})
+target_link_libraries(hamsim_library PRIVATE hamsim_core)
+set_target_properties(hamsim_library PROPERTIES OUTPUT_NAME hamsim EXPORT_NAME hamsim
+                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
 configure_file(tools/cmake/build_config.h.in generated/build_config.h)
+
+include(tools/cmake/Install.cmake)
 
 if(HAMSIM_TESTS)
   enable_testing()

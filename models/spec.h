@@ -14,6 +14,14 @@ static inline int hs_spec_bodies(const hamsim_model_spec *spec, int n)
     return spec->dof_multiple ? n / spec->dof_multiple : n;
 }
 
+/* NULL if the parameter may take this value, or else what it must do: "be positive". */
+static inline const char *hs_parameter_rule(const hamsim_parameter *parameter, double value)
+{
+    if ((parameter->flags & HAMSIM_POSITIVE) && value <= 0)
+        return "be positive";
+    return (parameter->flags & HAMSIM_NONNEGATIVE) && value < 0 ? "not be negative" : NULL;
+}
+
 /* The number of named parameters. */
 static inline int hs_spec_parameters(const hamsim_model_spec *spec)
 {

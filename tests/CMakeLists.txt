@@ -10,3 +10,11 @@ foreach(source IN LISTS unit_tests)
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/cache")
 endforeach()
+
+# The command once more, with MPI, so that one build tests both kinds.
+find_package(MPI COMPONENTS C QUIET)
+if(MPI_FOUND)
+  add_executable(hamsim-mpi ${cli_sources})
+  target_compile_definitions(hamsim-mpi PRIVATE HAMSIM_MPI=1)
+  target_link_libraries(hamsim-mpi PRIVATE hamsim_examples hamsim_core MPI::MPI_C)
+endif()

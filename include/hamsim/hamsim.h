@@ -1,0 +1,83 @@
+/* The hamsim library: integrate a Hamiltonian system, or run a whole config.
+ *
+ * There is no global state. A handle may be used by one thread at a time. A function that can fail
+ * returns NULL or a status other than HAMSIM_OK, and then fills `err`, which may be NULL.
+ * The *_free functions accept NULL. */
+#ifndef HAMSIM_H
+#define HAMSIM_H
+
+#include <hamsim/error.h>
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define HAMSIM_API __attribute__((visibility("default")))
+
+typedef struct hamsim_model hamsim_model;
+typedef struct hamsim_method hamsim_method;
+typedef struct hamsim_integrator hamsim_integrator;
+
+HAMSIM_API const char *hamsim_version(void);
+
+/* A built-in model, such as "kepler", with its default parameters. */
+HAMSIM_API hamsim_model *hamsim_model_new(const char *name, hamsim_error *err);
+
+/* A model from a formula, which needs a C compiler at run time. The three lists are names separated
+ * by commas or spaces: ("p^2/2 - k*cos(q)", "q", "p", "k"). `parameters` may be NULL; each is 0
+ * until it is set. */
+HAMSIM_API hamsim_model *hamsim_model_from_formula(const char *hamiltonian, const char *coordinates,
+                                                   const char *momenta, const char *parameters,
+                                                   hamsim_error *err);
+
+/* A model from a C file (hamsim/model.h) or a shared library (hamsim/plugin.h). Both run its code.
+ */
+HAMSIM_API hamsim_model *hamsim_model_from_source(const char *path, hamsim_error *err);
+HAMSIM_API hamsim_model *hamsim_model_from_library(const char *path, hamsim_error *err);
+
+/* Sets a parameter, for the integrators made afterwards. `count` is 1, or the number of bodies for
+ * a parameter such as nbody's masses. */
+HAMSIM_API hamsim_status hamsim_model_set(hamsim_model *model, const char *parameter,
+                                          const double *values, size_t count, hamsim_error *err);
+HAMSIM_API void hamsim_model_free(hamsim_model *model);
+
+/* The method that an expression such as "pair(rk5c)" stands for. */
+HAMSIM_API hamsim_method *hamsim_method_new(const char *expression, hamsim_error *err);
+HAMSIM_API void hamsim_method_free(hamsim_method *method);
+
+/* A trajectory that starts at `time` from q and p, of `dof` values each. A negative step runs
+ * backward. The model must outlive it; the method need not. */
+HAMSIM_API hamsim_integrator *hamsim_integrator_new(hamsim_model *model,
+                                                    const hamsim_method *method, double step,
+                                                    double time, size_t dof, const double *q,
+                                                    const double *p, hamsim_error *err);
+HAMSIM_API void hamsim_integrator_free(hamsim_integrator *integrator);
+
+/* Goes on to exactly `time`, which must not lie behind the last one. Stopping between two steps
+ * does not change what follows. After HAMSIM_ERROR_TRAJECTORY, the state is NaN. */
+HAMSIM_API hamsim_status hamsim_integrate(hamsim_integrator *integrator, double time,
+                                          hamsim_error *err);
+
+/* The state at the time last reached. Either array may be NULL. */
+HAMSIM_API void hamsim_integrator_state(const hamsim_integrator *integrator, double *q, double *p);
+HAMSIM_API double hamsim_integrator_energy(const hamsim_integrator *integrator);
+
+/* H - H0, less the work done by a time-dependent H. It is not scaled. */
+HAMSIM_API double hamsim_integrator_energy_error(const hamsim_integrator *integrator);
+
+enum { HAMSIM_RUN_FORCE = 1, HAMSIM_RUN_RESUME = 2 };
+
+/* What `hamsim run` does, silently. `output` may be NULL, for the config's own. `settings` is NULL
+ * or a NULL-terminated list of "KEY=VALUE". HAMSIM_ERROR_TRAJECTORY means that the file is complete
+ * and some trajectory in it failed. Unless HDF5 was built thread-safe, make one call at a time. */
+HAMSIM_API hamsim_status hamsim_run_config(const char *path, const char *output,
+                                           const char *const *settings, unsigned flags,
+                                           hamsim_error *err);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
