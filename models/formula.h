@@ -4,6 +4,8 @@
 
 #include "support/error.h"
 
+enum { HS_FORMULA_MAX_DOF = 1024, HS_FORMULA_MAX_DEFINITIONS = 10000 };
+
 typedef struct hs_formula_definition {
     const char *name, *text;
 } hs_formula_definition;

@@ -1,7 +1,13 @@
 /* H = (p^2 + q^2) / 2 + lambda (q0^2 q1 - q1^3 / 3). Henon and Heiles, Astron. J. 69 (1964) 73. */
 #include <hamsim/model.h>
 
-enum { LAMBDA };
+enum { LAMBDA };       /* parameters */
+enum { TWICE_LAMBDA }; /* constants */
+
+HAMSIM_INLINE void prepare(hamsim_point x, real *c)
+{
+    c[TWICE_LAMBDA] = 2.0 * x.k[LAMBDA];
+}
 
 HAMSIM_INLINE real energy(hamsim_point x)
 {
@@ -12,10 +18,9 @@ HAMSIM_INLINE real energy(hamsim_point x)
 
 HAMSIM_INLINE void dH_dq(hamsim_point x, real *out)
 {
-    const real a = x.q[0], b = x.q[1], lambda = x.k[LAMBDA];
-    const real lambda_a = lambda * a;
-    out[0] = real_fma(lambda_a, b + b, a);
-    out[1] = real_fma(lambda_a, a, real_fma(-lambda * b, b, b));
+    const real a = x.q[0], b = x.q[1];
+    out[0] = real_fma(x.c[TWICE_LAMBDA] * a, b, a);
+    out[1] = real_fma(x.k[LAMBDA], real_fma(-b, b, a * a), b);
 }
 
 HAMSIM_INLINE void inverse_mass(hamsim_point x, real *w)
@@ -30,6 +35,8 @@ static const hamsim_model_spec model = {
     .min_dof = 2,
     .max_dof = 2,
     .parameters = {{"lambda", 1, 0}},
+    .constants = 1,
+    .prepare = prepare,
     .energy = energy,
     .dH_dq = dH_dq,
     .inverse_mass = inverse_mass,

@@ -1,0 +1,30 @@
+/* Writing the functions of a model as C. Every name in them is generated, and every number is a
+ * hexadecimal literal: none of the user's text gets there. */
+#ifndef HS_MODELS_FORMULA_EMIT_H
+#define HS_MODELS_FORMULA_EMIT_H
+
+#include "models/formula/graph.h"
+#include "support/text.h"
+
+enum { HS_FORMULA_MAX_OPERATIONS = 50000 };
+
+typedef struct hs_emitter {
+    hs_graph *algebra;
+    hs_graph code;
+    hs_text text;
+    int *constants; /* the nodes of `code` that `prepare` must compute, as x.c holds them */
+    int constant_count;
+    int operations;
+} hs_emitter;
+
+bool hs_emitter_init(hs_emitter *e, hs_graph *algebra);
+void hs_emitter_clear(hs_emitter *e);
+
+/* Writes a function that fills `arrays` outputs (0, 1 or 2) with `length` of the roots each. With
+ * no array, it returns its one root. */
+bool hs_emit_function(hs_emitter *e, const char *name, const int *roots, int arrays, int length);
+
+/* Writes `prepare`, after all the other functions. */
+bool hs_emit_prepare(hs_emitter *e);
+
+#endif
