@@ -101,6 +101,9 @@ void hs_model_free(hs_model *model)
 {
     if (!model)
         return;
+    hs_program_free(model->private_->program);
+    hs_plugin_free(model->private_->plugin);
+    free(model->private_->path);
     free(model->private_);
 }
 
@@ -126,9 +129,14 @@ bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_
 {
     if (!hs_model_check_dof(model, n, err))
         return false;
+    hs_program *program = model->private_->program;
+    if (program && !hs_program_kernels(program, hs_model_fixed_dof(n), requests, count, err))
+        return false;
     for (size_t i = 0; i < count; i++) {
-        const hs_unit *unit = find_unit(model, n, requests[i].layout);
-        requests[i].kernel = unit ? unit->kernels[requests[i].shape] : NULL;
+        if (!program) {
+            const hs_unit *unit = find_unit(model, n, requests[i].layout);
+            requests[i].kernel = unit ? unit->kernels[requests[i].shape] : NULL;
+        }
         if (!requests[i].kernel)
             return hs_refuse(err, "the model %s has no kernel for this kind of method",
                              model->spec->name);
@@ -138,5 +146,6 @@ bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_
 
 const hs_unit *hs_model_evaluator(const hs_model *model, int n)
 {
-    return find_unit(model, n, HS_SINGLE);
+    const hs_program *program = model->private_->program;
+    return program ? hs_program_evaluator(program) : find_unit(model, n, HS_SINGLE);
 }

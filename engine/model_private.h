@@ -2,12 +2,17 @@
 #ifndef HS_ENGINE_MODEL_PRIVATE_H
 #define HS_ENGINE_MODEL_PRIVATE_H
 
+#include "engine/compile/program.h"
 #include "engine/model.h"
+#include "models/library/plugin.h"
 
 typedef struct hs_model_private {
     hs_model model;
     hamsim_model_spec spec; /* the unit's, with what only the engine knows filled in */
-    const char *units;      /* its name in hs_builtin_units; NULL if it is compiled on demand */
+    const char *units;      /* its name in hs_builtin_units, unless it has a program */
+    hs_program *program;
+    hs_plugin *plugin;
+    char *path; /* of the user's code, which hs_model_verify does not take on trust; else NULL */
 } hs_model_private;
 
 /* An empty model, for hs_model_free. */
@@ -15,5 +20,11 @@ hs_model *hs_model_new(hs_isa isa, hamsim_error *err);
 
 /* Gives the model the built-in units of this name, and a copy of their spec. */
 bool hs_model_use_units(hs_model *model, const char *name, hamsim_error *err);
+
+/* The HS_DOF to compile for: a small system gains from kernels of its own size. */
+static inline int hs_model_fixed_dof(int n)
+{
+    return n <= 8 ? n : 0;
+}
 
 #endif

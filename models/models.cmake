@@ -6,3 +6,7 @@ hamsim_model(henon_heiles DOF 2)
 hamsim_model(double_pendulum DOF 2)
 hamsim_model(fput DOF 0 SPANS)
 hamsim_model(nbody DOF 0 SPANS)
+
+# The adapters for model.library call scalar code, which wider vectors would not speed up.
+hamsim_model(library_separable DOF 0 ISAS baseline)
+hamsim_model(library_general DOF 0 ISAS baseline)

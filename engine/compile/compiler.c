@@ -1,0 +1,189 @@
+#include "engine/compile/compiler.h"
+
+#include "engine/compile/folder.h"
+#include "support/process.h"
+#include "support/text.h"
+
+#include <dlfcn.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Symbols are hidden so that a user's function called, say, `gamma` is not taken for libm's. */
+#define SHARED_FLAGS                                                                               \
+    "-fPIC -shared -pipe -fvisibility=hidden -D_GNU_SOURCE -Wl,--no-undefined "                    \
+    "-Werror=implicit-function-declaration -Werror=incompatible-pointer-types -Werror=return-type"
+
+static const char *variable(const char *name)
+{
+    const char *value = getenv(name);
+    return value && value[strspn(value, " \t")] ? value : NULL;
+}
+
+static bool is_program(const char *path, struct stat *status)
+{
+    return stat(path, status) == 0 && S_ISREG(status->st_mode) && access(path, X_OK) == 0;
+}
+
+/* The file that a command stands for, through PATH and all links. */
+static bool locate(const char *command, hs_path *file, struct stat *status)
+{
+    if (strchr(command, '/'))
+        return is_program(command, status) && realpath(command, file->text);
+    for (const char *at = variable("PATH") ? getenv("PATH") : "/bin:/usr/bin";; at++) {
+        const int length = (int)strcspn(at, ":");
+        hs_path path;
+        snprintf(path.text, sizeof path.text, "%.*s/%s", length ? length : 1, length ? at : ".",
+                 command);
+        if (is_program(path.text, status))
+            return realpath(path.text, file->text);
+        if (!*(at += length))
+            return false;
+    }
+}
+
+static uint64_t hash_text(uint64_t hash, const char *text)
+{
+    return hs_hash(hash, text, strlen(text) + 1);
+}
+
+static bool is_gcc_only(const char *flag)
+{
+    static const char *const prefixes[] = {"-fpeel-loops", "-fschedule-insns", "-fsched-",
+                                           "--param",      "-fno-ipa-",        "-fipa-",
+                                           "-fno-gcse",    "-fno-tree-pre"};
+    for (size_t i = 0; i < HS_COUNT(prefixes); i++)
+        if (strncmp(flag, prefixes[i], strlen(prefixes[i])) == 0)
+            return true;
+    return false;
+}
+
+/* The command may have several words, as in "ccache gcc"; each that is a program counts. */
+static bool add_word(hs_compiler *compiler, char *word, bool *is_clang)
+{
+    hs_path file;
+    struct stat status;
+    if (*word != '-' && locate(word, &file, &status)) {
+        const int64_t stamp[] = {status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec};
+        compiler->identity = hs_hash(hash_text(compiler->identity, file.text), stamp, sizeof stamp);
+        *is_clang = *is_clang || strstr(strrchr(file.text, '/'), "clang") ||
+                    strncmp(word, "clang", strlen("clang")) == 0;
+    } else if (compiler->count == 0) {
+        return false;
+    }
+    if (!*is_clang || !is_gcc_only(word)) {
+        compiler->words[compiler->count++] = word;
+        compiler->identity = hash_text(compiler->identity, word);
+    }
+    return true;
+}
+
+static bool refuse_missing(const char *source, const char *command, hamsim_error *err)
+{
+    return hs_fail(err, HAMSIM_ERROR_SYSTEM,
+                   "this model needs a C compiler, but \"%s\"%s%s was not found; install one (on "
+                   "Debian or Ubuntu: sudo apt install gcc libc6-dev) or name one in HAMSIM_CC. "
+                   "Built-in models need none",
+                   command, source ? ", from " : "", source ? source : "");
+}
+
+bool hs_compiler_find(hs_compiler *compiler, hs_isa isa, hamsim_error *err)
+{
+    const char *source = variable("HAMSIM_CC") ? "HAMSIM_CC" : variable("CC") ? "CC" : NULL;
+    const char *command = source ? variable(source) : "cc";
+    *compiler = (hs_compiler){.identity = HS_HASH_START};
+    compiler->line = hs_format(err, "%s %s " SHARED_FLAGS, command, hs_isa_flags(isa));
+    if (!compiler->line)
+        return false;
+
+    /* A path with spaces in it is one word. */
+    struct stat status;
+    char *rest = compiler->line;
+    if (strchr(command, '/') && is_program(command, &status))
+        rest += strlen(command);
+    else
+        rest += strspn(rest, " \t"), rest += strcspn(rest, " \t");
+    *rest++ = '\0';
+
+    bool is_clang = false;
+    char *position = NULL;
+    if (!add_word(compiler, compiler->line + strspn(compiler->line, " \t"), &is_clang))
+        return refuse_missing(source, command, err);
+    for (char *word; (word = strtok_r(rest, " \t", &position)); rest = NULL) {
+        if (compiler->count == HS_COMPILER_MAX_WORDS)
+            return hs_refuse(err, "the compiler's command has too many words: %.200s", command);
+        add_word(compiler, word, &is_clang);
+    }
+    static const char *const searched[] = {"CPATH", "C_INCLUDE_PATH"};
+    for (size_t i = 0; i < HS_COUNT(searched); i++) {
+        const char *folders = variable(searched[i]);
+        compiler->identity = hash_text(compiler->identity, folders ? folders : "");
+    }
+    return true;
+}
+
+void hs_compiler_clear(hs_compiler *compiler)
+{
+    free(compiler->line);
+    *compiler = (hs_compiler){0};
+}
+
+double Sleef_sin_u10(double);
+
+/* The very library that this process has loaded, so that no development package is needed. */
+static const char *sleef_library(void)
+{
+    Dl_info info;
+    const bool shared = dladdr((void *)Sleef_sin_u10, &info) && strstr(info.dli_fname, "libsleef");
+    return shared ? info.dli_fname : "-lsleef";
+}
+
+bool hs_compiler_start(const hs_compiler *compiler, const char *const *arguments, const char *log,
+                       pid_t *pid, hamsim_error *err)
+{
+    const char *argv[2 * HS_COMPILER_MAX_WORDS] = {0};
+    int count = 0;
+    for (; count < compiler->count; count++)
+        argv[count] = compiler->words[count];
+    while (*arguments)
+        argv[count++] = *arguments++;
+    argv[count++] = sleef_library();
+    argv[count] = "-lm";
+
+    const int fd = open(log, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
+    if (fd < 0)
+        return hs_fail_errno(err, "cannot create %s", log);
+    const bool started = hs_process_start((char *const *)argv, -1, fd, fd, pid, err);
+    close(fd);
+    return started;
+}
+
+/* From the first line that reports an error, for as many whole lines as a message can hold. */
+static const char *first_errors(char *log)
+{
+    enum { MOST_BYTES = 1200 };
+    char *start = strstr(log, "undefined reference");
+    start = start ? start : strstr(log, "error: ");
+    start = start ? start : log;
+    while (start > log && start[-1] != '\n')
+        start--;
+    char *end = memrchr(start, '\n', strnlen(start, MOST_BYTES));
+    if (end)
+        *end = '\0';
+    return start;
+}
+
+bool hs_compiler_finish(const hs_compiler *compiler, pid_t pid, const char *log, hamsim_error *err)
+{
+    const int status = hs_process_wait(pid);
+    if (status == 0)
+        return true;
+    size_t size;
+    HS_AUTO_FREE char *said = hs_folder_read(log, &size, err);
+    if (!said || !*said)
+        return hs_fail(err, HAMSIM_ERROR_SYSTEM, "the compiler %s failed with status %d",
+                       compiler->words[0], status);
+    return hs_refuse(err, "the compiler %s failed:\n%s", compiler->words[0], first_errors(said));
+}

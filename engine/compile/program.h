@@ -1,0 +1,26 @@
+/* A model's C source, and the units (integrators/unit.h) compiled from it on demand. */
+#ifndef HS_ENGINE_COMPILE_PROGRAM_H
+#define HS_ENGINE_COMPILE_PROGRAM_H
+
+#include "engine/model.h"
+
+#include <stdint.h>
+
+typedef struct hs_program hs_program;
+
+/* From generated text or else from the user's file. `dof` is as HS_DOF, for the evaluator. */
+hs_program *hs_program_open(const char *text, const char *path, int dof, hs_isa isa,
+                            hamsim_error *err);
+void hs_program_free(hs_program *program);
+
+/* The unit with the spec and `evaluate`. */
+const hs_unit *hs_program_evaluator(const hs_program *program);
+
+/* Of the user's file and the headers that it includes. */
+uint64_t hs_program_hash(const hs_program *program);
+
+/* Answers the requests, compiling side by side those that the cache lacks. */
+bool hs_program_kernels(hs_program *program, int dof, hs_kernel_request *requests, size_t count,
+                        hamsim_error *err);
+
+#endif
