@@ -147,7 +147,8 @@ locale_t hs_locale_enter(void)
 
 void hs_locale_leave(locale_t previous)
 {
-    freelocale(uselocale(previous));
+    /* Nothing to free; and libconfig, for one, may have left another locale in place of ours. */
+    uselocale(previous);
 }
 
 uint64_t hs_hash(uint64_t hash, const void *bytes, size_t length)
