@@ -87,9 +87,11 @@ static bool build(const hs_tokens *tokens, hs_setting *root, hamsim_error *err)
         return false;
     config_t parsed;
     config_init(&parsed);
-    const bool ok = config_read_string(&parsed, skeleton)
-                        ? copy_items(tokens, config_root_setting(&parsed), root, err)
-                        : explain(tokens, config_error_line(&parsed), err);
+    locale_t ours = uselocale((locale_t)0);
+    const bool well_formed = config_read_string(&parsed, skeleton);
+    uselocale(ours); /* libconfig puts the thread in the global locale */
+    const bool ok = well_formed ? copy_items(tokens, config_root_setting(&parsed), root, err)
+                                : explain(tokens, config_error_line(&parsed), err);
     config_destroy(&parsed);
     return ok;
 }

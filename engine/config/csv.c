@@ -135,33 +135,70 @@ static void skip_comment_mark(cursor *c)
     c->at += c->at[0] == '#' && c->separator == ' ';
 }
 
-/* The number of columns, if the row is a header. With blanks as separators a title could pass for
- * one, so there every word must count. */
-static size_t header_columns(hs_csv_names names, cursor c)
+/* How many cells of the row name a q or a p. With blanks as separators any sentence could pass for
+ * a header, so there it is all or none. */
+static size_t known_columns(hs_csv_names names, cursor c, size_t *columns)
 {
-    size_t columns = 0, known = 0;
+    size_t known = 0;
     skip_comment_mark(&c);
     do {
         cell name;
         next_cell(&c, &name);
-        columns++;
+        ++*columns;
         known += slot_of(names, name.text) != IGNORED;
     } while (!c.row_ended);
-    return known >= 2 && (c.separator != ' ' || known == columns) ? columns : 0;
+    return c.separator != ' ' || known == *columns ? known : 0;
 }
 
+static bool is_comment(const char *line)
+{
+    if (*line != '#')
+        return false;
+    /* A spreadsheet's #DIV/0!, #N/A or ##### stands for a value, and must not hide its row. */
+    const char *end = line + 1 + strspn(line + 1, "#ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+    const bool is_error = (end > line + 3 && (*end == '!' || *end == '?')) ||
+                          !strncmp(line, "#N/A", 4) || (end[-1] == '#' && strspn(end, ",;\t"));
+    return !is_error;
+}
+
+/* Before any header, a title such as "Run 2 of 3" must not count. */
+static bool looks_like_data(cursor c, bool after_header)
+{
+    const size_t length = strspn(c.at, DIGITS "+-.eE,;|\t \"");
+    const bool only_numbers = !c.at[length] || c.at[length] == '\n';
+    if (*c.at == '#' || !(only_numbers || after_header))
+        return false;
+    size_t numbers = 0;
+    do {
+        cell word;
+        next_cell(&c, &word);
+        *strchrnul(word.text, ',') = '\0';
+        numbers += hs_is_decimal(word.text);
+    } while (!c.row_ended);
+    return numbers >= 2;
+}
+
+/* The line that names the most columns before the numbers begin, as a title may name some too. */
 static bool find_header(parser *p)
 {
-    for (; *p->now.at && p->now.line <= MOST_TITLE_LINES; skip_line(&p->now)) {
+    size_t most = 1;
+    bool at_data = false;
+    for (cursor c = p->now; *c.at && c.line <= MOST_TITLE_LINES && !at_data; skip_line(&c)) {
         for (const char *separator = ",;\t| "; *separator; separator++) {
-            p->now.separator = *separator;
-            p->columns = header_columns(p->names, p->now);
-            if (p->columns)
-                return true;
+            c.separator = *separator;
+            at_data |= looks_like_data(c, p->columns && c.separator == p->now.separator);
+            size_t columns = 0;
+            const size_t known = known_columns(p->names, c, &columns);
+            if (known > most ||
+                (known == most && *p->now.at == '#' && p->columns && *c.at != '#')) {
+                most = known;
+                p->now = c;
+                p->columns = columns;
+            }
         }
     }
-    return hs_refuse(p->err, "%s:1: no header row; the columns must be named, as in q0,q1,p0,p1",
-                     p->path);
+    return p->columns ||
+           refuse_line(p, 1, "no header row; the columns must be named, as in q0,q1,p0,p1");
 }
 
 static bool check_columns(parser *p)
@@ -292,7 +329,7 @@ static bool read_row(parser *p)
 static bool holds_no_data(const parser *p)
 {
     const char *at = p->now.at, *first = at + strspn(at, " \t,;|\"");
-    if (!*first || *first == '\n' || (at[0] == '#' && !(at[1] >= 'A' && at[1] <= 'Z')))
+    if (!*first || *first == '\n' || is_comment(at))
         return true;
     const size_t length = strcspn(at, "\n");
     return !strncmp(at, p->header, length) && p->header[length] == '\n';

@@ -15,11 +15,7 @@ size_t hs_parameter_names(const hamsim_parameter *list, size_t most, const char 
 bool hs_parameter_check(const hamsim_parameter *parameter, double value, const hs_setting *where,
                         hamsim_error *err)
 {
-    const char *rule = NULL;
-    if ((parameter->flags & HAMSIM_POSITIVE) && value <= 0)
-        rule = "be positive";
-    else if ((parameter->flags & HAMSIM_NONNEGATIVE) && value < 0)
-        rule = "not be negative";
+    const char *rule = hs_parameter_rule(parameter, value);
     return !rule ||
            hs_refuse_setting(where, err, "must %s, but is %s", rule, hs_number_text(value).text);
 }
