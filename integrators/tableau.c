@@ -27,18 +27,24 @@ void hs_tableau_nodes(const hs_tableau *t, hs_quad *c)
     }
 }
 
-static void flush_row(hs_quad *row, int s)
+static void flush_row(hs_quad *row, int s, hs_quad tolerance)
 {
     for (int j = 0; j < s; j++)
-        if (fabsq(row[j]) < HS_COMPUTED_PRECISION)
+        if (fabsq(row[j]) < tolerance)
             row[j] = 0;
+}
+
+void hs_method_nodes(const hs_method *method, int half, hs_quad *c)
+{
+    hs_tableau_nodes(hs_method_half(method, half), c);
+    flush_row(c, method->p.s, hs_method_tolerance(method));
 }
 
 void hs_tableau_flush(hs_tableau *t)
 {
-    flush_row(t->b, t->s);
+    flush_row(t->b, t->s, HS_COMPUTED_PRECISION);
     for (int i = 0; i < t->s; i++)
-        flush_row(t->A[i], t->s);
+        flush_row(t->A[i], t->s, HS_COMPUTED_PRECISION);
 }
 
 static hs_quad row_size(const hs_quad *row, int s, hs_quad size)

@@ -27,6 +27,9 @@ void hs_tableau_copy(const hs_tableau *from, hs_tableau *to);
 /* c_i = sum_j a_ij */
 void hs_tableau_nodes(const hs_tableau *t, hs_quad *c);
 
+/* The same for show: a node that is zero but for the coefficients' errors is zero. */
+void hs_method_nodes(const hs_method *method, int half, hs_quad *c);
+
 /* Entries that are zero but for rounding become zero, so that structure can be read off. */
 void hs_tableau_flush(hs_tableau *t);
 
