@@ -53,7 +53,10 @@ static void bound_order(const hs_method *method, hs_colouring colouring, int *lo
         colouring == HS_ONE_COLOUR ? x : hs_simplifying_find(&method->q, method->precision);
     const int eta = min(x.eta, y.eta), zeta = min(x.zeta, y.zeta);
     *high = min(x.p, y.p);
-    *low = min(*high, min(eta + zeta + 1, 2 * eta + 2));
+    /* In a long composition of a high order, B can fail by less than binary128 resolves. The
+     * classical families all have at least B(eta + zeta). */
+    const int p = x.resolved && y.resolved ? *high : min(*high, eta + zeta);
+    *low = min(p, min(eta + zeta + 1, 2 * eta + 2));
 }
 
 /* Whether all the conditions of order n hold. */

@@ -21,9 +21,14 @@ static void add(balance *sum, hs_quad term)
     sum->size += fabsq(term);
 }
 
+static hs_quad noise(const level *at, balance sum)
+{
+    return at->tolerance * (1 + at->k * sum.size);
+}
+
 static bool holds(const level *at, balance sum)
 {
-    return fabsq(sum.residual) <= at->tolerance * (1 + at->k * sum.size);
+    return fabsq(sum.residual) <= noise(at, sum);
 }
 
 /* B: sum_i b_i c_i^(k-1) = 1 / k */
@@ -74,6 +79,7 @@ hs_simplifying hs_simplifying_find(const hs_tableau *t, hs_quad precision)
     for (at.k = 1;; at.k++) {
         const balance quadrature = B(&at);
         found.residual = quadrature.residual;
+        found.resolved = fabsq(found.residual) > 1000 * noise(&at, quadrature);
         if (at.k > 2 * t->s || !holds(&at, quadrature))
             return found;
         found.p++;

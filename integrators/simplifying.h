@@ -9,6 +9,7 @@
 typedef struct hs_simplifying {
     int p, eta, zeta;
     hs_quad residual; /* sum b_i c_i^p - 1 / (p + 1) */
+    bool resolved;    /* that residual is far above the noise, so B(p) did not pass for smallness */
 } hs_simplifying;
 
 hs_simplifying hs_simplifying_find(const hs_tableau *t, hs_quad precision);

@@ -93,8 +93,9 @@ bool hs_stability_find(const hs_tableau *t, hs_quad precision, hs_stability *sta
     HS_AUTO_FREE hs_quad(*M)[MAX] = hs_alloc(MAX, sizeof *M, err);
     if (!M || !hs_rational_find(t, precision, &stability->R, err))
         return false;
-    /* The polynomials are less well known than the entries. */
-    const hs_quad noise = sqrtq(precision) / 100, peak = find_peak(&stability->R, noise);
+    /* R is less well known than the entries, and its terms cancel more as its degree grows. */
+    const hs_quad noise = ldexpq(sqrtq(precision) / 100, stability->R.Q.degree / 4);
+    const hs_quad peak = find_peak(&stability->R, noise);
     stability->peak = peak <= 1 + noise ? 1 : (double)peak;
     stability->at_infinity = (double)limit_at_infinity(&stability->R);
     stability->left_pole = has_left_pole(&stability->R.Q);
