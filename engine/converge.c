@@ -1,0 +1,285 @@
+#include "engine/converge.h"
+
+#include "engine/simulation.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+/* One simulation of all the members to time.end, and what it leaves in memory. */
+typedef struct trial {
+    hs_plan plan; /* borrows from the user's */
+    hs_simulation *simulation;
+    double *q, *p, *global_error; /* of the last row, as [method][member][width] */
+} trial;
+
+typedef struct survey {
+    const hs_plan *plan;
+    int threads;
+    hs_convergence_progress *progress;
+    double done, total; /* in units of a run at the config's steps */
+    trial reference;    /* unless the solution is exact */
+    hs_convergence *study;
+    hamsim_error *err;
+} survey;
+
+static void trial_free(trial *run)
+{
+    if (run->simulation)
+        hs_simulation_free(run->simulation);
+    free(run->q);
+    free(run->p);
+    free(run->global_error);
+    *run = (trial){0};
+}
+
+#define AUTO_TRIAL __attribute__((cleanup(trial_free)))
+
+static bool keep_last_row(void *context, const hs_block *block, hamsim_error *err)
+{
+    (void)err;
+    const trial *run = context;
+    const struct {
+        const char *name;
+        double *to;
+    } wanted[] = {{"q", run->q}, {"p", run->p}, {"global_error", run->global_error}};
+    hs_column columns[HS_MAX_COLUMNS];
+    const size_t count = hs_simulation_columns(&run->plan, columns);
+    for (size_t c = 0; c < count && block->rows; c++)
+        for (size_t k = 0; k < HS_COUNT(wanted); k++) {
+            const size_t length = run->plan.method_count * run->plan.members * columns[c].width;
+            if (!strcmp(columns[c].name, wanted[k].name))
+                memcpy(wanted[k].to, block->data[c] + (block->rows - 1) * length,
+                       length * sizeof(double));
+        }
+    return true;
+}
+
+/* `cost` is the trial's part of the survey's total. */
+static bool trial_run(trial *run, survey *all, hs_plan_method *methods, size_t count, double cost)
+{
+    hs_plan *plan = &run->plan;
+    const hs_schedule *span = &all->plan->schedule;
+    *plan = *all->plan;
+    plan->methods = methods;
+    plan->method_count = count;
+    plan->schedule = (hs_schedule){.start = span->start, .end = span->end, .samples = 1};
+    plan->energy_every = 0;
+    plan->states = true;
+    plan->global_error = all->study->exact;
+
+    run->q = hs_alloc(count * plan->members, plan->dof * sizeof(double), all->err);
+    run->p = hs_alloc(count * plan->members, plan->dof * sizeof(double), all->err);
+    run->global_error = hs_alloc(count * plan->members, sizeof(double), all->err);
+    if (!run->q || !run->p || !run->global_error)
+        return false;
+    run->simulation = hs_simulation_new(plan, 0, plan->members, all->threads, all->err);
+    if (!run->simulation)
+        return false;
+    const hs_sink sink = {keep_last_row, run};
+    while (hs_simulation_next_sample(run->simulation) <= 1) {
+        if (!hs_simulation_round(run->simulation, 1, sink, NULL, all->err))
+            return false;
+        const double time = hs_simulation_time(run->simulation);
+        if (all->progress)
+            all->progress((all->done + cost * (time - span->start) / (span->end - span->start)) /
+                          all->total);
+    }
+    all->done += cost;
+    return hs_simulation_drain(run->simulation, sink, all->err);
+}
+
+/* The first failure among a method's members. */
+static hs_row_status trial_status(const trial *run, size_t method)
+{
+    for (size_t member = 0; member < run->plan.members; member++) {
+        double failed_at;
+        const int status = hs_simulation_status(run->simulation, method, member, &failed_at);
+        if (status != HS_TRAJECTORY_GOOD)
+            return status == HS_TRAJECTORY_NOT_FINITE ? HS_ROW_NOT_FINITE : HS_ROW_NOT_CONVERGED;
+    }
+    return HS_ROW_GOOD;
+}
+
+/* The largest distance of a method's end states from those of `other`, or from 0 if it is NULL. */
+static double largest_distance(const trial *run, size_t method, const trial *other)
+{
+    const size_t n = run->plan.dof, members = run->plan.members;
+    const double *q = run->q + method * members * n, *p = run->p + method * members * n;
+    double largest = 0;
+    for (size_t member = 0; member < members; member++) {
+        double distance = 0;
+        for (size_t i = member * n; i < (member + 1) * n; i++)
+            distance = hypot(distance, other ? hypot(q[i] - other->q[i], p[i] - other->p[i])
+                                             : hypot(q[i], p[i]));
+        largest = fmax(largest, distance);
+    }
+    return largest;
+}
+
+/* NaN if the exact solution does not cover some member. */
+static double largest_global_error(const trial *run, size_t method)
+{
+    const double *error = run->global_error + method * run->plan.members;
+    double largest = 0;
+    for (size_t member = 0; member < run->plan.members; member++)
+        if (error[member] > largest || isnan(error[member]))
+            largest = error[member];
+    return largest;
+}
+
+/* A few roundings of the state are always round-off. Up to Brouwer's steps^(3/2) of them may be,
+ * and are taken to be if the error has stopped falling as it should. */
+static bool is_round_off(const hs_convergence_row *row, const hs_convergence_row *before, int order,
+                         double size, double reference_error)
+{
+    const double rounding = DBL_EPSILON * size;
+    if (row->error <= fmax(8 * rounding, 4 * reference_error))
+        return true;
+    const bool stalled = before && (before->status == HS_ROW_ROUND_OFF || row->order < order - 0.5);
+    return stalled && row->error <= rounding * (100 + pow((double)row->steps, 1.5));
+}
+
+static void fill_row(const survey *all, const trial *run, size_t method, int halving)
+{
+    hs_convergence_row *row = &all->study->row[method][halving], *before = halving ? row - 1 : NULL;
+    const hs_plan_method *tried = &run->plan.methods[method];
+    *row = (hs_convergence_row){
+        .step = tried->step,
+        .error = NAN,
+        .order = NAN,
+        .evaluations = (double)hs_simulation_totals(run->simulation, method).evaluations /
+                       (double)run->plan.members,
+        .steps = hs_schedule_steps(&run->plan.schedule, tried->step),
+        .status = trial_status(run, method),
+    };
+    if (row->status != HS_ROW_GOOD)
+        return;
+    row->error = all->study->exact ? largest_global_error(run, method)
+                                   : largest_distance(run, method, &all->reference);
+    if (before && before->error > 0 && row->error > 0)
+        row->order = log2(before->error / row->error);
+    if (is_round_off(row, before, tried->traits.order, largest_distance(run, method, NULL),
+                     all->study->reference_error))
+        row->status = HS_ROW_ROUND_OFF;
+}
+
+static bool measure_rows(survey *all)
+{
+    const size_t count = all->plan->method_count;
+    HS_AUTO_FREE hs_plan_method *methods = hs_alloc(count, sizeof *methods, all->err);
+    for (int halving = 0; methods && halving < all->study->rows; halving++) {
+        for (size_t m = 0; m < count; m++) {
+            methods[m] = all->plan->methods[m];
+            methods[m].step = ldexp(methods[m].step, -halving);
+        }
+        AUTO_TRIAL trial run = {0};
+        if (!trial_run(&run, all, methods, count, ldexp(1, halving)))
+            return false;
+        for (size_t m = 0; m < count; m++)
+            fill_row(all, &run, m, halving);
+    }
+    return methods != NULL;
+}
+
+static double finest_step(const hs_plan *plan, int halvings)
+{
+    double step = plan->methods[0].step;
+    for (size_t m = 1; m < plan->method_count; m++)
+        if (fabs(plan->methods[m].step) < fabs(step))
+            step = plan->methods[m].step;
+    return ldexp(step, -halvings);
+}
+
+static bool run_reference(survey *all, trial *run, hs_plan_method *reference, double cost)
+{
+    if (!trial_run(run, all, reference, 1, cost))
+        return false;
+    return trial_status(run, 0) == HS_ROW_GOOD ||
+           hs_fail(all->err, HAMSIM_ERROR_TRAJECTORY,
+                   "the reference solution, %s with step %g, failed; try a smaller time.step, or "
+                   "an earlier time.end if the solution is singular",
+                   reference->name, reference->step);
+}
+
+/* Gauss, of order 16 or that of the best method, at a quarter of the finest step. */
+static bool make_reference(survey *all)
+{
+    const hs_plan *plan = all->plan;
+    hs_convergence *study = all->study;
+    int order = 16;
+    for (size_t m = 0; m < plan->method_count; m++)
+        order = plan->methods[m].traits.order > order ? plan->methods[m].traits.order : order;
+    study->reference = hs_method_alternative(order);
+    study->reference_step = finest_step(plan, study->rows + 1);
+
+    HS_AUTO_FREE hs_method *gauss = hs_method_parse(study->reference.text, NULL, 0, all->err);
+    hs_plan_method fine = {.name = study->reference.text, .method = gauss};
+    if (!gauss || !hs_method_find_traits(gauss, false, &fine.traits, all->err))
+        return false;
+    hs_plan_method coarse = fine;
+    fine.step = study->reference_step;
+    coarse.step = 2 * fine.step;
+    const double cost = ldexp(1, study->rows + 1);
+    all->total += 1.5 * cost;
+    AUTO_TRIAL trial check = {0};
+    if (!run_reference(all, &check, &coarse, cost / 2) ||
+        !run_reference(all, &all->reference, &fine, cost))
+        return false;
+    study->reference_error = largest_distance(&check, 0, &all->reference);
+    hs_simulation_free(all->reference.simulation); /* it points to `fine`; the states stay */
+    all->reference.simulation = NULL;
+    return true;
+}
+
+static bool exact_solution_lacking(const survey *all)
+{
+    for (size_t m = 0; m < all->plan->method_count; m++)
+        for (int k = 0; k < all->study->rows; k++)
+            if (all->study->row[m][k].status == HS_ROW_GOOD && isnan(all->study->row[m][k].error))
+                return true;
+    return false;
+}
+
+static bool survey_run(survey *all)
+{
+    if (all->study->exact) {
+        if (!measure_rows(all))
+            return false;
+        if (!exact_solution_lacking(all))
+            return true;
+        all->study->exact = false;
+        all->done = 0;
+    }
+    return make_reference(all) && measure_rows(all);
+}
+
+hs_convergence *hs_convergence_measure(const hs_plan *plan, int halvings, int threads,
+                                       hs_convergence_progress *progress, hamsim_error *err)
+{
+    const double span = plan->schedule.end - plan->schedule.start;
+    if (fabs(span / finest_step(plan, halvings + 2)) > HS_MAX_STEPS) {
+        hs_refuse(err, "%d halvings would need more than %g steps", halvings, HS_MAX_STEPS);
+        return NULL;
+    }
+    hs_convergence *study =
+        hs_alloc(1, sizeof *study + plan->method_count * sizeof study->row[0], err);
+    if (!study)
+        return NULL;
+    study->rows = halvings + 1;
+    study->exact = plan->global_error;
+    survey all = {
+        .plan = plan,
+        .threads = threads,
+        .progress = progress,
+        .total = ldexp(1, halvings + 1) - 1,
+        .study = study,
+        .err = err,
+    };
+    const bool ok = survey_run(&all);
+    trial_free(&all.reference);
+    if (ok)
+        return study;
+    free(study);
+    return NULL;
+}

@@ -1,0 +1,167 @@
+#include "engine/converge.h"
+#include "engine/cost.h"
+#include "output/plot/figure.h"
+#include "tools/cli/command.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <unistd.h>
+
+enum { HALVINGS, SET, THREADS, JSON, PLOT };
+
+static const struct {
+    const char *key, *note;
+    bool failed;
+} statuses[] = {
+    [HS_ROW_GOOD] = {"good", "", false},
+    [HS_ROW_ROUND_OFF] = {"round-off", "  round-off", false},
+    [HS_ROW_NOT_FINITE] = {"not-finite", "  failed: the state turned non-finite", true},
+    [HS_ROW_NOT_CONVERGED] = {"not-converged", "  failed: the stages did not converge", true},
+};
+
+static void print_heading(const hs_plan *plan, const hs_convergence *study)
+{
+    printf("Distance in (q, p) at t = %.10g from ", plan->schedule.end);
+    if (study->exact)
+        puts("the exact solution.");
+    else
+        printf("a reference: %s with step %.6g, good to about %.1e.\n", study->reference.text,
+               study->reference_step, study->reference_error);
+    if (plan->members > 1)
+        printf("Each is the largest of the %zu members.\n", plan->members);
+}
+
+static void print_cell(int width, const char *format, double value)
+{
+    char text[32] = "-";
+    if (!isnan(value))
+        snprintf(text, sizeof text, format, value);
+    printf("%*s", width, text);
+}
+
+static void print_tables(const hs_plan *plan, const hs_convergence *study)
+{
+    print_heading(plan, study);
+    for (size_t m = 0; m < plan->method_count; m++) {
+        printf("\n%s, of order %d\n", plan->methods[m].name, plan->methods[m].traits.order);
+        printf("%14s%18s%8s%14s\n", "step", "error", "order", "evaluations");
+        for (int k = 0; k < study->rows; k++) {
+            const hs_convergence_row *row = &study->row[m][k];
+            print_cell(14, "%.6g", row->step);
+            print_cell(18, "%.9e", row->error);
+            print_cell(8, "%.3f", row->order);
+            print_cell(14, "%.0f", row->evaluations);
+            puts(statuses[row->status].note);
+        }
+    }
+}
+
+static json_t *row_json(const hs_convergence_row *row)
+{
+    return json_pack("{sf so so sI sf ss}", "step", row->step, "error",
+                     json_number_or_null(row->error), "order", json_number_or_null(row->order),
+                     "steps", (json_int_t)row->steps, "evaluations", row->evaluations, "status",
+                     statuses[row->status].key);
+}
+
+static json_t *study_json(const hs_plan *plan, const hs_convergence *study)
+{
+    json_t *methods = json_array();
+    for (size_t m = 0; m < plan->method_count; m++) {
+        json_t *rows = json_array();
+        for (int k = 0; k < study->rows; k++)
+            json_array_append_new(rows, row_json(&study->row[m][k]));
+        json_array_append_new(methods,
+                              json_pack("{ss si so}", "name", plan->methods[m].name, "order",
+                                        plan->methods[m].traits.order, "rows", rows));
+    }
+    json_t *reference = study->exact ? json_pack("{ss}", "method", "exact")
+                                     : json_pack("{ss sf so}", "method", study->reference.text,
+                                                 "step", study->reference_step, "error",
+                                                 json_number_or_null(study->reference_error));
+    return json_pack("{so so}", "reference", reference, "methods", methods);
+}
+
+/* Returns the exit status. */
+static int note_failures(const hs_plan *plan, const hs_convergence *study)
+{
+    int status = HAMSIM_OK;
+    for (size_t m = 0; m < plan->method_count; m++)
+        for (int k = study->rows - 1; k >= 0; k--)
+            if (statuses[study->row[m][k].status].failed) {
+                print_note("%s failed with step %g; try a smaller one", plan->methods[m].name,
+                           study->row[m][k].step);
+                status = HAMSIM_ERROR_TRAJECTORY;
+                break;
+            }
+    return status;
+}
+
+static void show_progress(double fraction)
+{
+    fprintf(stderr, "\r%3.0f%% of the steps", 100 * fraction);
+}
+
+static int converge(const arguments *args, hs_plan *plan, int halvings, int threads)
+{
+    hamsim_error err;
+    const char *plot = option_value(args, PLOT);
+    for (size_t i = 0; i < plan->warning_count; i++)
+        print_note("warning: %s", plan->warnings[i]);
+    if (!hs_cost_equalize(plan, &err))
+        return print_error(&err);
+    const bool terminal = isatty(STDERR_FILENO);
+    HS_AUTO_FREE hs_convergence *study =
+        hs_convergence_measure(plan, halvings, threads, terminal ? show_progress : NULL, &err);
+    if (terminal)
+        fputs("\r\033[K", stderr);
+    if (!study)
+        return print_error(&err);
+
+    if (!option_value(args, JSON))
+        print_tables(plan, study);
+    else if (print_json(study_json(plan, study)) != HAMSIM_OK)
+        return HAMSIM_ERROR_SYSTEM;
+    fflush(stdout);
+    const int status = note_failures(plan, study);
+    return plot && !hs_convergence_plot(plan, study, plot, &err) ? print_error(&err) : status;
+}
+
+static int run(const arguments *args)
+{
+    hamsim_error err;
+    hs_isa isa;
+    long halvings = 5, threads = 0;
+    const char *plot = option_value(args, PLOT);
+    if (!option_integer(args, HALVINGS, "halvings", 0, HS_MAX_HALVINGS, &halvings, &err) ||
+        !option_integer(args, THREADS, "threads", 1, HS_MAX_THREADS, &threads, &err) ||
+        (plot && !hs_figure_check_path(plot, &err)) || !hs_isa_choose(&isa, &err))
+        return print_error(&err);
+    hs_plan *plan = hs_plan_read(args->operands[0], args->options[SET].values,
+                                 args->options[SET].count, isa, &err);
+    if (!plan)
+        return print_error(&err);
+    const int status = converge(args, plan, (int)halvings, (int)threads);
+    hs_plan_free(plan);
+    return status;
+}
+
+const command command_converge = {
+    .name = "converge",
+    .operands = "FILE.cfg",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "measure errors and orders as the step is halved",
+    .details = "The error is the distance in (q, p) at time.end from the exact solution, or else\n"
+               "from a much finer reference. It writes no result file. Keep the time short:\n\n"
+               "  hamsim converge kepler.cfg --set time.end=10 --plot orders.png\n",
+    .options =
+        {
+            [HALVINGS] = {"halvings", 0, "N", "halve the step N times (default 5)"},
+            [SET] = {"set", 0, "KEY=VALUE", "override a key of the config; may be repeated"},
+            [THREADS] = {"threads", 0, "N", "use N threads (default: all)"},
+            [JSON] = {"json", 0, NULL, "print JSON"},
+            [PLOT] = {"plot", 0, "FILE", "draw error against step and work: .png, .svg or .pdf"},
+        },
+    .run = run,
+};
