@@ -35,6 +35,11 @@ static bool explain(const hs_tokens *tokens, size_t line, hamsim_error *err)
     if (line > 1 && strchr("=:", before->kind))
         return hs_refuse_at(before->place, err, "syntax error: expected a value after %c",
                             before->kind);
+    if (line > 1 && token->kind == HS_TOKEN_NAME)
+        return hs_refuse_at(
+            token->place, err,
+            "syntax error: the key \"%.40s\" is in a list; a group takes { braces }",
+            text_of(tokens, token));
     if (token->kind != HS_TOKEN_NAME && token->kind != HS_TOKEN_VALUE)
         return hs_refuse_at(token->place, err, "syntax error: unexpected %c%s", token->kind,
                             strchr(";{([", token->kind) ? "; is a comma or a bracket missing?"

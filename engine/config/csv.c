@@ -26,6 +26,12 @@ typedef struct cell {
     bool cut;
 } cell;
 
+/* How a file uses the point or the comma in its numbers. */
+typedef struct mark_use {
+    int line;        /* where it first does, or 0 */
+    bool is_decimal; /* somewhere it cannot be a thousands separator */
+} mark_use;
+
 typedef struct parser {
     const char *path;
     hs_csv_names names;
@@ -35,10 +41,7 @@ typedef struct parser {
     const char *header;
     size_t columns, capacity;
     int *slots; /* for each column: 2 i for q_i, 2 i + 1 for p_i, or IGNORED */
-    /* The first lines with a decimal point and a decimal comma; whether some comma cannot be a
-     * thousands separator. */
-    int point_line, comma_line;
-    bool comma_is_sure;
+    mark_use points, commas;
 } parser;
 
 #define refuse_line(p, line, ...)                                                                  \
@@ -225,13 +228,8 @@ static bool check_columns(parser *p)
     return true;
 }
 
-static bool read_header(parser *p)
+static bool assign_columns(parser *p)
 {
-    p->csv->header_line = p->now.line;
-    p->header = p->now.at;
-    p->slots = hs_alloc(p->columns, sizeof *p->slots, p->err);
-    if (!p->slots)
-        return false;
     hs_text ignored = {0};
     skip_comment_mark(&p->now);
     for (size_t i = 0; i < p->columns; i++) {
@@ -241,8 +239,25 @@ static bool read_header(parser *p)
         if (p->slots[i] == IGNORED && *name.text)
             hs_text_add(&ignored, name.text, strlen(name.text) + 1);
     }
+    free(p->csv->ignored);
     p->csv->ignored = hs_text_finish(&ignored, p->err);
     return p->csv->ignored && check_columns(p);
+}
+
+static bool read_header(parser *p)
+{
+    p->csv->header_line = p->now.line;
+    p->header = p->now.at;
+    p->slots = hs_alloc(p->columns, sizeof *p->slots, p->err);
+    if (!p->slots)
+        return false;
+    /* q0, q1 must also serve a formula whose own coordinates are q1, q2. */
+    parser standard = *p;
+    hamsim_error unused;
+    standard.names.count = 0;
+    standard.err = &unused;
+    return assign_columns(p) ||
+           (assign_columns(&standard) && (size_t)p->csv->dof == p->names.count);
 }
 
 /* Whether the mark is where it would be in 1,234. */
@@ -257,13 +272,14 @@ static bool read_number(parser *p, int line, int slot, const cell *given, double
 {
     char text[sizeof given->text];
     memcpy(text, given->text, strlen(given->text) + 1);
-    char *comma = strchr(text, ','), *fortran = strpbrk(text, "dD");
-    if (comma) {
-        p->comma_line = p->comma_line ? p->comma_line : line;
-        p->comma_is_sure |= p->now.separator == ';' || !could_group_thousands(text, comma);
-        *comma = '.';
-    } else if (!p->point_line && strchr(text, '.')) {
-        p->point_line = line;
+    char *mark = strpbrk(text, ".,"), *fortran = strpbrk(text, "dD");
+    if (mark) {
+        /* Semicolons go with decimal commas, and any other separator with decimal points. */
+        mark_use *use = *mark == ',' ? &p->commas : &p->points;
+        use->line = use->line ? use->line : line;
+        use->is_decimal |=
+            (*mark == ',') == (p->now.separator == ';') || !could_group_thousands(text, mark);
+        *mark = '.';
     }
     if (fortran)
         *fortran = 'e';
@@ -274,6 +290,8 @@ static bool read_number(parser *p, int line, int slot, const cell *given, double
         if (isfinite(*value) && (*value != 0 || errno != ERANGE))
             return true;
         fault = "is beyond the range of double precision";
+    } else if (mark && !text[strspn(text, DIGITS "+., '")] && strpbrk(text, DIGITS)) {
+        fault = "is not a number; leave out any thousands separators";
     }
     if (!hs_decode_is_utf8(text) && !given->cut)
         return refuse_line(p, line, HS_NOT_UTF8);
@@ -345,16 +363,17 @@ static bool read_rows(parser *p)
     }
     if (!p->csv->rows)
         return refuse_line(p, p->csv->header_line, "no rows of numbers follow the header");
-    if (p->comma_line && p->point_line)
-        return refuse_line(p, p->comma_line,
+    if (p->commas.line && p->points.line)
+        return refuse_line(p, p->commas.line,
                            "a number here has a comma, and one on line %d a point; use one decimal "
                            "mark, and no thousands separators",
-                           p->point_line);
-    if (p->comma_line && !p->comma_is_sure)
-        return refuse_line(p, p->comma_line,
-                           "a comma as in 1,234 could mark decimals or thousands; use a decimal "
-                           "point, and no thousands separators");
-    return true;
+                           p->points.line);
+    const mark_use use = p->commas.line ? p->commas : p->points;
+    return !use.line || use.is_decimal ||
+           refuse_line(p, use.line,
+                       "%s could mark decimals or thousands; save the file with decimal points, "
+                       "commas between the values, and no thousands separators",
+                       p->commas.line ? "a comma as in 1,234" : "a point as in 1.234");
 }
 
 bool hs_csv_parse(const char *path, char *text, hs_csv_names names, hs_csv *csv, hamsim_error *err)

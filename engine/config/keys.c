@@ -1,6 +1,7 @@
 #include "engine/config/keys.h"
 
 #include "engine/config/decode.h"
+#include "support/limits.h"
 #include "support/text.h"
 
 #include <string.h>
@@ -32,6 +33,7 @@ static const hs_key keys[] = {
     {"tableaux.*", HS_KEY_GROUP, 0},
     {"tableaux.*.A", HS_KEY_VALUES, 0},
     {"tableaux.*.b", HS_KEY_VALUES, 0},
+    {"tableaux.*.c", HS_KEY_VALUES, 0},
     {"time", HS_KEY_GROUP, 0},
     {"time.start", HS_KEY_VALUE, 0},
     {"time.step", HS_KEY_VALUE, 0},
@@ -188,14 +190,17 @@ static bool check_scalar(hs_setting *setting, hamsim_error *err)
     return *setting->text || hs_refuse_setting(setting, err, "must not be empty");
 }
 
-static bool check_values(hs_setting *setting, hamsim_error *err)
+static bool check_values(hs_setting *setting, int depth, hamsim_error *err)
 {
+    if (depth > HS_MAX_LIST_DEPTH)
+        return hs_refuse_setting(setting, err, "lists nest deeper than the limit of %d",
+                                 HS_MAX_LIST_DEPTH);
     if (setting->kind == HS_GROUP)
         return hs_refuse_setting(setting, err, "must be a value or a [list], not a { group }");
     if (setting->kind == HS_SCALAR)
         hs_decode_plain(setting->text);
     for (size_t i = 0; i < setting->count; i++)
-        if (!check_values(setting->items[i], err))
+        if (!check_values(setting->items[i], depth + 1, err))
             return false;
     return true;
 }
@@ -244,9 +249,9 @@ static bool check_setting(hs_setting *setting, const hs_key *key, hamsim_error *
 {
     switch (key->shape) {
     case HS_KEY_VALUE:
-        return check_scalar(setting, err) && check_values(setting, err);
+        return check_scalar(setting, err) && check_values(setting, 0, err);
     case HS_KEY_VALUES:
-        return check_values(setting, err);
+        return check_values(setting, 0, err);
     case HS_KEY_INPUT:
         return check_scalar(setting, err) && make_absolute(setting, err);
     case HS_KEY_OUTPUT:

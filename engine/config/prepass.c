@@ -325,7 +325,7 @@ static bool scan_token(scanner *s)
         return scan_string(s);
     if (is_one_of(c, "=:;,{}()[]") && !(c == '(' && wants_value && opens_expression(s->now)))
         return scan_mark(s);
-    return wants_value ? scan_bare(s) : scan_name(s);
+    return wants_value && !at_next_key(s->now) ? scan_bare(s) : scan_name(s);
 }
 
 static bool scan_text(scanner *s, const hs_origin *origin, const char *text)

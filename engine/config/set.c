@@ -39,6 +39,8 @@ static bool enter_member(walk *w, const char *name, hamsim_error *err)
     w->unknown = !key;
     if (key && key->choice && (key->shape != HS_KEY_GROUP || !*w->rest))
         remove_rivals(group, w->key, key);
+    if (key && !strcmp(key->path, "output.interval")) /* an interval is linear spacing */
+        hs_setting_remove(hs_setting_find(group, "spacing"));
     const bool is_new = !hs_setting_find(group, name);
     w->key = key;
     w->setting = hs_setting_default(group, name, NULL, err);

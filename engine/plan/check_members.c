@@ -3,9 +3,13 @@
 
 #include <math.h>
 
-/* A larger ensemble is checked at this many members, spread evenly, so that it starts promptly.
- * A bad member between them fails at its first step, like any other trajectory. */
-enum { MOST_CHECKED = 1 << 22 };
+/* A vast ensemble is checked at members spread evenly through it, so that it starts promptly, even
+ * where H costs n^2. A bad member between them fails at its first step like any other. */
+static size_t members_to_check(const hs_plan *plan)
+{
+    const double affordable = fmax(8, fmin(0x1p22, 0x1p30 / plan->dof / plan->dof));
+    return (size_t)fmin((double)plan->members, affordable);
+}
 
 typedef struct probe {
     double *k, *q, *p;
@@ -89,7 +93,7 @@ bool hs_check_members(hs_plan_reader *r)
         return false;
     if (!hs_model_verify(plan->model, plan->dof, at.k, plan->schedule.start, at.q, at.p, r->err))
         return hs_blame_place(r->model->place, r->err);
-    const size_t checked = plan->members < MOST_CHECKED ? plan->members : MOST_CHECKED;
+    const size_t checked = members_to_check(plan);
     for (size_t i = 1; i < checked; i++)
         if (!check_member(r, i * (plan->members - 1) / (checked - 1), &at))
             return false;

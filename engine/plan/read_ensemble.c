@@ -1,16 +1,10 @@
 /* ensemble.sweep and ensemble.perturb */
 #include "engine/plan/reader.h"
 
+#include "support/result_names.h"
+
 #include <stdio.h>
 #include <string.h>
-
-/* The datasets and axes that every result file may have. */
-static const char *const file_names[] = {
-    "time",        "method",  "member",           "dof",          "component",    "q",
-    "p",           "energy",  "energy_error",     "energy_scale", "global_error", "status",
-    "failed_at",   "step",    "energy_error_max", "order",        "symplectic",   "steps",
-    "evaluations", "seconds", "iterations",
-};
 
 /* A swept key taken apart: "initial.q[1][2]" is the name "initial.q" with two indexes. */
 typedef struct sweep_key {
@@ -134,9 +128,7 @@ static bool check_target(hs_plan_reader *r, const sweep_key *key, const hs_sweep
 static bool name_is_taken(const hs_plan *plan, const char *name)
 {
     const hamsim_model_spec *spec = plan->model->spec;
-    bool taken = false;
-    for (size_t i = 0; i < HS_COUNT(file_names); i++)
-        taken |= !strcmp(name, file_names[i]);
+    bool taken = hs_is_result_name(name);
     for (int i = 0; i < hs_spec_invariants(spec); i++)
         taken |= !strcmp(name, spec->invariants[i].name);
     for (size_t i = 0; i < plan->swept_count; i++)

@@ -3,6 +3,7 @@
 #include "engine/plan/reader.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <strings.h>
 
 typedef struct tableaux {
@@ -19,11 +20,26 @@ static void clear_tableaux(tableaux *all)
     free(all->items);
 }
 
-/* Evaluates the entries here, where a bad one still has its line. */
-static bool check_entries(hs_setting *setting, hamsim_error *err)
+/* Evaluates the entries here, where a bad one still has its line. The nodes c are never used, but
+ * where they are given they catch a mistyped row. */
+static bool check_entries(hs_setting *A, hs_setting *b, hs_setting *c, size_t s, hamsim_error *err)
 {
-    HS_AUTO_FREE double *values = hs_setting_numbers(setting, err);
-    return values != NULL;
+    if (c && hs_setting_leaf_count(c) != s)
+        return hs_refuse_setting(c, err, "needs %zu entries, as b has", s);
+    HS_AUTO_FREE double *a = hs_setting_numbers(A, err);
+    HS_AUTO_FREE double *weights = a ? hs_setting_numbers(b, err) : NULL;
+    HS_AUTO_FREE double *nodes = weights ? hs_setting_numbers(c, err) : NULL;
+    for (size_t i = 0; nodes && i < s; i++) {
+        double sum = 0, size = 1;
+        for (size_t j = 0; j < s; j++) {
+            sum += a[i * s + j];
+            size += fabs(a[i * s + j]);
+        }
+        if (fabs(sum - nodes[i]) > 1e-13 * size)
+            return hs_refuse_setting(c, err, "c[%zu] is %.15g, but that row of A sums to %.15g", i,
+                                     nodes[i], sum);
+    }
+    return weights && (nodes || !c);
 }
 
 static bool read_tableau(const hs_setting *group, hs_named_tableau *tableau, hamsim_error *err)
@@ -49,7 +65,7 @@ static bool read_tableau(const hs_setting *group, hs_named_tableau *tableau, ham
                                   .s = (int)s,
                                   .A = hs_setting_texts(A, err),
                                   .b = hs_setting_texts(b, err)};
-    return tableau->A && tableau->b && check_entries(A, err) && check_entries(b, err) &&
+    return tableau->A && tableau->b && check_entries(A, b, hs_setting_find(group, "c"), s, err) &&
            (hs_named_tableau_check(tableau, err) || hs_blame_place(group->place, err));
 }
 

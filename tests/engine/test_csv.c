@@ -64,7 +64,8 @@ static void test_refusals_name_the_line(void **state)
         {"q,p\n1,1e999\n", "beyond the range"},
         {"q,p\n1,\x96.1\n", "s.csv:2: this line is not UTF-8"},
         {"q;p\n1.234;1\n0,5;1\n", "s.csv:3: a number here has a comma, and one on line 2 a point"},
-        {"q;p\n1.234,5;1\n", "is not a number"},
+        {"q;p\n1.234,5;1\n", "leave out any thousands separators"},
+        {"q;p\n1.234;1\n", "s.csv:2: a point as in 1.234 could mark decimals or thousands"},
         {"q\tp\n1,234\t1\n", "s.csv:2: a comma as in 1,234 could mark decimals or thousands"},
         {"q,p,note\n1,2,\"open\n3,4,x\n", "s.csv:2: a quote is never closed"},
     };
