@@ -19,13 +19,14 @@ static double difference(const hs_slope *s, double h)
 bool hs_slope_refutes(const hs_slope *s, double claim, double *measured)
 {
     double h = fmax(s->scale, 1) / 4, coarse = difference(s, h), last = NAN, before_last = NAN;
-    double uncertainty = INFINITY;
+    double uncertainty = INFINITY, closest = INFINITY;
     bool flat = coarse == 0;
     *measured = NAN;
     for (int rung = 0; rung < RUNGS && h > 64 * DBL_EPSILON * fabs(s->x); rung++) {
         const double fine = difference(s, h /= ratio);
         const double slope = fine + (fine - coarse) / (ratio * ratio - 1);
-        if (fabs(slope - claim) < agreement * fabs(claim))
+        closest = fmin(closest, fabs(slope - claim));
+        if (closest < agreement * fabs(claim))
             return false;
         const double noise = DBL_EPSILON * s->size / h;
         const double error = fabs(slope - last) + fabs(slope - before_last) + noise;
@@ -41,5 +42,8 @@ bool hs_slope_refutes(const hs_slope *s, double claim, double *measured)
             break;
         coarse = fine, before_last = last, last = slope;
     }
-    return fabs(*measured - claim) > margin * uncertainty + agreement * fabs(*measured);
+    /* A rung that is much nearer to the claim saw a term that shorter steps lose, as of 1 - cos x
+     * near 0. */
+    const double gap = fabs(*measured - claim);
+    return gap > margin * uncertainty + agreement * fabs(*measured) && gap < margin * closest;
 }

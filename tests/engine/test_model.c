@@ -1,0 +1,98 @@
+#include "engine/builtin.h"
+#include "engine/model.h"
+#include "models/check/spec.h"
+#include "tests/check.h"
+
+static void lists_valid_models(void **state)
+{
+    (void)state;
+    size_t count = 0;
+    for (const char *name; (name = hs_model_builtin_name(count)); count++) {
+        hamsim_error err;
+        hs_model *model = hs_model_builtin(name, HS_ISA_BASELINE, &err);
+        assert_ok(model && hs_spec_check(model->spec, &err), err);
+        assert_string_equal(model->spec->name, name);
+        assert_non_null(model->spec->summary);
+        hs_model_free(model);
+    }
+    assert_int_equal(count, 7);
+}
+
+static void refuses_what_it_does_not_have(void **state)
+{
+    (void)state;
+    hamsim_error err;
+    assert_null(hs_model_builtin("keplr", HS_ISA_BASELINE, &err));
+    assert_contains(err.message, "did you mean \"kepler\"");
+    assert_null(hs_model_builtin("library_general", HS_ISA_BASELINE, &err));
+
+    hs_model *model = hs_model_builtin("nbody", HS_ISA_BASELINE, &err);
+    assert_false(hs_model_check_dof(model, 3, &err));
+    assert_contains(err.message, "at least 6");
+    assert_false(hs_model_check_dof(model, 7, &err));
+    assert_contains(err.message, "3 coordinates for each body");
+    hs_model_free(model);
+}
+
+enum { MOST = 3 * HAMSIM_SPAN, MARGIN = 8 };
+
+/* Against the model's plain functions, and whole against cut into spans. */
+static void check_spans(const hs_builtin_unit *row, int n)
+{
+    hamsim_error err;
+    hs_model *model = hs_model_builtin(row->model, row->isa, &err);
+    assert_ok(model, err);
+    double k[MOST], padded[2][MOST + 2 * MARGIN] = {{0}}, *q = padded[0] + MARGIN,
+                                         *p = padded[1] + MARGIN;
+    unsigned short seed[] = {4, 5, 6};
+    for (int i = 0; i < n; i++) {
+        k[i] = 0.5 + erand48(seed);
+        q[i] = i == 0 ? 0 : 2 * erand48(seed) - 1;
+        p[i] = 2 * erand48(seed) - 1;
+    }
+    k[1] *= n % 2; /* with and without softening */
+
+    double energy, plain[MOST] = {0}, whole[MOST] = {0}, cut[MOST] = {0}, shares = 0;
+    const hs_unit *unit = hs_model_evaluator(model, n);
+    HS_AUTO_FREE void *scratch = hs_alloc_aligned(1, unit->scratch_bytes(n), &err);
+    unit->evaluate(&(hs_evaluation){n, NULL, k, q, p, .energy = &energy, .dH_dq = plain}, scratch);
+
+    const hamsim_model_spec *spec = row->unit->spec;
+    spec->span_dH_dq((hamsim_span){n, 0, n, k, q, p}, whole);
+    for (int first = 0; first < n; first += HAMSIM_SPAN) {
+        const hamsim_span span = {n, first, first + HAMSIM_SPAN < n ? first + HAMSIM_SPAN : n,
+                                  k, q,     p};
+        spec->span_dH_dq(span, cut);
+        shares += spec->span_energy(span);
+    }
+    assert_memory_equal(whole, cut, sizeof whole);
+    assert_near(shares, energy, 1e-13 * fabs(energy));
+    for (int i = 0; i < MOST; i++)
+        assert_near(cut[i], plain[i], i < n ? 1e-11 : 0);
+    hs_model_free(model);
+}
+
+static void spans_agree_however_they_are_cut(void **state)
+{
+    (void)state;
+    static const int sizes[] = {6, 93, 96, 99, 195, 222, MOST};
+    int checked = 0;
+    for (const hs_builtin_unit *row = hs_builtin_units; row->model; row++) {
+        if (row->layout != HS_SPANS || !hs_isa_supported(row->isa))
+            continue;
+        for (size_t i = 0; i < HS_COUNT(sizes); i++)
+            check_spans(row, sizes[i]);
+        checked++;
+    }
+    assert_true(checked >= 2);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(lists_valid_models),
+        cmocka_unit_test(refuses_what_it_does_not_have),
+        cmocka_unit_test(spans_agree_however_they_are_cut),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

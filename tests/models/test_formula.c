@@ -1,0 +1,171 @@
+/* What a formula turns into. tests/e2e/test_formulas.py checks the values that the code computes.
+ */
+#include "models/formula.h"
+#include "support/text.h"
+#include "tests/check.h"
+
+static const char *const coordinates[] = {"x", "y"}, *const momenta[] = {"px", "py"};
+static const char *const parameters[] = {"mass", "k"};
+
+static hs_formula formula_of(const char *hamiltonian)
+{
+    return (hs_formula){hamiltonian, 2, coordinates, momenta, 2, parameters, 0, NULL, 0, NULL};
+}
+
+static char *code_of(hs_formula formula)
+{
+    hamsim_error err;
+    hs_formula_place place;
+    char *code = hs_formula_to_c(&formula, &place, &err);
+    assert_ok(code, err);
+    return code;
+}
+
+static void assert_refused(hs_formula formula, const char *culprit, const char *part)
+{
+    hamsim_error err;
+    hs_formula_place place;
+    assert_null(hs_formula_to_c(&formula, &place, &err));
+    assert_contains(err.message, part);
+    assert_int_equal(err.status, HAMSIM_ERROR_INPUT);
+    assert_ptr_equal(place, culprit);
+}
+
+static void finds_the_structure(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *hamiltonian, *field;
+        bool driven;
+    } cases[] = {
+        {"(px^2 + x^2 + py^2 + y^2)/2", ".inverse_mass", false},
+        {"k*(px*px/mass + 3*py^2 - cos(x*y))", ".inverse_mass", false},
+        {"(px^2 + py^2)/2 - x*cos(t)", ".inverse_mass", true},
+        {"(px^2 + py^2)/2 + x*(t - t) + px*(y - y)", ".inverse_mass", false},
+        {"sqrt(px^2 + py^2 + mass^2) + x^2", ".separable", false},
+        {"px^2 + px*py + py^2 + x^2", ".separable", false},
+        {"(px - k)^2 + py^2", ".separable", false},
+        {"(x^2 + 1)*(px^2 + 1)/2", ".gradient", false},
+        {"px^2 + py^2 + x*py - y*px", ".gradient", false},
+        {"exp(-t)*(px^2 + py^2) + x^2", ".gradient", true},
+    };
+    for (size_t i = 0; i < HS_COUNT(cases); i++) {
+        HS_AUTO_FREE char *code = code_of(formula_of(cases[i].hamiltonian));
+        assert_contains(code, cases[i].field);
+        assert_int_equal(strstr(code, ".dH_dt") != NULL, cases[i].driven);
+    }
+}
+
+static int occurrences(const char *hamiltonian, const char *function, const char *part)
+{
+    HS_AUTO_FREE char *code = code_of(formula_of(hamiltonian));
+    const char *at = strstr(code, function);
+    if (!at)
+        stop_test("%s has no %s\n", hamiltonian, function);
+    const char *end = strstr(at, "\n}");
+    int count = 0;
+    while ((at = strstr(at + 1, part)) && at < end)
+        count++;
+    return count;
+}
+
+static void shares_what_is_costly(void **state)
+{
+    (void)state;
+    const char *kepler = "(px^2 + py^2)/(2*mass) - k*mass/sqrt(x^2 + y^2)";
+    assert_int_equal(occurrences(kepler, "void dH_dq", "real_rsqrt3"), 1);
+    assert_int_equal(occurrences(kepler, "void dH_dq", "x.c["), 1);
+    assert_int_equal(occurrences(kepler, "void dH_dq", "x.k["), 0);
+    assert_int_equal(occurrences(kepler, "void dH_dq", " / "), 0);
+    assert_int_equal(occurrences(kepler, "real energy", " / "), 0);
+
+    const char *lennard_jones = "px^2 + py^2 + (x - y)^-12 - 2/(y - x)^6";
+    assert_int_equal(occurrences(lennard_jones, "void dH_dq", " / "), 1);
+    assert_int_equal(occurrences(lennard_jones, "void dH_dq", "real_pow"), 0);
+
+    const char *pendulums = "(px^2 + py^2 - px*py*cos(y))/(3 - cos(2*y)) - cos(x) - cos(x + y)";
+    assert_int_equal(occurrences(pendulums, "void gradient", "real_sincos("), 2);
+    assert_int_equal(occurrences(pendulums, "void gradient", "real_sin("), 0);
+    assert_int_equal(occurrences(pendulums, "void gradient", " / "), 1);
+}
+
+static void keeps_the_users_names_out_of_the_code(void **state)
+{
+    (void)state;
+    hs_formula formula = formula_of("px^2 + py^2 + system*return");
+    formula.definitions = (hs_formula_definition[]){{"system", "return^2"}, {"return", "x/10"}};
+    formula.definition_count = 2;
+    HS_AUTO_FREE char *code = code_of(formula);
+    assert_null(strstr(code, "system"));
+    assert_contains(code, "0x1.0624dd2f1a9fcp-10"); /* 1/1000, rounded once */
+}
+
+static void points_at_the_fault(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {"px^2/(2*mas)",
+         "column 9 of \"px^2/(2*mas)\": unknown name \"mas\"; did you mean \"mass\"?"},
+        {"px^2 + x/(y - y)", "column 9"},
+        {"px^2 + 1e400*x", "range of a double"},
+        {"px^2 + (-2)^x", "positive base"},
+        {"px^2; abort()", "column 5"},
+    };
+    for (size_t i = 0; i < HS_COUNT(cases); i++)
+        assert_refused(formula_of(cases[i][0]), cases[i][0], cases[i][1]);
+
+    hs_formula formula = formula_of("px^2 + a");
+    const hs_formula_definition circle[] = {{"a", "b + 1"}, {"b", "x*a"}};
+    formula.definitions = circle;
+    formula.definition_count = 2;
+    assert_refused(formula, circle[1].text, "\"a\" is defined in terms of itself");
+}
+
+static void refuses_bad_names(void **state)
+{
+    (void)state;
+    static const char *const definitions[] = {"x", "py", "mass", "t", "pi", "sin", "a-b", "", "2a"};
+    for (size_t i = 0; i < HS_COUNT(definitions); i++) {
+        hs_formula formula = formula_of("px^2");
+        formula.definitions = &(hs_formula_definition){definitions[i], "1"};
+        formula.definition_count = 1;
+        assert_refused(formula, definitions[i], "cannot name a definition");
+    }
+    static const char *const invariants[] = {"energy", "time", "q", "p12",
+                                             "mass",   "a/b",  ".", "\""};
+    for (size_t i = 0; i < HS_COUNT(invariants); i++) {
+        hs_formula formula = formula_of("px^2");
+        formula.invariants = &(hs_formula_definition){invariants[i], "px"};
+        formula.invariant_count = 1;
+        assert_refused(formula, invariants[i], "cannot name an invariant");
+    }
+}
+
+static void has_limits(void **state)
+{
+    (void)state;
+    hamsim_error err;
+    hs_text sum = {0};
+    for (int i = 2; i < 15000; i++)
+        hs_text_printf(&sum, "sin(%d*x + y) + ", i);
+    hs_text_printf(&sum, "px^2");
+    HS_AUTO_FREE char *text = hs_text_finish(&sum, &err);
+    assert_refused(formula_of(text), text, "too large");
+
+    hs_formula formula = formula_of("px^2");
+    formula.dof = HS_FORMULA_MAX_DOF + 1;
+    assert_refused(formula, NULL, "at most");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(finds_the_structure),
+        cmocka_unit_test(shares_what_is_costly),
+        cmocka_unit_test(keeps_the_users_names_out_of_the_code),
+        cmocka_unit_test(points_at_the_fault),
+        cmocka_unit_test(refuses_bad_names),
+        cmocka_unit_test(has_limits),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
