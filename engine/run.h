@@ -57,7 +57,7 @@ typedef enum hs_run_outcome { HS_RUN_FINISHED, HS_RUN_STOPPED } hs_run_outcome;
  * result's `status` has them. */
 bool hs_run_execute(hs_run *run, hs_run_outcome *outcome, hamsim_error *err);
 
-/* After a failure: whether there is a checkpoint or a result to go on from. */
+/* After a failure: whether this run has a checkpoint to go on from. */
 bool hs_run_is_resumable(const hs_run *run);
 
 /* For the one run of a job that answers for the whole result. The first comes before any shard is

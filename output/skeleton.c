@@ -163,7 +163,7 @@ static bool set_list(hid_t file, const char *name, const char *const *items, siz
 
 static bool add_attributes(hid_t file, const hs_form *form)
 {
-    const char *invariants[HS_MAX_COLUMNS];
+    const char *invariants[HS_MAX_COLUMNS] = {0};
     for (size_t c = form->first_invariant; c < form->column_count; c++)
         invariants[c - form->first_invariant] = form->columns[c].name;
     /* The two that change come first, so that they lie within the file's first page. */

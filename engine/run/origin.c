@@ -86,7 +86,9 @@ bool hs_origin_find(const hs_run *run, const char *path, hs_shard shard, hs_rang
         return true;
     }
     if (!has_checkpoint(path)) {
-        origin->is_empty = fits && origin->result.reader->rows == 0;
+        const hs_reader *reader = origin->result.reader;
+        if (fits && !origin->is_whole)
+            origin->worthless = reader->rows == 0 || (run->options.in_job && !reader->complete);
         hs_stored_close(&origin->result);
         return true;
     }
@@ -143,5 +145,6 @@ bool hs_run_find_origin(hs_run *run, hamsim_error *err)
 
 bool hs_run_is_resumable(const hs_run *run)
 {
-    return run->prepared && has_checkpoint(run->path.text);
+    const bool ours = run->prepared || run->origin.start == HS_START_CHECKPOINT;
+    return ours && has_checkpoint(run->path.text);
 }

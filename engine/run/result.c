@@ -59,7 +59,8 @@ bool hs_run_publish(hs_run *run, hamsim_error *err)
     for (size_t first = 0; first < run->members.count; first += BATCH)
         if (!write_members(run, hs_range_from(first, BATCH, run->members.count), err))
             return false;
-    return write_methods(run, err) && hs_writer_commit(run->writer, run->rows, false, err);
+    return (run->totals_final || write_methods(run, err)) &&
+           hs_writer_commit(run->writer, run->rows, false, err);
 }
 
 static bool fill_draft(hs_run *run, hamsim_error *err)
@@ -92,7 +93,7 @@ bool hs_run_open_result(hs_run *run, hamsim_error *err)
     }
 
     const hs_path draft = hs_path_with(path, HS_DRAFT);
-    const bool discard = run->options.force || origin->is_empty;
+    const bool discard = run->options.force || origin->worthless;
     if (run->vacate_first && !hs_place_vacate(path, discard, run->options.notes, err))
         return false;
     run->writer = hs_writer_create(draft.text, path, &run->form, err);

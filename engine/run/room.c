@@ -103,8 +103,10 @@ bool hs_run_size_file(hs_run *run, hamsim_error *err)
     if (!apply_size_limit(run, err))
         return false;
     const hs_form *earlier = &origin->result.form;
-    run->in_place = origin->start == HS_START_CHECKPOINT && !origin->is_whole &&
-                    earlier->capacity == run->form.capacity && !earlier->compression &&
-                    !strcmp(earlier->config, run->form.config);
+    const bool same_length = origin->start == HS_START_CHECKPOINT && !origin->is_whole &&
+                             earlier->capacity == run->form.capacity;
+    run->in_place =
+        same_length && !earlier->compression && !strcmp(earlier->config, run->form.config);
+    run->totals_final = same_length && run->rows == run->form.capacity;
     return check_disk(run, err);
 }

@@ -14,8 +14,8 @@ typedef struct hs_origin {
     hs_start start;
     hs_stored result;
     hs_checkpoint checkpoint;
-    bool is_whole; /* a shard takes its members from the result for all of them */
-    bool is_empty; /* the result has no rows, and so is not worth a backup */
+    bool is_whole;  /* a shard takes its members from the result for all of them */
+    bool worthless; /* needs no backup: a result without rows, or a rank's barely begun shard */
 } hs_origin;
 
 struct hs_run {
@@ -36,6 +36,7 @@ struct hs_run {
     hs_simulation *simulation;
     int64_t last_sample; /* that the file has room for */
     bool in_place;       /* the result that is resumed has the right form already */
+    bool totals_final;   /* it has all its rows too, and the cost of the last, shorter step */
     bool vacate_first;   /* there is room only once the earlier result is gone */
 
     hs_writer *writer;

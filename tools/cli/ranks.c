@@ -93,6 +93,8 @@ static void await(const ranks *self, MPI_Request *request)
     }
 }
 
+/* The analyser does not know that MPI_Test completes a request. */
+/* NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker) */
 static void pulse_send(const ranks *self, bool working, int status)
 {
     pulse.own[WORKING] = working;
@@ -137,8 +139,6 @@ verdict ranks_agree(const ranks *self, int status)
     return (verdict){pulse.all[FAILURE] % 256, self->count - pulse.all[FAILURE] / 256};
 }
 
-/* The analyser does not know that MPI_Test completes a request. */
-/* NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker) */
 bool ranks_await_turn(const ranks *self)
 {
     int go_on = 1;
