@@ -10,6 +10,8 @@ static const double LARGE_ERROR = 0.5, SMALL_ERROR = 0.1;
 /* Student's t with 15 degrees of freedom: exceeded by chance about once in 10^5 and in 300. */
 static const double CERTAIN = 6.5, SUSPECT = 3.5;
 
+static const char NO_SURVIVOR[] = "no trajectory reached the end";
+
 /* Consecutive bins taken together. Errors are in units of the final record. */
 typedef struct blocks {
     size_t count;
@@ -148,11 +150,11 @@ static bool ensemble_diffuses(const evidence *e)
 }
 
 /* A drift under an oscillation hardly shows in the means, but it lifts the peaks steadily. So do
- * drifts whose signs differ among the members. */
+ * a growing oscillation, and drifts whose signs differ among the members. */
 static bool peaks_drift(const evidence *e)
 {
     return e->peak_trend > 2 * CERTAIN && e->peak_change > 0.2 &&
-           (e->shift > e->peak_change / 2 || (members_differ(e) && e->exponent > 0.8));
+           (e->shift > e->peak_change / 2 || e->exponent > 0.8);
 }
 
 static bool is_at_round_off(const evidence *e)
@@ -166,7 +168,7 @@ static bool is_level(const evidence *e)
 {
     const double change = fabs(e->peak_change);
     const bool creeps = e->peak_trend > CERTAIN && change > 0.05 && e->shift > change / 2;
-    const bool returns = e->roughness > 8;
+    const bool returns = e->roughness > fmax(1, 12 * e->offset * e->offset);
     return e->exponent < 0.15 && !creeps &&
            (returns || (e->least_peak > 0.8 && e->record < LARGE_ERROR));
 }
@@ -194,11 +196,14 @@ bool hs_drift_is_resolved(const hs_trace *trace)
     return 4 * trace->hidden_peaks < trace->rows;
 }
 
-/* Samples once a period also seem to make few turns. Then a straight line is still a drift. */
+/* Samples taken once a period also seem to make few turns. Two things give a long run away: an
+ * error that is a straight line, and one too large for a short run. For the error is about (h
+ * omega) to the order, so that root of it, times the steps, is roughly the angle covered. */
 static bool is_part_of_a_cycle(const evidence *e, hs_drift_context context)
 {
     const bool straight = e->mean_trend > 1000;
-    return context.few_turns && hs_drift_is_resolved(e->trace) && !straight &&
+    const double angle = context.steps * pow(e->record, 1 / fmax(1, context.order));
+    return context.few_turns && hs_drift_is_resolved(e->trace) && !straight && angle < 500 &&
            !is_at_round_off(e) && !has_run_away(e);
 }
 
@@ -218,14 +223,16 @@ static hs_drift apply_rules(const evidence *e, hs_drift drift, hs_drift_context 
             continue;
         drift.kind = rules[i].kind;
         if (context.all_failed && drift.kind != HS_DRIFT_SECULAR)
-            return in_doubt(drift, "no trajectory reached the end");
+            return in_doubt(drift, NO_SURVIVOR);
         return drift;
     }
+    if (context.all_failed)
+        return in_doubt(drift, NO_SURVIVOR);
     if (e->record >= LARGE_ERROR)
         return in_doubt(drift, "the error is as large as the energy; take a smaller step");
-    return in_doubt(drift, context.all_failed
-                               ? "no trajectory reached the end"
-                               : "no law fits clearly; run for longer, or perturb an ensemble");
+    if (e->record < 1e-12 && e->trace->members == 1)
+        return in_doubt(drift, "the error is near round-off; a perturbed ensemble shows its law");
+    return in_doubt(drift, "no law fits clearly; run for longer");
 }
 
 hs_drift hs_drift_judge(const hs_trace *trace, hs_drift_context context)
@@ -233,10 +240,9 @@ hs_drift hs_drift_judge(const hs_trace *trace, hs_drift_context context)
     hs_drift drift = {.exponent = hs_trace_exponent(trace, trace->count),
                       .rate = hs_trace_rate(trace)};
     if (trace->count < FEWEST_SAMPLES)
-        return in_doubt(drift, context.all_failed ? "no trajectory reached the end"
-                                                  : "it takes at least 8 samples");
+        return in_doubt(drift, context.all_failed ? NO_SURVIVOR : "it takes at least 8 samples");
     if (context.steps < FEWEST_STEPS)
-        return in_doubt(drift, "it takes at least 100 steps");
+        return in_doubt(drift, context.all_failed ? NO_SURVIVOR : "it takes at least 100 steps");
     if (trace->bins[trace->count - 1].record == 0)
         return apply_rules(&(evidence){.trace = trace}, (hs_drift){0}, context);
     const evidence e = weigh(trace, &drift);
@@ -251,7 +257,10 @@ double hs_drift_early_exponent(const hs_trace *trace)
     if (trace->count == 0)
         return NAN;
     const hs_bin *last = &trace->bins[trace->count - 1];
-    const bool saturated = last->record < 1.7 * hs_trace_record_at(trace, last->last.time / 2);
+    const double time = last->last.time;
+    const double late = last->record / hs_trace_record_at(trace, time / 2);
+    const double early = hs_trace_record_at(trace, time / 4) / hs_trace_record_at(trace, time / 8);
+    const bool saturated = late < fmax(1.7, 0.7 * early);
     return hs_trace_exponent(trace, saturated ? hs_trace_below(trace, SMALL_ERROR * last->record)
                                               : trace->count);
 }

@@ -21,7 +21,7 @@ typedef struct hs_drift {
 
 /* What is known of a run besides its errors. */
 typedef struct hs_drift_context {
-    double steps;
+    double steps, order;
     bool few_turns; /* the sampled states go round only a few times */
     bool all_failed;
 } hs_drift_context;

@@ -208,6 +208,7 @@ static bool judge_energy(const survey *s, size_t index, hamsim_error *err)
     const hs_moments none = {NAN, NAN, NAN, NAN, NAN};
     method->final = trace->count ? trace->bins[trace->count - 1].last : none;
     hs_drift_context context = {.steps = method->final.time / fabs(method->step) + 0.5,
+                                .order = method->order,
                                 .all_failed = file->members && method->failures == file->members};
     if (hs_drift_is_resolved(trace) &&
         !makes_few_turns(file, index, t->worst_member, &context.few_turns, err))

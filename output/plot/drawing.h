@@ -9,6 +9,9 @@
 /* Beyond the styles of hs_style: rows of boxes, given as x from, x to, y from and y to. */
 enum { HS_STYLE_BOXES = HS_STYLE_GUIDE + 1 };
 
+/* The characters that gnuplot draws its line types with: one for each hue. */
+#define HS_PENS "*#$%@&="
+
 typedef struct hs_layer {
     struct hs_layer *next;
     char *name; /* or NULL */
@@ -47,7 +50,7 @@ typedef struct hs_canvas {
     double per_inch;
     bool xml;
     int columns, rows; /* characters if these are not 0 */
-    bool colour;
+
 } hs_canvas;
 
 /* A gnuplot script that draws the figure on standard output. For free(). */

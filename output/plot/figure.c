@@ -146,7 +146,8 @@ static hs_extent fit(const hs_axis *axis, hs_extent data, double margin)
         const double extra = fmin(margin * (high - low), 1);
         if (high - low >= 1.9) /* which holds enough tick marks */
             return (hs_extent){pow(10, low - extra), pow(10, high + extra)};
-        return (hs_extent){pow(10, floor(low - 0.02)), pow(10, ceil(high + 0.02))};
+        const double clear = margin > 0 || high - low < 0.01 ? 0.02 : -1e-9;
+        return (hs_extent){pow(10, floor(low - clear)), pow(10, ceil(high + clear))};
     }
     const double size = fmax(fabs(data.low), fabs(data.high)), width = data.high - data.low;
     if (size < 1 / LARGEST)
@@ -164,10 +165,7 @@ static void widen(hs_extent *extent, double width)
 void hs_frame_ranges(const hs_frame *frame, hs_extent *x, hs_extent *y)
 {
     const hs_panel *panel = &frame->panel;
-    bool reaches_sides = true; /* as curves over time do, unlike orbits and measured points */
-    for (const hs_layer *layer = frame->layers; layer; layer = layer->next)
-        reaches_sides &= layer->style != HS_STYLE_DOTS && layer->style != HS_STYLE_MARKED;
-    *x = fit(&panel->x, frame->x, reaches_sides && !panel->same_scale ? 0 : 0.05);
+    *x = fit(&panel->x, frame->x, panel->x.tight ? 0 : 0.05);
     *y = fit(&panel->y, frame->y, 0.05);
     if (panel->same_scale && panel->x.low == panel->x.high && panel->y.low == panel->y.high) {
         widen(x, y->high - y->low);

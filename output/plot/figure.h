@@ -18,6 +18,7 @@ typedef struct hs_axis {
     const char *label;
     bool log;
     double low, high; /* if they are equal, the axis fits the data */
+    bool tight;       /* and then leaves no margin */
 } hs_axis;
 
 typedef struct hs_panel {

@@ -118,8 +118,24 @@ static void copy_stream(FILE *from, FILE *to)
         fwrite(buffer, 1, length, to);
 }
 
+/* Colours the pens within a plot's frame and at the start of a legend's line. gnuplot's own colour
+ * mode draws every curve with the same character. */
+static void put_line(const char *line, bool colour, FILE *to)
+{
+    static const int codes[HS_FIGURE_HUES] = {32, 166, 36, 175, 214, 74, 244};
+    const size_t frame = strcspn(line, "|"), legend = strlen("    ***");
+    for (size_t i = 0; line[i]; i++) {
+        const char *pen = colour && (i > frame || i < legend) ? strchr(HS_PENS, line[i]) : NULL;
+        if (pen)
+            fprintf(to, "\033[38;5;%dm%c\033[39m", codes[strcspn(HS_PENS, pen)], *pen);
+        else
+            putc(line[i], to);
+    }
+    putc('\n', to);
+}
+
 /* Leaves out gnuplot's form feeds and padding. */
-static void copy_lines(FILE *from, FILE *to)
+static void copy_lines(FILE *from, bool colour, FILE *to)
 {
     HS_AUTO_FREE char *line = NULL;
     size_t capacity = 0;
@@ -127,7 +143,7 @@ static void copy_lines(FILE *from, FILE *to)
         while (length > 0 && strchr(" \n\f", line[length - 1]))
             line[--length] = '\0';
         if (length > 0)
-            fprintf(to, "%s\n", line + strspn(line, "\f"));
+            put_line(line + strspn(line, "\f"), colour, to);
     }
 }
 
@@ -145,16 +161,17 @@ bool hs_figure_save(const hs_figure *figure, const char *path, hamsim_error *err
 bool hs_figure_print(const hs_figure *figure, FILE *stream, hamsim_error *err)
 {
     hs_canvas canvas = {.columns = 80, .rows = 22};
+    bool colour = false;
     struct winsize size;
     if (ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 && size.ws_col > 0) {
         const char *terminal = getenv("TERM"), *plain = getenv("NO_COLOR");
         canvas.columns = fmin(fmax(size.ws_col - 1, 50), 140);
         canvas.rows = fmin(fmax(size.ws_row - 9, 18), 36);
-        canvas.colour = terminal && strcmp(terminal, "dumb") != 0 && !(plain && *plain);
+        colour = terminal && strcmp(terminal, "dumb") != 0 && !(plain && *plain);
     }
     AUTO_CLOSE FILE *picture = memory_file();
     if (!draw(figure, &canvas, picture, err))
         return false;
-    copy_lines(picture, stream);
+    copy_lines(picture, colour, stream);
     return !ferror(stream) || hs_fail_errno(err, "cannot print the plot");
 }

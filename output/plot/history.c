@@ -43,51 +43,50 @@ static void gather(void *context, const hs_slice *slice)
     }
 }
 
-/* The longest stretch over which the highest value so far grows with about this power. Gives the
- * point that ends it, and its length in strips. */
-static int follows(const hs_envelope *envelope, double power, hs_point *end)
+/* A part of a curve, some strips long. */
+typedef struct stretch {
+    int length;
+    double from;
+    hs_point to;
+} stretch;
+
+/* Updates the longest stretch over which the highest value so far grows with about this power. Slow
+ * growth counts only late in the run: early on, it is the first oscillation. */
+static void find_stretch(const hs_envelope *envelope, double power, stretch *longest)
 {
     enum { STRIDE = HS_STRIPS / 8 };
-    hs_point record = {NAN, 0}, from = record;
-    int from_strip = -STRIDE, length = 0, longest = 0;
+    hs_point record = {NAN, 0};
+    stretch now = {.to = record};
+    int before = -STRIDE;
     for (int i = 0; i < HS_STRIPS; i++) {
         const hs_strip *strip = &envelope->strips[i];
         if (!strip->used)
             continue;
         record = (hs_point){strip->greatest.x, fmax(record.y, strip->greatest.y)};
-        if (i - from_strip < STRIDE && i < HS_STRIPS - 1)
+        if (i - before < STRIDE && i < HS_STRIPS - 1)
             continue;
-        const double slope = log(record.y / from.y) / log(record.x / from.x);
-        length = fabs(slope - power) < 0.3 * sqrt(power) ? length + i - from_strip : 0;
-        if (length > longest) {
-            longest = length;
-            *end = record;
-        }
-        from = record;
-        from_strip = i;
+        const double slope = log(record.y / now.to.y) / log(record.x / now.to.x);
+        now = fabs(slope - power) < 0.3 * sqrt(power)
+                  ? (stretch){now.length + i - before, now.from, record}
+                  : (stretch){0, record.x, record};
+        if (now.length > longest->length && (power > 1 || i > 0.6 * HS_STRIPS))
+            *longest = now;
+        before = i;
     }
-    return longest;
 }
 
 /* A guide runs a little above the curve that follows its slope the longest, so that the eye can
- * compare them. It is left out if none does for a quarter of the axis. */
+ * compare them. It is left out if none does for a fifth of the axis. */
 static void draw_guide(const hs_envelope *envelopes, size_t count, size_t look, hs_figure *figure)
 {
-    const double power = slopes[look].power;
-    hs_point anchor = {NAN, NAN}, end = anchor;
-    int longest = HS_STRIPS / 4;
-    for (size_t i = 0; i < count; i++) {
-        const int length = follows(&envelopes[i], power, &end);
-        if (length > longest) {
-            longest = length;
-            anchor = end;
-        }
-    }
-    if (isnan(anchor.x))
+    const double power = slopes[look].power, lift = 2.5;
+    stretch best = {.length = HS_STRIPS / 5};
+    for (size_t i = 0; i < count; i++)
+        find_stretch(&envelopes[i], power, &best);
+    if (best.from == 0)
         return;
-    const double x[] = {envelopes->first, envelopes->last};
-    const double y[] = {2.5 * anchor.y * pow(x[0] / anchor.x, power),
-                        2.5 * anchor.y * pow(x[1] / anchor.x, power)};
+    const double x[] = {best.from, best.to.x};
+    const double y[] = {lift * best.to.y * pow(x[0] / x[1], power), lift * best.to.y};
     hs_figure_add(figure, &(hs_series){slopes[look].name, HS_STYLE_GUIDE, look, 2, x, y, NULL});
 }
 
@@ -96,12 +95,11 @@ static void draw_curves(const hs_view *view, const history *h, const hs_envelope
 {
     for (size_t i = 0; view->members.count > 1 && i < view->method_count; i++)
         hs_envelope_draw_band(&envelopes[i], view->methods[i], figure);
+    for (size_t i = 0; h->log && i < HS_COUNT(slopes); i++)
+        draw_guide(envelopes, view->method_count, i, figure);
     for (size_t i = 0; i < view->method_count; i++)
         hs_envelope_draw_line(&envelopes[i], view->reader->method_names[view->methods[i]],
                               view->methods[i], figure);
-    for (size_t i = 0; h->log && i < HS_COUNT(slopes); i++)
-
-        draw_guide(envelopes, view->method_count, i, figure);
 }
 
 /* The time axis: elapsed time from the first sample on if it is logarithmic. */
@@ -112,8 +110,9 @@ static bool time_axis(const hs_reader *reader, bool log, hs_axis *axis, hamsim_e
         !hs_reader_doubles(reader, "time", (hs_range){reader->rows > 1, 1}, &second, err))
         return false;
     const char *elapsed = start == 0 && end >= 0 ? "time t" : "elapsed time |t − t₀|";
-    *axis = log ? (hs_axis){elapsed, true, fabs(second - start), fabs(end - start)}
-                : (hs_axis){"time t", false, start, end};
+    *axis =
+        log ? (hs_axis){.label = elapsed, .low = fabs(second - start), .high = fabs(end - start)}
+            : (hs_axis){.label = "time t", .low = start, .high = end};
     return true;
 }
 
@@ -129,7 +128,7 @@ static void open_panel(const hs_view *view, const history *h, const char *time_l
     else if (view->members.count > 1)
         snprintf(title, sizeof title, "median and 5–95%% band of %zu members", view->members.count);
     hs_figure_panel(figure, &(hs_panel){.title = title[0] ? title : NULL,
-                                        .x = {.label = time_label, .log = h->log},
+                                        .x = {.label = time_label, .log = h->log, .tight = true},
                                         .y = {.label = h->label, .log = h->log}});
 }
 

@@ -37,6 +37,7 @@ typedef struct portrait {
     /* From the first pass. */
     double low[2], high[2];
     double path[2]; /* the distance covered from sample to sample, along each axis */
+    double jump[2]; /* the longest part of it */
     size_t points;
 
     /* For the second. */
@@ -52,8 +53,9 @@ static void measure(portrait *p, const double point[2])
     for (int axis = 0; axis < 2; axis++) {
         p->low[axis] = point[axis] < p->low[axis] ? point[axis] : p->low[axis];
         p->high[axis] = point[axis] > p->high[axis] ? point[axis] : p->high[axis];
-        if (!isnan(p->current.previous[axis]))
-            p->path[axis] += fabs(point[axis] - p->current.previous[axis]);
+        const double jump = fabs(point[axis] - p->current.previous[axis]);
+        p->path[axis] += isnan(jump) ? 0 : jump;
+        p->jump[axis] = jump > p->jump[axis] ? jump : p->jump[axis];
         p->current.previous[axis] = point[axis];
     }
     p->points++;
@@ -108,10 +110,11 @@ static bool follow(portrait *p, size_t index, point_visitor *visit, hamsim_error
 /* Lines between samples that are far apart would be chords, not the orbit. */
 static bool is_smooth(const portrait *p)
 {
-    for (int axis = 0; axis < 2; axis++)
-        if (p->path[axis] * p->projection.bodies >
-            0.04 * p->points * (p->high[axis] - p->low[axis]))
+    for (int axis = 0; axis < 2; axis++) {
+        const double width = p->high[axis] - p->low[axis], mean = p->path[axis] / p->points;
+        if (mean * p->projection.bodies > 0.04 * width || p->jump[axis] > 0.2 * width)
             return false;
+    }
     return true;
 }
 

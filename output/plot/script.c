@@ -7,12 +7,11 @@
 /* The colour-blind-safe palette of Okabe and Ito, without its yellow. */
 static const unsigned colours[HS_FIGURE_HUES] = {0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7,
                                                  0xE69F00, 0x56B4E9, 0x555555};
-static const char pens[] = "*#$%@&="; /* what gnuplot draws its line types with in characters */
 static const int symbols[] = {7, 5, 9, 13, 11, 6, 4};
-static const char *const guide_dashes[] = {"(10,6)", "(2,5)", "(10,5,2,5)"};
+static const char *const guide_dashes[] = {"(10,6)", "(3,6)", "(10,5,2,5)"};
 
 /* Inches, for 10-point type. */
-static const double LETTER_WIDTH = 0.083, LEGEND_ROW = 0.2, LEGEND_SAMPLE = 0.75;
+static const double LETTER_WIDTH = 0.083, LEGEND_ROW = 0.2, LEGEND_SAMPLE = 0.82;
 
 enum { MAX_LEGEND = 300 };
 
@@ -71,9 +70,9 @@ static void emit_character_style(script *s, const hs_layer *layer)
     else if (layer->style == HS_STYLE_BOXES)
         emit(s, " with vectors nohead lt 0");
     else if (layer->style == HS_STYLE_DOTS)
-        emit(s, " with points pt '%c' lc rgb '#%06X'", pens[hue], colours[hue]);
+        emit(s, " with points pt '%c'", HS_PENS[hue]);
     else
-        emit(s, " with lines lt %zu lc rgb '#%06X'", hue + 1, colours[hue]);
+        emit(s, " with lines lt %zu", hue + 1);
 }
 
 static void emit_style(script *s, const hs_layer *layer, bool in_legend)
@@ -179,8 +178,8 @@ static void emit_frame(script *s, const hs_frame *frame)
 static void emit_characters(script *s)
 {
     const hs_canvas *canvas = s->canvas;
-    emit(s, "set terminal dumb nofeed noenhanced size %d, %d aspect 2, 1 %s\n", canvas->columns,
-         canvas->rows, canvas->colour ? "ansi256" : "mono");
+    emit(s, "set terminal dumb nofeed noenhanced size %d, %d aspect 2, 1 mono\n", canvas->columns,
+         canvas->rows);
     emit(s, "set tics nomirror scale 0\nunset key\nset tmargin 0\nset print '-'\n");
     for (const hs_frame *frame = s->figure->frames; frame; frame = frame->next) {
         emit_frame(s, frame);
@@ -193,7 +192,7 @@ static void emit_characters(script *s)
         const bool grey = layer->style == HS_STYLE_GUIDE || layer->style == HS_STYLE_BOXES;
         if (layer->style == HS_STYLE_BAND)
             continue;
-        const char pen = grey ? '.' : pens[hue];
+        const char pen = grey ? '.' : HS_PENS[hue];
         emit(s, "print '    %c%c%c '.", pen, pen, pen);
         emit_quoted(s, layer->name);
         emit(s, "\n");
@@ -230,7 +229,7 @@ static void emit_picture(script *s)
     const size_t down = (count + across - 1) / across;
     const double width = count == 1 ? 6.4 : 4.4 * across, each = count == 1 ? 4 : 3.5;
     const size_t rows = legend_rows(s, width);
-    const double legend = rows ? LEGEND_ROW * rows + 0.1 : 0, height = each * down + legend;
+    const double legend = rows ? LEGEND_ROW * rows + 0.16 : 0, height = each * down + legend;
     const hs_canvas *canvas = s->canvas;
     emit(s, "set terminal %s size %g, %g %s\n", canvas->terminal,
          canvas->per_inch > 1 ? round(width * canvas->per_inch) : width,
@@ -245,7 +244,7 @@ static void emit_picture(script *s)
         emit_frame(s, frame);
     }
     if (rows)
-        emit_legend(s, rows, legend / height);
+        emit_legend(s, rows, (legend - 0.08) / height);
     emit(s, "unset multiplot\n");
 }
 
@@ -254,7 +253,7 @@ char *hs_figure_script(const hs_figure *figure, const hs_canvas *canvas, hamsim_
     script s = {.text.failed = figure->failed, .figure = figure, .canvas = canvas};
     if (!figure->failed) {
         collect_legend(&s);
-        emit(&s, "set encoding utf8\n");
+        emit(&s, "set encoding utf8\nset clip two\n");
         (canvas->columns ? emit_characters : emit_picture)(&s);
     }
     return hs_text_finish(&s.text, err);

@@ -1,11 +1,17 @@
 """hamsim plot: what reaches gnuplot, and what gnuplot makes of it."""
 
 import os
+import pty
 import re
+import subprocess
+import termios
+from collections import Counter
+from contextlib import suppress
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from harness import HAMSIM
 from synthetic import linear_drift, write_result
 
 
@@ -65,7 +71,7 @@ def test_a_long_series_keeps_its_peaks(hamsim, tmp_path, options):
     time, error = linear_drift(rows=300001)
     error[123457], error[234567] = 0.25, 1e-15
     write_result(tmp_path / "a.h5", time, error)
-    line = series(hamsim, *options)[0]
+    line = series(hamsim, *options)[-1]
     assert len(line) <= 2000 and np.all(np.diff(line[:, 0]) > 0)
     for row in (123457, 234567):
         assert np.isclose(line[:, :2], [time[row], error[row, 0, 0]], 1e-12, 0).all(axis=1).any()
@@ -87,7 +93,7 @@ def test_median_and_band_match_numpy(hamsim, tmp_path, members):
 def test_the_guide_has_the_slope_of_the_curve(hamsim, tmp_path, power, name):
     time, error = linear_drift()
     write_result(tmp_path / "a.h5", time, error**power)
-    _, guide = series(hamsim)
+    guide, _ = series(hamsim)
     dx, dy, _ = np.log(guide[1] / guide[0])
     assert dy / dx == pytest.approx(power)
     assert name in svg_texts(hamsim)
@@ -131,6 +137,26 @@ def test_names_and_paths_stay_text(hamsim, tmp_path, name):
     (tmp_path / "a.h5").rename(tmp_path / "< touch made")
     hamsim("plot", "< touch made", "-o", output)
     assert {p.name for p in tmp_path.iterdir()} == {"< touch made", "a.svg", output}
+
+
+def test_a_terminal_gets_its_width_and_a_coloured_legend(tmp_path):
+    time, error = linear_drift(methods=2)
+    result = write_result(tmp_path / "a.h5", time, error * [[1], [1e3]])
+    master, slave = pty.openpty()
+    termios.tcsetwinsize(slave, (24, 60))
+    environment = {**os.environ, "TERM": "xterm", "NO_COLOR": ""}
+    with subprocess.Popen([HAMSIM, "plot", result], stdout=slave, env=environment) as process:
+        os.close(slave)
+        drawn = b""
+        with suppress(OSError):  # the end of a terminal's output
+            while chunk := os.read(master, 65536):
+                drawn += chunk
+    os.close(master)
+    assert process.returncode == 0
+    pens = Counter(re.findall(r"\x1b\[38;5;(\d+)m(.)", drawn.decode()))
+    assert sorted(pen for _, pen in pens) == ["#", "*"] and min(pens.values()) > 20
+    plain = re.sub(r"\x1b\[.*?m", "", drawn.decode())
+    assert 50 < max(map(len, plain.splitlines())) < 60 and "### m1" in plain
 
 
 def test_a_failed_plot_changes_nothing(hamsim, tmp_path):

@@ -194,7 +194,7 @@ static void short_and_failed_runs_are_undetermined(void **state)
     const recipe level = {.amplitude = 1e-7};
     const struct {
         const recipe *recipe;
-        int samples;
+        long samples;
         hs_drift_context context;
         hs_drift_kind kind;
     } cases[] = {
@@ -202,7 +202,8 @@ static void short_and_failed_runs_are_undetermined(void **state)
         {&line, 7, long_run, HS_DRIFT_UNDETERMINED},
         {&line, 8, long_run, HS_DRIFT_SECULAR},
         {&line, 50, {.steps = 50}, HS_DRIFT_UNDETERMINED},
-        {&arc, 100, {.steps = 1e6, .few_turns = true}, HS_DRIFT_UNDETERMINED},
+        {&arc, 100, {.steps = 1e3, .order = 2, .few_turns = true}, HS_DRIFT_UNDETERMINED},
+        {&arc, 100, {.steps = 1e6, .order = 2, .few_turns = true}, HS_DRIFT_SECULAR},
         {&line, 100, {.steps = 1e6, .few_turns = true}, HS_DRIFT_SECULAR},
         {&level, 100, {.steps = 1e6, .all_failed = true}, HS_DRIFT_UNDETERMINED},
     };
