@@ -118,6 +118,13 @@ def test_a_signal_stops_a_run_between_sparse_samples(hamsim, number):
     assert names(hamsim) == ["--force", "--force.ckpt"]
 
 
+def test_a_signal_during_the_preparations_changes_nothing(hamsim):
+    stop_midway(hamsim)
+    before = contents(hamsim)
+    hamsim("run", "a.cfg", "--force", env=fault(signal.SIGTERM, call="unlink"), status=143)
+    assert before.items() <= contents(hamsim).items()
+
+
 def test_resume_starts_afresh_and_then_leaves_a_finished_run_alone(hamsim, expected):
     assert_same_bits(resume(hamsim), expected)
     before = contents(hamsim)

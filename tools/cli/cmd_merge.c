@@ -25,7 +25,7 @@ static int run(const arguments *args)
         const int status = print_error(&err);
         return stop_request ? SIGNAL_STATUS + stop_request : status;
     }
-    stop_release_signals();
+    stop_at_once();
     return report_result(output.text, args->options[JSON].count, messages.quiet);
 }
 

@@ -127,7 +127,9 @@ static int claim_whole(job *self)
 
 static int prepare(job *self)
 {
-    return status_of(self, hs_run_prepare(self->run, &self->err));
+    const bool ok = hs_run_prepare(self->run, &self->err);
+    stop_catch_signals(); /* the next steps change files */
+    return status_of(self, ok);
 }
 
 static int vacate_whole(job *self)
@@ -188,13 +190,13 @@ static const struct {
 static int work(job *self)
 {
     const job_request *request = self->request;
+    stop_at_once();
     int status = read_config(self);
     if (status != HAMSIM_OK)
         return status;
     if (request->dry_run)
         return leads(self) ? dry_run_print(self->run, request->json) : HAMSIM_OK;
 
-    stop_catch_signals();
     self->ranks.while_waiting = announce_stop;
     for (size_t i = 0; i < HS_COUNT(steps) && status == HAMSIM_OK; i++)
         if (self->ranks.count > 1 || !steps[i].several_ranks_only)
@@ -209,7 +211,7 @@ static int work(job *self)
         self->ranks.count > 1 ? hs_run_whole_path(self->run) : hs_run_path(self->run), "");
     hs_run_free(self->run);
     self->run = NULL;
-    stop_release_signals();
+    stop_at_once();
     return report_result(result.text, request->json, request->quiet);
 }
 

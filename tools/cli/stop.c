@@ -1,6 +1,7 @@
 #include "tools/cli/stop.h"
 
 #include <stddef.h>
+#include <unistd.h>
 
 volatile sig_atomic_t stop_request;
 
@@ -10,18 +11,27 @@ static void note_signal(int number)
         stop_request = number;
 }
 
-void stop_catch_signals(void)
+static void exit_for_signal(int number)
 {
-    const struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
+    _exit(SIGNAL_STATUS + number);
+}
+
+static void handle_with(void (*handler)(int))
+{
+    const struct sigaction action = {.sa_handler = handler, .sa_flags = SA_RESTART};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
     signal(SIGXFSZ, SIG_IGN);
 }
 
-void stop_release_signals(void)
+void stop_catch_signals(void)
 {
-    signal(SIGINT, SIG_DFL);
-    signal(SIGTERM, SIG_DFL);
+    handle_with(note_signal);
+}
+
+void stop_at_once(void)
+{
+    handle_with(exit_for_signal);
 }
 
 const char *stop_signal_name(int number)

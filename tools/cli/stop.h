@@ -13,8 +13,8 @@ extern volatile sig_atomic_t stop_request;
  * ending the process. */
 void stop_catch_signals(void);
 
-/* SIGINT and SIGTERM end the process again. */
-void stop_release_signals(void);
+/* For times when nothing can be lost: they end the process at once, with the same exit status. */
+void stop_at_once(void);
 
 const char *stop_signal_name(int number);
 
