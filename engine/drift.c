@@ -5,7 +5,7 @@
 
 enum { FEWEST_SAMPLES = 8, FEWEST_STEPS = 100, FEWEST_MEMBERS = 8, BLOCKS = 16 };
 
-static const double ROUND_OFF = 8 * DBL_EPSILON;
+static const double ROUND_OFF = 8 * DBL_EPSILON, NEAR_ROUND_OFF = 1e-11;
 static const double LARGE_ERROR = 0.5, SMALL_ERROR = 0.1;
 /* Student's t with 15 degrees of freedom: exceeded by chance about once in 10^5 and in 300. */
 static const double CERTAIN = 6.5, SUSPECT = 3.5;
@@ -33,6 +33,7 @@ typedef struct evidence {
     double jump;        /* the largest of those terms */
     double roughness;   /* the same sum between bins */
     bool monotone;
+    bool long_run; /* the error is too large to come from a few oscillations */
 } evidence;
 
 static void group(const hs_trace *trace, double width, blocks *out)
@@ -107,12 +108,14 @@ static void weigh_bins(evidence *e)
     e->monotone = fabs(before) > 0.98 * path && changes >= 24;
 }
 
-static evidence weigh(const hs_trace *trace, const hs_drift *fits)
+static evidence weigh(const hs_trace *trace, const hs_drift *fits, hs_drift_context context)
 {
     const hs_bin *last = &trace->bins[trace->count - 1];
     evidence e = {.trace = trace, .record = last->record, .exponent = fits->exponent};
     e.growth = e.record / hs_trace_record_at(trace, last->last.time / 16);
     e.shift = fabs(fits->rate / e.record * last->last.time);
+    /* The error is about (h omega)^order, so that root of it is roughly the angle of a step. */
+    e.long_run = context.steps * pow(e.record, 1 / fmax(1, context.order)) > 500;
     weigh_blocks(&e, last->last.time);
     weigh_bins(&e);
     return e;
@@ -173,11 +176,12 @@ static bool is_level(const evidence *e)
            (returns || (e->least_peak > 0.8 && e->record < LARGE_ERROR));
 }
 
+/* A few irregular oscillations look like a walk too. */
 static bool walks(const evidence *e)
 {
-    return !members_differ(e) && e->exponent > 0.2 && e->exponent < 0.85 &&
-           e->mean_trend < SUSPECT && e->peak_trend < CERTAIN && e->offset > 0.4 &&
-           e->wander > 0.15 && e->jump < 0.5 * e->wander && e->roughness > 0.1;
+    return (e->long_run || e->record < NEAR_ROUND_OFF) && !members_differ(e) && e->exponent > 0.2 &&
+           e->exponent < 0.85 && e->mean_trend < SUSPECT && e->peak_trend < CERTAIN &&
+           e->offset > 0.4 && e->wander > 0.15 && e->jump < 0.5 * e->wander && e->roughness > 0.1;
 }
 
 /* The first that holds decides. */
@@ -196,14 +200,12 @@ bool hs_drift_is_resolved(const hs_trace *trace)
     return 4 * trace->hidden_peaks < trace->rows;
 }
 
-/* Samples taken once a period also seem to make few turns. Two things give a long run away: an
- * error that is a straight line, and one too large for a short run. For the error is about (h
- * omega) to the order, so that root of it, times the steps, is roughly the angle covered. */
+/* Samples taken once a period also seem to make few turns. A straight or a large error gives such a
+ * run away. */
 static bool is_part_of_a_cycle(const evidence *e, hs_drift_context context)
 {
     const bool straight = e->mean_trend > 1000;
-    const double angle = context.steps * pow(e->record, 1 / fmax(1, context.order));
-    return context.few_turns && hs_drift_is_resolved(e->trace) && !straight && angle < 500 &&
+    return context.few_turns && hs_drift_is_resolved(e->trace) && !straight && !e->long_run &&
            !is_at_round_off(e) && !has_run_away(e);
 }
 
@@ -230,7 +232,7 @@ static hs_drift apply_rules(const evidence *e, hs_drift drift, hs_drift_context 
         return in_doubt(drift, NO_SURVIVOR);
     if (e->record >= LARGE_ERROR)
         return in_doubt(drift, "the error is as large as the energy; take a smaller step");
-    if (e->record < 1e-12 && e->trace->members == 1)
+    if (e->record < NEAR_ROUND_OFF && e->trace->members == 1)
         return in_doubt(drift, "the error is near round-off; a perturbed ensemble shows its law");
     return in_doubt(drift, "no law fits clearly; run for longer");
 }
@@ -245,7 +247,7 @@ hs_drift hs_drift_judge(const hs_trace *trace, hs_drift_context context)
         return in_doubt(drift, context.all_failed ? NO_SURVIVOR : "it takes at least 100 steps");
     if (trace->bins[trace->count - 1].record == 0)
         return apply_rules(&(evidence){.trace = trace}, (hs_drift){0}, context);
-    const evidence e = weigh(trace, &drift);
+    const evidence e = weigh(trace, &drift, context);
     const size_t small = hs_trace_below(trace, SMALL_ERROR);
     if (has_run_away(&e) && small >= FEWEST_SAMPLES / 2)
         drift.exponent = hs_trace_exponent(trace, small);

@@ -77,6 +77,13 @@ def test_an_orbit_or_two_tell_nothing(hamsim, system, end):
     assert verdicts(hamsim, system, ["verlet", "rk4"], 0.01, end) == ["undetermined"] * 2
 
 
+@pytest.mark.parametrize("samples", [10, 1000])
+def test_a_few_chaotic_oscillations_are_no_random_walk(hamsim, samples):
+    output = f"samples = {samples};"
+    found = verdicts(hamsim, CHAOS, ["gauss(2)", "rk4"], "2*pi/400", "20*pi", output)
+    assert "random-walk" not in found
+
+
 def test_the_recipes_of_the_manual(hamsim):
     page = (ROOT / "docs" / "output.md").read_text()
     printed = []
