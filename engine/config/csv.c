@@ -385,5 +385,7 @@ bool hs_csv_parse(const char *path, char *text, hs_csv_names names, hs_csv *csv,
     const bool ok = find_header(&p) && read_header(&p) && read_rows(&p);
     hs_locale_leave(previous);
     free(p.slots);
+    if (!ok)
+        hs_decode_mend(err->message);
     return ok;
 }

@@ -89,6 +89,13 @@ bool hs_decode_is_utf8(const char *text)
     return true;
 }
 
+void hs_decode_mend(char *text)
+{
+    for (; *text; text += hs_character_at(text).length)
+        if (!hs_character_at(text).valid)
+            *text = '?';
+}
+
 static bool starts_with(const hs_text *text, const char *bytes, size_t length)
 {
     return text->length >= length && !memcmp(text->data, bytes, length);

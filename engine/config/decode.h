@@ -25,6 +25,9 @@ void hs_decode_plain(char *text);
 
 bool hs_decode_is_utf8(const char *text);
 
+/* Replaces each byte that is not UTF-8 by "?": a message may quote bad text, or cut good text. */
+void hs_decode_mend(char *text);
+
 #define HS_NOT_UTF8 "this line is not UTF-8 but in a legacy code page; save the file as UTF-8"
 
 #endif

@@ -106,7 +106,8 @@ void hs_set_unknown(const char *what, const char *word, const char *const *candi
                     hamsim_error *err)
 {
     enum { MOST_LISTED = 24 };
-    const char *near = hs_suggest(word, candidates, count);
+    /* Any one letter is a single edit from any other. */
+    const char *near = strlen(word) > 1 ? hs_suggest(word, candidates, count) : NULL;
     hs_text list = {0};
     for (size_t i = 0; i < count && i < MOST_LISTED; i++)
         hs_text_printf(&list, "%s%s", i ? ", " : "; the choices are ", candidates[i]);
@@ -127,6 +128,17 @@ static const hs_key *find_elsewhere(const char *name)
         if (!strcmp(last_name(key), name) && (!found || strlen(key->path) < strlen(found->path)))
             found = key;
     return found;
+}
+
+/* Whether the key is worth offering: a built-in model has no use for `coordinates`. */
+static bool is_open(const hs_key *key, const hs_key *group_key, const hs_setting *group)
+{
+    for (size_t i = 0; group_key == hs_key_find(NULL, "model") && i < group->count; i++) {
+        const int choice = hs_key_find(group_key, group->items[i]->name)->choice;
+        if (choice)
+            return choice == key->choice;
+    }
+    return true;
 }
 
 static bool refuse_unknown(const hs_setting *setting, const hs_key *group, const char *const *extra,
@@ -152,7 +164,7 @@ static bool refuse_unknown(const hs_setting *setting, const hs_key *group, const
     for (size_t i = 0; i < count; i++)
         names[i] = extra[i];
     for (const hs_key *key = keys; key < keys + HS_COUNT(keys); key++)
-        if (is_within(key, group) && !is_wild(key))
+        if (is_within(key, group) && !is_wild(key) && is_open(key, group, setting->parent))
             names[count++] = last_name(key);
     hs_set_unknown("key", setting->name, names, count, err);
     if (group)

@@ -1,6 +1,7 @@
 #include "engine/config/prepass.h"
 
 #include "engine/config/decode.h"
+#include "engine/config/value.h"
 #include "support/limits.h"
 
 #include <stdio.h>
@@ -210,7 +211,7 @@ static bool respell_integer(scanner *s, hs_token token, char *text)
     return end_text(s, token) != NULL;
 }
 
-/* A value without quotes: a number, a word, or an expression such as rk5(c2=0.3, alpha=1/2). */
+/* A value without quotes: a number, a key such as initial.q[0], or an expression. */
 static bool scan_bare(scanner *s)
 {
     const hs_token token = begin_token(s, HS_TOKEN_VALUE);
@@ -218,6 +219,13 @@ static bool scan_bare(scanner *s)
     for (int depth = 0; *s->now.at && !at_comment(&s->now);) {
         const char c = peek(&s->now);
         const bool after_space = kept < s->tokens->texts.length;
+        const size_t index = after_space ? 0 : hs_index_length(s->now.at);
+        if (index) {
+            hs_text_add(&s->tokens->texts, s->now.at, index);
+            s->now.at += index;
+            kept = s->tokens->texts.length;
+            continue;
+        }
         if (is_one_of(c, depth ? "\n;{}[]\"" : "\n;{}[]\",)") ||
             (!depth && after_space && in_name(&s->now) && at_next_key(s->now)))
             break;

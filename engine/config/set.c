@@ -5,6 +5,7 @@
 #include "engine/config/value.h"
 #include "support/text.h"
 
+#include <ctype.h>
 #include <string.h>
 
 /* How far a key such as "ensemble.sweep[0].count" has been followed through the tree. */
@@ -49,9 +50,16 @@ static bool enter_member(walk *w, const char *name, hamsim_error *err)
     return w->setting != NULL;
 }
 
+static bool is_name_byte(unsigned char c)
+{
+    return c >= 0x80 || isalnum(c) || c == '_' || c == '-';
+}
+
 static bool follow_name(walk *w, hamsim_error *err)
 {
-    const size_t length = strcspn(w->rest, ".[] ");
+    size_t length = 0;
+    while (is_name_byte(w->rest[length]))
+        length++;
     if (!length)
         return hs_refuse_at(w->place, err, "expected a key such as time.step or initial.q[0]");
     HS_AUTO_FREE char *name = hs_format(err, "%.*s", (int)length, w->rest);
@@ -96,15 +104,15 @@ static bool enter_item(walk *w, size_t index, bool flat, hamsim_error *err)
 
 static bool follow_index(walk *w, bool scalar_value, hamsim_error *err)
 {
-    const size_t digits = strspn(w->rest + 1, "0123456789");
-    if (!digits || w->rest[1 + digits] != ']')
+    const size_t length = hs_index_length(w->rest);
+    if (!length)
         return hs_refuse_at(w->place, err, "expected an index such as [0]");
     if (w->key->shape != HS_KEY_VALUES && w->key->shape != HS_KEY_GROUPS)
         return hs_refuse_at(w->place, err, "%s is not a list", hs_setting_key(w->setting).text);
     if (w->setting->kind == HS_SCALAR && !w->setting->name)
         return hs_refuse_at(w->place, err, "too many indexes");
     const size_t index = strtoull(w->rest + 1, NULL, 10);
-    w->rest += digits + 2;
+    w->rest += length;
     return enter_item(w, index, scalar_value && !*w->rest && w->key->shape == HS_KEY_VALUES, err);
 }
 
@@ -168,6 +176,8 @@ bool hs_config_set(hs_config *config, const char *assignment, hamsim_error *err)
         return hs_refuse_at(w.place, err, "expected KEY=VALUE, such as time.step=0.01");
     *value = '\0';
     value = trim(value + 1, " \t\r\n;");
+    if (!hs_decode_is_utf8(key))
+        return hs_refuse_at(w.place, err, "the key is not UTF-8");
     hs_decode_plain(key);
     w.rest = trim(key, " \t");
     if (!follow(&w, *value != '[' && *value != '(', err))

@@ -1,5 +1,6 @@
 #include "engine/config/setting.h"
 
+#include "engine/config/decode.h"
 #include "support/text.h"
 
 #include <stdio.h>
@@ -176,4 +177,5 @@ void hs_place_prefix(hs_place place, hamsim_error *err)
         hs_error_prefix(err, "%s:%d", place.origin->name, place.line);
     else
         hs_error_prefix(err, "%s", place.origin->name);
+    hs_decode_mend(err->message);
 }

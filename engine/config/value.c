@@ -30,6 +30,14 @@ bool hs_is_decimal(const char *text)
     return digits && !*text;
 }
 
+size_t hs_index_length(const char *text)
+{
+    if (*text++ != '[')
+        return 0;
+    const size_t digits = skip_digits(&text);
+    return digits && digits <= 9 && *text == ']' ? digits + 2 : 0;
+}
+
 bool hs_setting_quad(const hs_setting *setting, hs_quad *value, hamsim_error *err)
 {
     if (!setting)

@@ -11,6 +11,9 @@
 /* Whether the text is a plain decimal number, such as -1.5e3. */
 bool hs_is_decimal(const char *text);
 
+/* The length of the index, such as [12], with which the text begins, or 0. */
+size_t hs_index_length(const char *text);
+
 /* A number or constant expression within the range of a double, before and after rounding. */
 bool hs_setting_quad(const hs_setting *setting, hs_quad *value, hamsim_error *err);
 bool hs_setting_number(const hs_setting *setting, double *value, hamsim_error *err);

@@ -25,12 +25,11 @@ static bool split_key(sweep_key *key, hamsim_error *err)
     snprintf(key->name, sizeof key->name, "%s%.*s", is_long ? "model." : "", (int)(rest - text),
              text);
     while (*rest) {
-        const size_t digits = strspn(rest + 1, "0123456789");
-        if (*rest != '[' || !digits || digits > 9 || rest[1 + digits] != ']' ||
-            key->index_count == 2)
+        const size_t length = hs_index_length(rest);
+        if (!length || key->index_count == 2)
             return hs_refuse_setting(key->setting, err, "expected a key such as initial.q[0]");
         key->indexes[key->index_count++] = strtol(rest + 1, NULL, 10);
-        rest += digits + 2;
+        rest += length;
     }
     return true;
 }

@@ -171,6 +171,8 @@ static void test_set(void **state)
         {"", "time.stpe=1", "--set time.stpe=1: time: unknown key \"stpe\"; did you mean step?"},
         {"", "tiem.step=1", "--set tiem.step=1: unknown key \"tiem\"; did you mean time?"},
         {"", "time.step", "--set time.step: expected KEY=VALUE, such as time.step=0.01"},
+        {"", "model.\xFF=1", "--set model.?=1: the key is not UTF-8"},
+        {"", "model.a;b=1", "--set model.a;b=1: expected a key such as time.step or initial.q[0]"},
         {"", "time.step=", "--set time.step=: expected one value after ="},
         {"initial = { q = [1]; }", "initial.q[1]=2",
          "--set initial.q[1]=2: initial.q has 1 item, counted from 0"},

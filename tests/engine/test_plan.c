@@ -116,6 +116,8 @@ static void test_refusals(void **state)
         {"model=keplr", "did you mean"},
         {"model={nmae=kepler}", "did you mean name?"},
         {"model.mas=2", "unknown key \"mas\"; did you mean mass?"},
+        {"model.radius=2", "the choices are mass, mu, name"},
+        {"initial.e=0.5", "the choices are eccentricity, semi_major_axis, q, p"},
         {"model.mass=0", "model.mass: must be positive, but is 0"},
         {"model.mu=1,5", "must be one number"},
         {"model=pendulum", "orbit.cfg:2: initial.q: the model pendulum has 1 degree"},
@@ -193,7 +195,7 @@ static void test_the_product_has_the_last_key_fastest(void **state)
     write_text("two.csv", "q0,q1,p0,p1\n1,0,0,1\n2,0,0,1\n");
     const hs_plan *plan =
         plan_with("ensemble.file=two.csv & ensemble.perturb={count=5;scale=1e-9} & ensemble.sweep="
-                  "{key=model.mu;values=[1,2,3]},{key=\"initial.p[0]\";from=0;to=3;count=4}");
+                  "{key=model.mu;values=[1,2,3]},{key=initial.p[0];from=0;to=3;count=4}");
     assert_int_equal(plan->members, 2 * 3 * 4 * 5);
     assert_string_equal(plan->swept_names[0], "mu");
     assert_string_equal(plan->swept_names[1], "p0");

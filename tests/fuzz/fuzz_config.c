@@ -45,6 +45,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         require_round_trip(&config);
     } else {
         require_refusal(&err);
+        require(hs_decode_is_utf8(err.message), "a message is UTF-8");
         require(!strncmp(err.message, "/fuzz.cfg:", 10) || !strncmp(err.message, "--set ", 6),
                 "a refusal names its place");
     }
