@@ -9,6 +9,7 @@
 #include <string.h>
 
 enum { ANY_DOF = -1, MOST_BUILTINS = 64 };
+enum { SMALL_DOF = 8 }; /* up to here, a system gains from kernels compiled for its size */
 
 static const struct {
     const char *model;
@@ -130,7 +131,9 @@ bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_
     if (!hs_model_check_dof(model, n, err))
         return false;
     hs_program *program = model->private_->program;
-    if (program && !hs_program_kernels(program, hs_model_fixed_dof(n), requests, count, err))
+    const bool own_size =
+        n <= SMALL_DOF || (model->spec->min_dof == n && model->spec->max_dof == n);
+    if (program && !hs_program_kernels(program, own_size ? n : 0, requests, count, err))
         return false;
     for (size_t i = 0; i < count; i++) {
         if (!program) {

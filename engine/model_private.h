@@ -21,10 +21,4 @@ hs_model *hs_model_new(hs_isa isa, hamsim_error *err);
 /* Gives the model the built-in units of this name, and a copy of their spec. */
 bool hs_model_use_units(hs_model *model, const char *name, hamsim_error *err);
 
-/* The HS_DOF to compile for: a small system gains from kernels of its own size. */
-static inline int hs_model_fixed_dof(int n)
-{
-    return n <= 8 ? n : 0;
-}
-
 #endif

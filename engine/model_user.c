@@ -73,7 +73,7 @@ hs_model *hs_model_from_formula(const hs_formula *formula, hs_isa isa, hs_formul
     if (!model)
         return NULL;
     identify(model, "formula", hash_formula(formula));
-    return finished(model, compile(model, text, NULL, hs_model_fixed_dof((int)formula->dof), err));
+    return finished(model, compile(model, text, NULL, (int)formula->dof, err));
 }
 
 static hs_model *new_from_file(const char *path, hs_isa isa, hamsim_error *err)

@@ -32,7 +32,8 @@ static bool locate(const char *command, hs_path *file, struct stat *status)
 {
     if (strchr(command, '/'))
         return is_program(command, status) && realpath(command, file->text);
-    for (const char *at = variable("PATH") ? getenv("PATH") : "/bin:/usr/bin";; at++) {
+    const char *folders = variable("PATH");
+    for (const char *at = folders ? folders : "/bin:/usr/bin";; at++) {
         const int length = (int)strcspn(at, ":");
         hs_path path;
         snprintf(path.text, sizeof path.text, "%.*s/%s", length ? length : 1, length ? at : ".",

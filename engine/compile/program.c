@@ -182,6 +182,8 @@ static bool build(hs_program *program, hamsim_error *err)
         it->pid = 0;
     }
     hs_folder_remove(folder.text);
+    if (!ok && program->text) /* the user wrote none of it */
+        err->status = HAMSIM_ERROR_SYSTEM;
     return ok;
 }
 
@@ -279,8 +281,9 @@ bool hs_program_kernels(hs_program *program, int dof, hs_kernel_request *request
     }
     if (!complete && !build(program, err))
         return false;
-    for (size_t i = 0; i < count; i++)
-        requests[i].kernel =
-            part_for(program, dof, &requests[i], err)->unit->kernels[requests[i].shape];
+    for (size_t i = 0; i < count; i++) {
+        const hs_unit *unit = part_for(program, dof, &requests[i], err)->unit;
+        requests[i].kernel = unit ? unit->kernels[requests[i].shape] : NULL;
+    }
     return true;
 }

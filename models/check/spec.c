@@ -2,6 +2,7 @@
 
 #include "support/expr.h"
 #include "support/limits.h"
+#include "support/result_names.h"
 
 #include <math.h>
 #include <string.h>
@@ -39,37 +40,35 @@ static bool check_spelling(const char *name, const char *role, hamsim_error *err
 
 bool hs_spec_check_invariant_name(const hamsim_model_spec *spec, int index, hamsim_error *err)
 {
-    static const char *const datasets[] = {
-        "time",         "method",       "member", "dof",       "energy", "energy_error", "energy_error_max",
-        "energy_scale", "global_error", "status", "failed_at", "step",   "order",        "symplectic",
-        "evaluations",  "seconds"};
     const char *name = spec->invariants[index].name;
     if (!check_spelling(name, "an invariant", err))
         return false;
-    if (is_state(name) || is_among(name, datasets, HS_COUNT(datasets)))
-        return hs_refuse(err, "\"%s\" cannot name an invariant: the result file uses that name", name);
+    if (is_state(name) || hs_is_result_name(name))
+        return hs_refuse(err, "\"%s\" cannot name an invariant: the result file uses that name",
+                         name);
     bool taken = is_parameter(name, spec->parameters, HAMSIM_MAX_PARAMETERS) ||
                  is_parameter(name, spec->elements, HAMSIM_MAX_ELEMENTS);
     for (int i = 0; i < index; i++)
         taken = taken || strcmp(name, spec->invariants[i].name) == 0;
     return !taken ||
-           hs_refuse(err, "\"%s\" cannot name an invariant: the model already uses that name", name);
+           hs_refuse(err, "\"%s\" cannot name an invariant: the model already uses that name",
+                     name);
 }
 
 /* Parameters are keys of the config's `model` group, and elements of `initial`. */
 static bool check_parameter(const hamsim_model_spec *spec, bool element, int i, hamsim_error *err)
 {
-    static const char *const keys[] = {"name",        "source",  "library",    "hamiltonian",
-                                       "coordinates", "momenta", "parameters", "definitions",
-                                       "invariants"};
+    static const char *const keys[] = {"name",        "source",      "library",
+                                       "hamiltonian", "coordinates", "momenta",
+                                       "parameters",  "definitions", "invariants"};
     const hamsim_parameter *list = element ? spec->elements : spec->parameters, *it = &list[i];
     const char *role = element ? "an element" : "a parameter";
     if (!check_spelling(it->name, role, err))
         return false;
     if (is_parameter(it->name, list, i) ||
-        (element ? is_state(it->name) ||
-                       is_parameter(it->name, spec->parameters, HAMSIM_MAX_PARAMETERS)
-                 : is_among(it->name, keys, HS_COUNT(keys))))
+        (element
+             ? is_state(it->name) || is_parameter(it->name, spec->parameters, HAMSIM_MAX_PARAMETERS)
+             : is_among(it->name, keys, HS_COUNT(keys))))
         return hs_refuse(err, "\"%s\" cannot name %s: that name is taken", it->name, role);
     if (!isfinite(it->value))
         return hs_refuse(err, "the default of \"%s\" is not a finite number", it->name);
@@ -107,7 +106,8 @@ bool hs_spec_check(const hamsim_model_spec *s, hamsim_error *err)
         {!s->energy, "has no .energy"},
         {s->gradient && hs_spec_separable(s),
          "is separable, so it must give .dH_dq in place of .gradient"},
-        {s->gradient && (s->dH_dq || s->dH_dp), "must give .gradient or .dH_dq and .dH_dp, not both"},
+        {s->gradient && (s->dH_dq || s->dH_dp),
+         "must give .gradient or .dH_dq and .dH_dp, not both"},
         {!s->gradient && !s->dH_dq, "has no .dH_dq"},
         {!s->gradient && !s->dH_dp && !s->inverse_mass, "has neither .dH_dp nor .inverse_mass"},
         {s->dH_dp && s->inverse_mass, "must give .dH_dp or .inverse_mass, not both"},

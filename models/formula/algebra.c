@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { MOST_HALVES = 128 };
+enum { MOST_HALVES = 128, MOST_DISTRIBUTED = 16 };
 
 static hs_term power_of(int base, int halves)
 {
@@ -71,14 +71,15 @@ static int unsigned_part(hs_graph *g, int id)
     return is_negative(g, id) ? negate(g, id) : id;
 }
 
-/* A whole power goes into the factors; a root does not, as sqrt(x^2) is not x. */
+/* A whole power goes into the factors, unless it is so high that they might overflow where their
+ * product does not. A root never does, as sqrt(x^2) is not x. */
 static int raise_to(hs_graph *g, int base, int halves)
 {
     if (halves == 0)
         return hs_graph_number(g, 1);
     hs_term term = hs_algebra_term(g, base);
-    bool inside = halves % 2 == 0;
     const int whole = halves / 2;
+    bool inside = halves % 2 == 0 && abs(whole) <= MOST_DISTRIBUTED;
     for (int i = 0; inside && i < term.count; i++)
         inside = abs(term.factors[i].halves *= whole) <= MOST_HALVES;
     term.scale = powq(term.scale, whole);
@@ -152,8 +153,8 @@ static int ordered_sum(hs_graph *g, int a, int b)
     const bool opposite = is_negative(g, a) != is_negative(g, b);
     if (x == y)
         return multiply(g, hs_graph_number(g, opposite ? 0 : 2), a);
-    const int sum = hs_graph_operation(g, opposite ? HS_OP_SUBTRACT : HS_OP_ADD, x < y ? x : y,
-                                       x < y ? y : x);
+    const int sum =
+        hs_graph_operation(g, opposite ? HS_OP_SUBTRACT : HS_OP_ADD, x < y ? x : y, x < y ? y : x);
     return is_negative(g, x < y ? a : b) ? negate(g, sum) : sum;
 }
 
@@ -207,7 +208,8 @@ static int convert(hs_graph *g, const hs_expr *expr, int *ids, hs_name_resolver 
         else if (node->op == HS_OP_NUMBER)
             ids[i] = hs_graph_number(g, node->value);
         else
-            ids[i] = hs_algebra_apply(g, node->op, ids[node->a], node->b < 0 ? HS_ZERO : ids[node->b]);
+            ids[i] =
+                hs_algebra_apply(g, node->op, ids[node->a], node->b < 0 ? HS_ZERO : ids[node->b]);
         if (ids[i] < 0 || g->failed)
             return -1;
         if (!finiteq(g->nodes[ids[i]].term.scale)) {

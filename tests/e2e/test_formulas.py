@@ -71,6 +71,10 @@ def test_derivatives_are_exact(hamsim, monkeypatch):
         "(Q * P)**2.5 / Q**1.5",
         "*".join(f"(Q+{i}/9)" for i in range(15)),
     ]
+    terms += [
+        "(1e-10 * a / (1e-10 * (1 + Q)))**50",
+        "(exp(-30 * a) / exp(-30 * a - Q / 9))**40 / 50",
+    ]
     terms += [random_expression(rng, 5, ["Q", "P"]) for _ in range(100)]
     n = len(terms)
     q, p = ([rng.uniform(0.3, 0.9) for _ in terms] for _ in range(2))

@@ -108,9 +108,9 @@ def test_the_double_pendulum_keeps_its_energy(hamsim):
 def test_the_outer_solar_system(hamsim):
     data = hamsim.run(CONFIGS / "outer_solar_system.cfg", "--set", "time.end=2e5")
     assert data["energy_error_max"][:, -1].max() < 1e-13
-    for name in ("momentum", "angular_momentum"):
-        values = data[name][:, -1, 0]
-        assert np.abs(values - values[0]).max() < 1e-14 * np.abs(values[0]).max()
+    momentum, spin = data["momentum"][:, -1, 0], data["angular_momentum"][:, -1, 0]
+    assert np.abs(momentum).max() < 1e-14 * np.abs(data["p"]).max()
+    assert np.abs(spin - spin[0]).max() < 1e-14 * np.abs(spin[0]).max()
 
     # Jupiter's year is 4333 days.
     q = data["q"][:, -1, 0]

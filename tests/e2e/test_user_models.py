@@ -295,6 +295,18 @@ def test_a_mistake_in_a_library_is_named(hamsim, old, new, message):
     assert message in hamsim("run", path, status=2).stderr
 
 
+@pytest.mark.skipif(not shutil.which("gfortran"), reason="needs a Fortran compiler")
+def test_a_library_may_be_fortran(hamsim):
+    build_library(hamsim, "hamsim_plugin_dH_dq", "unused")
+    sources = [hamsim.write("f.f90", documented("fortran", "dH_dq")), "lib.c", f"-I{ROOT}/include"]
+    command = ["gfortran", "-shared", "-fPIC", *sources, "-o", "mine.so"]
+    subprocess.run(command, cwd=hamsim.folder, check=True)
+    actual, expected = (
+        hamsim.run(config(m)) for m in ('library = "mine.so";', 'name = "pendulum";')
+    )
+    np.testing.assert_allclose(actual["q"], expected["q"], atol=1e-14)
+
+
 @pytest.mark.parametrize("key", ["source", "library"])
 @pytest.mark.parametrize("name", ["missing", ".", "a.cfg"])
 def test_a_wrong_file_is_refused(hamsim, key, name):
