@@ -56,9 +56,9 @@ static bool copy_item(const hs_tokens *tokens, const config_setting_t *from, hs_
                       hamsim_error *err)
 {
     const char *label = config_setting_name(from);
-    const hs_token *key = label ? &tokens->items[strtoul(label + 1, NULL, 10)] : NULL;
-    const char *name = key ? text_of(tokens, key) : NULL;
-    const hs_setting *twin = key ? hs_setting_find(parent, name) : NULL;
+    const hs_token *key = &tokens->items[label ? strtoul(label + 1, NULL, 10) : 0];
+    const char *name = label ? text_of(tokens, key) : NULL;
+    const hs_setting *twin = label ? hs_setting_find(parent, name) : NULL;
     if (twin)
         return hs_refuse_at(key->place, err, "%s is given twice; the first is at %s:%d",
                             hs_setting_key(twin).text, twin->place.origin->name, twin->place.line);
@@ -72,7 +72,7 @@ static bool copy_item(const hs_tokens *tokens, const config_setting_t *from, hs_
         hs_setting_add(parent, name, kind, kind == HS_SCALAR ? text_of(tokens, value) : NULL, err);
     if (!to)
         return false;
-    to->place = (key ? key : value)->place;
+    to->place = (label ? key : value)->place;
     return copy_items(tokens, from, to, err);
 }
 

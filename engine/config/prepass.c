@@ -185,13 +185,24 @@ static bool scan_name(scanner *s)
     return end_text(s, token) && push(s, token);
 }
 
-/* Semicolons are optional, so in `a = 1 b = 2` the first value ends before b. */
+/* Semicolons are optional, so a value may run into the next key, as in `a = 1 b = 2`. */
 static bool at_next_key(cursor c)
 {
     while (in_name(&c))
         advance(&c);
     skip_spaces(&c);
     return is_one_of(peek(&c), "=:");
+}
+
+/* Whether what follows a space is no part of the value before it, which ended in `last`. The list
+ * [1 -2] lacks a comma, and must not be read as [-1]. */
+static bool starts_anew(const scanner *s, char last)
+{
+    cursor next = s->now;
+    advance(&next);
+    const bool is_sign = is_one_of(peek(&s->now), "+-") && !is_one_of(peek(&next), " \t");
+    return (in_list(s) && is_sign && !is_one_of(last, "+-*/^")) ||
+           (in_name(&s->now) && at_next_key(s->now));
 }
 
 /* Rewrites libconfig's 10L and 0xFF, in the last text, as decimals. */
@@ -216,6 +227,7 @@ static bool scan_bare(scanner *s)
 {
     const hs_token token = begin_token(s, HS_TOKEN_VALUE);
     size_t kept = token.text;
+    char last = ' ';
     for (int depth = 0; *s->now.at && !at_comment(&s->now);) {
         const char c = peek(&s->now);
         const bool after_space = kept < s->tokens->texts.length;
@@ -227,13 +239,15 @@ static bool scan_bare(scanner *s)
             continue;
         }
         if (is_one_of(c, depth ? "\n;{}[]\"" : "\n;{}[]\",)") ||
-            (!depth && after_space && in_name(&s->now) && at_next_key(s->now)))
+            (!depth && after_space && starts_anew(s, last)))
             break;
         depth += (c == '(') - (c == ')');
         if (!take(s))
             return false;
-        if (!is_one_of(c, " \t"))
+        if (!is_one_of(c, " \t")) {
             kept = s->tokens->texts.length;
+            last = c;
+        }
     }
     s->tokens->texts.length = kept;
     char *text = end_text(s, token);

@@ -12,8 +12,7 @@
 typedef struct walk {
     const char *rest;
     hs_setting *setting;
-    const hs_key *key;
-    bool unknown; /* the key is not in the table, as hs_keys_check will report */
+    const hs_key *key; /* NULL at the top, and after an unknown key, which hs_keys_check reports */
     hs_place place;
 } walk;
 
@@ -37,7 +36,6 @@ static bool enter_member(walk *w, const char *name, hamsim_error *err)
                                                    : "%s is a value, and has no keys within it",
                             hs_setting_key(group).text);
     const hs_key *key = hs_key_find(w->key, name);
-    w->unknown = !key;
     if (key && key->choice && (key->shape != HS_KEY_GROUP || !*w->rest))
         remove_rivals(group, w->key, key);
     if (key && !strcmp(key->path, "output.interval")) /* an interval is linear spacing */
@@ -119,7 +117,7 @@ static bool follow_index(walk *w, bool scalar_value, hamsim_error *err)
 static bool follow(walk *w, bool scalar_value, hamsim_error *err)
 {
     bool ok = follow_name(w, err);
-    while (ok && *w->rest && !w->unknown) {
+    while (ok && *w->rest && w->key) {
         if (*w->rest == '[') {
             ok = follow_index(w, scalar_value, err);
         } else {
@@ -130,17 +128,18 @@ static bool follow(walk *w, bool scalar_value, hamsim_error *err)
     return ok;
 }
 
-/* Within a list, `a` and `a, b` both parse. */
+/* A key that takes a list needs no brackets: within ours, `a` and `a, b` both parse. */
 static bool assign_parsed(hs_config *config, const walk *w, const char *value, hamsim_error *err)
 {
-    HS_AUTO_FREE char *text = hs_format(err, "value = [%s\n]", value);
+    const bool bracket = w->key->shape == HS_KEY_VALUES || w->key->shape == HS_KEY_GROUPS;
+    HS_AUTO_FREE char *text = hs_format(err, bracket ? "value = [%s\n]" : "value = %s", value);
     hs_setting *root = text ? hs_config_parse(config, w->place.origin, text, err) : NULL;
     if (!root)
         return false;
-    hs_setting *list = root->items[0];
-    const bool ok = root->count == 1 && list->count;
+    hs_setting *parsed = root->items[0];
+    const bool ok = root->count == 1 && (!bracket || parsed->count);
     if (ok)
-        hs_setting_swap(w->setting, list->count == 1 ? list->items[0] : list);
+        hs_setting_swap(w->setting, bracket && parsed->count == 1 ? parsed->items[0] : parsed);
     hs_setting_remove(root);
     return ok || hs_refuse_at(w->place, err, "expected one value after =");
 }
@@ -183,7 +182,7 @@ bool hs_config_set(hs_config *config, const char *assignment, hamsim_error *err)
     if (!follow(&w, *value != '[' && *value != '(', err))
         return false;
     const bool is_path = w.key && (w.key->shape == HS_KEY_INPUT || w.key->shape == HS_KEY_OUTPUT);
-    const bool verbatim = w.unknown || (is_path && hs_character_at(value).plain != '"');
+    const bool verbatim = !w.key || (is_path && hs_character_at(value).plain != '"');
     return (verbatim ? assign_verbatim(&w, value, err) : assign_parsed(config, &w, value, err)) &&
            hs_keys_check(config->root, err);
 }

@@ -28,7 +28,7 @@ static bool check_entries(hs_setting *A, hs_setting *b, hs_setting *c, size_t s,
         return hs_refuse_setting(c, err, "needs %zu entries, as b has", s);
     HS_AUTO_FREE double *a = hs_setting_numbers(A, err);
     HS_AUTO_FREE double *weights = a ? hs_setting_numbers(b, err) : NULL;
-    HS_AUTO_FREE double *nodes = weights ? hs_setting_numbers(c, err) : NULL;
+    HS_AUTO_FREE double *nodes = weights && c ? hs_setting_numbers(c, err) : NULL;
     for (size_t i = 0; nodes && i < s; i++) {
         double sum = 0, size = 1;
         for (size_t j = 0; j < s; j++) {

@@ -82,6 +82,7 @@ static void test_refusals_name_the_line(void **state)
         {"\ntime\n{ step = 1; };", "a.cfg:2: syntax error: expected = after \"time\""},
         {"time = { step = 0,1; };", "a.cfg:1: syntax error at \",1\": a number takes a decimal"},
         {"initial = { q = [\"1\"\n\"2\"]; };", "a.cfg:2: syntax error at \"2\": is a comma"},
+        {"initial = { q = [1 -2]; };", "syntax error at \"-2\": is a comma missing"},
         {"time = {};\n\ntime = {};", "a.cfg:3: time is given twice; the first is at a.cfg:1"},
         {"\nmethod = \x93rk4\x94;", "a.cfg:2: this line is not UTF-8"},
         {"/*\n\n*/ tiem = {};", "a.cfg:3: unknown key \"tiem\"; did you mean time?"},
@@ -145,6 +146,8 @@ static void test_set(void **state)
     static const char *const cases[][3] = {
         {"", "time.step=2*pi/400", "time = { step = \"2*pi/400\"; };\n"},
         {"", "time.step = (1+2)/3;", "time = { step = \"(1+2)/3\"; };\n"},
+        {"", "initial.q=1 - 2, 3 * -4", "initial = { q = [\"1 - 2\", \"3 * -4\"]; };\n"},
+        {"", "time.step=1 -2", "time = { step = \"1 -2\"; };\n"},
         {"", "time.step=(1/3)", "time = { step = \"1/3\"; };\n"},
         {"time = { end = 1; }", "time.steps=5", "time = { steps = 5; };\n"},
         {"output = { samples = 9; spacing = log; }", "output.interval=1",
@@ -173,7 +176,7 @@ static void test_set(void **state)
         {"", "time.step", "--set time.step: expected KEY=VALUE, such as time.step=0.01"},
         {"", "model.\xFF=1", "--set model.?=1: the key is not UTF-8"},
         {"", "model.a;b=1", "--set model.a;b=1: expected a key such as time.step or initial.q[0]"},
-        {"", "time.step=", "--set time.step=: expected one value after ="},
+        {"", "time.step=", "--set time.step=: syntax error: expected a value after ="},
         {"initial = { q = [1]; }", "initial.q[1]=2",
          "--set initial.q[1]=2: initial.q has 1 item, counted from 0"},
     };
