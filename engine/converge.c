@@ -130,14 +130,14 @@ static double largest_global_error(const trial *run, size_t method)
 
 /* A few roundings of the state are always round-off. Up to Brouwer's steps^(3/2) of them may be,
  * and are taken to be if the error has stopped falling as it should. */
-static bool is_round_off(const hs_convergence_row *row, const hs_convergence_row *before, int order,
-                         double size, double reference_error)
+static hs_row_status judge_row(const hs_convergence_row *row, const hs_convergence_row *before,
+                               int order, double size, double reference_error)
 {
     const double rounding = DBL_EPSILON * size;
-    if (row->error <= fmax(8 * rounding, 4 * reference_error))
-        return true;
     const bool stalled = before && (before->status == HS_ROW_ROUND_OFF || row->order < order - 0.5);
-    return stalled && row->error <= rounding * (100 + pow((double)row->steps, 1.5));
+    if (row->error <= rounding * (stalled ? 100 + pow((double)row->steps, 1.5) : 8))
+        return HS_ROW_ROUND_OFF;
+    return row->error <= 4 * reference_error ? HS_ROW_UNRESOLVED : HS_ROW_GOOD;
 }
 
 static void fill_row(const survey *all, const trial *run, size_t method, int halving)
@@ -157,11 +157,10 @@ static void fill_row(const survey *all, const trial *run, size_t method, int hal
         return;
     row->error = all->study->exact ? largest_global_error(run, method)
                                    : largest_distance(run, method, &all->reference);
-    if (before && before->error > 0 && row->error > 0)
+    if (before && before->error > 0 && row->error > 0 && row->steps > before->steps)
         row->order = log2(before->error / row->error);
-    if (is_round_off(row, before, tried->traits.order, largest_distance(run, method, NULL),
-                     all->study->reference_error))
-        row->status = HS_ROW_ROUND_OFF;
+    row->status = judge_row(row, before, tried->traits.order, largest_distance(run, method, NULL),
+                            all->study->reference_error);
 }
 
 static bool measure_rows(survey *all)

@@ -8,7 +8,8 @@ enum { HS_MAX_HALVINGS = 30 };
 
 typedef enum hs_row_status {
     HS_ROW_GOOD,
-    HS_ROW_ROUND_OFF, /* the error is the arithmetic's or the reference's, not the method's */
+    HS_ROW_ROUND_OFF,  /* the error is the arithmetic's, not the method's */
+    HS_ROW_UNRESOLVED, /* the reference's own error is about as large */
     HS_ROW_NOT_FINITE,
     HS_ROW_NOT_CONVERGED,
 } hs_row_status;

@@ -63,9 +63,11 @@ static balance D(const level *at, int j)
 
 static bool holds_at_every_stage(const level *at, balance (*condition)(const level *, int))
 {
-    for (int i = 0; i < at->t->s; i++)
-        if (!holds(at, condition(at, i)))
+    for (int i = 0; i < at->t->s; i++) {
+        const balance sum = condition(at, i);
+        if (!holds(at, sum) || noise(at, sum) > 1e-6Q) /* so much noise would let anything pass */
             return false;
+    }
     return true;
 }
 

@@ -93,6 +93,14 @@ static void claims_no_order_that_it_cannot_resolve(void **state)
     assert_ok(hs_order_find(method, false, &order, &err), err);
     assert_int_equal(order.order, 32);
     assert_false(order.exact);
+
+    /* Nor may huge rounded entries, whose errors dwarf the conditions, pass for a high order. */
+    const char *const huge = "123456789012345.6";
+    const hs_named_tableau noisy = {"mine", 2, (const char *[]){huge, huge, "0", huge},
+                                    (const char *[]){"1/2", "1/2"}};
+    HS_AUTO_FREE hs_method *mine = parse_with("mine", &noisy);
+    assert_ok(hs_order_find(mine, false, &order, &err), err);
+    assert_true(order.order <= 1);
 }
 
 static void separable_order_can_be_higher(void **state)

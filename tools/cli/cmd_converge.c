@@ -15,6 +15,7 @@ static const struct {
 } statuses[] = {
     [HS_ROW_GOOD] = {"good", "", false},
     [HS_ROW_ROUND_OFF] = {"round-off", "  round-off", false},
+    [HS_ROW_UNRESOLVED] = {"unresolved", "  within the reference's error", false},
     [HS_ROW_NOT_FINITE] = {"not-finite", "  failed: the state turned non-finite", true},
     [HS_ROW_NOT_CONVERGED] = {"not-converged", "  failed: the stages did not converge", true},
 };

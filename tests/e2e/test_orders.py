@@ -1,0 +1,158 @@
+"""Every method shows its order in an actual run.
+
+Right coefficients wrongly composed, and wrong stage times, pass every test of the tableau.
+"""
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+SPLITTINGS = {
+    "verlet": 2,
+    "yoshida4": 4,
+    "mclachlan4": 4,
+    "blanes_moan4": 4,
+    "yoshida6": 6,
+    "blanes_moan6": 6,
+    "kahan_li8": 8,
+    "sofroniou10": 10,
+    "triple_jump(yoshida4)": 6,
+    "symmetrize(blanes_moan4)": 4,
+}
+
+FAMILIES = {  # how far the order is below 2s
+    "gauss": 0,
+    "radau_ia": 1,
+    "radau_iia": 1,
+    "radau_ib": 1,
+    "radau_iib": 1,
+    "lobatto_iiia": 2,
+    "lobatto_iiib": 2,
+    "lobatto_iiic": 2,
+}
+
+GENERAL = {
+    "euler": 1,
+    "heun": 2,
+    "kutta3": 3,
+    "ssprk3": 3,
+    "rk4": 4,
+    "rk38": 4,
+    "dopri5": 5,
+    "dop853": 8,
+    "rk5a": 5,
+    "rk5b": 5,
+    "rk5c": 5,
+    "rk5(c2=0.7, alpha=1)": 5,
+    "midpoint": 2,
+    "symplectic_euler": 1,
+    "pair(heun)": 2,
+    "pair(ssprk3)": 2,
+    "pair(rk4)": 4,
+    "pair(rk5a)": 5,
+    "pair(rk5b)": 5,
+    "pair(rk5c)": 5,
+    "pair(lobatto_iiia(2))": 2,
+    "pair(lobatto_iiia(3))": 4,
+    "pair(lobatto_iiib(2))": 2,
+    "pair(heun, lobatto_iiia(2))": 2,
+    "pair(rk4, rk38)": 2,
+    "symplectic_adjoint(ssprk3)": 2,
+    "symplectic_adjoint(rk4)": 4,
+    "symmetric_adjoint(ssprk3)": 3,
+    "symplectic_average(kutta3)": 4,
+    "symplectic_average(rk5c)": 6,
+    "symmetric_average(rk4)": 4,
+    "symmetrize(euler)": 2,
+    "symmetrize(kutta3)": 4,
+    "symmetrize(symplectic_euler)": 2,
+    "symmetrize(pair(rk5c))": 6,
+    "triple_jump(midpoint)": 4,
+    "triple_jump(pair(lobatto_iiia(3)))": 6,
+} | {f"{name}({s})": 2 * s - less for name, less in FAMILIES.items() for s in range(2, 6)}
+
+
+def formula(hamiltonian):
+    return f'model = {{ hamiltonian = "{hamiltonian}"; coordinates = ["q"]; momenta = ["p"]; }};'
+
+
+START = "initial = { q = [1.1]; p = [0.4]; };"
+DRIVEN = formula("p^2/2 - cos(q) - q*cos(2*t + 0.3)") + START
+FORCED = formula("p^2/2 - q*cos(t)") + START
+
+# The error of an ensemble is its largest, which no lucky cancellation makes small.
+SWEEP = 'ensemble = { sweep = ( { key = "initial.q[0]"; from = 0.7; to = 1.4; count = 4; } ); };'
+KEPLER = 'model = { name = "kepler"; }; initial = { q = [1, 0]; p = [0.2, 1.1]; };'
+COUPLED = formula("(q^2 + 1 + sin(t)/2)*(p^2 + 1)/2") + START
+
+PROBLEMS = {
+    "autonomous": (KEPLER + SWEEP, GENERAL | SPLITTINGS),
+    "driven": (DRIVEN + SWEEP, GENERAL | SPLITTINGS),
+    "non-separable": (COUPLED + SWEEP, GENERAL),
+}
+
+# Its error of order 5 is so small that the one of order 6 outweighs it down to round-off.
+BETWEEN_ORDERS = {"pair(rk5b)"}
+
+
+def converge(hamsim, model, end, names, halvings=10):
+    methods = ", ".join(f'"{name}"' for name in names)
+    config = f"{model} methods = ({methods}); time = {{ step = {end}; end = {end}; }};"
+    path = hamsim.write("orders.cfg", config)
+    return hamsim.json("converge", path, "--halvings", halvings, status=None)["methods"]
+
+
+def observed_order(method):
+    """From the finest pair of steps whose errors are well clear of round-off."""
+    rows = [row for row in method["rows"] if row["order"] is not None and row["error"] > 3e-14]
+    return rows[-1]["order"] if rows else 0
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_observed_orders(hamsim, problem):
+    """A high order shows in a narrow window above round-off, which one span of time may miss."""
+    model, orders = PROBLEMS[problem]
+    unseen = {name: [] for name in orders}
+    for end in [2, 3, 1.25, 1.75, 2.5]:
+        for method in converge(hamsim, model, end, unseen) if unseen else []:
+            name, observed = method["name"], observed_order(method)
+            assert method["order"] == orders[name]
+            unseen[name].append(observed)
+            if -0.3 <= observed - orders[name] <= 0.3 + (name in BETWEEN_ORDERS):
+                del unseen[name]
+    assert unseen == {}
+
+
+def test_orders_under_a_pure_force(hamsim):
+    """Few order conditions act on so simple a problem, so a method may also do better."""
+    orders = GENERAL | SPLITTINGS
+    observed = {m["name"]: observed_order(m) for m in converge(hamsim, FORCED, 6, orders)}
+    assert {name: p for name, p in observed.items() if p < orders[name] - 0.3} == {}
+
+
+def test_orders_too_high_to_observe_reach_round_off(hamsim):
+    names = [f"{name}({s})" for name in FAMILIES for s in range(6, 17)]
+    for method in converge(hamsim, DRIVEN, 4, names, halvings=6):
+        assert method["rows"][-1]["error"] < 2e-14, method["name"]
+
+
+def test_time_dependent_solutions_are_right(hamsim):
+    """The orders above are against Gauss, and this is Gauss against the truth."""
+    run = 'method = "gauss(8)"; time = { step = 0.125; end = 4; };'
+    forced = hamsim.run(FORCED + run)
+    t = forced["time"]
+    assert np.allclose(forced["q"].ravel(), 2.1 + 0.4 * t - np.cos(t), rtol=0, atol=1e-14)
+
+    def field(t, y):
+        return [y[1], np.cos(2 * t + 0.3) - np.sin(y[0])]
+
+    truth = solve_ivp(field, (0, 4), [1.1, 0.4], "DOP853", rtol=1e-13, atol=1e-13).y[:, -1]
+    driven = hamsim.run(DRIVEN + run)
+    assert np.allclose([driven[x][-1].item() for x in "qp"], truth, rtol=0, atol=1e-11)
+
+
+def test_every_name_is_covered(hamsim):
+    lines = hamsim("list", "methods").stdout.splitlines()
+    listed = {line.split()[0].split("(")[0] for line in lines if line.startswith("  ")}
+    assert len(listed) > 30
+    assert listed <= {name.split("(")[0] for name in GENERAL | SPLITTINGS}
