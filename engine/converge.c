@@ -25,8 +25,7 @@ typedef struct survey {
 
 static void trial_free(trial *run)
 {
-    if (run->simulation)
-        hs_simulation_free(run->simulation);
+    hs_simulation_free(run->simulation);
     free(run->q);
     free(run->p);
     free(run->global_error);
@@ -190,15 +189,20 @@ static double finest_step(const hs_plan *plan, int halvings)
     return ldexp(step, -halvings);
 }
 
-static bool run_reference(survey *all, trial *run, hs_plan_method *reference, double cost)
+/* Keeps only the end states. */
+static bool run_reference(survey *all, trial *run, hs_plan_method reference, double cost)
 {
-    if (!trial_run(run, all, reference, 1, cost))
-        return false;
-    return trial_status(run, 0) == HS_ROW_GOOD ||
-           hs_fail(all->err, HAMSIM_ERROR_TRAJECTORY,
-                   "the reference solution, %s with step %g, failed; try a smaller time.step, or "
-                   "an earlier time.end if the solution is singular",
-                   reference->name, reference->step);
+    const bool ran = trial_run(run, all, &reference, 1, cost);
+    const bool good = ran && trial_status(run, 0) == HS_ROW_GOOD;
+    hs_simulation_free(run->simulation);
+    run->simulation = NULL;
+    run->plan.methods = NULL;
+    if (ran && !good)
+        return hs_fail(all->err, HAMSIM_ERROR_TRAJECTORY,
+                       "the reference solution, %s with step %g, failed; try a smaller time.step, "
+                       "or an earlier time.end if the solution is singular",
+                       reference.name, reference.step);
+    return good;
 }
 
 /* Gauss, of order 16 or that of the best method, at a quarter of the finest step. */
@@ -222,12 +226,10 @@ static bool make_reference(survey *all)
     const double cost = ldexp(1, study->rows + 1);
     all->total += 1.5 * cost;
     AUTO_TRIAL trial check = {0};
-    if (!run_reference(all, &check, &coarse, cost / 2) ||
-        !run_reference(all, &all->reference, &fine, cost))
+    if (!run_reference(all, &check, coarse, cost / 2) ||
+        !run_reference(all, &all->reference, fine, cost))
         return false;
     study->reference_error = largest_distance(&check, 0, &all->reference);
-    hs_simulation_free(all->reference.simulation); /* it points to `fine`; the states stay */
-    all->reference.simulation = NULL;
     return true;
 }
 

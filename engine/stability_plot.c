@@ -89,7 +89,7 @@ static bool draw_region(hs_figure *figure, const hs_stability *stability, const 
 static bool draw_oscillator(hs_figure *figure, const hs_method *method, const char *title,
                             hamsim_error *err)
 {
-    double h[STEPS + 1], radius[STEPS + 1];
+    double h[STEPS + 1] = {0}, radius[STEPS + 1] = {0};
     const double longest = 10;
     for (int k = 0; k <= STEPS; k++)
         h[k] = longest * k / STEPS;
@@ -112,7 +112,7 @@ bool hs_stability_plot(const hs_method *method, const hs_profile *profile, const
     HS_AUTO_FIGURE hs_figure *figure = hs_figure_new(err);
     if (!figure || (method->partitioned && !draw_oscillator(figure, method, name, err)))
         return false;
-    for (int half = 0; half < profile->halves; half++)
+    for (int half = 0; half < 2 && half < profile->halves; half++)
         if (!draw_region(figure, &profile->stability[half],
                          method->partitioned ? titles[half] : name, err))
             return false;

@@ -52,4 +52,6 @@ void hs_method_symmetric_adjoint(const hs_method *phi, hs_method *star)
     hs_method_inherit(phi, star);
     hs_tableau_symmetric_adjoint(&phi->p, &star->p);
     hs_tableau_symmetric_adjoint(&phi->q, &star->q);
+    hs_tableau_flush(&star->p);
+    hs_tableau_flush(&star->q);
 }

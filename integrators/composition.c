@@ -66,8 +66,6 @@ bool hs_method_symmetrize(const hs_method *phi, hs_method *result, hamsim_error 
     if (!star)
         return false;
     hs_method_symmetric_adjoint(phi, star);
-    hs_tableau_flush(&star->p);
-    hs_tableau_flush(&star->q);
     return compose((substep[]){{star, 0.5Q}, {phi, 0.5Q}}, 2, result, err);
 }
 

@@ -142,8 +142,6 @@ bool hs_method_test_symmetric(const hs_method *method, bool *symmetric, hamsim_e
     if (!star)
         return false;
     hs_method_symmetric_adjoint(method, star);
-    hs_tableau_flush(&star->p);
-    hs_tableau_flush(&star->q);
     return hs_method_test_equal(method, star, symmetric, err);
 }
 

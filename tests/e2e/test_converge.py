@@ -134,12 +134,12 @@ def test_a_chaotic_orbit_outruns_its_reference(hamsim):
     config = hamsim.write(
         "a.cfg",
         """model = { name = "double_pendulum"; }; initial = { q = [2.5, 0.5]; p = [0, 0]; };
-        method = "rk4"; time = { step = 0.05; end = 1000; };""",
+        method = "rk4"; time = { step = 0.05; end = 300; };
+        ensemble = { perturb = { count = 8; scale = 1e-3; seed = 1; }; };""",
     )
     study = hamsim.json("converge", config, "--halvings", 0)
     assert study["reference"]["error"] > 0.1
-    (row,) = study["methods"][0]["rows"]
-    assert (row["status"] == "unresolved") == (row["error"] <= 4 * study["reference"]["error"])
+    assert column(study["methods"][0], "status") == ["unresolved"]
 
 
 def test_a_failed_row_does_not_stop_the_rest(hamsim):
