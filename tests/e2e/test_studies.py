@@ -1,5 +1,6 @@
 """Verdicts on real runs, and the recipes of the manual."""
 
+import os
 import re
 import subprocess
 import sys
@@ -25,6 +26,7 @@ def verdicts(*args, **options):
     return [method["drift"] for method in study(*args, **options)]
 
 
+@pytest.mark.skipif(os.environ.get("HAMSIM_SANITIZED") == "1", reason="long")
 @pytest.mark.parametrize("spacing", ["linear", "log"])
 def test_rk5c_drifts_and_its_pair_does_not(hamsim, spacing):
     output = f'samples = 1000; spacing = "{spacing}";'
