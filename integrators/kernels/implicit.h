@@ -190,31 +190,51 @@ HAMSIM_INLINE void hs_remember(const hs_frame *f, const hs_stages *x, int part)
     }
 }
 
-/* sum += weights . L, for increments that have been remembered. */
-HAMSIM_INLINE void hs_add_increments(const hs_frame *f, const real *L, const double *weights,
-                                     real *sum)
+/* y += weight L, with the rounding error added to `error`. A step of these methods can be as large as
+ * the state, and a plain sum of its increments would be the largest source of round-off. */
+HAMSIM_INLINE void hs_add_exactly(real *y, real *error, real weight, real L)
 {
-    for (int j = 0; j < f->lanes->coefficients->stages; j++)
-        EACH_DOF (i, f)
-            sum[i] = real_fma(real_of(weights[j]), hs_stage(f, L, j, i), sum[i]);
+    const real old = *y;
+    *y = real_fma(weight, L, old);
+    *error += real_fma(weight, L, old - *y);
 }
 
+/* From the increments that have just been remembered. */
 HAMSIM_INLINE void hs_implicit_update(const hs_frame *f, const hs_stages *x)
 {
     const hs_coefficients *method = f->lanes->coefficients;
-    HS_ARRAY(dq, f, 1);
-    HS_ARRAY(dp, f, 2);
+    const real *Lq = hs_memory(f, x, 0, HS_FIRST_PART), *Lp = hs_memory(f, x, 0, HS_P);
+    HS_ARRAY(q, f, 1);
+    HS_ARRAY(p, f, 2);
+    HS_ARRAY(dq, f, 3);
+    HS_ARRAY(dp, f, 4);
     EACH_DOF (i, f) {
+        q[i] = f->q[i];
+        p[i] = f->p[i];
         dq[i] = HS_QUADRATIC ? f->p_error[i] : f->q_error[i];
         dp[i] = f->p_error[i];
     }
-    hs_add_increments(f, hs_memory(f, x, 0, HS_FIRST_PART), method->update[HS_Q], dq);
-    hs_add_increments(f, hs_memory(f, x, 0, HS_P), method->update[HS_P], dp);
+    for (int j = 0; j < method->stages; j++) {
+        const real for_q = real_of(method->update[HS_Q][j]), for_p = real_of(method->update[HS_P][j]);
+        EACH_DOF (i, f) {
+            if (HS_QUADRATIC)
+                dq[i] = real_fma(for_q, hs_stage(f, Lp, j, i), dq[i]);
+            else
+                hs_add_exactly(&q[i], &dq[i], for_q, hs_stage(f, Lq, j, i));
+            hs_add_exactly(&p[i], &dp[i], for_p, hs_stage(f, Lp, j, i));
+        }
+    }
     EACH_DOF (i, f) {
-        if (HS_QUADRATIC)
-            dq[i] = real_fma(f->lanes->step * f->w[i], f->p[i] + dq[i], f->q_error[i]);
-        hs_accumulate(&f->q[i], &f->q_error[i], dq[i]);
-        hs_accumulate(&f->p[i], &f->p_error[i], dp[i]);
+        if (HS_QUADRATIC) {
+            const real hw = f->lanes->step * f->w[i], bend = dq[i];
+            dq[i] = f->q_error[i];
+            hs_add_exactly(&q[i], &dq[i], hw, f->p[i]);
+            dq[i] = real_fma(hw, bend, dq[i]);
+        }
+        hs_accumulate(&q[i], &f->q_error[i], dq[i]);
+        hs_accumulate(&p[i], &f->p_error[i], dp[i]);
+        f->q[i] = q[i];
+        f->p[i] = p[i];
     }
 }
 
