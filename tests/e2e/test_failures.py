@@ -1,0 +1,44 @@
+"""A trajectory that fails is reported with its time, and the others go on."""
+
+import numpy as np
+import pytest
+
+
+@pytest.mark.parametrize("energy_every", [0, 1])
+def test_the_time_of_an_overflow(hamsim, isa, energy_every):
+    """Each step of Euler's method multiplies |(q, p)|^2 by 1 + h^2 = 2."""
+    config = f"""model = {{ name = "oscillator"; }}; initial = {{ q = 1; p = 0; }};
+        methods = ("euler", "verlet"); time = {{ step = 1; steps = 3000; }};
+        output = {{ samples = 1; energy_every = {energy_every}; }};
+        ensemble = {{ sweep = ({{ key = "initial.q[0]"; values = [1, "2^100", 0]; }}); }};"""
+    data = hamsim.run(config, status=3)
+    assert data["status"].tolist() == [[1, 1, 0], [0, 0, 0]]
+    overflows = np.array([1024, 824]) * (1 if energy_every else 2)
+    np.testing.assert_allclose(data["failed_at"][0, :2], overflows, atol=1)
+    assert np.isnan(data["q"][-1, 0, :2]).all() and np.isnan(data["energy"][-1, 0, :2]).all()
+    assert np.isfinite(data["q"][-1, 0, 2]).all() and np.isfinite(data["q"][-1, 1]).all()
+
+
+def test_stages_without_a_solution(hamsim, isa):
+    """With q0 = 0, the stage solves Q = q + h p/2 + h^2 (Q^2 - Q)/4, which for h = 1 and p = 0 has
+    no real root once q > 25/16. The other starts are bounded and never get there."""
+    config = """model = { name = "henon_heiles"; }; method = "midpoint";
+        initial = { q = [0, 0]; p = [0, 0]; }; time = { step = 1; steps = 50; };
+        ensemble = { sweep = ({ key = "initial.q[1]"; values = [5, 0.1, 0.2]; }); };"""
+    done = hamsim("run", hamsim.write("a.cfg", config), status=3)
+    assert "converge" in done.stderr and "t = 1" in done.stderr and "step" in done.stderr
+    data = hamsim.run(config, status=3)
+    assert data["status"].tolist() == [[2, 0, 0]]
+    assert data["failed_at"][0, 0] == 1
+    assert np.isfinite(data["q"][:, 0, 1:]).all() and np.isnan(data["q"][1:, 0, 0]).all()
+    alone = hamsim.run(config.replace("5, 0.1, 0.2", "0.1"))
+    assert alone["q"][:, 0, 0].tobytes() == data["q"][:, 0, 1].tobytes()
+
+
+def test_a_system_too_large_for_newton_fails_cleanly(hamsim):
+    data = hamsim.run(
+        """model = { name = "fput"; }; initial = { particles = 1000; mode = 900; };
+           method = "midpoint"; time = { step = 5; steps = 10; };""",
+        status=3,
+    )
+    assert (data["status"][0, 0], data["failed_at"][0, 0]) == (2, 5)

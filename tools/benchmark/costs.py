@@ -1,0 +1,191 @@
+"""hamsim against itself and against the machine: threads, overheads, limits and growth."""
+
+import os
+import shutil
+from dataclasses import replace
+
+import numpy as np
+from measure import Bench, Result, Trial, heading, judge, row
+from problems import HENON_HEILES, HENON_HEILES_FORMULA, KEPLER_FORMULA, TAU, Problem, kepler
+from programs import OUTPUT, ROOT, hamsim, last_run, peak_megabytes, program
+
+COLUMNS = ("what", "measured", "target")
+STEP = TAU / 200
+MPIRUN = (
+    "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo"
+)
+
+
+def chain(particles: int, steps: int) -> str:
+    system = f'model = {{ name = "fput"; beta = 1; }}; initial = {{ particles = {particles}; }};'
+    return Problem("fput", system, 0.1 * steps, samples=1).config("blanes_moan4", 0.1)
+
+
+def cloud(bodies: int, steps: int) -> str:
+    q, p = np.random.default_rng(1).normal(size=(2, 3 * bodies)).tolist()
+    system = 'model = { name = "nbody"; G = 1e-3; softening = 0.1; };'
+    system += f"initial = {{ q = {q}; p = {p}; }};"
+    return Problem("nbody", system, 1e-3 * steps, samples=1).config("blanes_moan4", 1e-3)
+
+
+def threads(bench: Bench) -> None:
+    heading("Two cores against one", *COLUMNS)
+    ensemble = kepler(4096, 1000, samples=16).config("rk4", STEP)
+    unequal = 'methods=("verlet", "rk4", "pair(rk5c)", "gauss(8)")'
+    for what, config, settings, target in (
+        ("4096 Kepler orbits, `rk4`", ensemble, (), 1.85),
+        (
+            "256 orbits, four methods of unequal cost",
+            kepler(256, 1000, 16).config("rk4", STEP),
+            (unequal,),
+            1.85,
+        ),
+        ("one system of 256 bodies", cloud(256, 8000), (), 0),
+        ("one chain of 65536 particles", chain(65536, 4000), (), 0),
+    ):
+        bench.ratio(what, hamsim(config, *settings), hamsim(config, *settings, threads=2), target)
+    program_with_mpi = str(ROOT / "build/tests/hamsim-mpi")
+    ranks = [(*MPIRUN.split(), "-n", n, program_with_mpi) for n in "12"]
+    longer = kepler(4096, 5000, samples=16).config("rk4", STEP)
+    bench.ratio("4096 orbits, MPI ranks", *(hamsim(longer, launcher=r) for r in ranks), low=1.8)
+
+
+def writing(bench: Bench, what: str, config: str, *settings: str) -> None:
+    ours = hamsim(config, *settings, threads=2, read_error=False)
+    ours()
+    bare = program("floors.c", "write", OUTPUT.stat().st_size, OUTPUT)
+    bench.ratio(f"writing every step, share of a bare HDF5 write: {what}", bare, ours, low=0.7)
+
+
+def first_run(config: str, *settings: str) -> Trial:
+    def trial() -> Result:
+        shutil.rmtree(os.environ["XDG_CACHE_HOME"], ignore_errors=True)
+        return hamsim(config, *settings)()
+
+    return trial
+
+
+def milliseconds(bench: Bench, what: str, trial: Trial, target: float) -> None:
+    judge(f"{what}, ms", [1000 * r.seconds for r in bench.alternate(trial)[0]], high=target)
+
+
+def overheads(bench: Bench) -> None:
+    heading("Overheads", *COLUMNS)
+    for method, members, orbits in (
+        ("gauss(8)", 1, 5e4),
+        ("gauss(8)", 1024, 100),
+        ("rk5c", 1, 5e4),
+        ("rk5c", 1024, 1000),
+    ):
+        config = kepler(members, orbits, samples=16).config(method, STEP)
+        what = (
+            f"time with `energy_every = 1` over 0: `{method}`, {members} orbit{'s' * (members > 1)}"
+        )
+        bench.ratio(what, hamsim(config, "output.energy_every=1"), hamsim(config), high=1.25)
+
+    dense = kepler(1024, 40, samples=8000).config("rk4", STEP)
+    writing(bench, "1024 orbits", dense, "output.global_error=false")
+    writing(bench, "1024 orbits, with `global_error`", dense)
+    writing(
+        bench,
+        "one orbit",
+        kepler(1, 4e4, samples=8_000_000).config("rk4", STEP),
+        "output.global_error=false",
+    )
+
+    tiny = kepler(1, 1, samples=1).config("rk4", STEP)
+    state = "initial={ q = [0.4, 0]; p = [0, 2]; }"
+    milliseconds(bench, "a whole run of 200 steps", hamsim(tiny), 20)
+    milliseconds(
+        bench, "the same with a formula, first time", first_run(tiny, KEPLER_FORMULA, state), 2000
+    )
+    milliseconds(bench, "the same with a formula, later", hamsim(tiny, KEPLER_FORMULA, state), 50)
+
+
+def formulas(bench: Bench) -> None:
+    heading("A formula's speed over the built-in model's", *COLUMNS)
+    orbit = replace(
+        kepler(1, 1),
+        system='model = { name = "kepler"; }; initial = { q = [0.4, 0]; p = [0, 2]; };',
+    )
+    perturbed = "ensemble.perturb={ count = 1024; scale = 1e-3; }"
+    for problem, formula in ((orbit, KEPLER_FORMULA), (HENON_HEILES, HENON_HEILES_FORMULA)):
+        for what, method, steps, settings in (
+            ("one orbit", "gauss(8)", 1e7, ()),
+            ("1024 orbits", "rk4", 3e5, (perturbed,)),
+        ):
+            config = replace(problem, end=steps * STEP, samples=16).config(method, STEP)
+            hamsim(config, formula, *settings, "time.steps=1", "output.samples=1")()
+            built_in, compiled = hamsim(config, *settings), hamsim(config, formula, *settings)
+            bench.ratio(f"{problem.name}, {what}, `{method}`", built_in, compiled, low=0.9)
+
+
+def growth(bench: Bench) -> None:
+    heading("Growth", *COLUMNS)
+    bench.ratio(
+        "time, chain of 4096 over 1024 particles",
+        hamsim(chain(4096, 10**5)),
+        hamsim(chain(1024, 10**5)),
+    )
+    bench.ratio("time, 256 over 64 bodies", hamsim(cloud(256, 10**4)), hamsim(cloud(64, 10**4)))
+    million, tenth, brief = (
+        kepler(n, orbits, 1).config("rk4", STEP)
+        for n, orbits in ((10**6, 50), (10**5, 50), (10**6, 5))
+    )
+    bench.ratio("time, 10^6 over 10^5 members", hamsim(million), hamsim(tenth))
+    bench.ratio("time, 10^4 over 10^3 steps of 10^6 members", hamsim(million), hamsim(brief))
+    judge("peak MB, 10^6 members", [peak_megabytes(brief)])
+    judge("peak MB, 10^5 members", [peak_megabytes(tenth)])
+    for orbits in (100, 1000):
+        config = kepler(4096, orbits, samples=orbits).config("rk4", STEP)
+        judge(
+            f"peak MB, 4096 members, {orbits} orbits and samples",
+            [peak_megabytes(config)],
+            high=100,
+        )
+
+
+def limits(bench: Bench) -> None:
+    heading("The ensemble kernel against the CPU: ns for one member", "what", "measured", "")
+    steps, forces = 4096 * 200 * 200, 5
+    ours = hamsim(kepler(4096, 200, samples=1).config("mclachlan4", STEP))
+    trials = (
+        ours,
+        program("floors.c", "fma", 100 * steps),
+        program("floors.c", "root", forces * steps),
+    )
+    names = ("a Kepler step of `mclachlan4`", "100 multiply-adds", "5 square roots and divisions")
+    for name, results in zip(names, bench.alternate(*trials), strict=True):
+        judge(name, [1e9 * r.seconds / steps for r in results])
+
+
+def iterations(_: Bench) -> None:
+    heading(
+        "Implicit methods on Kepler, e = 0.6, h = 2π/200",
+        "method",
+        "sweeps a step",
+        "evaluations a step",
+        "ns a step, alone",
+        "ns a step, in an ensemble",
+    )
+    names = [
+        "pair(rk4)",
+        "pair(rk5a)",
+        "pair(rk5b)",
+        "pair(rk5c)",
+        "symplectic_average(rk5c)",
+        "radau_iib(3)",
+        "pair(lobatto_iiia(3))",
+        "midpoint",
+        "gauss(3)",
+        "gauss(8)",
+    ]
+    for name in names:
+        alone = hamsim(kepler(1, 2e4, samples=1).config(name, STEP))()
+        sweeps, evaluations = (
+            last_run(dataset)[0] / 4e6 for dataset in ("iterations", "evaluations")
+        )
+        perturbed = "ensemble.perturb={ count = 256; scale = 1e-3; }"
+        together = hamsim(kepler(1, 400, samples=1).config(name, STEP), perturbed)()
+        nanoseconds = (1e9 * alone.seconds / 4e6, 1e9 * together.seconds / (256 * 8e4))
+        row(f"`{name}`", f"{sweeps:.1f}", f"{evaluations:.1f}", *(f"{x:.0f}" for x in nanoseconds))

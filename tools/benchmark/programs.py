@@ -1,0 +1,98 @@
+"""Running hamsim, from a config to a file, and the compiled peers."""
+
+import functools
+import json
+import os
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+from measure import Result, Trial
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+HAMSIM = os.environ.get("HAMSIM", str(ROOT / "build" / "hamsim"))
+WORK = ROOT / "build" / "bench"
+OUTPUT = WORK / "bench.h5"
+
+PEER_FLAGS = ["-O3", "-march=native", "-fno-math-errno"]
+LIBRARIES = {
+    "odeint.cpp": [],
+    "gsl.c": ["-lgsl", "-lgslcblas"],
+    "sundials.c": ["-lsundials_arkode", "-lsundials_nvecserial"],
+    "floors.c": [f"-I{ROOT}/include", "-I/usr/include/hdf5/serial", "-lhdf5_serial"],
+}
+
+
+def output_of(*command: str | Path) -> str:
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def clear_outputs() -> None:
+    for path in WORK.glob("bench.*h5*"):
+        path.unlink()
+    os.sync()
+
+
+def hamsim(
+    config: str,
+    *settings: str,
+    threads: int = 1,
+    launcher: tuple[str, ...] = (HAMSIM,),
+    read_error: bool = True,
+) -> Trial:
+    """The whole process is timed: start-up, file, checkpoint and closing table."""
+
+    def trial() -> Result:
+        clear_outputs()
+        (WORK / "bench.cfg").write_text(config)
+        command = [*launcher, "run", "bench.cfg", "-o", OUTPUT.name, "--threads", str(threads)]
+        command += [word for setting in settings for word in ("--set", setting)]
+        started = time.perf_counter()
+        subprocess.run(command, cwd=WORK, check=True, stdout=subprocess.DEVNULL)
+        seconds = time.perf_counter() - started
+        if not read_error:
+            return Result(seconds)
+        with h5py.File(OUTPUT) as file:
+            return Result(seconds, float(np.abs(file["energy_error"][()]).max()))
+
+    return trial
+
+
+def peak_megabytes(config: str, *settings: str) -> float:
+    """Through GNU time, as a child of this process would inherit its peak."""
+    report = WORK / "memory.txt"
+    launcher = ("/usr/bin/time", "-f", "%M", "-o", str(report), HAMSIM)
+    hamsim(config, *settings, launcher=launcher, read_error=False)()
+    return int(report.read_text()) / 1000
+
+
+def last_run(dataset: str) -> list[float]:
+    with h5py.File(OUTPUT) as file:
+        return [float(x) for x in file[dataset][()]]
+
+
+@functools.cache
+def compiled(source: str) -> Path:
+    program = WORK / Path(source).stem
+    compiler = "g++" if source.endswith(".cpp") else "gcc"
+    output_of(compiler, *PEER_FLAGS, HERE / source, "-o", program, *LIBRARIES[source], "-lm")
+    return program
+
+
+def program(source: str, *arguments: object) -> Trial:
+    def trial() -> Result:
+        clear_outputs()
+        seconds, error = output_of(compiled(source), *map(str, arguments)).split()
+        return Result(float(seconds), float(error))
+
+    return trial
+
+
+def explicit_tableau(method: str) -> list[float]:
+    """The rows of A below the diagonal, then b, then c."""
+    tableau = json.loads(output_of(HAMSIM, "method", method, "--json"))
+    below = [a for i, row in enumerate(tableau["A"]) for a in row[:i]]
+    return [*below, *tableau["b"], *tableau["c"]]

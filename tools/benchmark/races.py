@@ -1,0 +1,75 @@
+"""hamsim against its peers, on one thread."""
+
+from measure import Bench, Trial, heading
+from problems import DOUBLE_PENDULUM, HENON_HEILES, SOLAR_SYSTEM, TAU, Problem, kepler, pendulum
+from programs import explicit_tableau, hamsim, program
+from python_peers import heyoka, rebound_with
+
+COLUMNS = ("work", "peer", "hamsim, s", "peer, s", "energy errors", "speed ratio", "target")
+STEPS_PER_ORBIT = 200
+
+
+def same_work(
+    problem: Problem, members: int, method: str, source: str, variant: str = ""
+) -> tuple[Trial, Trial]:
+    step = TAU / STEPS_PER_ORBIT
+    tableau = explicit_tableau(method) if method == "rk5c" else []
+    work = (problem.name, members, step, round(problem.end / step), problem.samples)
+    return hamsim(problem.config(method, step)), program(source, method + variant, *work, *tableau)
+
+
+def ensembles(bench: Bench) -> None:
+    heading("Ensembles, the same method", *COLUMNS)
+    scale = 1 if bench.wide_vectors else 0.5
+    orbits = kepler(4096, 100, samples=16)
+    for method, target in (("mclachlan4", 20), ("rk4", 10), ("rk5c", 10)):
+        ours, theirs = same_work(orbits, 4096, method, "odeint.cpp")
+        bench.race(f"4096 Kepler orbits, `{method}`", ours, "Odeint", theirs, target * scale, True)
+    ours, theirs = same_work(pendulum(4096, 50, samples=16), 4096, "mclachlan4", "odeint.cpp")
+    bench.race("4096 pendulums, `mclachlan4`", ours, "Odeint", theirs, 10 * scale, True)
+    ours, theirs = same_work(orbits, 4096, "mclachlan4", "odeint.cpp", " in blocks")
+    peer = "Odeint, 32 orbits as one vectorised state"
+    bench.race("4096 Kepler orbits, `mclachlan4`", ours, peer, theirs, None, True)
+
+
+def single(bench: Bench) -> None:
+    heading("One orbit, the same method", *COLUMNS)
+    for method, peer, source, orbits in (
+        ("rk4", "Odeint", "odeint.cpp", 1e5),
+        ("rk5c", "Odeint", "odeint.cpp", 1e5),
+        ("mclachlan4", "Odeint", "odeint.cpp", 1e5),
+        ("rk4", "GSL", "gsl.c", 2e4),
+        ("rk4", "SUNDIALS ERKStep", "sundials.c", 2e4),
+    ):
+        ours, theirs = same_work(kepler(1, orbits, samples=128), 1, method, source)
+        bench.race(f"Kepler, {orbits:.0f} orbits, `{method}`", ours, peer, theirs, 1, True)
+
+
+def accurate(bench: Bench) -> None:
+    heading("At an energy error no worse than the peer's", *COLUMNS)
+    scale = 1 if bench.wide_vectors else 0.5
+    orbit = kepler(1, 1e5)
+    for work, problem, method, step, target in (
+        ("one Kepler orbit", orbit, "gauss(8)", TAU / 40, 2.5 * scale),
+        ("one Henon-Heiles orbit", HENON_HEILES, "gauss(8)", TAU / 8, 2 * scale),
+        ("1024 Kepler orbits", kepler(1024, 1000, samples=97), "gauss(8)", TAU / 48, 2 * scale),
+        ("outer Solar System", SOLAR_SYSTEM, "gauss(8)", 800, 1.5),
+        ("double pendulum, as a formula", DOUBLE_PENDULUM, "gauss(8)", 1 / 16, 1.5),
+    ):
+        ours = hamsim(problem.config(method, step))
+        bench.race(
+            f"{work}, `{method}`, h = {step:.4g}", ours, "heyoka", heyoka(problem), target, False
+        )
+    step = TAU / 48
+    ours, theirs = hamsim(orbit.config("gauss(8)", step)), rebound_with(orbit, "ias15")
+    work = f"one Kepler orbit, `gauss(8)`, h = {step:.4g}"
+    bench.race(work, ours, "REBOUND IAS15", theirs, 30 * scale, False)
+
+
+def whfast(bench: Bench) -> None:
+    heading("The outer Solar System at moderate accuracy", *COLUMNS)
+    for days, corrector, step in ((200, 0, 2500), (200, 11, 2000)):
+        theirs = rebound_with(SOLAR_SYSTEM, "whfast", days, safe_mode=0, corrector=corrector)
+        peer = f"REBOUND WHFast, h = {days}" + (f", corrector {corrector}" if corrector else "")
+        ours = hamsim(SOLAR_SYSTEM.config("gauss(8)", step))
+        bench.race(f"`gauss(8)`, h = {step}", ours, peer, theirs, None, False)

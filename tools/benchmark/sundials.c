@@ -1,0 +1,37 @@
+/* SUNDIALS' ERKStep with the tableau of rk4 and a fixed step, on one Kepler orbit; see problem.h.
+ */
+#include "problem.h"
+
+#include <arkode/arkode_erkstep.h>
+#include <nvector/nvector_serial.h>
+
+static int rate(sunrealtype t, N_Vector y, N_Vector out, void *unused)
+{
+    (void)t, (void)unused;
+    kepler_rate(NV_DATA_S(y), NV_DATA_S(out));
+    return 0;
+}
+
+int main(int argc, char **argv)
+{
+    (void)argc;
+    const work w = work_from(argv);
+    double c[] = {0, 0.5, 0.5, 1}, b[] = {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6};
+    double A[16] = {[4] = 0.5, [9] = 0.5, [14] = 1}, y[4], t, error = 0;
+    SUNContext context;
+    SUNContext_Create(0, &context);
+    kepler_start(value_of(&w, 0), y);
+    N_Vector state = N_VMake_Serial(4, y, context);
+    void *stepper = ERKStepCreate(rate, 0, state, context);
+    ERKStepSetTable(stepper, ARKodeButcherTable_Create(4, 4, 0, c, A, b, NULL));
+    ERKStepSetFixedStep(stepper, w.step);
+    ERKStepSetMaxNumSteps(stepper, -1);
+    const double started = now();
+    for (long sample = 1; sample <= w.samples; sample++) {
+        const long steps = w.steps / w.samples * sample;
+        if (ERKStepEvolve(stepper, (double)steps * w.step, state, &t, ARK_NORMAL) < 0)
+            return 1;
+        error = fmax(error, kepler_error(y[0], y[1], y[2], y[3]));
+    }
+    return report(started, error);
+}
