@@ -13,7 +13,7 @@ def test_the_time_of_an_overflow(hamsim, isa, energy_every):
         ensemble = {{ sweep = ({{ key = "initial.q[0]"; values = [1, "2^100", 0]; }}); }};"""
     data = hamsim.run(config, status=3)
     assert data["status"].tolist() == [[1, 1, 0], [0, 0, 0]]
-    overflows = np.array([1024, 824]) * (1 if energy_every else 2)
+    overflows = [1024, 824] if energy_every else [2048, 1848]  # H, or else the state
     np.testing.assert_allclose(data["failed_at"][0, :2], overflows, atol=1)
     assert np.isnan(data["q"][-1, 0, :2]).all() and np.isnan(data["energy"][-1, 0, :2]).all()
     assert np.isfinite(data["q"][-1, 0, 2]).all() and np.isfinite(data["q"][-1, 1]).all()

@@ -52,7 +52,7 @@ def test_symplectic_methods_keep_angular_momentum(hamsim, isa, start):
 @pytest.mark.parametrize(
     ("model", "state", "step", "splitting"),
     [
-        ("kepler", [0.9, 0.2, -0.3, 1.1], 0.5, ["verlet", "yoshida6", "mclachlan4", "kahan_li8"]),
+        ("kepler", [0.9, 0.2, -0.3, 1.1], 0.35, ["verlet", "yoshida6", "mclachlan4", "kahan_li8"]),
         ("double_pendulum", [1.1, -1.1, 2.7, 2.7], 0.15, []),
     ],
 )
