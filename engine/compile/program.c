@@ -87,8 +87,7 @@ static bool write_sources(const hs_program *program, const char *folder, hamsim_
             return false;
     return (!program->text || write_text(folder, "formula.c", program->text, err)) &&
            write_text(folder, "unit.c",
-                      "_Static_assert(sizeof model == sizeof(hamsim_model_spec), \"\"); "
-                      "/* a model file must define: static const hamsim_model_spec model */\n"
+                      "_Static_assert(sizeof model == sizeof(hamsim_model_spec), \"\");\n"
                       "#include \"integrators/kernels/after_model.h\"\n",
                       err);
 }
@@ -163,6 +162,18 @@ static bool install(hs_program *program, const char *folder, part *it, hamsim_er
            hs_fail(err, HAMSIM_ERROR_SYSTEM, "cannot load the compiled model: %s", dlerror());
 }
 
+/* The first line of unit.c asks for the spec, so an error there is about its absence. */
+static void explain_failure(const hs_program *program, const char *folder, hamsim_error *err)
+{
+    if (program->text) /* the user wrote none of it */
+        err->status = HAMSIM_ERROR_SYSTEM;
+    const hs_path place = hs_folder_file(folder, "unit.c:1:");
+    const char *line = strchr(err->message, '\n');
+    if (!program->text && line && strncmp(line + 1, place.text, strlen(place.text)) == 0)
+        hs_refuse(err, "%s must define `static const hamsim_model_spec model = { ... };`",
+                  program->path.text);
+}
+
 /* Compiles every part that is not loaded. */
 static bool build(hs_program *program, hamsim_error *err)
 {
@@ -182,8 +193,8 @@ static bool build(hs_program *program, hamsim_error *err)
         it->pid = 0;
     }
     hs_folder_remove(folder.text);
-    if (!ok && program->text) /* the user wrote none of it */
-        err->status = HAMSIM_ERROR_SYSTEM;
+    if (!ok)
+        explain_failure(program, folder.text, err);
     return ok;
 }
 

@@ -2,6 +2,7 @@
 
 #include "support/limits.h"
 
+#include <stdio.h>
 #include <string.h>
 
 enum { UNPARSED = -1, BEING_PARSED = -2 };
@@ -32,7 +33,12 @@ static bool refuse_unknown(const hs_scope *scope, const hs_expr *expr, const hs_
     for (size_t i = 0; i < scope->count; i++)
         known[i] = scope->symbols[i].name;
     /* Any one letter is a single edit from any other, which would make a poor suggestion. */
-    hs_expr_refuse_name(expr, name, known, name->length > 1 ? scope->count : 0, scope->graph->err);
+    hamsim_error *err = scope->graph->err;
+    hs_expr_refuse_name(expr, name, known, name->length > 1 ? scope->count : 0, err);
+    const size_t used = strlen(err->message);
+    if (err->message[used - 1] != '?')
+        snprintf(err->message + used, sizeof err->message - used,
+                 "; declare it in the model's coordinates, momenta, parameters or definitions");
     return false;
 }
 
@@ -102,7 +108,8 @@ static bool check_symbol(const hs_scope *scope, size_t i)
                          symbol->name, symbol->role);
     if (i > 0 && compare_names(symbol - 1, symbol) == 0) {
         const bool ordered = symbol[-1].order < symbol->order;
-        const hs_symbol *first = ordered ? symbol - 1 : symbol, *second = ordered ? symbol : symbol - 1;
+        const hs_symbol *first = ordered ? symbol - 1 : symbol,
+                        *second = ordered ? symbol : symbol - 1;
         *scope->place = second->name;
         return hs_refuse(err, "\"%s\" cannot name %s: it is already %s", second->name, second->role,
                          first->role);

@@ -136,7 +136,7 @@ def test_awkward_models_raise_no_false_alarm(hamsim, source, starts):
         (built_in("pendulum", '"length"', '"mass"'), SWING, "name is taken"),
         (built_in("kepler", '"angular_momentum"', '"time"'), SWING, "cannot name an invariant"),
         ("#include <hamsim/model.h>\n\nreal f(real q) { return sine(q); }", SWING, r"mine\.c:3:"),
-        ("int unrelated;", SWING, "static const hamsim_model_spec model"),
+        ("int unrelated;", SWING, r"mine\.c must define"),
     ],
     ids=lambda value: "" if "\n" in value else value,
 )

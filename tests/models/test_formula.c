@@ -106,6 +106,7 @@ static void points_at_the_fault(void **state)
     static const char *const cases[][2] = {
         {"px^2/(2*mas)",
          "column 9 of \"px^2/(2*mas)\": unknown name \"mas\"; did you mean \"mass\"?"},
+        {"px^2 + g*y", "unknown name \"g\"; declare it"},
         {"px^2 + x/(y - y)", "column 9"},
         {"px^2 + 1e400*x", "range of a double"},
         {"px^2 + (-2)^x", "positive base"},
