@@ -42,7 +42,8 @@ def test_a_locale_with_decimal_commas_changes_nothing(hamsim):
     command = ["localedef", "-i", "de_DE", "-f", "ISO-8859-1", folder / "de_DE"]
     if not shutil.which("localedef") or subprocess.run(command, capture_output=True).returncode:
         pytest.skip("cannot make a German locale")
-    german = {"LOCPATH": str(folder), "LC_ALL": "de_DE"}
+    # With LOCPATH set, glibc's newlocale leaks its search path.
+    german = {"LOCPATH": str(folder), "LC_ALL": "de_DE", "ASAN_OPTIONS": "detect_leaks=0"}
     assert_same_bits(hamsim.run(ORBIT, env=german), hamsim.run(ORBIT))
 
 
