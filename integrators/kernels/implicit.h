@@ -9,7 +9,8 @@
  */
 #include "integrators/kernels/convergence.h"
 
-/* Sums over this many stages or fewer are compiled one by one, without a loop. */
+/* Sums over this many stages or fewer are compiled one by one, without a loop. It is also the pitch
+ * of such a method's matrices. */
 enum { HS_UNROLLED_STAGES = 8 };
 
 /* Stage arrays; an index [2] is HS_Q or HS_P. */
@@ -25,10 +26,9 @@ typedef struct hs_stages {
 /* fresh = one part's stages, from the first `count` increments. The even and the odd terms are
  * summed apart, to halve the latency. */
 HAMSIM_INLINE void hs_place_from(const hs_frame *f, const hs_stages *x, int part,
-                                 const double *matrix, int count)
+                                 const double *matrix, int pitch, int count)
 {
     const hs_coefficients *method = f->lanes->coefficients;
-    const int pitch = count <= HS_UNROLLED_STAGES && method->pitch == 8 ? 8 : method->pitch;
     const real *L = x->L[HS_QUADRATIC ? HS_P : part];
     const real *y = part == HS_Q ? f->q : f->p, *error = part == HS_Q ? f->q_error : f->p_error;
     EACH_DOF (i, f) {
@@ -53,17 +53,19 @@ HAMSIM_INLINE void hs_place_from(const hs_frame *f, const hs_stages *x, int part
 
 HAMSIM_INLINE void hs_place(const hs_frame *f, const hs_stages *x, int part, const double *matrix)
 {
-    const int live = f->lanes->coefficients->live;
+    const hs_coefficients *method = f->lanes->coefficients;
 #ifndef HS_NO_UNROLLING
-    HS_UNROLL
-    for (int count = HS_UNROLLED_STAGES; count > 0; count--) {
-        if (live == count) {
-            hs_place_from(f, x, part, matrix, count);
-            return;
+    if (x->groups * HS_GROUP <= HS_UNROLLED_STAGES) {
+        HS_UNROLL
+        for (int count = HS_UNROLLED_STAGES; count > 0; count--) {
+            if (method->live == count || count == 1) {
+                hs_place_from(f, x, part, matrix, HS_UNROLLED_STAGES, count);
+                return;
+            }
         }
     }
 #endif
-    hs_place_from(f, x, part, matrix, live);
+    hs_place_from(f, x, part, matrix, method->pitch, method->live);
 }
 
 HAMSIM_INLINE real hs_stage_time(const hs_frame *f, double t, int group)
@@ -312,6 +314,16 @@ static void hs_implicit_advance(const hs_lanes *lanes, const hs_team *team, int6
 {
     hs_frame f = hs_frame_of(lanes, team, 1);
     const int groups = (lanes->coefficients->stages + HS_GROUP - 1) / HS_GROUP;
+#if HS_LAYOUT == HS_STAGES && HS_SMALL && HAMSIM_LANES > 2
+    /* Each sweep waits for the one before, so a trip through memory would be felt in full. */
+    enum { GROUPS = HS_UNROLLED_STAGES / HS_GROUP };
+    if (groups == GROUPS) {
+        real registers[HS_IMPLICIT_STAGE_ARRAYS * GROUPS * HS_DOF] = {0};
+        const hs_stages x = hs_stages_in(registers, GROUPS, HS_DOF);
+        hs_implicit_steps(&f, &x, first, last);
+        return;
+    }
+#endif
     const hs_stages x = hs_stages_in(f.scratch + HS_SCRATCH_ARRAYS * f.size, groups, f.size);
     hs_implicit_steps(&f, &x, first, last);
 }
