@@ -2,8 +2,8 @@
 #ifndef HS_ENGINE_MERGE_H
 #define HS_ENGINE_MERGE_H
 
-#include "engine/run/notes.h"
 #include "support/files.h"
+#include "support/notes.h"
 
 #include <signal.h>
 

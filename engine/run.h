@@ -6,8 +6,8 @@
 #define HS_ENGINE_RUN_H
 
 #include "engine/plan.h"
-#include "engine/run/notes.h"
 #include "output/form.h"
+#include "support/notes.h"
 
 #include <signal.h>
 

@@ -3,7 +3,7 @@
 #define HS_ENGINE_STEPPER_H
 
 #include "engine/model.h"
-#include "integrators/batch.h"
+#include "integrators/stepping/batch.h"
 
 typedef struct hs_stepper {
     hs_scheme *scheme;

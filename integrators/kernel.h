@@ -1,4 +1,5 @@
-/* What a step kernel is given, and what it offers. integrators/batch.c is the one caller. */
+/* What a step kernel is given, and what it offers. integrators/stepping/batch.c is the one caller.
+ */
 #ifndef HS_INTEGRATORS_KERNEL_H
 #define HS_INTEGRATORS_KERNEL_H
 
@@ -7,8 +8,9 @@
 
 #include <stdint.h>
 
-/* A method's coefficients, rounded (integrators/scheme.c). Those that carry the step are in `timed`
- * tables. The equation for p has a minus sign, which is folded into its timed coefficients.
+/* A method's coefficients, rounded (integrators/stepping/scheme.c). Those that carry the step are
+ * in `timed` tables. The equation for p has a minus sign, which is folded into its timed
+ * coefficients.
  *
  * Where the model has inverse_mass, explicit and implicit methods are in second-order form: the
  * stages of p are eliminated, and the q coefficients act on the forces. */

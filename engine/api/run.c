@@ -1,8 +1,8 @@
 #include "engine/api/handles.h"
 
 #include "build_config.h"
+#include "engine/analysis/summary.h"
 #include "engine/run.h"
-#include "engine/summary.h"
 
 const char *hamsim_version(void)
 {

@@ -3,9 +3,9 @@
 #ifndef HS_ENGINE_RUN_PLACE_H
 #define HS_ENGINE_RUN_PLACE_H
 
-#include "engine/run/notes.h"
 #include "output/form.h"
 #include "support/files.h"
+#include "support/notes.h"
 
 /* Suffixes to a result's name. */
 #define HS_DRAFT ".hamsim-tmp"

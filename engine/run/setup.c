@@ -113,7 +113,7 @@ bool hs_run_estimate(hs_run *run, hs_run_needs *needs, hamsim_error *err)
     if (!hs_file_check_output(run->path.text, &obstacle) ||
         !hs_place_check_room(run->path.text, needs->file, &obstacle))
         hs_note(run->options.notes, HS_WARNING, "%s", obstacle.message);
-    return hs_cost_equalize(run->plan, err);
+    return hs_cost_equalize(run->plan, run->options.notes, err);
 }
 
 /* The tasks of a job array that were all given one -o would replace each other's work. */
@@ -133,7 +133,7 @@ static bool check_not_a_sibling(const hs_run *run, hamsim_error *err)
 
 static bool build_simulation(hs_run *run, hamsim_error *err)
 {
-    if (!hs_run_check_memory(run, err) || !hs_cost_equalize(run->plan, err))
+    if (!hs_run_check_memory(run, err) || !hs_cost_equalize(run->plan, run->options.notes, err))
         return false;
     run->simulation = hs_simulation_new(run->plan, run->members.first, run->members.count,
                                         run->options.threads, err);

@@ -192,8 +192,8 @@ HAMSIM_INLINE void hs_remember(const hs_frame *f, const hs_stages *x, int part)
     }
 }
 
-/* y += weight L, with the rounding error added to `error`. A step of these methods can be as large as
- * the state, and a plain sum of its increments would be the largest source of round-off. */
+/* y += weight L, with the rounding error added to `error`. A step of these methods can be as large
+ * as the state, and a plain sum of its increments would be the largest source of round-off. */
 HAMSIM_INLINE void hs_add_exactly(real *y, real *error, real weight, real L)
 {
     const real old = *y;
@@ -217,7 +217,8 @@ HAMSIM_INLINE void hs_implicit_update(const hs_frame *f, const hs_stages *x)
         dp[i] = f->p_error[i];
     }
     for (int j = 0; j < method->stages; j++) {
-        const real for_q = real_of(method->update[HS_Q][j]), for_p = real_of(method->update[HS_P][j]);
+        const real for_q = real_of(method->update[HS_Q][j]),
+                   for_p = real_of(method->update[HS_P][j]);
         EACH_DOF (i, f) {
             if (HS_QUADRATIC)
                 dq[i] = real_fma(for_q, hs_stage(f, Lp, j, i), dq[i]);

@@ -4,7 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-/* A longer function is called rather than inlined: the call is then cheap, and the copies are not. */
+/* A longer function is called rather than inlined: the call is then cheap, and the copies are not.
+ */
 enum { MOST_INLINED = 400 };
 
 bool hs_emitter_init(hs_emitter *e, hs_graph *algebra)
@@ -141,7 +142,8 @@ static void emit_statement(const function *f, int id)
     } else if (id == (sine < cosine ? sine : cosine)) {
         hs_text_printf(text, "    const real_sine_cosine s%d = real_sincos(%s);\n", id,
                        operand_of(f, node->a).text);
-        hs_text_printf(text, "    const real v%d = s%d.sin, v%d = s%d.cos;\n", sine, id, cosine, id);
+        hs_text_printf(text, "    const real v%d = s%d.sin, v%d = s%d.cos;\n", sine, id, cosine,
+                       id);
     }
 }
 
@@ -153,7 +155,8 @@ static bool survey(const function *f, int *operations)
         const hs_node *node = &f->nodes[id];
         const double number = (double)node->term.scale;
         if (node->tally && node->term.scale != 0 && (!isfinite(number) || number == 0))
-            return hs_refuse(code->err, "a constant in the formula is beyond the range of a double");
+            return hs_refuse(code->err,
+                             "a constant in the formula is beyond the range of a double");
         *operations += is_computed(f, id);
         if (is_computed(f, id) && is_trigonometric(node))
             f->sincos[node->a][node->op == HS_OP_COS] = id;

@@ -13,7 +13,7 @@ typedef struct translation {
     hs_graph graph;
     hs_scope scope;
     hs_emitter emitter;
-    hs_text fields; /* of the spec */
+    hs_text fields;               /* of the spec */
     int *variables, *derivatives; /* q, then p, then t */
 } translation;
 
@@ -121,7 +121,8 @@ static bool write_invariants(translation *t)
         snprintf(name, sizeof name, "invariant%zu", i);
         if (root < 0 || !hs_emit_function(&t->emitter, name, &root, 1, 1))
             return false;
-        hs_text_printf(&t->fields, "    .invariants[%zu] = {\"%s\", %s},\n", i, invariant->name, name);
+        hs_text_printf(&t->fields, "    .invariants[%zu] = {\"%s\", %s},\n", i, invariant->name,
+                       name);
     }
     return true;
 }
@@ -136,7 +137,8 @@ static char *write_spec(translation *t, hamsim_error *err)
                        t->emitter.constant_count);
     }
     for (size_t i = 0; i < t->formula->parameter_count; i++)
-        hs_text_printf(&t->fields, "    .parameters[%zu] = {\"%s\"},\n", i, t->formula->parameters[i]);
+        hs_text_printf(&t->fields, "    .parameters[%zu] = {\"%s\"},\n", i,
+                       t->formula->parameters[i]);
     HS_AUTO_FREE char *fields = hs_text_finish(&t->fields, err);
     if (!fields)
         return NULL;
@@ -157,7 +159,8 @@ static char *translate(translation *t, hs_formula_place *place, hamsim_error *er
     const int energy = hs_scope_parse(&t->scope, t->formula->hamiltonian);
     if (energy < 0)
         return NULL;
-    if (!differentiate(t, energy) || !write_field(t, "energy", &energy, 0) || !write_derivatives(t)) {
+    if (!differentiate(t, energy) || !write_field(t, "energy", &energy, 0) ||
+        !write_derivatives(t)) {
         *place = t->formula->hamiltonian;
         return NULL;
     }

@@ -2,9 +2,9 @@
 #include "models/formula/graph.h"
 
 typedef struct value {
-    int id;         /* in the code */
+    int id; /* in the code */
     bool needed;
-    bool is_angle;  /* then its sine and cosine are in the code too */
+    bool is_angle; /* then its sine and cosine are in the code too */
     int sine, cosine;
 } value;
 
@@ -136,9 +136,9 @@ static int lower_product(const lowering *l, const hs_term *term)
         return HS_ZERO;
     for (int i = 0; i < count; i++) {
         const hs_term part = hs_algebra_term(l->algebra, ids[i]);
-        const int id = i == 0 ? lower_constant(l, &part)
-                              : power(l->code, l->values[part.factors[0].base].id,
-                                      part.factors[0].halves);
+        const int id =
+            i == 0 ? lower_constant(l, &part)
+                   : power(l->code, l->values[part.factors[0].base].id, part.factors[0].halves);
         pieces[i] = (piece){id, l->algebra->nodes[ids[i]].tally, l->code->nodes[id].latency};
     }
     qsort(pieces, count, sizeof *pieces, compare_pieces);

@@ -1,5 +1,5 @@
 /* The drift estimator on synthetic errors of known kinds, each with many seeds. */
-#include "engine/drift.h"
+#include "engine/analysis/drift.h"
 #include "tests/check.h"
 
 #include <float.h>

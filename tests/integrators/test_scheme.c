@@ -1,6 +1,6 @@
 /* Rounded coefficients meet the symplecticity conditions exactly. Sums of two or three doubles are
  * exact in binary128, which is how that is checked. */
-#include "integrators/scheme.h"
+#include "integrators/stepping/scheme.h"
 
 #include "tests/check.h"
 

@@ -1,4 +1,4 @@
-#include "engine/converge.h"
+#include "engine/analysis/converge.h"
 #include "engine/cost.h"
 #include "output/plot/figure.h"
 #include "tools/cli/command.h"
@@ -103,13 +103,19 @@ static void show_progress(double fraction)
     fprintf(stderr, "\r%3.0f%% of the steps", 100 * fraction);
 }
 
+static void print_warning(void *context, hs_note_level level, const char *text)
+{
+    (void)context, (void)level;
+    print_note("warning: %s", text);
+}
+
 static int converge(const arguments *args, hs_plan *plan, int halvings, int threads)
 {
     hamsim_error err;
     const char *plot = option_value(args, PLOT);
     for (size_t i = 0; i < plan->warning_count; i++)
-        print_note("warning: %s", plan->warnings[i]);
-    if (!hs_cost_equalize(plan, &err))
+        print_warning(NULL, HS_WARNING, plan->warnings[i]);
+    if (!hs_cost_equalize(plan, (hs_notes){print_warning, NULL}, &err))
         return print_error(&err);
     const bool terminal = isatty(STDERR_FILENO);
     HS_AUTO_FREE hs_convergence *study =
@@ -152,7 +158,7 @@ const command command_converge = {
     .operands = "FILE.cfg",
     .min_operands = 1,
     .max_operands = 1,
-    .summary = "measure errors and orders as the step is halved",
+    .summary = "Measure errors and orders as the step is halved",
     .details = "The error is the distance in (q, p) at time.end from the exact solution, or else\n"
                "from a much finer reference. It writes no result file. Keep the time short:\n\n"
                "  hamsim converge kepler.cfg --set time.end=10 --plot orders.png\n",

@@ -28,7 +28,7 @@ const command command_example = {
     .operands = "NAME",
     .min_operands = 1,
     .max_operands = 1,
-    .summary = "print a commented config to start from",
+    .summary = "Print a commented config to start from",
     .details = "`hamsim list examples` shows the names.\n\n"
                "  hamsim example kepler > kepler.cfg\n",
     .run = run,

@@ -87,7 +87,7 @@ const command command_list = {
     .name = "list",
     .operands = "[models|methods|examples]",
     .max_operands = 1,
-    .summary = "show the built-in models, methods and examples",
+    .summary = "Show the built-in models, methods and examples",
     .details = "Without an argument, it shows all three.\n\n"
                "  hamsim list methods\n",
     .run = run,

@@ -1,5 +1,5 @@
+#include "engine/analysis/stability_plot.h"
 #include "engine/plan.h"
-#include "engine/stability_plot.h"
 #include "output/plot/figure.h"
 #include "tools/cli/command.h"
 #include "tools/cli/method_report.h"
@@ -38,7 +38,7 @@ const command command_method = {
     .operands = "EXPR",
     .min_operands = 1,
     .max_operands = 1,
-    .summary = "show a method's tableau, order, structure and stability",
+    .summary = "Show a method's tableau, order, structure and stability",
     .details = "Every property is derived from the coefficients. hamsim list methods gives the\n"
                "names that EXPR may use; quote it, for the shell's sake:\n\n"
                "  hamsim method 'symplectic_average(rk5c)'\n"

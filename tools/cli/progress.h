@@ -2,7 +2,7 @@
 #ifndef HS_CLI_PROGRESS_H
 #define HS_CLI_PROGRESS_H
 
-#include "engine/run/notes.h"
+#include "support/notes.h"
 
 typedef struct progress {
     bool quiet; /* no bar, and warnings but no notes */

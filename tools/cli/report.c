@@ -1,6 +1,6 @@
 #include "tools/cli/report.h"
 
-#include "engine/summary.h"
+#include "engine/analysis/summary.h"
 #include "support/display.h"
 #include "tools/cli/command.h"
 

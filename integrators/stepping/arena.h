@@ -2,8 +2,8 @@
 #ifndef HS_INTEGRATORS_ARENA_H
 #define HS_INTEGRATORS_ARENA_H
 
-#include "integrators/scheme.h"
-#include "integrators/system.h"
+#include "integrators/stepping/scheme.h"
+#include "integrators/stepping/system.h"
 
 /* Counts and offsets are in doubles. What a step carries over (head, state and memory) is one run
  * of `carried` doubles, so that it can be copied whole. */

@@ -1,4 +1,4 @@
-#include "engine/converge.h"
+#include "engine/analysis/converge.h"
 
 #include "engine/simulation.h"
 

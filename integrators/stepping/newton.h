@@ -2,8 +2,8 @@
 #ifndef HS_INTEGRATORS_NEWTON_H
 #define HS_INTEGRATORS_NEWTON_H
 
-#include "integrators/scheme.h"
-#include "integrators/system.h"
+#include "integrators/stepping/scheme.h"
+#include "integrators/stepping/system.h"
 
 typedef struct hs_newton hs_newton;
 

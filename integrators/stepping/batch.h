@@ -2,7 +2,7 @@
 #ifndef HS_INTEGRATORS_BATCH_H
 #define HS_INTEGRATORS_BATCH_H
 
-#include "integrators/arena.h"
+#include "integrators/stepping/arena.h"
 
 typedef struct hs_batch hs_batch;
 

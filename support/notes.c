@@ -1,4 +1,4 @@
-#include "engine/run/notes.h"
+#include "support/notes.h"
 
 #include <stdarg.h>
 #include <stdio.h>

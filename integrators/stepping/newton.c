@@ -1,7 +1,7 @@
 /* Solves L_i = h b_i f(y + sum_j mu_ij L_j) for the increments L. With them as the unknowns, the
  * rounding error of a stiff step stays near an ulp of y, whereas evaluating f once more at the
  * solved stages would magnify it by h |f'|. Vectors are [stage][part][dof]. */
-#include "integrators/newton.h"
+#include "integrators/stepping/newton.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "integrators/scheme.h"
+#include "integrators/stepping/scheme.h"
 
 #include "integrators/sequence.h"
 

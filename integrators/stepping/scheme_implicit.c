@@ -4,7 +4,7 @@
  * drifts linearly (Hairer, McLachlan and Razakarivony, "Achieving Brouwer's law with implicit
  * Runge-Kutta methods", 2008). In the increments L_j = h b_j f_j, the condition is a sum, which
  * doubles can meet exactly. */
-#include "integrators/scheme.h"
+#include "integrators/stepping/scheme.h"
 
 #include <math.h>
 

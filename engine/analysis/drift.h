@@ -3,7 +3,7 @@
 #ifndef HS_ENGINE_DRIFT_H
 #define HS_ENGINE_DRIFT_H
 
-#include "engine/trace.h"
+#include "engine/analysis/trace.h"
 
 typedef enum hs_drift_kind {
     HS_DRIFT_UNDETERMINED,

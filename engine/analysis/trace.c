@@ -1,4 +1,4 @@
-#include "engine/trace.h"
+#include "engine/analysis/trace.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "integrators/arena.h"
+#include "integrators/stepping/arena.h"
 
 #include <string.h>
 

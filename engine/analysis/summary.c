@@ -1,4 +1,4 @@
-#include "engine/summary.h"
+#include "engine/analysis/summary.h"
 
 #include "output/scan.h"
 

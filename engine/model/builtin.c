@@ -1,4 +1,4 @@
-#include "engine/model_private.h"
+#include "engine/model/private.h"
 
 #include "engine/builtin.h"
 #include "models/exact/exact.h"

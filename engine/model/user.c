@@ -1,5 +1,5 @@
 /* Models that users bring: formulas, C files and shared libraries. */
-#include "engine/model_private.h"
+#include "engine/model/private.h"
 
 #include "engine/compile/folder.h"
 #include "models/check/spec.h"

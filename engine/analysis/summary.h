@@ -2,7 +2,7 @@
 #ifndef HS_ENGINE_SUMMARY_H
 #define HS_ENGINE_SUMMARY_H
 
-#include "engine/drift.h"
+#include "engine/analysis/drift.h"
 #include "output/reader.h"
 
 enum { HS_LISTED_FAILURES = 5 };

@@ -1,7 +1,7 @@
 /* Checks a user's model against differences of its own H, at the initial point and at a few around
  * it: a start at rest or on an axis would hide most mistakes. A derivative is called wrong only if
  * it fails at two of the points, since one may lie on a kink. */
-#include "engine/model_private.h"
+#include "engine/model/private.h"
 
 #include "models/check/slope.h"
 

@@ -1,4 +1,4 @@
-#include "engine/converge.h"
+#include "engine/analysis/converge.h"
 #include "output/plot/figure.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* Telling the caller of things that are not errors. */
-#ifndef HS_ENGINE_RUN_NOTES_H
-#define HS_ENGINE_RUN_NOTES_H
+#ifndef HS_SUPPORT_NOTES_H
+#define HS_SUPPORT_NOTES_H
 
 #include "support/error.h"
 

@@ -1,4 +1,4 @@
-#include "engine/drift.h"
+#include "engine/analysis/drift.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,6 +1,6 @@
-#include "integrators/batch.h"
+#include "integrators/stepping/batch.h"
 
-#include "integrators/newton.h"
+#include "integrators/stepping/newton.h"
 
 #include <math.h>
 #include <omp.h>

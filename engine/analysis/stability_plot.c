@@ -1,4 +1,4 @@
-#include "engine/stability_plot.h"
+#include "engine/analysis/stability_plot.h"
 
 #include "output/plot/figure.h"
 
