@@ -8,13 +8,13 @@
 
 enum { VECTOR_BYTES = 64 };
 
-/* Formats the message, followed by ": " and `tail` if there is one. */
+/* Formats the message, followed by ": " and `tail` unless that is empty. */
 HS_PRINTF(3, 0)
 static void compose(hamsim_error *err, const char *tail, const char *format, va_list args)
 {
     char text[sizeof err->message];
     const int length = vsnprintf(text, sizeof text, format, args);
-    if (tail && length >= 0 && (size_t)length < sizeof text)
+    if (*tail && length >= 0 && (size_t)length < sizeof text)
         snprintf(text + length, sizeof text - length, ": %.*s", (int)sizeof text - length, tail);
     memcpy(err->message, text, strlen(text) + 1);
 }
@@ -23,7 +23,7 @@ void hs_error_set(hamsim_error *err, hamsim_status status, const char *format, .
 {
     va_list args;
     va_start(args, format);
-    compose(err, NULL, format, args);
+    compose(err, "", format, args);
     va_end(args);
     err->status = status;
 }

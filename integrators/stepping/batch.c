@@ -101,7 +101,7 @@ static bool make_view(hs_batch *batch, view *v, size_t offset, hamsim_error *err
     v->timed = hs_alloc_aligned(batch->scheme->timed_count, sizeof(double), err);
     v->lanes = (hs_lanes){
         .n = arena->n,
-        .size = (int)(arena->array / arena->lanes),
+        .size = (int)(arena->array / batch->kernel->lanes),
         .host = batch->system.host,
         .head = v->carried,
         .state = v->carried + arena->state,

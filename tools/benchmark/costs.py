@@ -47,7 +47,8 @@ def threads(bench: Bench) -> None:
     program_with_mpi = str(ROOT / "build/tests/hamsim-mpi")
     ranks = [(*MPIRUN.split(), "-n", n, program_with_mpi) for n in "12"]
     longer = kepler(4096, 5000, samples=16).config("rk4", STEP)
-    bench.ratio("4096 orbits, MPI ranks", *(hamsim(longer, launcher=r) for r in ranks), low=1.8)
+    one, two = (hamsim(longer, launcher=launcher) for launcher in ranks)
+    bench.ratio("4096 orbits, MPI ranks", one, two, low=1.8)
 
 
 def writing(bench: Bench, what: str, config: str, *settings: str) -> None:
