@@ -1,4 +1,4 @@
-/* What a step kernel is given, and what it offers. integrators/stepping/batch.c is the one caller.
+/* What a step kernel is given, and what it offers. integrators/stepping/ is the one caller.
  */
 #ifndef HS_INTEGRATORS_KERNEL_H
 #define HS_INTEGRATORS_KERNEL_H

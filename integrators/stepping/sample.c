@@ -1,0 +1,95 @@
+/* Reading a batch's members, on the grid or between two steps. */
+#include "integrators/stepping/view.h"
+
+#include <math.h>
+#include <string.h>
+
+static double observed(const hs_batch *batch, size_t member, int value)
+{
+    const hs_arena *arena = &batch->arena;
+    return batch
+        ->base[arena->observed + hs_arena_value(arena, member, arena->observed_values, value)];
+}
+
+void hs_batch_start(hs_batch *batch)
+{
+    const view *v = &batch->members;
+    batch->kernel->observe(&v->lanes, &alone, v->lanes.origin);
+    for (size_t member = 0; member < hs_arena_capacity(&batch->arena); member++)
+        hs_arena_set(&batch->arena, head_of(v, member, HS_ENERGY0), observed(batch, member, 0));
+}
+
+/* A step from a copy. Its stages start from nothing, as the last step's are for another length. */
+static hs_effort step_aside(hs_batch *batch, int64_t steps, double rest)
+{
+    const hs_arena *arena = &batch->arena;
+    view *copy = &batch->copy;
+    memcpy(copy->carried, batch->base, arena->memory * sizeof(double));
+    memset(copy->carried + arena->memory, 0, (arena->carried - arena->memory) * sizeof(double));
+    hs_view_set_grid(copy, &(hs_grid){.origin = time_of(&batch->members, steps), .step = rest});
+    hs_view_try_steps(copy, 0, 1);
+    hs_effort effort = {0};
+    for (size_t member = 0; member < batch->count; member++) {
+        effort.evaluations += *head_of(copy, member, HS_EVALUATIONS) -
+                              *head_of(&batch->members, member, HS_EVALUATIONS);
+        effort.iterations += *head_of(copy, member, HS_ITERATIONS) -
+                             *head_of(&batch->members, member, HS_ITERATIONS);
+    }
+    return effort;
+}
+
+/* Adding `poison`, 0 or NaN, also turns -0 into 0, whose sign may depend on the layout. */
+static void emit(double *out, size_t member, const double *from, size_t stride, size_t count,
+                 double poison)
+{
+    for (size_t i = 0; out && i < count; i++)
+        out[member * count + i] = (poison == 0 ? from[i * stride] : 0) + poison;
+}
+
+static void emit_member(const view *v, size_t member, const hs_sample *out)
+{
+    const hs_batch *batch = v->batch;
+    const hs_arena *arena = &batch->arena;
+    const hamsim_model_spec *spec = batch->system.spec;
+    const double poison = is_good(v, member) ? 0 : NAN, energy = observed(batch, member, 0);
+    const double error = energy + *head_of(v, member, HS_P_T) - *head_of(v, member, HS_ENERGY0);
+    const double checked = *head_of(v, member, HS_WORST);
+    const double worst = checked > fabs(error) ? checked : fabs(error);
+    const double *q = v->carried + arena->state + hs_arena_first(arena, member);
+    const size_t stride = hs_arena_stride(arena);
+    emit(out->q, member, q, stride, arena->n, poison);
+    emit(out->p, member, q + arena->array, stride, arena->n, poison);
+    emit(out->energy, member, &energy, 1, 1, poison);
+    emit(out->error, member, &error, 1, 1, poison);
+    emit(out->worst, member, &worst, 1, 1, poison);
+
+    const double *values = arena->layout == HS_SPANS
+                               ? batch->invariants
+                               : batch->base + arena->observed +
+                                     hs_arena_value(arena, member, arena->observed_values, 1);
+    for (int i = 0; i < HAMSIM_MAX_INVARIANTS && spec->invariants[i].name; i++) {
+        const int components = hs_invariant_components(&spec->invariants[i], arena->n);
+        emit(out->invariants[i], member, values, stride, components, poison);
+        values += components * stride;
+    }
+}
+
+hs_effort hs_batch_sample(hs_batch *batch, int64_t steps, double rest, bool last,
+                          const hs_sample *out)
+{
+    const view *members = &batch->members, *v = rest != 0 ? &batch->copy : members;
+    const hs_effort effort = rest != 0 ? step_aside(batch, steps, rest) : (hs_effort){0};
+    const double time = time_of(members, steps) + rest;
+    batch->kernel->observe(&v->lanes, &alone, time);
+    if (batch->arena.layout == HS_SPANS && batch->arena.observed_values > 1)
+        hs_view_evaluate(v, (hs_evaluation){.t = time, .invariants = batch->invariants});
+    for (size_t member = 0; member < batch->count; member++) {
+        if (is_good(v, member) && !isfinite(observed(batch, member, 0)))
+            mark_failed(v, member, HS_NOT_FINITE, time);
+        if (last && is_good(members, member) && !is_good(v, member))
+            mark_failed(members, member, (int)*head_of(v, member, HS_STATUS), time);
+        emit_member(v, member, out);
+        hs_arena_set(&batch->arena, head_of(members, member, HS_WORST), 0);
+    }
+    return effort;
+}
