@@ -1,4 +1,4 @@
-/* A file that is written under another name, and takes its own only when it is whole. */
+/* A file that takes its name only when it is whole. */
 #ifndef HS_OUTPUT_DRAFT_H
 #define HS_OUTPUT_DRAFT_H
 
@@ -10,6 +10,7 @@ typedef struct hs_draft {
     FILE *stream;
     const char *path; /* the caller's */
     hs_path temporary;
+    bool named; /* `temporary` exists */
 } hs_draft;
 
 bool hs_draft_open(hs_draft *draft, const char *path, hamsim_error *err);

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import resource
 import signal
 
@@ -66,3 +67,17 @@ def test_an_unfinished_file_says_so(hamsim, tmp_path):
     write_result(tmp_path / "a.h5", *linear_drift(), attrs={"rows": 5, "complete": 0})
     done = hamsim("export", "a.h5")
     assert "5 of 101 rows" in done.stderr and done.stdout.count("\n") == 6
+
+
+def test_a_killed_export_leaves_nothing(hamsim, tmp_path):
+    def die_at_a_size():
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    try:
+        os.close(os.open(tmp_path, os.O_TMPFILE | os.O_WRONLY))
+    except OSError:
+        pytest.skip("this file system has no files without a name")
+    write_result(tmp_path / "a.h5", *linear_drift(rows=1000))
+    hamsim("export", "a.h5", "-o", "a.csv", status=-signal.SIGXFSZ, preexec_fn=die_at_a_size)
+    assert [p.name for p in tmp_path.iterdir()] == ["a.h5"]
