@@ -1,9 +1,8 @@
 #include "output/scan.h"
 
-#include <math.h>
+#include "output/invariant.h"
 
-/* An invariant smaller than this is taken for zero, spoilt by round-off. */
-static const double NEGLIGIBLE = 1e-12;
+#include <math.h>
 
 hs_box hs_box_whole(const hs_reader *reader)
 {
@@ -55,21 +54,32 @@ bool hs_scan_span(const hs_reader *reader, double *start, double *end, hamsim_er
             hs_reader_doubles(reader, "time", (hs_range){reader->rows - 1, 1}, end, err));
 }
 
-static double invariant_error(const double *now, const double *initial, size_t width)
+static size_t offset_in(hs_box whole, hs_box tile)
 {
-    if (width == 1)
-        return fabs(*now - *initial) / (fabs(*initial) < NEGLIGIBLE ? 1 : fabs(*initial));
-    long double change = 0, size = 0; /* whose squares do not overflow */
-    for (size_t i = 0; i < width; i++) {
-        change += (long double)(now[i] - initial[i]) * (now[i] - initial[i]);
-        size += (long double)initial[i] * initial[i];
+    return (tile.methods.first - whole.methods.first) * whole.members.count + tile.members.first -
+           whole.members.first;
+}
+
+/* An invariant's scales[method][member] over a box, for free(). */
+static double *read_scales(const hs_reader *reader, size_t column, hs_box box, hamsim_error *err)
+{
+    size_t width = 1;
+    for (size_t i = 0; i < reader->column_count; i++)
+        width = reader->columns[i].width > width ? reader->columns[i].width : width;
+    double *scales = hs_alloc(box.methods.count, box.members.count * sizeof *scales, err);
+    box.rows = hs_range_from(0, 1, reader->rows);
+    for (hs_box tile = {0}; scales && hs_box_next(box, hs_tile_cells(width), &tile);) {
+        if (!hs_invariant_scales(reader, column, tile, scales + offset_in(box, tile), err)) {
+            free(scales);
+            return NULL;
+        }
     }
-    return sqrtl(size < NEGLIGIBLE * NEGLIGIBLE ? change : change / size);
+    return scales;
 }
 
 /* Replaces a tile of an invariant by its errors. */
 static bool reduce_invariant(const hs_reader *reader, size_t column, hs_box tile, double *values,
-                             double *initial, hamsim_error *err)
+                             double *initial, const double *scales, hamsim_error *err)
 {
     const size_t rows = tile.rows.count, cells = tile.methods.count * tile.members.count;
     const size_t width = reader->columns[column].width;
@@ -78,7 +88,8 @@ static bool reduce_invariant(const hs_reader *reader, size_t column, hs_box tile
         return false;
     for (size_t row = 0, i = 0; row < rows; row++)
         for (size_t cell = 0; cell < cells; cell++, i++)
-            values[i] = invariant_error(values + i * width, initial + cell * width, width);
+            values[i] = hs_invariant_distance(values + i * width, initial + cell * width, width) /
+                        scales[cell];
     return true;
 }
 
@@ -110,12 +121,17 @@ bool hs_scan_run(const hs_reader *reader, const hs_scan *scan, hamsim_error *err
     HS_AUTO_FREE double *times = hs_alloc(cells * (2 + 2 * width), sizeof(double), err);
     if (!times || !hs_scan_span(reader, &start, &end, err))
         return false;
+    HS_AUTO_FREE double *scales =
+        invariant ? read_scales(reader, scan->column, scan->box, err) : NULL;
+    if (invariant && !scales)
+        return false;
     double *values = times + cells, *initial = values + cells * width;
     double *companions = scan->companion ? initial + cells * width : values;
     for (hs_box tile = {0}; hs_box_next(scan->box, cells, &tile);) {
         if (!hs_reader_doubles(reader, "time", tile.rows, times, err) ||
             !hs_reader_column(reader, scan->column, tile, values, err) ||
-            (invariant && !reduce_invariant(reader, scan->column, tile, values, initial, err)) ||
+            (invariant && !reduce_invariant(reader, scan->column, tile, values, initial,
+                                            scales + offset_in(scan->box, tile), err)) ||
             (scan->companion && !hs_reader_column(reader, hs_reader_find(reader, scan->companion),
                                                   tile, companions, err)))
             return false;

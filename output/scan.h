@@ -36,7 +36,7 @@ typedef struct hs_scan {
     void *context;
 } hs_scan;
 
-/* An invariant I is given as its error |I - I0| / |I0|, or |I - I0| where |I0| < 1e-12. */
+/* An invariant is given as its error: see invariant.h. */
 bool hs_scan_run(const hs_reader *reader, const hs_scan *scan, hamsim_error *err);
 
 /* The times of the first and the last row written; NaN if there is none. */

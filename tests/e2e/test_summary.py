@@ -138,3 +138,20 @@ def test_a_bad_file_gets_one_line(hamsim, path, spoil, words):
     for command in ("summary", "plot", "export"):
         done = hamsim(command, path, status=2)
         assert words in done.stderr and done.stderr.count("\n") == 1 and not done.stdout
+
+
+@pytest.mark.parametrize("unit", [2.0**-120, 1, 2.0**100])
+def test_invariant_errors_do_not_depend_on_the_units(hamsim, path, unit):
+    time, error = linear_drift(members=2)
+    state = unit * np.array([3.0, -4.0]) + 0 * error[..., None]
+    cancelled = 1e-16 + error
+    data = {
+        "momentum": 5 * unit * cancelled,
+        "angular_momentum": 25 * unit**2 * np.where([True, False], cancelled, 0.5 + error),
+        "charge": unit * (1 + error),
+        "noise": unit * np.where(time[:, None, None] < 3, 1e-16, -2e-16) + 0 * error,
+    }
+    write_result(path, time, error, attrs={"invariants": ",".join(data)}, q=state, p=state, **data)
+    expected = {"momentum": 1e-7, "angular_momentum": 2e-7, "charge": 1e-7, "noise": 3e-16 * unit}
+    (method,) = hamsim.json("summary", path)["methods"]
+    assert method["max_invariant_errors"] == approx(expected, rel=1e-6, abs=0)

@@ -1,0 +1,118 @@
+#include "output/invariant.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { EARLY_ROWS = 16 };
+
+/* A sum has cancelled if it is this much smaller than its terms: a barycentre is often brought to
+ * rest with data of seven or eight digits. */
+static const double CANCELLED = 1e-6;
+
+/* A value that is only round-off changes by about its own size as soon as it changes at all. */
+static const double NOISE = 0.05;
+
+/* Invariants that are sums of products of the state, and the columns of the factors. */
+static const struct {
+    const char *name, *factors[2];
+} sums[] = {{"momentum", {"p"}}, {"angular_momentum", {"q", "p"}}};
+
+double hs_invariant_distance(const double *a, const double *b, size_t width)
+{
+    if (width == 1)
+        return fabs(b ? *a - *b : *a);
+    long double squares = 0; /* which do not overflow */
+    for (size_t i = 0; i < width; i++) {
+        const long double difference = b ? a[i] - b[i] : a[i];
+        squares += difference * difference;
+    }
+    return sqrtl(squares);
+}
+
+static size_t cells_of(hs_box tile)
+{
+    return tile.methods.count * tile.members.count;
+}
+
+/* Multiplies each size by the length of a column's first row. */
+static bool multiply_by(const hs_reader *reader, size_t column, hs_box tile, double *sizes,
+                        hamsim_error *err)
+{
+    const size_t width = reader->columns[column].width;
+    HS_AUTO_FREE double *values = hs_alloc(cells_of(tile), width * sizeof *values, err);
+    if (!values || !hs_reader_column(reader, column, tile, values, err))
+        return false;
+    for (size_t i = 0; i < cells_of(tile); i++)
+        sizes[i] *= hs_invariant_distance(values + i * width, NULL, width);
+    return true;
+}
+
+/* The columns of an invariant's factors, if it is a known sum and the file has the states. */
+static size_t find_factors(const hs_reader *reader, size_t column, int factors[2])
+{
+    size_t count = 0;
+    for (size_t i = 0; i < HS_COUNT(sums); i++) {
+        if (strcmp(sums[i].name, reader->columns[column].name) != 0)
+            continue;
+        for (; count < 2 && sums[i].factors[count]; count++)
+            if ((factors[count] = hs_reader_find(reader, sums[i].factors[count])) < 0)
+                return 0;
+    }
+    return count;
+}
+
+/* The first change of each value that is not zero, or 0 if the early rows show none. */
+static bool first_changes(const hs_reader *reader, size_t column, hs_box tile,
+                          const double *initial, double *changes, hamsim_error *err)
+{
+    const size_t width = reader->columns[column].width, cells = cells_of(tile);
+    HS_AUTO_FREE double *values = hs_alloc(cells, width * sizeof *values, err);
+    if (!values)
+        return false;
+    memset(changes, 0, cells * sizeof *changes);
+    for (size_t row = 1; row < reader->rows && row <= EARLY_ROWS; row++) {
+        tile.rows.first = row;
+        if (!hs_reader_column(reader, column, tile, values, err))
+            return false;
+        for (size_t i = 0; i < cells; i++)
+            if (changes[i] == 0)
+                changes[i] = hs_invariant_distance(values + i * width, initial + i * width, width);
+    }
+    return true;
+}
+
+static double scale_by_terms(double size, double terms)
+{
+    return size > CANCELLED * terms ? size : terms;
+}
+
+static double scale_by_change(double size, double first_change)
+{
+    return first_change > NOISE * size ? 1 : size;
+}
+
+bool hs_invariant_scales(const hs_reader *reader, size_t column, hs_box tile, double *scales,
+                         hamsim_error *err)
+{
+    const size_t width = reader->columns[column].width, cells = cells_of(tile);
+    HS_AUTO_FREE double *initial = hs_alloc(cells, width * sizeof *initial, err);
+    tile.rows = (hs_range){0, 1};
+    if (!initial || !hs_reader_column(reader, column, tile, initial, err))
+        return false;
+    int factors[2];
+    const size_t factor_count = find_factors(reader, column, factors);
+    for (size_t i = 0; i < cells; i++)
+        scales[i] = 1;
+    for (size_t i = 0; i < factor_count; i++)
+        if (!multiply_by(reader, factors[i], tile, scales, err))
+            return false;
+    if (!factor_count && !first_changes(reader, column, tile, initial, scales, err))
+        return false;
+    for (size_t i = 0; i < cells; i++) {
+        const double size = hs_invariant_distance(initial + i * width, NULL, width);
+        const double scale =
+            factor_count ? scale_by_terms(size, scales[i]) : scale_by_change(size, scales[i]);
+        scales[i] = scale > 0 ? scale : 1;
+    }
+    return true;
+}
