@@ -89,8 +89,8 @@ void hs_envelope_draw_band(const hs_envelope *envelope, size_t look, hs_figure *
     hs_figure_add(figure, &(hs_series){NULL, HS_STYLE_BAND, look, count, x, low, high});
 }
 
-void hs_envelope_draw_line(const hs_envelope *envelope, const char *name, size_t look,
-                           hs_figure *figure)
+void hs_envelope_draw_line(const hs_envelope *envelope, const char *name, hs_style style,
+                           size_t look, hs_figure *figure)
 {
     double x[2 * HS_STRIPS], y[2 * HS_STRIPS];
     size_t count = 0;
@@ -103,5 +103,5 @@ void hs_envelope_draw_line(const hs_envelope *envelope, const char *name, size_t
             y[count++] = in_order[i].y;
         }
     }
-    hs_figure_add(figure, &(hs_series){name, HS_STYLE_LINE, look, count, x, y, NULL});
+    hs_figure_add(figure, &(hs_series){name, style, look, count, x, y, NULL});
 }

@@ -30,7 +30,7 @@ void hs_envelope_add(hs_envelope *envelope, double x, double *values, size_t cou
 
 /* The band runs from the 5th to the 95th percentile. */
 void hs_envelope_draw_band(const hs_envelope *envelope, size_t look, hs_figure *figure);
-void hs_envelope_draw_line(const hs_envelope *envelope, const char *name, size_t look,
-                           hs_figure *figure);
+void hs_envelope_draw_line(const hs_envelope *envelope, const char *name, hs_style style,
+                           size_t look, hs_figure *figure);
 
 #endif

@@ -18,7 +18,7 @@ typedef struct history {
     size_t column, component;
     const char *label;
     bool log;
-
+    hs_style style;
 } history;
 
 typedef struct gathering {
@@ -26,15 +26,34 @@ typedef struct gathering {
     hs_envelope *envelopes[HS_MAX_METHODS]; /* NULL for a method that is not drawn */
     double *members;                        /* the finite values of the row under way */
     size_t count;
+    hs_range drawn;
+    int *left_out; /* [method][member drawn] */
 } gathering;
+
+bool hs_view_failures(const hs_view *view, size_t method, int *left_out, size_t *count,
+                      hamsim_error *err)
+{
+    if (!hs_reader_status(view->reader, method, view->members, left_out, NULL, err))
+        return false;
+    *count = 0;
+    for (size_t i = 0; i < view->members.count; i++)
+        *count += left_out[i] != 0;
+    if (*count == view->members.count) {
+        memset(left_out, 0, *count * sizeof *left_out);
+        *count = 0;
+    }
+    return true;
+}
 
 static void gather(void *context, const hs_slice *slice)
 {
     gathering *g = context;
     if (!g->envelopes[slice->method])
         return;
+    const int *left_out =
+        g->left_out + slice->method * g->drawn.count + (slice->members.first - g->drawn.first);
     for (size_t i = 0; i < slice->members.count; i++)
-        if (isfinite(slice->values[i]))
+        if (!left_out[i] && isfinite(slice->values[i]))
             g->members[g->count++] = slice->values[i];
     if (slice->last) {
         hs_envelope_add(g->envelopes[slice->method], g->log ? slice->elapsed : slice->time,
@@ -98,7 +117,7 @@ static void draw_curves(const hs_view *view, const history *h, const hs_envelope
     for (size_t i = 0; h->log && i < HS_COUNT(slopes); i++)
         draw_guide(envelopes, view->method_count, i, figure);
     for (size_t i = 0; i < view->method_count; i++)
-        hs_envelope_draw_line(&envelopes[i], view->reader->method_names[view->methods[i]],
+        hs_envelope_draw_line(&envelopes[i], view->reader->method_names[view->methods[i]], h->style,
                               view->methods[i], figure);
 }
 
@@ -117,7 +136,7 @@ static bool time_axis(const hs_reader *reader, bool log, hs_axis *axis, hamsim_e
 }
 
 static void open_panel(const hs_view *view, const history *h, const char *time_label,
-                       const hs_envelope *envelopes, hs_figure *figure)
+                       const hs_envelope *envelopes, bool failures, hs_figure *figure)
 {
     char title[96] = "";
     size_t hidden = 0;
@@ -125,6 +144,8 @@ static void open_panel(const hs_view *view, const history *h, const char *time_l
         hidden += !envelopes[i].used;
     if (hidden)
         snprintf(title, sizeof title, "%zu not drawn: zero or failed throughout", hidden);
+    else if (failures)
+        snprintf(title, sizeof title, "median and 5–95%% band, without failed members");
     else if (view->members.count > 1)
         snprintf(title, sizeof title, "median and 5–95%% band of %zu members", view->members.count);
     hs_figure_panel(figure, &(hs_panel){.title = title[0] ? title : NULL,
@@ -137,11 +158,19 @@ static bool plot_history(const hs_view *view, const history *h, hs_figure *figur
 {
     HS_AUTO_FREE hs_envelope *envelopes = hs_alloc(view->method_count, sizeof *envelopes, err);
     HS_AUTO_FREE double *members = hs_alloc(view->members.count, sizeof *members, err);
+    HS_AUTO_FREE int *left_out =
+        hs_alloc(view->reader->methods, view->members.count * sizeof *left_out, err);
     hs_axis time;
-    if (!envelopes || !members || !time_axis(view->reader, h->log, &time, err))
+    if (!envelopes || !members || !left_out || !time_axis(view->reader, h->log, &time, err))
         return false;
-    gathering g = {.log = h->log, .members = members};
+    gathering g = {.log = h->log, .members = members, .drawn = view->members, .left_out = left_out};
+    bool any_left_out = false;
     for (size_t i = 0; i < view->method_count; i++) {
+        size_t count;
+        if (!hs_view_failures(view, view->methods[i],
+                              left_out + view->methods[i] * view->members.count, &count, err))
+            return false;
+        any_left_out |= count > 0;
         envelopes[i].first = time.low;
         envelopes[i].last = time.high;
         envelopes[i].log = h->log;
@@ -154,7 +183,7 @@ static bool plot_history(const hs_view *view, const history *h, hs_figure *figur
         scan.box.components = (hs_range){h->component, 1};
     if (!hs_scan_run(view->reader, &scan, err))
         return false;
-    open_panel(view, h, time.label, envelopes, figure);
+    open_panel(view, h, time.label, envelopes, any_left_out, figure);
     draw_curves(view, h, envelopes, figure);
     return true;
 }
@@ -164,7 +193,8 @@ bool hs_plot_energy(const hs_view *view, hs_figure *figure, hamsim_error *err)
     const history h = {
         .column = hs_reader_find(view->reader, view->linear ? "energy_error" : "energy_error_max"),
         .label = view->linear ? "relative energy error" : "peak relative energy error",
-        .log = !view->linear};
+        .log = !view->linear,
+        .style = HS_STYLE_LINE};
     return plot_history(view, &h, figure, err);
 }
 
@@ -177,7 +207,7 @@ bool hs_plot_invariants(const hs_view *view, hs_figure *figure, hamsim_error *er
         snprintf(label, sizeof label, "%s error", reader->columns[c].name);
         for (char *gap = label; (gap = strchr(gap, '_'));)
             *gap = ' ';
-        const history h = {c, 0, label, !view->linear};
+        const history h = {c, 0, label, !view->linear, HS_STYLE_LINE};
         ok = plot_history(view, &h, figure, err);
     }
     return ok;
@@ -191,15 +221,16 @@ bool hs_plot_global_error(const hs_view *view, hs_figure *figure, hamsim_error *
                          "%s has no global_error, which takes a model with an exact solution; "
                          "hamsim converge measures the error of any model",
                          view->reader->path);
-    const history h = {column, 0, "global error in (q, p)", !view->linear};
+    const history h = {column, 0, "global error in (q, p)", !view->linear, HS_STYLE_LINE};
     return plot_history(view, &h, figure, err);
 }
 
-bool hs_plot_coordinate(const hs_view *view, size_t dof, hs_figure *figure, hamsim_error *err)
+bool hs_plot_coordinate(const hs_view *view, size_t dof, hs_style style, hs_figure *figure,
+                        hamsim_error *err)
 {
     const int column = hs_reader_find(view->reader, "q");
     char label[32] = "q";
     if (view->reader->columns[column].width > 1)
         snprintf(label, sizeof label, "q[%zu]", dof);
-    return plot_history(view, &(history){column, dof, label, false}, figure, err);
+    return plot_history(view, &(history){column, dof, label, false, style}, figure, err);
 }

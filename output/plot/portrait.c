@@ -33,6 +33,7 @@ typedef struct portrait {
     const hs_view *view;
     projection projection;
     size_t method, members;
+    size_t chosen[MAX_MEMBERS]; /* within the file */
 
     /* From the first pass. */
     double low[2], high[2];
@@ -77,13 +78,12 @@ static void collect(portrait *p, const double point[2])
     p->current.y[p->current.count++] = point[1];
 }
 
-/* Visits a track's finite points in order. Tracks are bodies within evenly spaced members. */
+/* Visits a track's finite points in order. Tracks are bodies within members. */
 static bool follow(portrait *p, size_t index, point_visitor *visit, hamsim_error *err)
 {
     const hs_view *view = p->view;
     const projection *axes = &p->projection;
-    const size_t body = index % axes->bodies, which = index / axes->bodies;
-    const size_t member = which ? which * (view->members.count - 1) / (p->members - 1) : 0;
+    const size_t body = index % axes->bodies, member = p->chosen[index / axes->bodies];
     const size_t rows = view->reader->rows, most = hs_range_from(0, HS_TILE_VALUES, rows).count;
     HS_AUTO_FREE double *values = hs_alloc(most, 2 * sizeof *values, err);
     if (!values)
@@ -93,7 +93,7 @@ static bool follow(portrait *p, size_t index, point_visitor *visit, hamsim_error
     for (size_t first = 0; first < rows; first += most) {
         hs_box box = {.rows = hs_range_from(first, most, rows),
                       .methods = {p->method, 1},
-                      .members = {view->members.first + member, 1}};
+                      .members = {member, 1}};
         for (int axis = 0; axis < 2; axis++) {
             box.components = (hs_range){axes->components[axis] + BODY_DOF * body, 1};
             if (!hs_reader_column(view->reader, axes->columns[axis], box, values + axis * most,
@@ -171,15 +171,27 @@ static bool draw_method(portrait p, hs_figure *figure, hamsim_error *err)
     return true;
 }
 
-static portrait portrait_of(const hs_view *view, projection axes, size_t method)
+/* Chooses evenly spaced members from those that are not left out. */
+static bool start_portrait(portrait *p, const hs_view *view, projection axes, size_t method,
+                           hamsim_error *err)
 {
-    const size_t most = axes.bodies > 1 ? 1 : MAX_MEMBERS;
-    return (portrait){.view = view,
-                      .projection = axes,
-                      .method = method,
-                      .members = hs_range_from(0, most, view->members.count).count,
-                      .low = {INFINITY, INFINITY},
-                      .high = {-INFINITY, -INFINITY}};
+    HS_AUTO_FREE int *left_out = hs_alloc(view->members.count, sizeof *left_out, err);
+    size_t failures;
+    if (!left_out || !hs_view_failures(view, method, left_out, &failures, err))
+        return false;
+    const size_t most = axes.bodies > 1 ? 1 : MAX_MEMBERS, kept = view->members.count - failures;
+    *p = (portrait){.view = view,
+                    .projection = axes,
+                    .method = method,
+                    .members = hs_range_from(0, most, kept).count,
+                    .low = {INFINITY, INFINITY},
+                    .high = {-INFINITY, -INFINITY}};
+    for (size_t i = 0, rank = 0, next = 0; next < p->members; i++) {
+        const size_t wanted = next ? next * (kept - 1) / (p->members - 1) : 0;
+        if (!left_out[i] && rank++ == wanted)
+            p->chosen[next++] = view->members.first + i;
+    }
+    return true;
 }
 
 static bool draw_methods(const hs_view *view, projection axes, hs_figure *figure, hamsim_error *err)
@@ -189,9 +201,11 @@ static bool draw_methods(const hs_view *view, projection axes, hs_figure *figure
                          "this plot has a panel for each method, and room for %d; choose "
                          "some with --method",
                          MAX_PANELS);
-    for (size_t i = 0; i < view->method_count; i++)
-        if (!draw_method(portrait_of(view, axes, view->methods[i]), figure, err))
+    for (size_t i = 0; i < view->method_count; i++) {
+        portrait p;
+        if (!start_portrait(&p, view, axes, view->methods[i], err) || !draw_method(p, figure, err))
             return false;
+    }
     return true;
 }
 
@@ -217,8 +231,9 @@ static bool choose_plane(const hs_view *view, projection *axes, hamsim_error *er
     double widths[3];
     for (size_t i = 0; i < 3; i++) {
         axes->components[0] = axes->components[1] = i;
-        portrait p = portrait_of(view, *axes, view->methods[0]);
-        if (!follow(&p, axes->bodies - 1, measure, err))
+        portrait p;
+        if (!start_portrait(&p, view, *axes, view->methods[0], err) ||
+            !follow(&p, axes->bodies - 1, measure, err))
             return false;
         widths[i] = p.high[0] - p.low[0];
     }
@@ -228,6 +243,19 @@ static bool choose_plane(const hs_view *view, projection *axes, hamsim_error *er
     return true;
 }
 
+/* Samples that skip half an oscillation would join up into a wave that is not there. */
+static bool draw_coordinate(const hs_view *view, size_t q, hs_figure *figure, hamsim_error *err)
+{
+    const projection axes = {{q, q}, {view->dof[0], view->dof[0]}, 1, false};
+    portrait p;
+    if (!start_portrait(&p, view, axes, view->methods[0], err) || !follow(&p, 0, measure, err))
+        return false;
+    const double width = p.high[0] - p.low[0];
+    const bool sparse = p.jump[0] > 0.5 * width && p.path[0] > 4 * width;
+    return hs_plot_coordinate(view, view->dof[0], sparse ? HS_STYLE_DOTS : HS_STYLE_LINE, figure,
+                              err);
+}
+
 bool hs_plot_orbit(const hs_view *view, hs_figure *figure, hamsim_error *err)
 {
     size_t q, p;
@@ -235,7 +263,7 @@ bool hs_plot_orbit(const hs_view *view, hs_figure *figure, hamsim_error *err)
         return false;
     const size_t dof = view->reader->columns[q].width;
     if (dof == 1 || view->dof_count == 1)
-        return hs_plot_coordinate(view, view->dof[0], figure, err);
+        return draw_coordinate(view, q, figure, err);
     projection axes = {{q, q}, {0, 1}, 1, true};
     if (view->dof_count == 2)
         memcpy(axes.components, view->dof, sizeof view->dof);

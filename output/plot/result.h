@@ -24,6 +24,12 @@ hs_plotter hs_plot_energy, hs_plot_invariants, hs_plot_global_error; /* history.
 hs_plotter hs_plot_orbit, hs_plot_phase;                             /* portrait.c */
 
 /* One coordinate against time, which is the orbit of a single degree of freedom. */
-bool hs_plot_coordinate(const hs_view *view, size_t dof, hs_figure *figure, hamsim_error *err);
+bool hs_plot_coordinate(const hs_view *view, size_t dof, hs_style style, hs_figure *figure,
+                        hamsim_error *err);
+
+/* Fills left_out[member of the view] with the status of those that failed, whose last values would
+ * dwarf all else, and counts them. If all failed, none is left out. */
+bool hs_view_failures(const hs_view *view, size_t method, int *left_out, size_t *count,
+                      hamsim_error *err);
 
 #endif

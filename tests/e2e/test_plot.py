@@ -9,6 +9,7 @@ from collections import Counter
 from contextlib import suppress
 from xml.etree import ElementTree
 
+import h5py
 import numpy as np
 import pytest
 from harness import HAMSIM
@@ -188,3 +189,26 @@ def test_refusals(hamsim, tmp_path):
         ("bare.h5 --kind error", "exact solution"),
     ]:
         assert words in hamsim("plot", *args.split(), status=2).stderr
+
+
+@pytest.mark.parametrize("kind", ["energy", "invariants", "error", "orbit", "phase"])
+def test_a_failed_member_does_not_dwarf_the_others(hamsim, tmp_path, kind):
+    with h5py.File(write_circles(tmp_path / "a.h5", members=3), "r+") as file:
+        file["status"][:, 1] = 1
+        for name in ("energy_error_max", "spin", "global_error", "q", "p"):
+            file[name][50, :, 1], file[name][51:, :, 1] = 1e30, np.nan
+
+    def highest(*args):
+        return max(np.nanmax(data[:, 1:]) for data in series(hamsim, "--kind", kind, *args))
+
+    assert highest() < 3
+    assert highest("--member", 1) >= 1e30
+
+
+@pytest.mark.parametrize("samples, joined", [(400, True), (30, False)])
+def test_a_coordinate_is_joined_only_where_the_samples_follow_it(hamsim, samples, joined):
+    hamsim.run(f"""model = {{ name = "oscillator"; }}; initial = {{ q = [1]; p = [0]; }};
+        method = "verlet"; time = {{ step = 0.05; end = 100; }};
+        output = {{ samples = {samples}; }};""")
+    script = hamsim("plot", "test.h5", "--kind", "orbit", env=fake_gnuplot(hamsim, "cat")).stdout
+    assert ("with lines" in script) == joined
