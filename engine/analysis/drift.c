@@ -134,6 +134,16 @@ static bool has_run_away(const evidence *e)
     return all_lost || e->record > 1.5 * trace->bins[0].record;
 }
 
+/* A large error that came all at once and then stayed, as in a close approach. */
+static bool has_jumped(const evidence *e)
+{
+    const hs_trace *trace = e->trace;
+    const size_t at = hs_trace_below(trace, LARGE_ERROR);
+    return at > 0 && at + FEWEST_SAMPLES <= trace->count &&
+           trace->bins[at].record > 100 * trace->bins[at - 1].record &&
+           e->record < 1.25 * trace->bins[at + 1].record;
+}
+
 /* Samples that alias the period can drift while the peaks stay put, so both must move. */
 static bool mean_drifts(const evidence *e)
 {
@@ -220,6 +230,8 @@ static hs_drift apply_rules(const evidence *e, hs_drift drift, hs_drift_context 
 {
     if (is_part_of_a_cycle(e, context))
         return in_doubt(drift, "the samples cover only a few oscillations; run for longer");
+    if (has_jumped(e))
+        return in_doubt(drift, "the error jumped, as in a close approach; take a smaller step");
     for (size_t i = 0; i < sizeof rules / sizeof *rules; i++) {
         if (!rules[i].holds(e))
             continue;

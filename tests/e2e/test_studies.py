@@ -97,3 +97,13 @@ def test_the_recipes_of_the_manual(hamsim):
         printed = [float(line.split()[-1]) for line in output.splitlines()]
         assert printed[-1] == approx(summary["methods"][1]["max_energy_error"], rel=1e-3)
     assert len(printed) == 32
+
+
+def test_a_fall_through_the_centre_is_not_a_drift(hamsim):
+    hamsim.write(
+        "fall.cfg",
+        """model = { name = "kepler"; }; initial = { q = [1, 0]; p = [0, 0]; };
+        methods = ( "rk4", "verlet" ); time = { step = 0.01; end = 1000; };""",
+    )
+    assert "the error jumped" in hamsim("run", "fall.cfg").stdout
+    assert {m["drift"] for m in hamsim.json("summary", "fall.h5")["methods"]} == {"undetermined"}
