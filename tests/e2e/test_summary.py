@@ -59,7 +59,9 @@ def test_failed_members_are_listed_and_left_out(hamsim, path):
     error[42, status > 0] = 1e200
     error[43:, status > 0] = np.nan
     write_result(path, time, error, status=status, failed_at=failed_at, member=np.arange(100, 120))
-    messages = hamsim("summary", path, status=3).stderr
+    done = hamsim("summary", path, status=3)
+    assert "the maxima count failed members" in done.stdout
+    messages = done.stderr
     assert "m0, member 103, failed at t = 42.5: the state is no longer finite" in messages
     assert "m1, member 107, failed at t = 42.5: the implicit stages did not" in messages
     assert "and 5 more" in messages and messages.count("hint:") == 2

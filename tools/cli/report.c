@@ -171,6 +171,14 @@ static void print_doubts(const hs_summary *summary)
     }
 }
 
+static bool has_partial_failure(const hs_summary *summary)
+{
+    for (size_t m = 0; m < summary->file->methods; m++)
+        if (summary->methods[m].failures && summary->methods[m].failures < summary->file->members)
+            return true;
+    return false;
+}
+
 static cell progress_of(const hs_reader *file)
 {
     cell c = {0};
@@ -198,6 +206,8 @@ static void print_tables(const hs_summary *summary)
         printf("incomplete: %s\n", progress_of(file).text);
     print_table(summary, verdict_line);
     print_doubts(summary);
+    if (has_partial_failure(summary))
+        puts("  the maxima count failed members up to their failure; the rest leaves them out");
     print_table(summary, ensemble_line);
     print_table(summary, errors_line);
     print_table(summary, cost_line);
