@@ -11,12 +11,26 @@ static bool has_checkpoint(const char *path)
            hs_file_exists(hs_path_with(path, HS_CHECKPOINT_BEFORE).text);
 }
 
+/* A step takes its sign from time.end, so it is the end that has to be named. */
+static bool check_direction(const hs_schedule *schedule, const hs_stored *result, hamsim_error *err)
+{
+    double step;
+    if (!result->reader->rows || hs_stored_time(result, 0) != schedule->start)
+        return true;
+    if (!hs_reader_doubles(result->reader, "step", (hs_range){0, 1}, &step, err))
+        return false;
+    return (step < 0) == (schedule->end < schedule->start) ||
+           hs_refuse(err, "time.end is %s, but the result runs %s from t = %s",
+                     hs_number_text(schedule->end).text, step < 0 ? "backward" : "forward",
+                     hs_number_text(schedule->start).text);
+}
+
 static bool open_result(const hs_run *run, const char *path, hs_shard shard, hs_stored *result,
                         hamsim_error *err)
 {
     if (!hs_file_exists(path))
         return hs_refuse(err, "its checkpoint is there, but the result is missing");
-    if (!hs_stored_open(result, path, err) ||
+    if (!hs_stored_open(result, path, err) || !check_direction(&run->plan->schedule, result, err) ||
         !hs_physics_compare(run->physics, run->options.config, result->form.physics, "the result",
                             err))
         return false;

@@ -160,6 +160,7 @@ def test_extending_with_other_sampling_keeps_the_rows_and_the_trajectory(hamsim,
         ("ensemble.perturb.count=2", "ensemble.perturb"),
         ("output.states=false", "output.states"),
         ("time.end=5", "time.end"),
+        ("time.end=-20", "time.end is -20, but the result runs forward"),
     ],
 )
 def test_another_physics_is_refused_by_name(hamsim, setting, key):
