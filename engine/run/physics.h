@@ -1,4 +1,8 @@
-/* A plan's facts as the JSON text that results and checkpoints keep. */
+/* A plan's facts as the JSON text that results and checkpoints keep.
+ *
+ * A key that is absent counts as a value of its own. So that old checkpoints stay usable, a setting
+ * that is newer than format 1 must be a fact only when it differs from its default, and no fact may
+ * be renamed. tests/e2e/test_fixtures.py holds the keys of format 1. */
 #ifndef HS_ENGINE_RUN_PHYSICS_H
 #define HS_ENGINE_RUN_PHYSICS_H
 

@@ -1,10 +1,12 @@
 """A result and a checkpoint of format 1 still open, and go on to the right answer."""
 
+import json
 import shutil
 
 import numpy as np
 import pytest
 from harness import ROOT, read
+from interruptions import attributes
 
 
 @pytest.fixture(autouse=True)
@@ -39,3 +41,45 @@ def test_the_checkpoint_resumes(hamsim):
     exact = kepler_position(after["time"][:, None, None], np.array([0, 0.25, 0.5]))
     assert np.abs(after["q"] - exact).max() < 1e-7
     assert np.abs(after["q"] - exact)[:, 2].max() < 1e-12
+
+
+# Checkpoints of format 1 hold these keys for these configs. A release that recorded one more, or
+# one fewer, would refuse them all: see engine/run/physics.h.
+COMMON_FACTS = {
+    "methods[0].name",
+    "methods[0] (its coefficients, as from tableaux)",
+    "time.start",
+    "time.step",
+    "time.equal_cost",
+    "output.states",
+    "output.global_error",
+    "output.energy_every",
+}
+ONE, TWO = "q = [1]; p = [0];", "q = [0.1, 0]; p = [0, 0.2];"
+BODIES = "q = [0, 0, 0, 1, 0, 0]; p = [0, 0, 0, 0, 1, 0];"
+
+
+@pytest.mark.parametrize(
+    "model, parameters, initial, values",
+    [
+        ('"kepler"', "mass mu", TWO, "q p"),
+        ('"kepler"', "mass mu", "eccentricity = 0.1;", "eccentricity semi_major_axis"),
+        ('"pendulum"', "mass length gravity", ONE, "q p"),
+        ('"oscillator"', "mass stiffness", ONE, "q p"),
+        ('"henon_heiles"', "lambda", TWO, "q p"),
+        ('"double_pendulum"', "gravity mass1 mass2 length1 length2", TWO, "q p"),
+        ('"fput"', "mass stiffness alpha beta", "particles = 4;", "particles mode amplitude"),
+        ('"nbody"; masses = [1, 1]', "G softening masses", BODIES, "q p"),
+    ],
+)
+def test_the_facts_are_those_of_format_1(hamsim, model, parameters, initial, values):
+    hamsim.run(f"""model = {{ name = {model}; }}; initial = {{ {initial} }};
+        methods = ( "rk4" ); time = {{ step = 0.001; steps = 1; }};
+        ensemble = {{ perturb = {{ count = 2; scale = 1e-9; }}; }};""")
+    expected = {
+        *COMMON_FACTS,
+        *(f"model.{key}" for key in ["name", *parameters.split()]),
+        *(f"initial.{key}" for key in values.split()),
+        *(f"ensemble.perturb.{key}" for key in ("count", "scale", "seed")),
+    }
+    assert json.loads(attributes(hamsim.folder / "test.h5")["physics"]).keys() == expected
