@@ -60,16 +60,26 @@ HAMSIM_INLINE void hs_accept(const hs_frame *f, int groups, int sweep, hs_member
     }
 }
 
+/* A stalled iteration usually hops between two roundings of a stage, and which comes first depends
+ * on the side from which it arrived. Always stopping after as many hops would favour one, and the
+ * energy would drift. So this evenly spread sequence, the multiples of the golden ratio, adds one
+ * at times. */
+HAMSIM_INLINE bool hs_coin(int64_t step)
+{
+    return (uint64_t)step * UINT64_C(0x9e3779b97f4a7c15) >> 63;
+}
+
 /* Retires the members that have stalled: as converged, or as failed. */
-HAMSIM_INLINE void hs_retire_stalled(const hs_frame *f, int sweep, const hs_change *change,
-                                     hs_progress *progress)
+HAMSIM_INLINE void hs_retire_stalled(const hs_frame *f, int64_t step, int sweep,
+                                     const hs_change *change, hs_progress *progress)
 {
     const hs_members idle = progress->active & ~hs_members_with(f, change->improved);
     HS_UNROLL
     for (int k = HS_IDLE_TO_GIVE_UP - 1; k > 0; k--)
         progress->idle[k] = progress->idle[k - 1] & idle;
     progress->idle[0] = idle;
-    const hs_members stalled = progress->idle[HS_IDLE_TO_STOP - 1];
+    const hs_members stalled =
+        hs_coin(step) ? progress->idle[HS_IDLE_TO_STOP] : progress->idle[HS_IDLE_TO_STOP - 1];
     const hs_members hopeless =
         sweep < HS_MAX_SWEEPS ? progress->idle[HS_IDLE_TO_GIVE_UP - 1] : progress->active;
     if (!(stalled | hopeless))

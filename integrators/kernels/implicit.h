@@ -17,36 +17,60 @@ enum { HS_UNROLLED_STAGES = 8 };
 typedef struct hs_stages {
     int groups;
     real *value[2], *L[2], *least[2], *fresh;
+    real *coasted,
+        *coasted_error; /* in second-order form, which has room from value[HS_P] and L[HS_Q] */
 } hs_stages;
 
 /* The parts, of q and p, that have increments. */
 #define HS_FIRST_PART (HS_QUADRATIC ? HS_P : HS_Q)
 #define HS_PARTS (HS_QUADRATIC ? 1 : 2)
 
+/* y += weight x, with the rounding error added to `error`. */
+HAMSIM_INLINE void hs_add_exactly(real *y, real *error, real weight, real x)
+{
+    const real old = *y;
+    *y = real_fma(weight, x, old);
+    *error += real_fma(weight, x, old - *y);
+}
+
+/* Where the stages would be without a force, and the rounding error of that. A step such as 0.3 is
+ * nearly a simple fraction, and its products round with a bias, so the large one must be exact. */
+HAMSIM_INLINE void hs_coast(const hs_frame *f, const hs_stages *x)
+{
+    for (int g = 0; g < x->groups; g++) {
+        const real c = hs_coefficient(f->lanes->coefficients->c, g);
+        EACH_DOF (i, f) {
+            real Q = f->q[i], error = f->q_error[i];
+            hs_add_exactly(&Q, &error, f->lanes->step * f->w[i], c * f->p[i]);
+            x->coasted[g * f->size + i] = Q;
+            x->coasted_error[g * f->size + i] = error;
+        }
+    }
+}
+
 /* fresh = one part's stages, from the first `count` increments. The even and the odd terms are
  * summed apart, to halve the latency. */
 HAMSIM_INLINE void hs_place_from(const hs_frame *f, const hs_stages *x, int part,
                                  const double *matrix, int pitch, int count)
 {
-    const hs_coefficients *method = f->lanes->coefficients;
     const real *L = x->L[HS_QUADRATIC ? HS_P : part];
     const real *y = part == HS_Q ? f->q : f->p, *error = part == HS_Q ? f->q_error : f->p_error;
     EACH_DOF (i, f) {
         const real hw = HS_QUADRATIC ? f->lanes->step * f->w[i] : real_of(1);
         for (int g = 0; g < x->groups; g++) {
-            real even = HS_QUADRATIC ? hs_coefficient(method->c, g) * f->p[i] : error[i];
-            real odd = hs_coefficient(matrix, g) * hs_stage(f, L, 0, i);
-            int j = 1;
-#pragma GCC unroll 4
-            for (; j + 1 < count; j += 2) {
-                even = real_fma(hs_coefficient(matrix + j * pitch, g), hs_stage(f, L, j, i), even);
-                odd = real_fma(hs_coefficient(matrix + (j + 1) * pitch, g),
-                               hs_stage(f, L, j + 1, i), odd);
+            const size_t at = g * f->size + i;
+            real sums[2] = {error[i], real_of(0)};
+#pragma GCC unroll 8
+            for (int j = 0; j < count; j++) {
+                const real a = hs_coefficient(matrix + j * pitch, g), term = hs_stage(f, L, j, i);
+                const bool first = j == 1 || (j == 0 && HS_QUADRATIC);
+                const real next = first ? a * term : real_fma(a, term, sums[0]);
+                sums[0] = sums[1];
+                sums[1] = next;
             }
-            if (j < count)
-                even = real_fma(hs_coefficient(matrix + j * pitch, g), hs_stage(f, L, j, i), even);
-            const real sum = even + odd;
-            x->fresh[g * f->size + i] = y[i] + (HS_QUADRATIC ? real_fma(hw, sum, error[i]) : sum);
+            const real sum = count > 1 ? sums[0] + sums[1] : sums[1];
+            x->fresh[at] = HS_QUADRATIC ? x->coasted[at] + real_fma(hw, sum, x->coasted_error[at])
+                                        : y[i] + sum;
         }
     }
 }
@@ -111,7 +135,7 @@ HAMSIM_INLINE void hs_stage_velocities(const hs_frame *f, const hs_stages *x, do
 
 /* Iterates from the increments in L, and leaves there the increments at the final stages. Adds to
  * each member's count of sweeps, and returns the members that did not converge. */
-HAMSIM_INLINE hs_members hs_iterate(const hs_frame *f, const hs_stages *x, double t,
+HAMSIM_INLINE hs_members hs_iterate(const hs_frame *f, const hs_stages *x, int64_t step, double t,
                                     hs_members alive, real *sweeps)
 {
     const hs_coefficients *method = f->lanes->coefficients;
@@ -137,7 +161,7 @@ HAMSIM_INLINE hs_members hs_iterate(const hs_frame *f, const hs_stages *x, doubl
         hs_stage_forces(f, x, t, 0, live);
         *sweeps = hs_for_members(progress.active, *sweeps + 1, *sweeps);
         if (sweep >= HS_WATCH_FROM)
-            hs_retire_stalled(f, sweep, &change, &progress);
+            hs_retire_stalled(f, step, sweep, &change, &progress);
     }
     if (HS_LAYOUT != HS_STAGES)
         hs_stage_forces(f, x, t, live, x->groups);
@@ -192,16 +216,8 @@ HAMSIM_INLINE void hs_remember(const hs_frame *f, const hs_stages *x, int part)
     }
 }
 
-/* y += weight L, with the rounding error added to `error`. A step of these methods can be as large
- * as the state, and a plain sum of its increments would be the largest source of round-off. */
-HAMSIM_INLINE void hs_add_exactly(real *y, real *error, real weight, real L)
-{
-    const real old = *y;
-    *y = real_fma(weight, L, old);
-    *error += real_fma(weight, L, old - *y);
-}
-
-/* From the increments that have just been remembered. */
+/* From the increments that have just been remembered. A step of these methods can be as large as
+ * the state, and a plain sum of them would be the largest source of round-off. */
 HAMSIM_INLINE void hs_implicit_update(const hs_frame *f, const hs_stages *x)
 {
     const hs_coefficients *method = f->lanes->coefficients;
@@ -232,7 +248,7 @@ HAMSIM_INLINE void hs_implicit_update(const hs_frame *f, const hs_stages *x)
             const real hw = f->lanes->step * f->w[i], bend = dq[i];
             dq[i] = f->q_error[i];
             hs_add_exactly(&q[i], &dq[i], hw, f->p[i]);
-            dq[i] = real_fma(hw, bend, dq[i]);
+            hs_add_exactly(&q[i], &dq[i], hw, bend);
         }
         hs_accumulate(&q[i], &f->q_error[i], dq[i]);
         hs_accumulate(&p[i], &f->p_error[i], dp[i]);
@@ -273,7 +289,9 @@ HAMSIM_INLINE void hs_implicit_steps(hs_frame *f, const hs_stages *x, int64_t fi
         if (!HS_SEPARABLE)
             hs_recall(f, x, HS_Q, step);
         hs_recall(f, x, HS_P, step);
-        const hs_members failed = hs_iterate(f, x, t, alive, &sweeps);
+        if (HS_QUADRATIC)
+            hs_coast(f, x);
+        const hs_members failed = hs_iterate(f, x, step, t, alive, &sweeps);
         if (failed && hs_leads(f))
             lanes->keep(lanes);
         if (failed)
@@ -307,7 +325,9 @@ HAMSIM_INLINE hs_stages hs_stages_in(real *room, int groups, size_t size)
                        .value = {room, room + each},
                        .L = {room + 2 * each, room + 3 * each},
                        .least = {room + 4 * each, room + 5 * each},
-                       .fresh = room + 6 * each};
+                       .fresh = room + 6 * each,
+                       .coasted = room + each,
+                       .coasted_error = room + 2 * each};
 }
 
 static void hs_implicit_advance(const hs_lanes *lanes, const hs_team *team, int64_t first,

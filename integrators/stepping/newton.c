@@ -9,14 +9,19 @@
 
 enum { MAX_ITERATIONS = 60, MAX_JACOBIANS = 5 };
 
-/* Corrections that stop shrinking below this, relative to y and L, are rounding noise. */
-static const double NOISE = 0x1p-36;
+/* Sizes of a correction, relative to y and L. Below the first it no longer matters. Below the
+ * second it is rounding noise unless it is shrinking fast, and below the third unless it is
+ * shrinking. */
+static const double NEGLIGIBLE = 0x1p-62, ROUND_OFF = 0x1p-50, NOISE = 0x1p-36;
 
 struct hs_newton {
     hs_system system;
     const hs_scheme *scheme;
     int width, size; /* unknowns of a stage, and in all */
-    double *L, *Y, *correction, *f, *nudged, *matrix;
+    long double *L;
+    double *Y, *lost; /* the stages, and what rounding them to double lost */
+    double *correction, *f, *nudged, *matrix;
+    double *slope; /* each stage's h b f', by rows */
     int *pivot;
     void *scratch;
 
@@ -37,18 +42,20 @@ hs_newton *hs_newton_new(const hs_system *system, const hs_scheme *scheme, hamsi
         return NULL;
     const int size = 2 * system->n * scheme->coefficients.stages;
     *self = (hs_newton){.system = *system, .scheme = scheme, .width = 2 * system->n, .size = size};
-    self->L = hs_alloc((size_t)size * (size + 5), sizeof(double), err);
+    self->L = hs_alloc(size, sizeof *self->L, err);
+    self->Y = hs_alloc((size_t)size * (5 + size + self->width), sizeof(double), err);
     self->pivot = hs_alloc(size, sizeof(int), err);
     self->scratch = hs_alloc_aligned(system->evaluator->scratch_bytes(system->n), 1, err);
-    if (!self->L || !self->pivot || !self->scratch) {
+    if (!self->L || !self->Y || !self->pivot || !self->scratch) {
         hs_newton_free(self);
         return NULL;
     }
-    self->Y = self->L + size;
-    self->correction = self->Y + size;
+    self->lost = self->Y + size;
+    self->correction = self->lost + size;
     self->f = self->correction + size;
     self->nudged = self->f + size;
     self->matrix = self->nudged + size;
+    self->slope = self->matrix + size * size;
     return self;
 }
 
@@ -57,6 +64,7 @@ void hs_newton_free(hs_newton *newton)
     if (!newton)
         return;
     free(newton->L);
+    free(newton->Y);
     free(newton->pivot);
     free(newton->scratch);
     free(newton);
@@ -109,8 +117,9 @@ static void update_stages(hs_newton *self)
         for (int a = 0; a < width; a++) {
             long double sum = (long double)y[a] + error[a];
             for (int j = 0; j < s; j++)
-                sum += (long double)mu(self, i, j, a) * self->L[j * width + a];
+                sum += mu(self, i, j, a) * self->L[j * width + a];
             self->Y[i * width + a] = (double)sum;
+            self->lost[i * width + a] = (double)(sum - (double)sum);
         }
         evaluate(self, i, self->f + i * width, NULL);
     }
@@ -135,6 +144,7 @@ static void build_matrix(hs_newton *self)
             for (int a = 0; a < width; a++) {
                 const int row = i * width + a;
                 const double slope = weight(self, i, a) * (self->nudged[a] - self->f[row]) / nudge;
+                self->slope[row * width + b] = slope;
                 for (int j = 0; j < s; j++)
                     self->matrix[row * self->size + j * width + b] =
                         (row == j * width + b) - slope * mu(self, i, j, b);
@@ -182,13 +192,19 @@ static void solve(const double *LU, const int *pivot, int size, double *x)
     }
 }
 
-/* Corrects L, and returns by how much. */
+/* Corrects L, and returns by how much. The slopes make up for f being taken at rounded stages,
+ * which would otherwise leave an error that depends on the path of the iteration, and so has a
+ * bias. */
 static double correct(hs_newton *self)
 {
-    for (int at = 0; at < self->size; at++)
-        self->correction[at] =
-            (double)((long double)weight(self, at / self->width, at % self->width) * self->f[at] -
-                     self->L[at]);
+    const int width = self->width;
+    for (int at = 0; at < self->size; at++) {
+        long double residual =
+            (long double)weight(self, at / width, at % width) * self->f[at] - self->L[at];
+        for (int b = 0; b < width; b++)
+            residual += self->slope[at * width + b] * self->lost[at / width * width + b];
+        self->correction[at] = (double)residual;
+    }
     solve(self->matrix, self->pivot, self->size, self->correction);
     for (int at = 0; at < self->size; at++)
         self->L[at] += self->correction[at];
@@ -214,11 +230,13 @@ static int find_increments(hs_newton *self)
         const double change = correct(self);
         if (change == INFINITY)
             break;
-        const bool noise = change <= NOISE * fmax(largest(self->record + HS_HEAD, self->width),
-                                                  largest(self->L, self->size));
-        if (change == 0 || (noise && change >= previous))
+        double scale = largest(self->record + HS_HEAD, self->width);
+        for (int at = 0; at < self->size; at++)
+            scale = fmax(scale, fabs((double)self->L[at]));
+        const bool slow = change > previous / 4;
+        if (change <= scale * (change >= previous ? NOISE : slow ? ROUND_OFF : NEGLIGIBLE))
             return HS_GOOD;
-        stale = !noise && change > previous / 4;
+        stale = slow;
         previous = change;
     }
     return HS_NOT_CONVERGED;
@@ -240,7 +258,8 @@ static void remember(const hs_newton *self)
     memset(memory, 0, sizeof *memory * hs_scheme_memory_arrays(self->scheme) * s * n);
     for (int part = 2 - self->scheme->parts; part < 2; part++)
         for (int i = 0; i < s; i++, memory += n)
-            memcpy(memory, self->L + i * self->width + part * n, n * sizeof *memory);
+            for (int d = 0; d < n; d++)
+                memory[d] = (double)self->L[i * self->width + part * n + d];
 }
 
 int hs_newton_step(hs_newton *newton, const double *timed, const double *k, double t, double h,
