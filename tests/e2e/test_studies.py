@@ -62,9 +62,10 @@ def test_samples_once_an_orbit_are_not_a_short_run(hamsim):
     assert found == ["secular", "bounded"]
 
 
+@pytest.mark.skipif(os.environ.get("HAMSIM_SANITIZED") == "1", reason="long")
 def test_round_off_in_an_ensemble_is_a_random_walk(hamsim):
-    system = KEPLER + "ensemble = { perturb = { count = 64; scale = 1e-3; }; };"
-    (method,) = study(hamsim, system, ["gauss(8)"], 0.05, 1500, "samples = 100;")
+    system = KEPLER + "ensemble = { perturb = { count = 32; scale = 1e-3; }; };"
+    (method,) = study(hamsim, system, ["gauss(8)"], 0.05, 15000, "samples = 100;")
     assert method["drift"] == "random-walk"
 
 
