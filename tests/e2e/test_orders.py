@@ -3,7 +3,10 @@
 Right coefficients wrongly composed, and wrong stage times, pass every test of the tableau.
 """
 
+import itertools
+
 import numpy as np
+import plain
 import pytest
 from scipy.integrate import solve_ivp
 
@@ -85,10 +88,22 @@ SWEEP = 'ensemble = { sweep = ( { key = "initial.q[0]"; from = 0.7; to = 1.4; co
 KEPLER = 'model = { name = "kepler"; }; initial = { q = [1, 0]; p = [0.2, 1.1]; };'
 COUPLED = formula("(q^2 + 1 + sin(t)/2)*(p^2 + 1)/2") + START
 
+# An order shows where the leading error term outweighs both the next one and round-off. That takes
+# a suitable span of time: the second entry, or for a few methods one of their own.
 PROBLEMS = {
-    "autonomous": (KEPLER + SWEEP, GENERAL | SPLITTINGS),
-    "driven": (DRIVEN + SWEEP, GENERAL | SPLITTINGS),
-    "non-separable": (COUPLED + SWEEP, GENERAL),
+    "autonomous": (KEPLER, 1.25, {"pair(rk5b)": 1.5}),
+    "driven": (DRIVEN, 1.5, {"dopri5": 2}),
+    "non-separable": (
+        COUPLED,
+        1.25,
+        {
+            "dopri5": 3,
+            "dop853": 1.625,
+            "gauss(5)": 2.5,
+            "radau_iia(5)": 1.125,
+            "radau_iib(5)": 1.125,
+        },
+    ),
 }
 
 # Its error of order 5 is so small that the one of order 6 outweighs it down to round-off.
@@ -110,24 +125,39 @@ def observed_order(method):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_observed_orders(hamsim, problem):
-    """A high order shows in a narrow window above round-off, which one span of time may miss."""
-    model, orders = PROBLEMS[problem]
-    unseen = {name: [] for name in orders}
-    for end in [2, 3, 1.25, 1.75, 2.5]:
-        for method in converge(hamsim, model, end, unseen) if unseen else []:
+    model, usual_span, own_spans = PROBLEMS[problem]
+    orders = GENERAL if model == COUPLED else GENERAL | SPLITTINGS
+    spans = dict.fromkeys(orders, usual_span) | own_spans
+    wrong = {}
+    for span in set(spans.values()):
+        names = [name for name in spans if spans[name] == span]
+        for method in converge(hamsim, model + SWEEP, span, names):
             name, observed = method["name"], observed_order(method)
             assert method["order"] == orders[name]
-            unseen[name].append(observed)
-            if -0.3 <= observed - orders[name] <= 0.3 + (name in BETWEEN_ORDERS):
-                del unseen[name]
-    assert unseen == {}
+            if not -0.3 <= observed - orders[name] <= 0.3 + (name in BETWEEN_ORDERS):
+                wrong[name] = observed
+    assert wrong == {}
+
+
+def order_under_a_pure_force(method):
+    """For q'' = f(t), a step is a quadrature of f for p, and one of (1 - x) f for q."""
+    A_q, b_q, A_p, b_p = plain.halves(method)
+    c = A_q.sum(axis=1)
+    for k in itertools.count(1):
+        defect_p = b_p @ c ** (k - 1) - 1 / k
+        defect_q = b_q @ A_p @ c ** (k - 2) - 1 / (k * (k - 1)) if k > 1 else b_q.sum() - 1
+        if max(abs(defect_p), abs(defect_q)) > 1e-12:
+            return k - 1
 
 
 def test_orders_under_a_pure_force(hamsim):
-    """Few order conditions act on so simple a problem, so a method may also do better."""
+    """Few order conditions act on so simple a problem, so some methods exceed their order."""
     orders = GENERAL | SPLITTINGS
-    observed = {m["name"]: observed_order(m) for m in converge(hamsim, FORCED, 6, orders)}
-    assert {name: p for name, p in observed.items() if p < orders[name] - 0.3} == {}
+    for method in converge(hamsim, FORCED, 8, orders):
+        name = method["name"]
+        expected = order_under_a_pure_force(hamsim.json("method", name))
+        assert expected >= orders[name], name
+        assert observed_order(method) == pytest.approx(expected, abs=0.3), name
 
 
 def test_orders_too_high_to_observe_reach_round_off(hamsim):
