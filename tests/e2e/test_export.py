@@ -69,6 +69,11 @@ def test_an_unfinished_file_says_so(hamsim, tmp_path):
     assert "5 of 101 rows" in done.stderr and done.stdout.count("\n") == 6
 
 
+def test_a_full_but_unfinished_file_claims_no_total(hamsim, tmp_path):
+    write_result(tmp_path / "a.h5", *linear_drift(), attrs={"complete": 0})
+    assert "incomplete: 101 rows so far" in hamsim("export", "a.h5").stderr
+
+
 def test_a_killed_export_leaves_nothing(hamsim, tmp_path):
     def die_at_a_size():
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))

@@ -182,8 +182,11 @@ static bool has_partial_failure(const hs_summary *summary)
 static cell progress_of(const hs_reader *file)
 {
     cell c = {0};
-    snprintf(c.text, sizeof c.text, "%zu of %zu rows so far; the run is going on, or was stopped",
-             file->rows, file->capacity);
+    char total[32] = ""; /* a file that a size limit cut short is full, and yet incomplete */
+    if (file->rows < file->capacity)
+        snprintf(total, sizeof total, " of %zu", file->capacity);
+    snprintf(c.text, sizeof c.text, "%zu%s rows so far; the run is going on, or was stopped",
+             file->rows, total);
     return c;
 }
 
