@@ -1,10 +1,11 @@
 /* What every kernel stands on: a typed view of the batch, loops over it, calls to the model,
- * compensated sums and the energy check. All that differs between layouts is here and in lanes.h.
+ * and the energy check. All that differs between layouts is here and in lanes.h.
  */
 #ifndef HS_KERNELS_FRAME_H
 #define HS_KERNELS_FRAME_H
 
 #include "integrators/kernels/evaluate.h"
+#include "integrators/kernels/sums.h"
 
 /* Vectors of members that the explicit and splitting kernels advance side by side. */
 #if HS_LAYOUT != HS_MEMBERS || HS_DOF == 0 || HS_DOF > 4
@@ -153,14 +154,6 @@ HAMSIM_INLINE void hs_velocities(const hs_frame *f, real t, const real *P, real 
         EACH_VECTOR (u, f)
             hs_dH_dp(hs_point(f, u, t, f->q, P), out + u * f->n, spare);
     }
-}
-
-/* Kahan's update. `increment` already includes the old error. */
-HAMSIM_INLINE void hs_accumulate(real *sum, real *error, real increment)
-{
-    const real old = *sum, new = old + increment;
-    *sum = new;
-    *error = increment - (new - old);
 }
 
 HAMSIM_INLINE void hs_accumulate_p_t(const hs_frame *f, int u, real increment)

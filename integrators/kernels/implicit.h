@@ -25,23 +25,14 @@ typedef struct hs_stages {
 #define HS_FIRST_PART (HS_QUADRATIC ? HS_P : HS_Q)
 #define HS_PARTS (HS_QUADRATIC ? 1 : 2)
 
-/* y += weight x, with the rounding error added to `error`. */
-HAMSIM_INLINE void hs_add_exactly(real *y, real *error, real weight, real x)
-{
-    const real old = *y;
-    *y = real_fma(weight, x, old);
-    *error += real_fma(weight, x, old - *y);
-}
-
-/* Where the stages would be without a force, and the rounding error of that. A step such as 0.3 is
- * nearly a simple fraction, and its products round with a bias, so the large one must be exact. */
+/* Where the stages would be without a force, and the rounding error of that. */
 HAMSIM_INLINE void hs_coast(const hs_frame *f, const hs_stages *x)
 {
     for (int g = 0; g < x->groups; g++) {
         const real c = hs_coefficient(f->lanes->coefficients->c, g);
         EACH_DOF (i, f) {
             real Q = f->q[i], error = f->q_error[i];
-            hs_add_exactly(&Q, &error, f->lanes->step * f->w[i], c * f->p[i]);
+            hs_add_product(&Q, &error, f->lanes->step * f->w[i], c * f->p[i]);
             x->coasted[g * f->size + i] = Q;
             x->coasted_error[g * f->size + i] = error;
         }
@@ -239,16 +230,16 @@ HAMSIM_INLINE void hs_implicit_update(const hs_frame *f, const hs_stages *x)
             if (HS_QUADRATIC)
                 dq[i] = real_fma(for_q, hs_stage(f, Lp, j, i), dq[i]);
             else
-                hs_add_exactly(&q[i], &dq[i], for_q, hs_stage(f, Lq, j, i));
-            hs_add_exactly(&p[i], &dp[i], for_p, hs_stage(f, Lp, j, i));
+                hs_add_weighted(&q[i], &dq[i], for_q, hs_stage(f, Lq, j, i));
+            hs_add_weighted(&p[i], &dp[i], for_p, hs_stage(f, Lp, j, i));
         }
     }
     EACH_DOF (i, f) {
         if (HS_QUADRATIC) {
             const real hw = f->lanes->step * f->w[i], bend = dq[i];
             dq[i] = f->q_error[i];
-            hs_add_exactly(&q[i], &dq[i], hw, f->p[i]);
-            hs_add_exactly(&q[i], &dq[i], hw, bend);
+            hs_add_product(&q[i], &dq[i], hw, f->p[i]);
+            hs_add_product(&q[i], &dq[i], hw, bend);
         }
         hs_accumulate(&q[i], &f->q_error[i], dq[i]);
         hs_accumulate(&p[i], &f->p_error[i], dp[i]);

@@ -186,3 +186,24 @@ def test_equal_cost_says_when_no_step_is_cheap_enough(hamsim):
     config += 'time = { step = "2*pi/200"; end = 10; equal_cost = true; };'
     done = hamsim("run", hamsim.write("a.cfg", config))
     assert "gauss(4)" in done.stderr and "equal_cost" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("system", "method", "step", "steps"),
+    [
+        ('"oscillator"; initial = { q = 1; p = 0; }', "midpoint", 1.01, 2000),
+        ('"oscillator"; initial = { q = 1; p = 0; }', "gauss(2)", 100, 500),
+        ('"henon_heiles"; initial = { q = [0, 0.3]; p = [0.2, 0.2]; }', "gauss(8)", 0.3, 30000),
+    ],
+    ids=["cycles", "newton", "decimal_step"],
+)
+def test_round_off_has_no_bias(hamsim, isa, system, method, step, steps):
+    """Each method keeps this H to round-off, so the mean error of many members must be noise."""
+    data = hamsim.run(
+        f"""model = {system}; method = "{method}"; time = {{ step = {step}; steps = {steps}; }};
+            ensemble = {{ perturb = {{ count = 256; scale = 3e-3; }}; }};
+            output = {{ samples = 10; energy_every = 0; }};"""
+    )
+    change = data["energy_error"][-1, 0] - data["energy_error"][1, 0]
+    assert abs(change.mean()) < 4 * change.std() / 16
+    assert change.std() < 2e-16 * np.sqrt(steps)

@@ -1,0 +1,45 @@
+/* Sums that keep their rounding errors. */
+#ifndef HS_KERNELS_SUMS_H
+#define HS_KERNELS_SUMS_H
+
+#include <hamsim/real.h>
+
+/* Kahan's update. `increment` already includes the old error. */
+HAMSIM_INLINE void hs_accumulate(real *sum, real *error, real increment)
+{
+    const real old = *sum, new = old + increment;
+    *sum = new;
+    *error = increment - (new - old);
+}
+
+/* sum += weight x, for a weight of 0 or 1, with the rounding error added to `error`. */
+HAMSIM_INLINE void hs_add_weighted(real *sum, real *error, real weight, real x)
+{
+    const real old = *sum;
+    *sum = real_fma(weight, x, old);
+    *error += real_fma(weight, x, old - *sum);
+}
+
+/* a b - product. Without FMA, from the factors' leading 26 bits and the rest (Dekker 1971). */
+HAMSIM_INLINE real hs_product_error(real a, real b, real product)
+{
+#ifdef __FMA__
+    return real_fma(a, b, -product);
+#else
+    const real a1 = (real)((real_mask)a & -(1 << 27)), a2 = a - a1;
+    const real b1 = (real)((real_mask)b & -(1 << 27)), b2 = b - b1;
+    return a1 * b1 - product + a1 * b2 + a2 * b1 + a2 * b2;
+#endif
+}
+
+/* sum += a b, likewise. A step such as 0.3 is nearly a simple fraction, and its products round with
+ * a bias that makes the energy drift, so the product's error is kept even where the sum's is not.
+ */
+HAMSIM_INLINE void hs_add_product(real *sum, real *error, real a, real b)
+{
+    const real old = *sum, product = a * b;
+    *sum = old + product;
+    *error = (*error + hs_product_error(a, b, product)) + (product + (old - *sum));
+}
+
+#endif
