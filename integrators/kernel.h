@@ -67,11 +67,12 @@ typedef struct hs_lanes {
      * bit each, could not solve, and `rescue` afterwards. */
     void (*keep)(const struct hs_lanes *lanes);
     void (*rescue)(const struct hs_lanes *lanes, unsigned members, int64_t step);
+    int max_sweeps;
     double tolerable_residual; /* a stalled iteration within this, relatively, needs none */
 } hs_lanes;
 
 /* Scratch arrays that a kernel may use: so many, and so many more for each stage. */
-enum { HS_SCRATCH_ARRAYS = 6, HS_EXPLICIT_STAGE_ARRAYS = 2, HS_IMPLICIT_STAGE_ARRAYS = 7 };
+enum { HS_SCRATCH_ARRAYS = 6, HS_EXPLICIT_STAGE_ARRAYS = 2, HS_IMPLICIT_STAGE_ARRAYS = 8 };
 
 struct hs_kernel {
     hs_layout layout;

@@ -77,16 +77,18 @@ static double global_error(const job *self, size_t member, long double elapsed, 
 {
     const hs_simulation *simulation = self->simulation;
     const int n = simulation->system.n;
-    double *exact = self->work, sum = 0;
+    double *exact = self->work;
+    long double sum = 0; /* for its range */
     memcpy(exact, simulation->initial + member * 2 * n, sizeof *exact * 2 * n);
     const double *k = simulation->k + member * simulation->plan->parameter_values;
     if (isnan(q[0]) ||
         (elapsed != 0 && !simulation->system.spec->exact(n, k, elapsed, exact, exact + n)))
         return NAN;
-    for (int d = 0; d < n; d++)
-        sum +=
-            (q[d] - exact[d]) * (q[d] - exact[d]) + (p[d] - exact[n + d]) * (p[d] - exact[n + d]);
-    return sqrt(sum);
+    for (int d = 0; d < n; d++) {
+        const long double dq = q[d] - exact[d], dp = p[d] - exact[n + d];
+        sum += dq * dq + dp * dp;
+    }
+    return (double)sqrtl(sum);
 }
 
 static void make_row(const job *self, size_t row, hs_position at)

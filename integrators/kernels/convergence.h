@@ -7,10 +7,11 @@
 
 #include "integrators/kernels/lanes.h"
 
+#include <float.h>
+
 enum {
     /* Most steps end before this sweep, and never pay for watching their progress. */
     HS_WATCH_FROM = 6,
-    HS_MAX_SWEEPS = 100,
     HS_IDLE_TO_STOP = 2,
     HS_IDLE_TO_GIVE_UP = 4,
 };
@@ -18,46 +19,72 @@ enum {
 /* A stalled iteration has converged if it moves by no more than this, relative to the stages. */
 #define HS_ROUND_OFF 0x1p-47
 
-/* What one sweep did to the stages. */
-typedef struct hs_change {
-    real_mask bits, improved;
-    real largest, norm;
-} hs_change;
+/* That says little of a coordinate whose unit makes it small beside another, as a radial momentum
+ * is beside an angular one. So it must also pass this in a measure that is free of units. */
+#define HS_UNIT_FREE_ROUND_OFF 0x1p-42
 
 typedef struct hs_progress {
     hs_members active, failed;
     hs_members idle[HS_IDLE_TO_GIVE_UP]; /* idle[k]: no improvement in the last k + 1 sweeps */
+    real_mask changed, improved;         /* by this sweep */
 } hs_progress;
 
-/* Takes `fresh` as the stages of the active members. `least` holds each value's smallest change. */
-HAMSIM_INLINE void hs_accept(const hs_frame *f, int groups, int sweep, hs_members active,
-                             const real *fresh, real *stages, real *least, hs_change *change)
+/* Takes one part's fresh stages as those of the active members. A watched sweep leaves in their
+ * place how far each moved. */
+HAMSIM_INLINE void hs_accept(const hs_frame *f, const hs_stages *x, int part, int sweep,
+                             hs_progress *progress)
 {
+    real *fresh = x->fresh[part], *value = x->value[part], *least = x->least[part];
     if (sweep < HS_WATCH_FROM) {
         /* An inactive member is at a fixed point, so its lanes need no protecting. */
-        for (int g = 0; g < groups; g++) {
+        for (int g = 0; g < x->groups; g++) {
             EACH_DOF (i, f) {
                 const size_t at = g * f->size + i;
-                change->bits |= (real_mask)fresh[at] ^ (real_mask)stages[at];
-                stages[at] = fresh[at];
+                progress->changed |= (real_mask)fresh[at] ^ (real_mask)value[at];
+                value[at] = fresh[at];
             }
         }
         return;
     }
-    for (int g = 0; g < groups; g++) {
+    for (int g = 0; g < x->groups; g++) {
         EACH_DOF (i, f) {
             const size_t at = g * f->size + i;
-            const real moved = real_abs(fresh[at] - stages[at]);
+            const real moved = real_abs(fresh[at] - value[at]);
             const real before = sweep == HS_WATCH_FROM ? real_of(__builtin_inf()) : least[at];
-            const real_mask improved = (moved < before) & (moved > 0);
-            least[at] = real_select(improved, moved, before);
-            change->improved |= improved;
-            change->largest = real_max(moved, change->largest);
-            change->norm = real_max(real_abs(fresh[at]), change->norm);
-            change->bits |= (real_mask)fresh[at] ^ (real_mask)stages[at];
-            stages[at] = hs_for_members(active, fresh[at], stages[at]);
+            least[at] = real_min(real_select(moved == 0, before, moved), before);
+            progress->improved |= (real_mask)least[at] ^ (real_mask)before;
+            progress->changed |= (real_mask)fresh[at] ^ (real_mask)value[at];
+            value[at] = hs_for_members(progress->active, fresh[at], value[at]);
+            fresh[at] = moved;
         }
     }
+}
+
+/* Brings all values to one unit: q sqrt(mass), or else a value times its conjugate, an action. */
+HAMSIM_INLINE real hs_weight(const hs_frame *f, int i, const real *conjugate)
+{
+    if (!HS_QUADRATIC)
+        return real_abs(*conjugate);
+    return real_select(f->w[i] != 0, real_rsqrt(real_abs(f->w[i])), real_of(0));
+}
+
+/* The last sweep's largest move relative to the largest stage value, as they are or weighted. */
+HAMSIM_INLINE real hs_residual(const hs_frame *f, const hs_stages *x, bool weighted)
+{
+    real largest = real_of(0),
+         norm = real_of(DBL_MIN / DBL_EPSILON); /* below which digits are lost */
+    HS_UNROLL
+    for (int part = HS_Q; part <= (HS_QUADRATIC ? HS_Q : HS_P); part++) {
+        for (int g = 0; g < x->groups; g++) {
+            EACH_DOF (i, f) {
+                const size_t at = g * f->size + i;
+                const real weight = weighted ? hs_weight(f, i, &x->value[!part][at]) : real_of(1);
+                largest = real_max(weight * x->fresh[part][at], largest);
+                norm = real_max(weight * real_abs(x->value[part][at]), norm);
+            }
+        }
+    }
+    return hs_member_max(f, largest) / hs_member_max(f, norm);
 }
 
 /* A stalled iteration usually hops between two roundings of a stage, and which comes first depends
@@ -70,10 +97,10 @@ HAMSIM_INLINE bool hs_coin(int64_t step)
 }
 
 /* Retires the members that have stalled: as converged, or as failed. */
-HAMSIM_INLINE void hs_retire_stalled(const hs_frame *f, int64_t step, int sweep,
-                                     const hs_change *change, hs_progress *progress)
+HAMSIM_INLINE void hs_retire_stalled(const hs_frame *f, const hs_stages *x, int64_t step, int sweep,
+                                     hs_progress *progress)
 {
-    const hs_members idle = progress->active & ~hs_members_with(f, change->improved);
+    const hs_members idle = progress->active & ~hs_members_with(f, progress->improved);
     HS_UNROLL
     for (int k = HS_IDLE_TO_GIVE_UP - 1; k > 0; k--)
         progress->idle[k] = progress->idle[k - 1] & idle;
@@ -81,14 +108,14 @@ HAMSIM_INLINE void hs_retire_stalled(const hs_frame *f, int64_t step, int sweep,
     const hs_members stalled =
         hs_coin(step) ? progress->idle[HS_IDLE_TO_STOP] : progress->idle[HS_IDLE_TO_STOP - 1];
     const hs_members hopeless =
-        sweep < HS_MAX_SWEEPS ? progress->idle[HS_IDLE_TO_GIVE_UP - 1] : progress->active;
+        sweep < f->lanes->max_sweeps ? progress->idle[HS_IDLE_TO_GIVE_UP - 1] : progress->active;
     if (!(stalled | hopeless))
         return;
-    const real residual = hs_member_max(f, change->largest);
-    const real norm = hs_member_max(f, change->norm);
-    const hs_members converged = stalled & hs_members_with(f, residual <= HS_ROUND_OFF * norm);
-    const hs_members tolerable =
-        hs_members_with(f, residual <= f->lanes->tolerable_residual * norm);
+    const real residual = hs_residual(f, x, false);
+    const real_mask settled =
+        (residual <= HS_ROUND_OFF) & (hs_residual(f, x, true) <= HS_UNIT_FREE_ROUND_OFF);
+    const hs_members converged = stalled & hs_members_with(f, settled);
+    const hs_members tolerable = hs_members_with(f, residual <= f->lanes->tolerable_residual);
     progress->failed |= hopeless & ~converged & ~tolerable;
     progress->active &= ~(converged | hopeless);
 }

@@ -13,14 +13,6 @@
  * of such a method's matrices. */
 enum { HS_UNROLLED_STAGES = 8 };
 
-/* Stage arrays; an index [2] is HS_Q or HS_P. */
-typedef struct hs_stages {
-    int groups;
-    real *value[2], *L[2], *least[2], *fresh;
-    real *coasted,
-        *coasted_error; /* in second-order form, which has room from value[HS_P] and L[HS_Q] */
-} hs_stages;
-
 /* The parts, of q and p, that have increments. */
 #define HS_FIRST_PART (HS_QUADRATIC ? HS_P : HS_Q)
 #define HS_PARTS (HS_QUADRATIC ? 1 : 2)
@@ -60,8 +52,9 @@ HAMSIM_INLINE void hs_place_from(const hs_frame *f, const hs_stages *x, int part
                 sums[1] = next;
             }
             const real sum = count > 1 ? sums[0] + sums[1] : sums[1];
-            x->fresh[at] = HS_QUADRATIC ? x->coasted[at] + real_fma(hw, sum, x->coasted_error[at])
-                                        : y[i] + sum;
+            x->fresh[part][at] = HS_QUADRATIC
+                                     ? x->coasted[at] + real_fma(hw, sum, x->coasted_error[at])
+                                     : y[i] + sum;
         }
     }
 }
@@ -134,25 +127,23 @@ HAMSIM_INLINE hs_members hs_iterate(const hs_frame *f, const hs_stages *x, int64
     hs_progress progress = {.active = alive};
     for (int sweep = 0; progress.active; sweep++) {
         const double *const *matrix = sweep ? method->matrix : method->guess;
-        hs_change change = {0};
+        progress.changed = progress.improved = (real_mask){0};
         if (!HS_QUADRATIC) {
             hs_place(f, x, HS_P, matrix[HS_P]);
-            hs_accept(f, x->groups, sweep, progress.active, x->fresh, x->value[HS_P],
-                      x->least[HS_P], &change);
+            hs_accept(f, x, HS_P, sweep, &progress);
             if (HS_SEPARABLE) {
                 hs_stage_velocities(f, x, t);
                 matrix = method->matrix;
             }
         }
         hs_place(f, x, HS_Q, matrix[HS_Q]);
-        hs_accept(f, x->groups, sweep, progress.active, x->fresh, x->value[HS_Q], x->least[HS_Q],
-                  &change);
-        if (sweep > 0 && !(progress.active &= hs_members_with(f, change.bits)))
+        hs_accept(f, x, HS_Q, sweep, &progress);
+        if (sweep > 0 && !(progress.active &= hs_members_with(f, progress.changed)))
             break;
         hs_stage_forces(f, x, t, 0, live);
         *sweeps = hs_for_members(progress.active, *sweeps + 1, *sweeps);
         if (sweep >= HS_WATCH_FROM)
-            hs_retire_stalled(f, step, sweep, &change, &progress);
+            hs_retire_stalled(f, x, step, sweep, &progress);
     }
     if (HS_LAYOUT != HS_STAGES)
         hs_stage_forces(f, x, t, live, x->groups);
@@ -306,19 +297,6 @@ HAMSIM_INLINE void hs_implicit_steps(hs_frame *f, const hs_stages *x, int64_t fi
         *hs_head(f, HS_ITERATIONS, 0) += sweeps;
         *hs_head(f, HS_EVALUATIONS, 0) += sweeps * (double)lanes->coefficients->live;
     }
-}
-
-/* Divides room for HS_IMPLICIT_STAGE_ARRAYS stage arrays. */
-HAMSIM_INLINE hs_stages hs_stages_in(real *room, int groups, size_t size)
-{
-    const size_t each = groups * size;
-    return (hs_stages){.groups = groups,
-                       .value = {room, room + each},
-                       .L = {room + 2 * each, room + 3 * each},
-                       .least = {room + 4 * each, room + 5 * each},
-                       .fresh = room + 6 * each,
-                       .coasted = room + each,
-                       .coasted_error = room + 2 * each};
 }
 
 static void hs_implicit_advance(const hs_lanes *lanes, const hs_team *team, int64_t first,

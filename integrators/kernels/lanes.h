@@ -9,6 +9,28 @@
 
 enum { HS_GROUP = HS_LAYOUT == HS_STAGES ? HAMSIM_LANES : 1 };
 
+/* The stage arrays of a step; an index [2] is HS_Q or HS_P. */
+typedef struct hs_stages {
+    int groups;
+    real *value[2], *L[2];
+    real *fresh[2];                /* the next values */
+    real *least[2];                /* the smallest move that each value has made */
+    real *coasted, *coasted_error; /* in second-order form, in place of value[HS_P] and L[HS_Q] */
+} hs_stages;
+
+/* Divides room for HS_IMPLICIT_STAGE_ARRAYS of them. */
+HAMSIM_INLINE hs_stages hs_stages_in(real *room, int groups, size_t size)
+{
+    const size_t each = groups * size;
+    return (hs_stages){.groups = groups,
+                       .value = {room, room + each},
+                       .L = {room + 2 * each, room + 3 * each},
+                       .fresh = {room + 4 * each, room + 5 * each},
+                       .least = {room + 6 * each, room + 7 * each},
+                       .coasted = room + each,
+                       .coasted_error = room + 2 * each};
+}
+
 /* A bit for each member of the batch. */
 typedef unsigned hs_members;
 

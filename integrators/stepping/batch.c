@@ -4,6 +4,15 @@
 /* Without Newton's method to turn to, an iteration that stalls this close has to do. */
 static const double RESIDUAL_WITHOUT_NEWTON = 0x1p-36;
 
+/* An iteration that contracts slowly ends among many near-solutions, and favours those on its own
+ * side. Newton's method has no such bias, so it takes over sooner where it is cheap. */
+static int max_sweeps(const hs_batch *batch)
+{
+    enum { FEW_UNKNOWNS = 16, BEFORE_CHEAP_NEWTON = 24, OTHERWISE = 100 };
+    return 2.0 * batch->arena.n * batch->arena.stages <= FEW_UNKNOWNS ? BEFORE_CHEAP_NEWTON
+                                                                      : OTHERWISE;
+}
+
 static bool make_view(hs_batch *batch, view *v, size_t offset, hamsim_error *err)
 {
     const hs_arena *arena = &batch->arena;
@@ -28,6 +37,7 @@ static bool make_view(hs_batch *batch, view *v, size_t offset, hamsim_error *err
         .timed = v->timed,
         .keep = hs_view_keep,
         .rescue = hs_view_rescue,
+        .max_sweeps = max_sweeps(batch),
         .tolerable_residual = batch->newton ? 0 : RESIDUAL_WITHOUT_NEWTON,
     };
     return v->timed != NULL;

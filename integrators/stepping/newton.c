@@ -28,6 +28,7 @@ struct hs_newton {
     /* The step at hand. */
     const double *timed, *k;
     double t, h, *record;
+    bool own_units; /* each coordinate is measured against itself, not the largest of q or of p */
 };
 
 bool hs_newton_fits(const hs_system *system, const hs_scheme *scheme)
@@ -125,19 +126,31 @@ static void update_stages(hs_newton *self)
     }
 }
 
+/* How large `count` components of stage i are, or may become in this step. */
+static double reach(const hs_newton *self, int i, int first, int count)
+{
+    const int at = i * self->width + first;
+    return fmax(largest(self->Y + at, count),
+                fabs(weight(self, i, first)) * largest(self->f + at, count));
+}
+
+static double nudge_scale(const hs_newton *self, int i, int a)
+{
+    const int n = self->system.n;
+    const double own = self->own_units ? reach(self, i, a, 1) : 0;
+    const double scale = own > 0 ? own : reach(self, i, a / n * n, n);
+    return scale > 0 ? scale : 1;
+}
+
 /* I - h b_i f'(Y_i) mu_ij, with f' from forward differences. */
 static void build_matrix(hs_newton *self)
 {
-    const int s = self->scheme->coefficients.stages, n = self->system.n, width = self->width;
+    const int s = self->scheme->coefficients.stages, width = self->width;
     for (int i = 0; i < s; i++) {
         double *Y = self->Y + i * width;
         for (int b = 0; b < width; b++) {
-            const int part = b / n * n;
             const double kept = Y[b];
-            const double scale =
-                fmax(largest(Y + part, n),
-                     fabs(weight(self, i, b)) * largest(self->f + i * width + part, n));
-            Y[b] += sqrt(DBL_EPSILON) * (scale > 0 ? scale : 1);
+            Y[b] += sqrt(DBL_EPSILON) * nudge_scale(self, i, b);
             const double nudge = Y[b] - kept;
             evaluate(self, i, self->nudged, NULL);
             Y[b] = kept;
@@ -192,6 +205,25 @@ static void solve(const double *LU, const int *pivot, int size, double *x)
     }
 }
 
+/* The last correction, relative to y and L. */
+static double relative_correction(const hs_newton *self)
+{
+    const double *y = self->record + HS_HEAD, whole = largest(self->correction, self->size);
+    if (whole == 0 || whole == INFINITY)
+        return whole;
+    double worst = 0, overall = DBL_MIN;
+    for (int a = 0; a < self->width; a++) {
+        double change = 0, size = fmax(fabs(y[a]), DBL_MIN);
+        for (int at = a; at < self->size; at += self->width) {
+            change = fmax(change, fabs(self->correction[at]));
+            size = fmax(size, fabs((double)self->L[at]));
+        }
+        worst = fmax(worst, change / size);
+        overall = fmax(overall, size);
+    }
+    return self->own_units ? worst : whole / overall;
+}
+
 /* Corrects L, and returns by how much. The slopes make up for f being taken at rounded stages,
  * which would otherwise leave an error that depends on the path of the iteration, and so has a
  * bias. */
@@ -208,7 +240,7 @@ static double correct(hs_newton *self)
     solve(self->matrix, self->pivot, self->size, self->correction);
     for (int at = 0; at < self->size; at++)
         self->L[at] += self->correction[at];
-    return largest(self->correction, self->size);
+    return relative_correction(self);
 }
 
 /* Like the fixed-point iteration, goes on until it stops improving. Where progress is slow, the
@@ -230,11 +262,8 @@ static int find_increments(hs_newton *self)
         const double change = correct(self);
         if (change == INFINITY)
             break;
-        double scale = largest(self->record + HS_HEAD, self->width);
-        for (int at = 0; at < self->size; at++)
-            scale = fmax(scale, fabs((double)self->L[at]));
         const bool slow = change > previous / 4;
-        if (change <= scale * (change >= previous ? NOISE : slow ? ROUND_OFF : NEGLIGIBLE))
+        if (change <= (change >= previous ? NOISE : slow ? ROUND_OFF : NEGLIGIBLE))
             return HS_GOOD;
         stale = slow;
         previous = change;
@@ -270,7 +299,14 @@ int hs_newton_step(hs_newton *newton, const double *timed, const double *k, doub
     newton->t = t;
     newton->h = h;
     newton->record = record;
-    const int status = find_increments(newton);
+    /* Coordinates may differ in their units, as a radius and an angle do. But one that is nothing
+     * but rounding noise, at the node of a wave, can only be measured against the others. */
+    newton->own_units = true;
+    int status = find_increments(newton);
+    if (status == HS_NOT_CONVERGED) {
+        newton->own_units = false;
+        status = find_increments(newton);
+    }
     if (status != HS_GOOD)
         return status;
 

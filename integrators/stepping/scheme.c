@@ -1,6 +1,7 @@
 #include "integrators/stepping/scheme.h"
 
 #include "integrators/sequence.h"
+#include "integrators/structure.h"
 
 #include <assert.h>
 
@@ -110,7 +111,11 @@ static bool make(hs_scheme *scheme, const hs_method *method, bool symplectic,
         return false;
     if (hs_method_as_explicit(method, structure.separable, ordered))
         return make_explicit(scheme, ordered, structure.quadratic, err);
-    return hs_scheme_make_implicit(scheme, method, symplectic, structure, err);
+    if (!symplectic)
+        return hs_scheme_make_implicit(scheme, method, false, structure, err);
+    /* The conditions that the rounding imposes may hold only once equal stages are merged. */
+    HS_AUTO_FREE hs_method *reduced = hs_method_reduce(method, err);
+    return reduced && hs_scheme_make_implicit(scheme, reduced, true, structure, err);
 }
 
 hs_scheme *hs_scheme_new(const hs_method *method, bool symplectic, hs_structure structure,

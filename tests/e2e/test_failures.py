@@ -42,3 +42,11 @@ def test_a_system_too_large_for_newton_fails_cleanly(hamsim):
         status=3,
     )
     assert (data["status"][0, 0], data["failed_at"][0, 0]) == (2, 5)
+
+
+def test_a_state_that_decays_to_nothing_does_not_fail(hamsim, isa):
+    data = hamsim.run(
+        """model = "oscillator"; initial = { q = 1e-290; p = 0; }; method = "radau_iia(1)";
+           time = { step = 0.1; end = 2000; };"""
+    )
+    assert abs(data["q"][-1, 0, 0, 0]) < 1e-320

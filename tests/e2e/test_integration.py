@@ -193,9 +193,10 @@ def test_equal_cost_says_when_no_step_is_cheap_enough(hamsim):
     [
         ('"oscillator"; initial = { q = 1; p = 0; }', "midpoint", 1.01, 2000),
         ('"oscillator"; initial = { q = 1; p = 0; }', "gauss(2)", 100, 500),
+        ('"oscillator"; initial = { q = 1; p = 0; }', "gauss(2)", 2.1, 1000),
         ('"henon_heiles"; initial = { q = [0, 0.3]; p = [0.2, 0.2]; }', "gauss(8)", 0.3, 30000),
     ],
-    ids=["cycles", "newton", "decimal_step"],
+    ids=["cycles", "newton", "slow_contraction", "decimal_step"],
 )
 def test_round_off_has_no_bias(hamsim, isa, system, method, step, steps):
     """Each method keeps this H to round-off, so the mean error of many members must be noise."""

@@ -17,6 +17,7 @@ TABLEAUX = """tableaux = {
   negative_node = { A = ((0, 0, 0), ("-1/2", 0, 0), (2, "-1/3", 0)); b = ("1/2", "-1/4", "3/4"); };
   upper = { A = ((0, 1), (0, 0)); b = ("1/2", "1/2"); };
   unused_stage = { A = (("1/2", 0), (3, "1/7")); b = (1, 0); };
+  repeated_stage = { A = (("1/8", "3/8"), ("1/2", 0)); b = ("1/4", "3/4"); };
 };"""
 
 GENERAL = [
@@ -26,6 +27,8 @@ GENERAL = [
     *["gauss(8)", "gauss(9)", "lobatto_iiib(9)", "symmetrize(dop853)"],
     *["triple_jump(triple_jump(midpoint))", "triple_jump(symmetrize(pair(rk4)))"],
 ]
+# Symplectic only once their equal stages are merged.
+REDUCIBLE = ["repeated_stage", "lobatto_iiib(2)", "triple_jump(symmetrize(euler))"]
 SPLITTINGS = ["verlet", "sofroniou10", "triple_jump(blanes_moan4)", "symmetrize(mclachlan4)"]
 
 # The kinetic energy of x, its derivatives by x and by px, and the methods that it allows.
@@ -39,7 +42,7 @@ KINETIC = {
 @pytest.mark.parametrize("kind", KINETIC)
 def test_a_run_takes_the_steps_of_its_tableau(hamsim, kind):
     kinetic, slopes, splittings = KINETIC[kind]
-    names = GENERAL + splittings
+    names = GENERAL + REDUCIBLE + splittings
     q0, p0, start, steps = [0.7, -0.4], [0.3, 0.9], 0.5, [0.0625] * 8 + [0.03125]
     H = f"{kinetic} + {kinetic.replace('x', 'y')} + (x^4 + y^4)*(2 + sin(t))/4 + x*y"
     config = hamsim.write(
