@@ -88,11 +88,14 @@ static void hs_explicit_advance(const hs_lanes *lanes, const hs_team *team, int6
                                 int64_t last)
 {
     hs_frame f = hs_frame_of(lanes, team, HS_INTERLEAVE);
+    hs_held held;
+    hs_hold(&f, &held);
     hs_begin_checks(&f, first);
     for (int64_t step = first; step < last; step++) {
         hs_explicit_step(&f, hs_time(&f, step));
         hs_check_energy(&f, step + 1);
     }
+    hs_write_back(&f);
 }
 
 static const hs_kernel hs_explicit_kernel = HS_KERNEL(hs_explicit_advance, HS_INTERLEAVE);

@@ -56,11 +56,18 @@ HAMSIM_INLINE int hs_span_count(int n)
     return (n + HAMSIM_SPAN - 1) / HAMSIM_SPAN;
 }
 
+HAMSIM_INLINE void hs_point_at_state(hs_frame *f, real *state)
+{
+    f->q = state + HS_Q * f->size;
+    f->p = state + HS_P * f->size;
+    f->q_error = state + HS_Q_ERROR * f->size;
+    f->p_error = state + HS_P_ERROR * f->size;
+}
+
 HAMSIM_INLINE hs_frame hs_frame_of(const hs_lanes *lanes, const hs_team *team, int vectors)
 {
     const int n = HS_DOF ? HS_DOF : lanes->n;
     const size_t size = HS_LAYOUT == HS_SPANS ? lanes->size : vectors * n;
-    real *state = lanes->state;
     hs_frame f = {.lanes = lanes, .team = team, .n = n, .vectors = vectors, .size = size};
     f.parameters = hs_spec_parameter_values(&model, n);
     f.last = (int)size;
@@ -70,10 +77,7 @@ HAMSIM_INLINE hs_frame hs_frame_of(const hs_lanes *lanes, const hs_team *team, i
         f.last = (int)(spans * (team->index + 1) / team->count) * HS_SPAN_VECTORS;
     }
     f.head = lanes->head;
-    f.q = state + HS_Q * size;
-    f.p = state + HS_P * size;
-    f.q_error = state + HS_Q_ERROR * size;
-    f.p_error = state + HS_P_ERROR * size;
+    hs_point_at_state(&f, lanes->state);
     f.k = lanes->k;
     f.c = lanes->c;
     f.w = lanes->w;
@@ -116,6 +120,43 @@ HAMSIM_INLINE hamsim_point hs_point(const hs_frame *f, int u, real t, const real
                           .host = f->lanes->host};
 }
 
+/* What a kernel keeps of a small system in local variables while it runs. */
+typedef struct hs_held {
+    real w[HS_SMALL ? HS_INTERLEAVE * HS_DOF : 1];
+    real state[HS_SMALL ? HS_ARRAYS * HS_DOF : 1];
+} hs_held;
+
+/* One trajectory waits for each value, so a trip through memory would be felt in full. */
+#define HS_HOLDS_STATE (HS_SMALL && HS_LAYOUT == HS_SINGLE)
+
+HAMSIM_INLINE void hs_copy_state(const hs_frame *f, real *to, const real *from)
+{
+    HS_UNROLL
+    for (int array = 0; array < HS_ARRAYS; array++)
+        EACH_DOF (i, f)
+            to[array * f->size + i] = from[array * f->size + i];
+}
+
+/* The inverse masses are worked out again, for the compiler to see which are equal, or 1. */
+HAMSIM_INLINE void hs_hold(hs_frame *f, hs_held *held)
+{
+    if (HS_SMALL && HS_QUADRATIC) {
+        f->w = held->w;
+        EACH_VECTOR (u, f)
+            model.inverse_mass(hs_point(f, u, real_of(0), f->q, f->p), held->w + u * f->n);
+    }
+    if (HS_HOLDS_STATE) {
+        hs_copy_state(f, held->state, f->lanes->state);
+        hs_point_at_state(f, held->state);
+    }
+}
+
+HAMSIM_INLINE void hs_write_back(const hs_frame *f)
+{
+    if (HS_HOLDS_STATE)
+        hs_copy_state(f, f->lanes->state, f->q);
+}
+
 HAMSIM_INLINE hamsim_span hs_span(const hs_frame *f, int first, int last, const real *Q)
 {
     last *= HAMSIM_LANES;
@@ -143,17 +184,12 @@ HAMSIM_INLINE void hs_forces(const hs_frame *f, real t, const real *Q, real *out
 #endif
 }
 
-/* dH/dp of a separable H, at all of P. */
+/* dH/dp at all of P, for a separable H without inverse_mass. */
 HAMSIM_INLINE void hs_velocities(const hs_frame *f, real t, const real *P, real *out)
 {
     HS_ARRAY(spare, f, 0);
-    if (HS_QUADRATIC) {
-        EACH_DOF (i, f)
-            out[i] = f->w[i] * P[i];
-    } else {
-        EACH_VECTOR (u, f)
-            hs_dH_dp(hs_point(f, u, t, f->q, P), out + u * f->n, spare);
-    }
+    EACH_VECTOR (u, f)
+        hs_dH_dp(hs_point(f, u, t, f->q, P), out + u * f->n, spare);
 }
 
 HAMSIM_INLINE void hs_accumulate_p_t(const hs_frame *f, int u, real increment)

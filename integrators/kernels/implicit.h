@@ -13,6 +13,14 @@
  * of such a method's matrices. */
 enum { HS_UNROLLED_STAGES = 8 };
 
+/* Further copies of the step pay where the force is cheap, and cost too much time to compile
+ * elsewhere. */
+#if HS_SMALL && HS_DOF <= 4 && !defined(HS_NO_UNROLLING)
+#define HS_SPECIALISES 1
+#else
+#define HS_SPECIALISES 0
+#endif
+
 /* The parts, of q and p, that have increments. */
 #define HS_FIRST_PART (HS_QUADRATIC ? HS_P : HS_Q)
 #define HS_PARTS (HS_QUADRATIC ? 1 : 2)
@@ -34,18 +42,26 @@ HAMSIM_INLINE void hs_coast(const hs_frame *f, const hs_stages *x)
 /* fresh = one part's stages, from the first `count` increments. The even and the odd terms are
  * summed apart, to halve the latency. */
 HAMSIM_INLINE void hs_place_from(const hs_frame *f, const hs_stages *x, int part,
-                                 const double *matrix, int pitch, int count)
+                                 const double *matrix, bool unrolled, int count)
 {
+    const int pitch = unrolled ? HS_UNROLLED_STAGES : f->lanes->coefficients->pitch;
     const real *L = x->L[HS_QUADRATIC ? HS_P : part];
     const real *y = part == HS_Q ? f->q : f->p, *error = part == HS_Q ? f->q_error : f->p_error;
     EACH_DOF (i, f) {
         const real hw = HS_QUADRATIC ? f->lanes->step * f->w[i] : real_of(1);
+        real terms[HS_UNROLLED_STAGES] = {0};
+        if (unrolled) {
+            HS_UNROLL
+            for (int j = 0; j < count; j++)
+                terms[j] = hs_stage(f, L, j, i);
+        }
         for (int g = 0; g < x->groups; g++) {
             const size_t at = g * f->size + i;
             real sums[2] = {error[i], real_of(0)};
 #pragma GCC unroll 8
             for (int j = 0; j < count; j++) {
-                const real a = hs_coefficient(matrix + j * pitch, g), term = hs_stage(f, L, j, i);
+                const real a = hs_coefficient(matrix + j * pitch, g);
+                const real term = unrolled ? terms[j] : hs_stage(f, L, j, i);
                 const bool first = j == 1 || (j == 0 && HS_QUADRATIC);
                 const real next = first ? a * term : real_fma(a, term, sums[0]);
                 sums[0] = sums[1];
@@ -61,19 +77,23 @@ HAMSIM_INLINE void hs_place_from(const hs_frame *f, const hs_stages *x, int part
 
 HAMSIM_INLINE void hs_place(const hs_frame *f, const hs_stages *x, int part, const double *matrix)
 {
-    const hs_coefficients *method = f->lanes->coefficients;
 #ifndef HS_NO_UNROLLING
     if (x->groups * HS_GROUP <= HS_UNROLLED_STAGES) {
-        HS_UNROLL
-        for (int count = HS_UNROLLED_STAGES; count > 0; count--) {
-            if (method->live == count || count == 1) {
-                hs_place_from(f, x, part, matrix, HS_UNROLLED_STAGES, count);
-                return;
-            }
+        // clang-format off
+        switch (x->live) {
+        case 1: hs_place_from(f, x, part, matrix, true, 1); return;
+        case 2: hs_place_from(f, x, part, matrix, true, 2); return;
+        case 3: hs_place_from(f, x, part, matrix, true, 3); return;
+        case 4: hs_place_from(f, x, part, matrix, true, 4); return;
+        case 5: hs_place_from(f, x, part, matrix, true, 5); return;
+        case 6: hs_place_from(f, x, part, matrix, true, 6); return;
+        case 7: hs_place_from(f, x, part, matrix, true, 7); return;
+        default: hs_place_from(f, x, part, matrix, true, 8); return;
         }
+        // clang-format on
     }
 #endif
-    hs_place_from(f, x, part, matrix, method->pitch, method->live);
+    hs_place_from(f, x, part, matrix, false, x->live);
 }
 
 HAMSIM_INLINE real hs_stage_time(const hs_frame *f, double t, int group)
@@ -123,7 +143,7 @@ HAMSIM_INLINE hs_members hs_iterate(const hs_frame *f, const hs_stages *x, int64
                                     hs_members alive, real *sweeps)
 {
     const hs_coefficients *method = f->lanes->coefficients;
-    const int live = HS_LAYOUT == HS_STAGES ? x->groups : method->live;
+    const int live = HS_LAYOUT == HS_STAGES ? x->groups : x->live;
     hs_progress progress = {.active = alive};
     for (int sweep = 0; progress.active; sweep++) {
         const double *const *matrix = sweep ? method->matrix : method->guess;
@@ -168,7 +188,7 @@ HAMSIM_INLINE real *hs_memory(const hs_frame *f, const hs_stages *x, int order, 
 
 HAMSIM_INLINE void hs_recall(const hs_frame *f, const hs_stages *x, int part, int64_t step)
 {
-    const int depth = f->lanes->coefficients->depth, known = step < depth ? (int)step : depth;
+    const int depth = x->depth, known = step < depth ? (int)step : depth;
     for (int g = 0; g < x->groups; g++) {
         real *L = x->L[part] + g * f->size;
         EACH_DOF (i, f)
@@ -181,7 +201,7 @@ HAMSIM_INLINE void hs_recall(const hs_frame *f, const hs_stages *x, int part, in
 
 HAMSIM_INLINE void hs_remember(const hs_frame *f, const hs_stages *x, int part)
 {
-    const int depth = f->lanes->coefficients->depth;
+    const int depth = x->depth;
     HS_ARRAY(difference, f, 1);
     for (int g = 0; g < x->groups; g++) {
         EACH_DOF (i, f)
@@ -214,7 +234,7 @@ HAMSIM_INLINE void hs_implicit_update(const hs_frame *f, const hs_stages *x)
         dq[i] = HS_QUADRATIC ? f->p_error[i] : f->q_error[i];
         dp[i] = f->p_error[i];
     }
-    for (int j = 0; j < method->stages; j++) {
+    for (int j = 0; j < x->count; j++) {
         const real for_q = real_of(method->update[HS_Q][j]),
                    for_p = real_of(method->update[HS_P][j]);
         EACH_DOF (i, f) {
@@ -274,10 +294,11 @@ HAMSIM_INLINE void hs_implicit_steps(hs_frame *f, const hs_stages *x, int64_t fi
         if (HS_QUADRATIC)
             hs_coast(f, x);
         const hs_members failed = hs_iterate(f, x, step, t, alive, &sweeps);
-        if (failed && hs_leads(f))
-            lanes->keep(lanes);
-        if (failed)
+        if (failed) {
+            if (hs_leads(f))
+                lanes->keep(lanes);
             hs_barrier(f);
+        }
         if (!HS_QUADRATIC)
             hs_remember(f, x, HS_Q);
         hs_remember(f, x, HS_P);
@@ -299,23 +320,38 @@ HAMSIM_INLINE void hs_implicit_steps(hs_frame *f, const hs_stages *x, int64_t fi
     }
 }
 
+/* Under HS_STAGES, each sweep waits for the one before, so the stages are best kept in registers.
+ */
+#define HS_STAGES_IN_REGISTERS (HS_LAYOUT == HS_STAGES && HS_SPECIALISES && HAMSIM_LANES > 2)
+
+/* The step is compiled up to three times, with more or less of the method's form as constants. */
 static void hs_implicit_advance(const hs_lanes *lanes, const hs_team *team, int64_t first,
                                 int64_t last)
 {
+    enum { MOST = HS_UNROLLED_STAGES };
+    const hs_coefficients *method = lanes->coefficients;
     hs_frame f = hs_frame_of(lanes, team, 1);
-    const int groups = (lanes->coefficients->stages + HS_GROUP - 1) / HS_GROUP;
-#if HS_LAYOUT == HS_STAGES && HS_SMALL && HAMSIM_LANES > 2
-    /* Each sweep waits for the one before, so a trip through memory would be felt in full. */
-    enum { GROUPS = HS_UNROLLED_STAGES / HS_GROUP };
-    if (groups == GROUPS) {
-        real registers[HS_IMPLICIT_STAGE_ARRAYS * GROUPS * HS_DOF] = {0};
-        const hs_stages x = hs_stages_in(registers, GROUPS, HS_DOF);
-        hs_implicit_steps(&f, &x, first, last);
-        return;
-    }
+    hs_held held;
+    hs_hold(&f, &held);
+    real *scratch = f.scratch + HS_SCRATCH_ARRAYS * f.size;
+#if HS_STAGES_IN_REGISTERS
+    real room[HS_IMPLICIT_STAGE_ARRAYS * MOST / HS_GROUP * HS_DOF] = {0};
+#else
+    real *room = scratch;
 #endif
-    const hs_stages x = hs_stages_in(f.scratch + HS_SCRATCH_ARRAYS * f.size, groups, f.size);
-    hs_implicit_steps(&f, &x, first, last);
+    if (HS_SPECIALISES && method->stages == MOST && method->depth == 0) { /* as gauss(8) */
+        const hs_stages x = hs_stages_in(room, f.size, MOST, MOST, 0);
+        hs_implicit_steps(&f, &x, first, last);
+    } else if (HS_STAGES_IN_REGISTERS && method->stages > MOST - HS_GROUP &&
+               method->stages <= MOST) {
+        hs_stages x = hs_stages_in(room, f.size, MOST, method->live, method->depth);
+        x.count = method->stages;
+        hs_implicit_steps(&f, &x, first, last);
+    } else {
+        const hs_stages x =
+            hs_stages_in(scratch, f.size, method->stages, method->live, method->depth);
+        hs_implicit_steps(&f, &x, first, last);
+    }
 }
 
 static const hs_kernel hs_implicit_kernel = HS_KERNEL(hs_implicit_advance, 1);

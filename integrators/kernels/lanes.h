@@ -11,6 +11,7 @@ enum { HS_GROUP = HS_LAYOUT == HS_STAGES ? HAMSIM_LANES : 1 };
 
 /* The stage arrays of a step; an index [2] is HS_Q or HS_P. */
 typedef struct hs_stages {
+    int count, live, depth; /* as in hs_coefficients; constants in a specialised copy of the step */
     int groups;
     real *value[2], *L[2];
     real *fresh[2];                /* the next values */
@@ -19,10 +20,14 @@ typedef struct hs_stages {
 } hs_stages;
 
 /* Divides room for HS_IMPLICIT_STAGE_ARRAYS of them. */
-HAMSIM_INLINE hs_stages hs_stages_in(real *room, int groups, size_t size)
+HAMSIM_INLINE hs_stages hs_stages_in(real *room, size_t size, int count, int live, int depth)
 {
+    const int groups = (count + HS_GROUP - 1) / HS_GROUP;
     const size_t each = groups * size;
-    return (hs_stages){.groups = groups,
+    return (hs_stages){.count = count,
+                       .live = live,
+                       .depth = depth,
+                       .groups = groups,
                        .value = {room, room + each},
                        .L = {room + 2 * each, room + 3 * each},
                        .fresh = {room + 4 * each, room + 5 * each},

@@ -14,6 +14,22 @@ HAMSIM_INLINE void hs_shear(const hs_frame *f, double by, const real *rate, real
     }
 }
 
+/* `rate` is room to work in. */
+HAMSIM_INLINE void hs_drift(const hs_frame *f, double by, const real *P, real *rate, real *Q,
+                            real *dq)
+{
+    if (!HS_QUADRATIC) {
+        hs_velocities(f, real_of(0), P, rate);
+        hs_shear(f, by, rate, Q, dq);
+        return;
+    }
+    EACH_DOF (i, f) {
+        const real hw = by * f->w[i];
+        Q[i] = real_fma(hw, P[i], Q[i]);
+        dq[i] = real_fma(hw, P[i], dq[i]);
+    }
+}
+
 HAMSIM_INLINE void hs_splitting_step(const hs_frame *f, double t)
 {
     const hs_coefficients *method = f->lanes->coefficients;
@@ -33,17 +49,16 @@ HAMSIM_INLINE void hs_splitting_step(const hs_frame *f, double t)
     }
     for (int stage = 0; stage < method->stages; stage++, timed += 2) {
         const real now = real_of(t + method->c[stage] * f->lanes->step);
-        hs_velocities(f, now, P, rate);
-        hs_shear(f, timed[0], rate, Q, dq);
+        hs_drift(f, timed[0], P, rate, Q, dq);
         hs_forces(f, now, Q, rate);
         if (HS_DRIVEN)
             EACH_VECTOR (u, f)
                 dp_t[u] += timed[1] * hs_dH_dt(hs_point(f, u, now, Q, P));
         hs_shear(f, timed[1], rate, P, dp);
     }
-    hs_velocities(f, real_of(t), P, rate);
+    hs_drift(f, timed[0], P, rate, Q, dq);
     EACH_DOF (i, f) {
-        hs_accumulate(&f->q[i], &f->q_error[i], real_fma(real_of(timed[0]), rate[i], dq[i]));
+        hs_accumulate(&f->q[i], &f->q_error[i], dq[i]);
         hs_accumulate(&f->p[i], &f->p_error[i], dp[i]);
     }
     if (HS_DRIVEN)
@@ -55,11 +70,14 @@ static void hs_splitting_advance(const hs_lanes *lanes, const hs_team *team, int
                                  int64_t last)
 {
     hs_frame f = hs_frame_of(lanes, team, HS_INTERLEAVE);
+    hs_held held;
+    hs_hold(&f, &held);
     hs_begin_checks(&f, first);
     for (int64_t step = first; HS_SEPARABLE && step < last; step++) {
         hs_splitting_step(&f, hs_time(&f, step));
         hs_check_energy(&f, step + 1);
     }
+    hs_write_back(&f);
 }
 
 static const hs_kernel hs_splitting_kernel = HS_KERNEL(hs_splitting_advance, HS_INTERLEAVE);

@@ -80,22 +80,23 @@ static double pendulum_sb3a(const work &w)
     return error;
 }
 
+template <int Count> static boost::array<double, Count> read(char **&number)
+{
+    boost::array<double, Count> row;
+    for (double &x : row)
+        x = atof(*number++);
+    return row;
+}
+
 // A tableau of six stages, given as the rows of A below the diagonal, then b, then c.
 static auto six_stages(char **number)
 {
     using Stepper =
         ode::explicit_generic_rk<6, 5, State<1>, double, State<1>, double, ode::array_algebra,
                                  ode::default_operations, ode::initially_resizer>;
-    Stepper::coef_a_type A;
-    Stepper::coef_b_type b;
-    Stepper::coef_c_type c;
-    const auto read = [&](auto &row) {
-        for (double &x : row)
-            x = atof(*number++);
-    };
-    boost::fusion::for_each(A, read);
-    read(b);
-    read(c);
+    const auto A = Stepper::coef_a_type{read<1>(number), read<2>(number), read<3>(number),
+                                        read<4>(number), read<5>(number)};
+    const auto b = read<6>(number), c = read<6>(number);
     return Stepper(A, b, c);
 }
 

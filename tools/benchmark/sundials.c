@@ -29,6 +29,7 @@ int main(int argc, char **argv)
     const double started = now();
     for (long sample = 1; sample <= w.samples; sample++) {
         const long steps = w.steps / w.samples * sample;
+        ERKStepSetStopTime(stepper, (double)steps * w.step);
         if (ERKStepEvolve(stepper, (double)steps * w.step, state, &t, ARK_NORMAL) < 0)
             return 1;
         error = fmax(error, kepler_error(y[0], y[1], y[2], y[3]));
