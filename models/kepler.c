@@ -27,10 +27,10 @@ HAMSIM_INLINE real energy(hamsim_point x)
 
 HAMSIM_INLINE void dH_dq(hamsim_point x, real *out)
 {
-    const real pull = x.c[ATTRACTION] * real_rsqrt3(square(x.n, x.q));
+    const real inverse_cube = real_rsqrt3(square(x.n, x.q));
 #pragma GCC unroll 4
     for (int i = 0; i < x.n; i++)
-        out[i] = pull * x.q[i];
+        out[i] = x.c[ATTRACTION] * x.q[i] * inverse_cube;
 }
 
 HAMSIM_INLINE void inverse_mass(hamsim_point x, real *w)

@@ -11,7 +11,7 @@
 
 enum {
     /* Most steps end before this sweep, and never pay for watching their progress. */
-    HS_WATCH_FROM = 6,
+    HS_WATCH_FROM = 8,
     HS_IDLE_TO_STOP = 2,
     HS_IDLE_TO_GIVE_UP = 4,
 };

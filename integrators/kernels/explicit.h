@@ -58,7 +58,7 @@ HAMSIM_INLINE void hs_explicit_step(const hs_frame *f, double t)
     real dp_t[HS_INTERLEAVE] = {0};
 
     for (int stage = 0; stage < s; stage++) {
-        const real now = real_of(t + method->c[stage] * f->lanes->step);
+        const real now = real_of(t + method->c[stage] * f->step);
         const size_t at = stage * f->size;
         hs_explicit_q(f, stage, H_q, H_p, f->q, Q);
         if (HS_QUADRATIC) {

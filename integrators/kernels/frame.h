@@ -48,6 +48,7 @@ typedef struct hs_frame {
     size_t size;
     int first, last; /* this thread's part of every array */
     real *head, *q, *p, *q_error, *p_error, *k, *c, *w, *scratch;
+    double step;
     int64_t until_check;
 } hs_frame;
 
@@ -76,6 +77,7 @@ HAMSIM_INLINE hs_frame hs_frame_of(const hs_lanes *lanes, const hs_team *team, i
         f.first = (int)(spans * team->index / team->count) * HS_SPAN_VECTORS;
         f.last = (int)(spans * (team->index + 1) / team->count) * HS_SPAN_VECTORS;
     }
+    f.step = lanes->step;
     f.head = lanes->head;
     hs_point_at_state(&f, lanes->state);
     f.k = lanes->k;
@@ -105,7 +107,7 @@ HAMSIM_INLINE void hs_barrier(const hs_frame *f)
 /* Never a running sum. */
 HAMSIM_INLINE double hs_time(const hs_frame *f, int64_t step)
 {
-    return f->lanes->origin + (double)step * f->lanes->step;
+    return f->lanes->origin + (double)step * f->step;
 }
 
 /* Vector u of the arrays Q and P, as the model sees it. */

@@ -32,47 +32,69 @@ HAMSIM_INLINE void hs_coast(const hs_frame *f, const hs_stages *x)
         const real c = hs_coefficient(f->lanes->coefficients->c, g);
         EACH_DOF (i, f) {
             real Q = f->q[i], error = f->q_error[i];
-            hs_add_product(&Q, &error, f->lanes->step * f->w[i], c * f->p[i]);
+            hs_add_product(&Q, &error, f->step * f->w[i], c * f->p[i]);
             x->coasted[g * f->size + i] = Q;
             x->coasted_error[g * f->size + i] = error;
         }
     }
 }
 
-/* fresh = one part's stages, from the first `count` increments. The even and the odd terms are
- * summed apart, to halve the latency. */
-HAMSIM_INLINE void hs_place_from(const hs_frame *f, const hs_stages *x, int part,
-                                 const double *matrix, bool unrolled, int count)
+/* Degrees of freedom whose sums are written side by side, so that neither waits for the other. */
+enum { HS_ABREAST = HS_LAYOUT != HS_SPANS && HS_DOF == 2 ? 2 : 1 };
+#define EACH_ABREAST(d) HS_UNROLL for (int d = 0; d < HS_ABREAST; d++)
+
+/* A stage's value, from its sum over the increments. */
+HAMSIM_INLINE real hs_placed(const hs_frame *f, const hs_stages *x, int part, int g, int i,
+                             real sum)
+{
+    const size_t at = g * f->size + i;
+    if (HS_QUADRATIC)
+        return x->coasted[at] + real_fma(f->step * f->w[i], sum, x->coasted_error[at]);
+    return (part == HS_Q ? f->q : f->p)[i] + sum;
+}
+
+/* fresh = one part's stages from degree of freedom i on, from the first `count` increments. The
+ * even and the odd terms are summed apart, to halve the latency. */
+HAMSIM_INLINE void hs_place_abreast(const hs_frame *f, const hs_stages *x, int part, int i,
+                                    const double *matrix, bool unrolled, int count)
 {
     const int pitch = unrolled ? HS_UNROLLED_STAGES : f->lanes->coefficients->pitch;
     const real *L = x->L[HS_QUADRATIC ? HS_P : part];
-    const real *y = part == HS_Q ? f->q : f->p, *error = part == HS_Q ? f->q_error : f->p_error;
-    EACH_DOF (i, f) {
-        const real hw = HS_QUADRATIC ? f->lanes->step * f->w[i] : real_of(1);
-        real terms[HS_UNROLLED_STAGES] = {0};
-        if (unrolled) {
-            HS_UNROLL
-            for (int j = 0; j < count; j++)
-                terms[j] = hs_stage(f, L, j, i);
-        }
-        for (int g = 0; g < x->groups; g++) {
-            const size_t at = g * f->size + i;
-            real sums[2] = {error[i], real_of(0)};
-#pragma GCC unroll 8
-            for (int j = 0; j < count; j++) {
-                const real a = hs_coefficient(matrix + j * pitch, g);
-                const real term = unrolled ? terms[j] : hs_stage(f, L, j, i);
-                const bool first = j == 1 || (j == 0 && HS_QUADRATIC);
-                const real next = first ? a * term : real_fma(a, term, sums[0]);
-                sums[0] = sums[1];
-                sums[1] = next;
-            }
-            const real sum = count > 1 ? sums[0] + sums[1] : sums[1];
-            x->fresh[part][at] = HS_QUADRATIC
-                                     ? x->coasted[at] + real_fma(hw, sum, x->coasted_error[at])
-                                     : y[i] + sum;
-        }
+    const real *error = part == HS_Q ? f->q_error : f->p_error;
+    real terms[HS_UNROLLED_STAGES][HS_ABREAST] = {0};
+    if (unrolled) {
+        HS_UNROLL
+        for (int j = 0; j < count; j++)
+            EACH_ABREAST (d)
+                terms[j][d] = hs_stage(f, L, j, i + d);
     }
+    for (int g = 0; g < x->groups; g++) {
+        real older[HS_ABREAST], newer[HS_ABREAST] = {0};
+        EACH_ABREAST (d)
+            older[d] = error[i + d];
+#pragma GCC unroll 8
+        for (int j = 0; j < count; j++) {
+            const real a = hs_coefficient(matrix + j * pitch, g);
+            const bool first = j == 1 || (j == 0 && HS_QUADRATIC);
+            EACH_ABREAST (d) {
+                const real term = unrolled ? terms[j][d] : hs_stage(f, L, j, i + d);
+                const real next = first ? a * term : real_fma(a, term, older[d]);
+                older[d] = newer[d];
+                newer[d] = next;
+            }
+        }
+        EACH_ABREAST (d)
+            x->fresh[part][g * f->size + i + d] =
+                hs_placed(f, x, part, g, i + d, count > 1 ? older[d] + newer[d] : newer[d]);
+    }
+}
+
+HAMSIM_INLINE void hs_place_from(const hs_frame *f, const hs_stages *x, int part,
+                                 const double *matrix, bool unrolled, int count)
+{
+    EACH_DOF (i, f)
+        if (i % HS_ABREAST == 0)
+            hs_place_abreast(f, x, part, i, matrix, unrolled, count);
 }
 
 HAMSIM_INLINE void hs_place(const hs_frame *f, const hs_stages *x, int part, const double *matrix)
@@ -98,7 +120,7 @@ HAMSIM_INLINE void hs_place(const hs_frame *f, const hs_stages *x, int part, con
 
 HAMSIM_INLINE real hs_stage_time(const hs_frame *f, double t, int group)
 {
-    return t + hs_coefficient(f->lanes->coefficients->c, group) * f->lanes->step;
+    return t + hs_coefficient(f->lanes->coefficients->c, group) * f->step;
 }
 
 /* One group's increments, from its gradient. */
@@ -247,7 +269,7 @@ HAMSIM_INLINE void hs_implicit_update(const hs_frame *f, const hs_stages *x)
     }
     EACH_DOF (i, f) {
         if (HS_QUADRATIC) {
-            const real hw = f->lanes->step * f->w[i], bend = dq[i];
+            const real hw = f->step * f->w[i], bend = dq[i];
             dq[i] = f->q_error[i];
             hs_add_product(&q[i], &dq[i], hw, f->p[i]);
             hs_add_product(&q[i], &dq[i], hw, bend);

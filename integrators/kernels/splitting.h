@@ -48,7 +48,7 @@ HAMSIM_INLINE void hs_splitting_step(const hs_frame *f, double t)
         dp[i] = f->p_error[i];
     }
     for (int stage = 0; stage < method->stages; stage++, timed += 2) {
-        const real now = real_of(t + method->c[stage] * f->lanes->step);
+        const real now = real_of(t + method->c[stage] * f->step);
         hs_drift(f, timed[0], P, rate, Q, dq);
         hs_forces(f, now, Q, rate);
         if (HS_DRIVEN)

@@ -49,6 +49,12 @@ def kepler(members: int, orbits: float, samples: int = SAMPLES) -> Problem:
     return Problem("kepler", system + swept("initial.eccentricity", members), orbits * TAU, samples)
 
 
+def kepler_copies(scale: float) -> Problem:
+    """1024 perturbed orbits with e = 0.6, for 1000 periods."""
+    ensemble = f"ensemble = {{ perturb = {{ count = 1024; scale = {scale}; }}; }};"
+    return Problem("kepler", kepler(1, 1).system + ensemble, 1000 * TAU, samples=97)
+
+
 def pendulum(members: int, periods: float, samples: int) -> Problem:
     system = 'model = { name = "pendulum"; }; initial = { q = 0.6; p = 0; };'
     return Problem("pendulum", system + swept("initial.q[0]", members), periods * TAU, samples)

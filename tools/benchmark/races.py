@@ -1,7 +1,16 @@
 """hamsim against its peers, on one thread."""
 
 from measure import Bench, Trial, heading
-from problems import DOUBLE_PENDULUM, HENON_HEILES, SOLAR_SYSTEM, TAU, Problem, kepler, pendulum
+from problems import (
+    DOUBLE_PENDULUM,
+    HENON_HEILES,
+    SOLAR_SYSTEM,
+    TAU,
+    Problem,
+    kepler,
+    kepler_copies,
+    pendulum,
+)
 from programs import explicit_tableau, hamsim, program
 from python_peers import heyoka, rebound_with
 
@@ -21,11 +30,11 @@ def same_work(
 def ensembles(bench: Bench) -> None:
     heading("Ensembles, the same method", *COLUMNS)
     scale = 1 if bench.wide_vectors else 0.5
-    orbits = kepler(4096, 100, samples=16)
+    orbits = kepler(4096, 200, samples=16)
     for method, target in (("mclachlan4", 20), ("rk4", 10), ("rk5c", 10)):
         ours, theirs = same_work(orbits, 4096, method, "odeint.cpp")
         bench.race(f"4096 Kepler orbits, `{method}`", ours, "Odeint", theirs, target * scale, True)
-    ours, theirs = same_work(pendulum(4096, 50, samples=16), 4096, "mclachlan4", "odeint.cpp")
+    ours, theirs = same_work(pendulum(4096, 100, samples=16), 4096, "mclachlan4", "odeint.cpp")
     bench.race("4096 pendulums, `mclachlan4`", ours, "Odeint", theirs, 10 * scale, True)
     ours, theirs = same_work(orbits, 4096, "mclachlan4", "odeint.cpp", " in blocks")
     peer = "Odeint, 32 orbits as one vectorised state"
@@ -46,29 +55,32 @@ def single(bench: Bench) -> None:
 
 
 def accurate(bench: Bench) -> None:
+    """No step divides a period, which would let the method's own error add up."""
     heading("At an energy error no worse than the peer's", *COLUMNS)
     scale = 1 if bench.wide_vectors else 0.5
-    orbit = kepler(1, 1e5)
+    orbit, gauss = kepler(1, 1e5), "gauss(8)"
     for work, problem, method, step, target in (
-        ("one Kepler orbit", orbit, "gauss(8)", TAU / 40, 2.5 * scale),
-        ("one Henon-Heiles orbit", HENON_HEILES, "gauss(8)", TAU / 8, 2 * scale),
-        ("1024 Kepler orbits", kepler(1024, 1000, samples=97), "gauss(8)", TAU / 48, 2 * scale),
-        ("outer Solar System", SOLAR_SYSTEM, "gauss(8)", 800, 1.5),
-        ("double pendulum, as a formula", DOUBLE_PENDULUM, "gauss(8)", 1 / 16, 1.5),
+        ("one Kepler orbit", orbit, gauss, TAU / 36.4, 2.5 * scale),
+        ("one Henon-Heiles orbit", HENON_HEILES, gauss, TAU / 6.5, 2 * scale),
+        ("1024 Kepler orbits, in phase", kepler_copies(1e-9), gauss, TAU / 39.4, 2 * scale),
+        ("1024, out of phase", kepler_copies(1e-3), "sofroniou10", TAU / 115.4, 2 * scale),
+        ("1024, e from 0.1 to 0.6", kepler(1024, 1000, 97), gauss, TAU / 40.4, 2 * scale),
+        ("outer Solar System", SOLAR_SYSTEM, gauss, 450, 1.5),
+        ("double pendulum, as a formula", DOUBLE_PENDULUM, gauss, 1 / 36, 1.5),
     ):
         ours = hamsim(problem.config(method, step))
-        bench.race(
-            f"{work}, `{method}`, h = {step:.4g}", ours, "heyoka", heyoka(problem), target, False
-        )
-    step = TAU / 48
-    ours, theirs = hamsim(orbit.config("gauss(8)", step)), rebound_with(orbit, "ias15")
-    work = f"one Kepler orbit, `gauss(8)`, h = {step:.4g}"
+        ours()  # so that a formula is compiled
+        work += f", `{method}`, h = {step:.3g}"
+        bench.race(work, ours, "heyoka", heyoka(problem), target, False)
+    step = TAU / 45.4
+    ours, theirs = hamsim(orbit.config(gauss, step)), rebound_with(orbit, "ias15")
+    work = f"one Kepler orbit, `{gauss}`, h = {step:.3g}"
     bench.race(work, ours, "REBOUND IAS15", theirs, 30 * scale, False)
 
 
 def whfast(bench: Bench) -> None:
     heading("The outer Solar System at moderate accuracy", *COLUMNS)
-    for days, corrector, step in ((200, 0, 2500), (200, 11, 2000)):
+    for days, corrector, step in ((200, 0, 2500), (200, 11, 1200), (50, 11, 900)):
         theirs = rebound_with(SOLAR_SYSTEM, "whfast", days, safe_mode=0, corrector=corrector)
         peer = f"REBOUND WHFast, h = {days}" + (f", corrector {corrector}" if corrector else "")
         ours = hamsim(SOLAR_SYSTEM.config("gauss(8)", step))
