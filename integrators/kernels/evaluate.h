@@ -53,10 +53,22 @@ HAMSIM_INLINE real hs_dH_dt(hamsim_point x)
 
 HAMSIM_INLINE void hs_invariants(hamsim_point x, real *out)
 {
-    for (int i = 0; i < hs_spec_invariants(&model); i++) {
+#pragma GCC unroll 8
+    for (int i = 0; i < HAMSIM_MAX_INVARIANTS; i++) {
+        if (!model.invariants[i].name)
+            return;
         model.invariants[i].value(x, out);
         out += hs_invariant_components(&model.invariants[i], x.n);
     }
+}
+
+/* Ends each function that the engine calls. The engine's SSE code stalls while the upper halves of the
+ * registers are in use, and GCC forgets to clear them after merely copying a struct through one. */
+HAMSIM_INLINE void hs_leave(void)
+{
+#ifdef __FMA__
+    _mm256_zeroupper();
+#endif
 }
 
 #if HS_LAYOUT == HS_SINGLE
@@ -114,6 +126,7 @@ static void hs_evaluate(const hs_evaluation *at, void *scratch)
         hs_invariants(x, invariants);
         hs_first_lanes(at->invariants, invariants, hs_spec_invariant_values(&model, n));
     }
+    hs_leave();
 }
 #endif
 

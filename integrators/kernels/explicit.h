@@ -96,6 +96,7 @@ static void hs_explicit_advance(const hs_lanes *lanes, const hs_team *team, int6
         hs_check_energy(&f, step + 1);
     }
     hs_write_back(&f);
+    hs_leave();
 }
 
 static const hs_kernel hs_explicit_kernel = HS_KERNEL(hs_explicit_advance, HS_INTERLEAVE);

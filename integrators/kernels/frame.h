@@ -254,6 +254,7 @@ static void hs_prepare(const hs_lanes *lanes)
         if (HS_QUADRATIC)
             model.inverse_mass(x, f.w + u * f.n);
     }
+    hs_leave();
 }
 
 static void hs_observe(const hs_lanes *lanes, const hs_team *team, double t)
@@ -268,6 +269,7 @@ static void hs_observe(const hs_lanes *lanes, const hs_team *team, double t)
         if (HS_LAYOUT != HS_SPANS)
             hs_invariants(hs_point(&f, u, real_of(t), f.q, f.p), out + 1);
     }
+    hs_leave();
 }
 
 #define HS_KERNEL(advance, vectors)                                                                \

@@ -374,6 +374,7 @@ static void hs_implicit_advance(const hs_lanes *lanes, const hs_team *team, int6
             hs_stages_in(scratch, f.size, method->stages, method->live, method->depth);
         hs_implicit_steps(&f, &x, first, last);
     }
+    hs_leave();
 }
 
 static const hs_kernel hs_implicit_kernel = HS_KERNEL(hs_implicit_advance, 1);

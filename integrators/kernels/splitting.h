@@ -78,6 +78,7 @@ static void hs_splitting_advance(const hs_lanes *lanes, const hs_team *team, int
         hs_check_energy(&f, step + 1);
     }
     hs_write_back(&f);
+    hs_leave();
 }
 
 static const hs_kernel hs_splitting_kernel = HS_KERNEL(hs_splitting_advance, HS_INTERLEAVE);

@@ -30,7 +30,12 @@ static stumpff stumpff_at(double beta, double s)
         return (stumpff){1 - beta * G2, s - beta * G3, G2, G3};
     }
     const double root = sqrt(fabs(beta)), x = root * s;
-    const double G0 = beta > 0 ? cos(x) : cosh(x), G1 = (beta > 0 ? sin(x) : sinh(x)) / root;
+    double G0 = 0, G1 = 0;
+    if (beta > 0)
+        sincos(x, &G1, &G0);
+    else
+        G0 = cosh(x), G1 = sinh(x);
+    G1 /= root;
     return (stumpff){G0, G1, (1 - G0) / beta, (s - G1) / beta};
 }
 
