@@ -40,7 +40,8 @@ typedef struct hs_coefficients {
 /* The threads that share one HS_SPANS member, as one of them sees it. */
 typedef struct hs_team {
     int index, count;
-    void (*barrier)(void);
+    void (*barrier)(const struct hs_team *team);
+    void *gate; /* the barrier's own */
 } hs_team;
 
 /* A batch of members in lanes. Each pointer is to aligned vectors. An array has `size` of them:

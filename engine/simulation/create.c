@@ -10,7 +10,7 @@
 enum { BLOCK_BYTES = 4 << 20, UNDO_BYTES = 2 << 20, LARGEST_BATCH = 64 };
 
 /* A thread must have this much of a force to compute, to be worth the two barriers around it. */
-static const double SECONDS_PER_TEAM_THREAD = 3e-6;
+static const double SECONDS_PER_TEAM_THREAD = 1e-6;
 
 size_t hs_simulation_lay_out(const hs_plan *plan, hs_column *columns, hs_column_places *places)
 {

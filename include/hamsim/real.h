@@ -100,16 +100,16 @@ HAMSIM_INLINE real real_sqrt(real x)
 
 /* x^(-1/2) and x^(-3/2), for x > 0; not finite at 0.
  *
- * AVX-512 has an estimate y of x^(-1/2) that is only 17 bits long, so y^2 and y^3 are exact and
- * e = 1 - x y^2 is rounded once. Then |e| < E = 1.2e-4, and the binomial series of (1 - e)^(-1/2)
- * or (1 - e)^(-3/2) does the rest. Its term in e^4 is folded into that in e^2, as 0.828 E^2 e^2 is
- * the closest such multiple to e^4. The errors stay under 0.6 and 1.3 ulp: less than those of a
- * square root and a division, at a fraction of their cost. */
+ * AVX-512 has an estimate y of x^(-1/2), good to 2^-14 and only 17 bits long, so y^2 and y^3 are
+ * exact and e = 1 - x y^2 is rounded once. Four terms of the binomial series of (1 - e)^(-1/2) or
+ * (1 - e)^(-3/2) then leave an error under 0.501 ulp: closer than a square root and a division,
+ * at a fraction of their cost. */
 #ifdef __AVX512F__
 HAMSIM_INLINE real hamsim_refine_(real y, real e, double c1, double c2, double c3, double c4)
 {
-    const real folded = real_of(c2 + c4 * 0.828 * 1.2e-4 * 1.2e-4);
-    return real_fma(y * e, real_fma(real_fma(e, real_of(c3), folded), e, real_of(c1)), y);
+    const real low = real_fma(e, real_of(c2), real_of(c1));
+    const real high = real_fma(e, real_of(c4), real_of(c3));
+    return real_fma(y * e, real_fma(e * e, high, low), y);
 }
 
 HAMSIM_INLINE real real_rsqrt(real x)

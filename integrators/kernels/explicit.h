@@ -60,7 +60,12 @@ HAMSIM_INLINE void hs_explicit_step(const hs_frame *f, double t)
     for (int stage = 0; stage < s; stage++) {
         const real now = real_of(t + method->c[stage] * f->step);
         const size_t at = stage * f->size;
-        hs_explicit_q(f, stage, H_q, H_p, f->q, Q);
+        if (stage > 0) {
+            hs_explicit_q(f, stage, H_q, H_p, f->q, Q);
+        } else {
+            EACH_DOF (i, f)
+                Q[i] = f->q[i];
+        }
         if (HS_QUADRATIC) {
             hs_forces(f, now, Q, H_q + at);
         } else {

@@ -101,7 +101,7 @@ HAMSIM_INLINE bool hs_leads(const hs_frame *f)
 HAMSIM_INLINE void hs_barrier(const hs_frame *f)
 {
     if (HS_LAYOUT == HS_SPANS && f->team->count > 1)
-        f->team->barrier();
+        f->team->barrier(f->team);
 }
 
 /* Never a running sum. */

@@ -3,6 +3,8 @@
 
 #include <math.h>
 #include <omp.h>
+#include <sched.h>
+#include <stdatomic.h>
 #include <string.h>
 
 void hs_view_keep(const hs_lanes *lanes)
@@ -40,14 +42,27 @@ void hs_view_rescue(const hs_lanes *lanes, unsigned members, int64_t step)
     }
 }
 
-static void barrier(void)
-{
-#pragma omp barrier
-}
+typedef struct gate {
+    _Alignas(64) atomic_int arrived;
+    _Alignas(64) atomic_uint openings;
+} gate;
 
-static hs_team team_of_this_thread(void)
+/* OpenMP's barrier makes a system call, which takes as long as the forces on a hundred bodies. */
+static void barrier(const hs_team *team)
 {
-    return (hs_team){omp_get_thread_num(), omp_get_num_threads(), barrier};
+    enum { SPINS_BEFORE_YIELDING = 2000 };
+    gate *shared = team->gate;
+    const unsigned opening = shared->openings;
+    if (++shared->arrived == team->count) {
+        shared->arrived = 0;
+        shared->openings++;
+    }
+    for (int spins = 0; shared->openings == opening;) {
+        if (spins++ < SPINS_BEFORE_YIELDING)
+            __builtin_ia32_pause();
+        else
+            sched_yield();
+    }
 }
 
 static void call_advance(const view *v, int64_t first, int64_t last)
@@ -57,9 +72,10 @@ static void call_advance(const view *v, int64_t first, int64_t last)
         batch->kernel->advance(&v->lanes, &alone, first, last);
         return;
     }
+    gate shared = {0};
 #pragma omp parallel num_threads(batch->threads)
     {
-        const hs_team team = team_of_this_thread();
+        const hs_team team = {omp_get_thread_num(), omp_get_num_threads(), barrier, &shared};
         batch->kernel->advance(&v->lanes, &team, first, last);
     }
 }

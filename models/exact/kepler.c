@@ -39,6 +39,15 @@ static stumpff stumpff_at(double beta, double s)
     return (stumpff){G0, G1, (1 - G0) / beta, (s - G1) / beta};
 }
 
+/* The functions a very short way on, from G_n' = G_(n-1) and G_0' = -beta G_1. */
+static stumpff shifted(double beta, stumpff g, double ds)
+{
+    const double half = ds / 2;
+    return (stumpff){g.G0 - beta * ds * (g.G1 + half * g.G0),
+                     g.G1 + ds * (g.G0 - half * beta * g.G1), g.G2 + ds * (g.G1 + half * g.G0),
+                     g.G3 + ds * (g.G2 + half * g.G1)};
+}
+
 static double first_guess(orbit o, double t)
 {
     const double root = sqrt(fabs(o.beta)), mean_s = t * o.beta / o.mu;
@@ -53,7 +62,7 @@ static double first_guess(orbit o, double t)
 
 /* Finds s for t >= 0 by Laguerre's iteration (Conway 1986). As t grows with s, a bracket guards it.
  */
-static double solve(orbit o, double t)
+static double solve(orbit o, double t, stumpff *at_s)
 {
     double s = first_guess(o, t), low = 0, high = INFINITY;
     for (int i = 0; i < 200; i++) {
@@ -62,13 +71,16 @@ static double solve(orbit o, double t)
         const double r = o.r0 * g.G0 + o.eta * g.G1 + o.mu * g.G2;
         const double dr = o.eta * g.G0 + (o.mu - o.beta * o.r0) * g.G1;
         const double step = 5 * excess / (r + sqrt(fabs(16 * r * r - 20 * excess * dr)));
-        if (fabs(step) <= 1e-7 * s)
+        if (fabs(step) <= 1e-7 * s) {
+            *at_s = shifted(o.beta, g, -step);
             return s - step;
+        }
         *(excess < 0 ? &low : &high) = s;
         s -= step;
         if (!(s > low && s < high))
             s = isinf(high) ? 2 * low : (low + high) / 2;
     }
+    *at_s = stumpff_at(o.beta, s);
     return s;
 }
 
@@ -117,14 +129,14 @@ bool hs_exact_kepler(int n, const double *k, long double elapsed, double *q, dou
     orbit o = {mu.hi, r0.hi, 0, beta.hi};
     for (int i = 0; i < n; i++)
         o.eta += forward * q[i] * p[i];
-    const double s = solve(o, fabs(t));
+    stumpff G;
+    const double s = solve(o, fabs(t), &G);
     if (radial) { /* then r0 r is the square of this, which changes sign at the centre */
         const stumpff half = stumpff_at(o.beta, s / 2);
         if (o.r0 * half.G0 + o.eta * half.G1 <= 0)
             return false;
     }
 
-    const stumpff G = stumpff_at(o.beta, s);
     const double inner = o.r0 * G.G0 + o.eta * G.G1, r = inner + o.mu * G.G2;
     const double f = 1 - o.mu * G.G2 / o.r0, g = forward * (o.r0 * G.G1 + o.eta * G.G2);
     const double df = -o.mu * G.G1 / (r * o.r0 * forward), dg = inner / r;

@@ -36,7 +36,7 @@ static void are_accurate_and_unbiased(void **state)
             mean += error / POINTS;
         }
         assert_true(worst > 0.4);
-        assert_near(worst, 0, isa == HS_ISA_AVX512 ? 1.3 : 2.5);
+        assert_near(worst, 0, isa == HS_ISA_AVX512 ? 0.501 : 2.5);
         assert_near(mean, 0, 0.01);
         hs_model_free(kepler);
     }
