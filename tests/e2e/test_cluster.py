@@ -136,9 +136,12 @@ def test_a_build_without_mpi_refuses_to_be_one_of_several_ranks(hamsim, name):
 @functools.cache
 def launcher():
     """mpirun, kept to shared memory and the loopback interface."""
-    if "HYDRA" in subprocess.run([MPIRUN, "--version"], capture_output=True, text=True).stdout:
+    version = subprocess.run([MPIRUN, "--version"], capture_output=True, text=True).stdout
+    if "HYDRA" in version:
         return [MPIRUN, "-hosts", "127.0.0.1", "-iface", "lo", "-genv", "UCX_TLS", "self,sm"]
-    options = {"pml": "ob1", "btl": "self,vader", "oob_tcp_if_include": "lo"}
+    options = {"pml": "ob1", "btl": "self,vader"}
+    if ") 4." in version:  # Open MPI 5 refuses this, and on one machine sends nothing that way
+        options["oob_tcp_if_include"] = "lo"
     words = [word for name, value in options.items() for word in ("--mca", name, value)]
     return [MPIRUN, "--oversubscribe", "--allow-run-as-root", *words]
 

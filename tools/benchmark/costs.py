@@ -1,19 +1,40 @@
 """hamsim against itself and against the machine: threads, overheads, limits and growth."""
 
+import math
 import os
 import shutil
+import timeit
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from measure import Bench, Result, Trial, heading, judge, row
 from problems import HENON_HEILES, HENON_HEILES_FORMULA, KEPLER_FORMULA, TAU, Problem, kepler
-from programs import OUTPUT, ROOT, hamsim, last_run, peak_megabytes, program
+from programs import (
+    HAMSIM,
+    OUTPUT,
+    ROOT,
+    WORK,
+    clear_outputs,
+    hamsim,
+    last_run,
+    output_of,
+    peak_megabytes,
+    program,
+)
 
 COLUMNS = ("what", "measured", "target")
 STEP = TAU / 200
-MPIRUN = (
-    "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo"
-)
+
+
+def mpirun(ranks: int) -> tuple[str, ...]:
+    """Open MPI, over shared memory."""
+    command = (
+        f"mpirun -n {ranks} --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader"
+    )
+    if ") 4." in output_of("mpirun", "--version"):
+        command += " --mca oob_tcp_if_include lo"
+    return (*command.split(), str(ROOT / "build/tests/hamsim-mpi"))
 
 
 def chain(particles: int, steps: int) -> str:
@@ -44,11 +65,36 @@ def threads(bench: Bench) -> None:
         ("one chain of 65536 particles", chain(65536, 4000), (), 0),
     ):
         bench.ratio(what, hamsim(config, *settings), hamsim(config, *settings, threads=2), target)
-    program_with_mpi = str(ROOT / "build/tests/hamsim-mpi")
-    ranks = [(*MPIRUN.split(), "-n", n, program_with_mpi) for n in "12"]
-    longer = kepler(4096, 5000, samples=16).config("rk4", STEP)
-    one, two = (hamsim(longer, launcher=launcher) for launcher in ranks)
+    longer = kepler(4096, 6000, samples=16).config("rk4", STEP)
+    one, two = (hamsim(longer, launcher=mpirun(ranks)) for ranks in (1, 2))
     bench.ratio("4096 orbits, MPI ranks", one, two, low=1.8)
+
+
+def cluster(bench: Bench) -> None:
+    heading("What MPI and merging add", *COLUMNS)
+    tiny = kepler(4, 1, samples=1).config("rk4", STEP)
+    for ranks in (1, 2):
+        milliseconds(
+            bench, f"a job of 200 steps on {ranks} of 2 cores", hamsim(tiny, launcher=mpirun(ranks))
+        )
+    large = kepler(100_000, 1, samples=100).config("rk4", STEP)
+    for shards in (2, 100):
+        clear_outputs()
+        (WORK / "bench.cfg").write_text(large)
+        for i in range(shards):
+            output_of(
+                HAMSIM,
+                "run",
+                WORK / "bench.cfg",
+                "-q",
+                "--shard",
+                f"{i}/{shards}",
+                "--set",
+                f"output.file={OUTPUT}",
+            )
+        merge = (HAMSIM, "merge", "-q", "--force", *map(str, WORK.glob("bench.shard*.h5")))
+        seconds = timeit.repeat(partial(output_of, *merge), number=1, repeat=bench.repeats)
+        judge(f"merging {shards} shards into {OUTPUT.stat().st_size / 1e6:.0f} MB, s", seconds)
 
 
 def writing(bench: Bench, what: str, config: str, *settings: str) -> None:
@@ -66,7 +112,7 @@ def first_run(config: str, *settings: str) -> Trial:
     return trial
 
 
-def milliseconds(bench: Bench, what: str, trial: Trial, target: float) -> None:
+def milliseconds(bench: Bench, what: str, trial: Trial, target: float = math.inf) -> None:
     judge(f"{what}, ms", [1000 * r.seconds for r in bench.alternate(trial)[0]], high=target)
 
 
@@ -125,10 +171,10 @@ def growth(bench: Bench) -> None:
     heading("Growth", *COLUMNS)
     bench.ratio(
         "time, chain of 4096 over 1024 particles",
-        hamsim(chain(4096, 10**5)),
-        hamsim(chain(1024, 10**5)),
+        hamsim(chain(4096, 30000)),
+        hamsim(chain(1024, 30000)),
     )
-    bench.ratio("time, 256 over 64 bodies", hamsim(cloud(256, 10**4)), hamsim(cloud(64, 10**4)))
+    bench.ratio("time, 256 over 64 bodies", hamsim(cloud(256, 20000)), hamsim(cloud(64, 20000)))
     million, tenth, brief = (
         kepler(n, orbits, 1).config("rk4", STEP)
         for n, orbits in ((10**6, 50), (10**5, 50), (10**6, 5))

@@ -20,6 +20,7 @@ GROUPS = {
         races.accurate,
         races.whfast,
         costs.threads,
+        costs.cluster,
         costs.overheads,
         costs.formulas,
         costs.growth,
