@@ -12,6 +12,7 @@
 enum {
     /* Most steps end before this sweep, and never pay for watching their progress. */
     HS_WATCH_FROM = 8,
+    HS_SCATTER_AT = 2,
     HS_IDLE_TO_STOP = 2,
     HS_IDLE_TO_GIVE_UP = 4,
 };
@@ -94,6 +95,26 @@ HAMSIM_INLINE real hs_residual(const hs_frame *f, const hs_stages *x, bool weigh
 HAMSIM_INLINE bool hs_coin(int64_t step)
 {
     return (uint64_t)step * UINT64_C(0x9e3779b97f4a7c15) >> 63;
+}
+
+/* Where two roundings of a stage are both fixed points, the iteration keeps the one on the side
+ * from which it arrives, and the first guess errs to the same side on every orbit. So one early
+ * correction is overdone, forward or backward by the coin, until it hides that side. This costs one
+ * or two sweeps. The second-order form does without: a stage acts on itself only in h^2 there, and
+ * no such drift could be measured. So does a first step, whose guess is too rough to be made worse.
+ */
+HAMSIM_INLINE void hs_scatter(const hs_frame *f, const hs_stages *x, int part, int64_t step,
+                              int sweep)
+{
+    if (HS_QUADRATIC || sweep != HS_SCATTER_AT || step == 0)
+        return;
+    const real by = real_of(hs_coin(step / 2) ? 4 : -4);
+    for (int g = 0; g < x->groups; g++) {
+        EACH_DOF (i, f) {
+            real *fresh = &x->fresh[part][g * f->size + i];
+            *fresh = real_fma(by, *fresh - x->value[part][g * f->size + i], *fresh);
+        }
+    }
 }
 
 /* Retires the members that have stalled: as converged, or as failed. */

@@ -172,6 +172,7 @@ HAMSIM_INLINE hs_members hs_iterate(const hs_frame *f, const hs_stages *x, int64
         progress.changed = progress.improved = (real_mask){0};
         if (!HS_QUADRATIC) {
             hs_place(f, x, HS_P, matrix[HS_P]);
+            hs_scatter(f, x, HS_P, step, sweep);
             hs_accept(f, x, HS_P, sweep, &progress);
             if (HS_SEPARABLE) {
                 hs_stage_velocities(f, x, t);
@@ -179,6 +180,7 @@ HAMSIM_INLINE hs_members hs_iterate(const hs_frame *f, const hs_stages *x, int64
             }
         }
         hs_place(f, x, HS_Q, matrix[HS_Q]);
+        hs_scatter(f, x, HS_Q, step, sweep);
         hs_accept(f, x, HS_Q, sweep, &progress);
         if (sweep > 0 && !(progress.active &= hs_members_with(f, progress.changed)))
             break;

@@ -195,8 +195,14 @@ def test_equal_cost_says_when_no_step_is_cheap_enough(hamsim):
         ('"oscillator"; initial = { q = 1; p = 0; }', "gauss(2)", 100, 500),
         ('"oscillator"; initial = { q = 1; p = 0; }', "gauss(2)", 2.1, 1000),
         ('"henon_heiles"; initial = { q = [0, 0.3]; p = [0.2, 0.2]; }', "gauss(8)", 0.3, 30000),
+        (
+            '{ hamiltonian = "(p^2 + q^2 + q*p)/2"; }; initial = { q = 1; p = 0; }',
+            "gauss(2)",
+            0.5,
+            10000,
+        ),
     ],
-    ids=["cycles", "newton", "slow_contraction", "decimal_step"],
+    ids=["cycles", "newton", "slow_contraction", "decimal_step", "two_fixed_points"],
 )
 def test_round_off_has_no_bias(hamsim, isa, system, method, step, steps):
     """Each method keeps this H to round-off, so the mean error of many members must be noise."""
