@@ -99,10 +99,10 @@ HAMSIM_INLINE bool hs_coin(int64_t step)
 
 /* Where two roundings of a stage are both fixed points, the iteration keeps the one on the side
  * from which it arrives, and the first guess errs to the same side on every orbit. So one early
- * correction is overdone, forward or backward by the coin, until it hides that side. This costs one
- * or two sweeps. The second-order form does without: a stage acts on itself only in h^2 there, and
- * no such drift could be measured. So does a first step, whose guess is too rough to be made worse.
- */
+ * correction is overdone, forward or backward by the coin, to hide that side. This costs one or two
+ * sweeps. The second-order form does without: a stage acts on itself only in h^2 there, which
+ * matters only at steps of a sixth of a period or more. So does a first step, whose guess is too
+ * rough to be made worse. */
 HAMSIM_INLINE void hs_scatter(const hs_frame *f, const hs_stages *x, int part, int64_t step,
                               int sweep)
 {
