@@ -120,7 +120,7 @@ bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink
         else
             track->steps = hs_track_target(track, &round);
     }
-    if (round.abandoned) {
+    if (round.stop && round.abandoned) {
         memcpy(simulation->records, simulation->undo, bytes);
         return true;
     }

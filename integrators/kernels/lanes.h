@@ -45,6 +45,11 @@ HAMSIM_INLINE real hs_coefficient(const double *table, int group)
     return HS_LAYOUT == HS_STAGES ? real_load(table + group * HS_GROUP) : real_of(table[group]);
 }
 
+HAMSIM_INLINE real hs_stage_time(const hs_frame *f, double t, int group)
+{
+    return t + hs_coefficient(f->lanes->coefficients->c, group) * f->step;
+}
+
 /* Stage j of a stage array, ready to multiply such entries. */
 HAMSIM_INLINE real hs_stage(const hs_frame *f, const real *array, int j, int i)
 {

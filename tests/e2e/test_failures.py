@@ -1,7 +1,11 @@
-"""A trajectory that fails is reported with its time, and the others go on."""
+"""Steps that go wrong: a trajectory fails and the others go on, or a round is undone."""
+
+import re
+import subprocess
 
 import numpy as np
 import pytest
+from harness import ROOT, assert_same_bits, read
 
 
 @pytest.mark.parametrize("energy_every", [0, 1])
@@ -50,3 +54,37 @@ def test_a_state_that_decays_to_nothing_does_not_fail(hamsim, isa):
            time = { step = 0.1; end = 2000; };"""
     )
     assert abs(data["q"][-1, 0, 0, 0]) < 1e-320
+
+
+SLOWING_DOWN = """
+#include <hamsim/plugin.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <unistd.h>
+#define AT int n, const double *k, double t, const double *q, const double *p
+int hamsim_plugin_version(void) { return HAMSIM_PLUGIN_VERSION; }
+double hamsim_plugin_energy(AT) { return (q[0] * q[0] + p[0] * p[0]) / 2; }
+void hamsim_plugin_dH_dp(AT, double *out) { out[0] = p[0]; }
+void hamsim_plugin_dH_dq(AT, double *out)
+{
+    if (t > 300 && t < 301 && getenv("SLOW")) {
+        raise(SIGTERM);
+        usleep(2000);
+    }
+    out[0] = q[0];
+}
+"""
+
+
+def test_a_stop_undoes_a_round_that_has_turned_slow(hamsim):
+    """The model signals its own process at t = 300, and is then slow for over a second."""
+    source = hamsim.write("slow.c", SLOWING_DOWN)
+    compiler = ["cc", "-shared", "-fPIC", f"-I{ROOT}/include"]
+    subprocess.run([*compiler, source, "-o", source.with_suffix(".so")], check=True)
+    config = """model = { library = "slow.so"; }; initial = { q = 1; p = 0; };
+                methods = ("rk4", "gauss(2)"); time = { step = 0.02; end = 1000; };"""
+    expected = hamsim.run(config)
+    hamsim("run", "test.cfg", "-o", "a.h5", "--threads", 1, env={"SLOW": "1"}, status=143)
+    resumed = hamsim("run", "test.cfg", "-o", "a.h5", "--resume")
+    assert float(re.search(r"from t = (\S+)", resumed.stderr)[1]) <= 301
+    assert_same_bits(read(hamsim.folder / "a.h5"), expected)
