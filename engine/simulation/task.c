@@ -61,15 +61,18 @@ static bool advance_to(job *self, int64_t target)
     return !self->round->abandoned;
 }
 
-/* Where the task's first member goes in a column, or NULL if there is no such column. */
+/* Where the task's first member goes in a column. */
 static double *cell(const job *self, int column, size_t row)
 {
     const hs_simulation *simulation = self->simulation;
-    if (column < 0)
-        return NULL;
     const size_t trajectory =
         (row * simulation->plan->method_count + self->method) * simulation->members + self->first;
     return simulation->filling.data[column] + trajectory * simulation->columns[column].width;
+}
+
+static double *cell_if_any(const job *self, int column, size_t row)
+{
+    return column < 0 ? NULL : cell(self, column, row);
 }
 
 static double global_error(const job *self, size_t member, long double elapsed, const double *q,
@@ -96,14 +99,14 @@ static void make_row(const job *self, size_t row, hs_position at)
     const hs_simulation *simulation = self->simulation;
     const hs_column_places *places = &simulation->places;
     const size_t n = simulation->system.n;
-    hs_sample out = {.q = cell(self, places->q, row),
-                     .p = cell(self, places->p, row),
+    hs_sample out = {.q = cell_if_any(self, places->q, row),
+                     .p = cell_if_any(self, places->p, row),
                      .energy = cell(self, places->energy, row),
                      .error = cell(self, places->error, row),
                      .worst = cell(self, places->worst, row)};
     for (size_t c = places->invariants; c < simulation->column_count; c++)
         out.invariants[c - places->invariants] = cell(self, (int)c, row);
-    double *distance = cell(self, places->global_error, row);
+    double *distance = cell_if_any(self, places->global_error, row);
     if (distance && !out.q) {
         out.q = self->work + 2 * n;
         out.p = out.q + self->count * n;
