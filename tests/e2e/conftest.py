@@ -8,6 +8,28 @@ import pytest
 from harness import HAMSIM, Hamsim
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "numerical: long, and about numbers rather than code paths")
+
+
+def pytest_collection_modifyitems(items):
+    """Sanitized code is slow, so it gets one instruction set and none of the long sums."""
+    if "HAMSIM_SANITIZED" not in os.environ:
+        return
+    best = [name for name in NEEDS if cpu_has(name)][-1]
+    for item in items:
+        isa = item.callspec.params.get("isa", best) if hasattr(item, "callspec") else best
+        if item.get_closest_marker("numerical") or isa != best:
+            item.add_marker(pytest.mark.skip(reason="left to the plain build"))
+
+
+NEEDS = {"baseline": "sse2", "avx2": "avx2", "avx512": "avx512vl"}
+
+
+def cpu_has(isa):
+    return NEEDS[isa] in Path("/proc/cpuinfo").read_text().split()
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
@@ -18,11 +40,10 @@ def hamsim(tmp_path):
     return Hamsim(tmp_path)
 
 
-@pytest.fixture(params=["baseline", "avx2", "avx512"])
+@pytest.fixture(params=list(NEEDS))
 def isa(request, monkeypatch):
     """Runs the test once for each instruction set that this CPU has."""
-    needs = {"baseline": "sse2", "avx2": "avx2", "avx512": "avx512vl"}[request.param]
-    if needs not in Path("/proc/cpuinfo").read_text().split():
+    if not cpu_has(request.param):
         pytest.skip(f"this CPU has no {request.param}")
     monkeypatch.setenv("HAMSIM_ISA", request.param)
     return request.param

@@ -1,7 +1,5 @@
 """The built-in models, against exact solutions and equations of motion written afresh."""
 
-import os
-
 import numpy as np
 import pytest
 from harness import CONFIGS
@@ -98,7 +96,7 @@ def test_a_model_moves_as_its_hamiltonian_says(hamsim, energy, n, keys):
     np.testing.assert_allclose(data["energy"], energy(start[:n], start[n:]), rtol=1e-13)
 
 
-@pytest.mark.skipif("HAMSIM_SANITIZED" in os.environ, reason="half a million implicit steps")
+@pytest.mark.numerical
 def test_the_double_pendulum_keeps_its_energy(hamsim):
     data = hamsim.run(CONFIGS / "double_pendulum.cfg")
     assert (data["time"][-1], data["step"][0]) == (4096, 2**-7)

@@ -10,6 +10,8 @@ import plain
 import pytest
 from scipy.integrate import solve_ivp
 
+pytestmark = pytest.mark.numerical
+
 SPLITTINGS = {
     "verlet": 2,
     "yoshida4": 4,

@@ -9,6 +9,8 @@ import numpy as np
 import plain
 import pytest
 
+pytestmark = pytest.mark.numerical
+
 TABLEAUX = """tableaux = {
   dirk = { A = (("1/4", 0, 0), ("1/2", "1/4", 0), ("-3/4", "1/5", "1/4"));
            b = ("1/3", "1/2", "1/6"); };

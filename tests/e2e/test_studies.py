@@ -1,6 +1,5 @@
 """Verdicts on real runs, and the recipes of the manual."""
 
-import os
 import re
 import subprocess
 import sys
@@ -26,7 +25,7 @@ def verdicts(*args, **options):
     return [method["drift"] for method in study(*args, **options)]
 
 
-@pytest.mark.skipif(os.environ.get("HAMSIM_SANITIZED") == "1", reason="long")
+@pytest.mark.numerical
 @pytest.mark.parametrize("spacing", ["linear", "log"])
 def test_rk5c_drifts_and_its_pair_does_not(hamsim, spacing):
     output = f'samples = 1000; spacing = "{spacing}";'
@@ -62,7 +61,7 @@ def test_samples_once_an_orbit_are_not_a_short_run(hamsim):
     assert found == ["secular", "bounded"]
 
 
-@pytest.mark.skipif(os.environ.get("HAMSIM_SANITIZED") == "1", reason="long")
+@pytest.mark.numerical
 def test_round_off_in_an_ensemble_is_a_random_walk(hamsim):
     system = KEPLER + "ensemble = { perturb = { count = 32; scale = 1e-3; }; };"
     (method,) = study(hamsim, system, ["gauss(8)"], 0.05, 15000, "samples = 100;")
