@@ -18,10 +18,22 @@
 #endif
 #endif
 
-#ifdef __FMA__
+/* GCC takes half a second to read all of immintrin.h, so it gets only the parts that are used. */
+#if !defined(__FMA__)
+#include <emmintrin.h>
+#elif defined(__clang__) || __GNUC__ > 14 || defined(_IMMINTRIN_H_INCLUDED)
 #include <immintrin.h>
 #else
-#include <emmintrin.h>
+#include <smmintrin.h>
+#define _IMMINTRIN_H_INCLUDED
+#include <avxintrin.h>
+#include <fmaintrin.h>
+#ifdef __AVX512F__
+#include <avx2intrin.h>
+#include <avx512fintrin.h>
+#include <avx512vlintrin.h>
+#endif
+#undef _IMMINTRIN_H_INCLUDED
 #endif
 
 #define HAMSIM_INLINE static inline __attribute__((always_inline))

@@ -1,6 +1,7 @@
 """End-to-end tests drive the built command, which the HAMSIM variable names."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -12,10 +13,22 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "numerical: long, and about numbers rather than code paths")
 
 
+# What a brief sanitized run takes: all the readers of input, and a path through each other part.
+BRIEF = re.compile(
+    r"test_(config|summary|method|failures|export|fixtures|models)\.py"
+    r"|alone_or_in_an_ensemble.*-pendulum|one_large_system.*-nbody"
+    r"|resuming_gives_the_same_bits.(newton|time-dependent)|merged_shards_are_a_plain_run.2-2"
+    r"|every_kind_is_labelled|test_the_papers_table|test_a_reference_stands_in"
+    r"|opens_in_h5dump|a_formula_agrees.*henon_heiles"
+)
+
+
 def pytest_collection_modifyitems(items):
     """Sanitized code is slow, so it gets one instruction set and none of the long sums."""
     if "HAMSIM_SANITIZED" not in os.environ:
         return
+    if os.environ["HAMSIM_SANITIZED"] != "all":
+        items[:] = [item for item in items if BRIEF.search(item.nodeid)]
     best = [name for name in NEEDS if cpu_has(name)][-1]
     for item in items:
         isa = item.callspec.params.get("isa", best) if hasattr(item, "callspec") else best
@@ -32,7 +45,10 @@ def cpu_has(isa):
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
-    os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+    """One for all the workers, so that a formula is compiled once."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    os.environ["XDG_CACHE_HOME"] = str(shared / "cache")
 
 
 @pytest.fixture

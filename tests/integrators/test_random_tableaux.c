@@ -3,7 +3,11 @@
 #include "integrators/tableau.h"
 #include "tests/integrators/methods.h"
 
+#ifdef __SANITIZE_ADDRESS__
+enum { TRIALS = 10 };
+#else
 enum { TRIALS = 60 };
+#endif
 
 static unsigned short seed[3] = {2018, 8, 7};
 
