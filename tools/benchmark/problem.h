@@ -26,7 +26,7 @@ static inline work work_from(char **argv)
     return w;
 }
 
-/* The swept value: from 0.1 to 0.6, as in cases.py. */
+/* The swept value: from 0.1 to 0.6, as in problems.py. */
 static inline double value_of(const work *w, long member)
 {
     return w->members == 1 ? 0.6 : 0.1 + 0.5 * (double)member / (double)(w->members - 1);

@@ -80,8 +80,13 @@ def accurate(bench: Bench) -> None:
 
 def whfast(bench: Bench) -> None:
     heading("The outer Solar System at moderate accuracy", *COLUMNS)
-    for days, corrector, step in ((200, 0, 2500), (200, 11, 1200), (50, 11, 900)):
-        theirs = rebound_with(SOLAR_SYSTEM, "whfast", days, safe_mode=0, corrector=corrector)
-        peer = f"REBOUND WHFast, h = {days}" + (f", corrector {corrector}" if corrector else "")
-        ours = hamsim(SOLAR_SYSTEM.config("gauss(8)", step))
-        bench.race(f"`gauss(8)`, h = {step}", ours, peer, theirs, None, False)
+    for days, options, method, step in (
+        (800, {}, "blanes_moan4", 570),
+        (200, {}, "blanes_moan4", 280),
+        (400, {"corrector": 11}, "gauss(8)", 1500),
+        (200, {"corrector": 17, "kernel": "lazy"}, "gauss(8)", 800),
+    ):
+        theirs = rebound_with(SOLAR_SYSTEM, "whfast", days, safe_mode=0, **options)
+        peer = f"REBOUND WHFast, h = {days}" + "".join(f", {k} {v}" for k, v in options.items())
+        ours = hamsim(SOLAR_SYSTEM.config(method, step))
+        bench.race(f"`{method}`, h = {step}", ours, peer, theirs, None, False)

@@ -16,14 +16,17 @@ int main(int argc, char **argv)
 {
     (void)argc;
     const work w = work_from(argv);
-    double c[] = {0, 0.5, 0.5, 1}, b[] = {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6};
-    double A[16] = {[4] = 0.5, [9] = 0.5, [14] = 1}, y[4], t, error = 0;
+    /* ERKStep 6.4 takes any last stage with c = 1 for the next step's first. A fifth stage at the
+     * new state makes that true, still with four evaluations a step. */
+    double c[] = {0, 0.5, 0.5, 1, 1};
+    double A[25] = {[5] = 0.5, [11] = 0.5, [17] = 1, [20] = 1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6};
+    double *b = &A[20], y[4], t, error = 0;
     SUNContext context;
     SUNContext_Create(0, &context);
     kepler_start(value_of(&w, 0), y);
     N_Vector state = N_VMake_Serial(4, y, context);
     void *stepper = ERKStepCreate(rate, 0, state, context);
-    ERKStepSetTable(stepper, ARKodeButcherTable_Create(4, 4, 0, c, A, b, NULL));
+    ERKStepSetTable(stepper, ARKodeButcherTable_Create(5, 4, 0, c, A, b, NULL));
     ERKStepSetFixedStep(stepper, w.step);
     ERKStepSetMaxNumSteps(stepper, -1);
     const double started = now();
