@@ -151,7 +151,7 @@ const command command_plot = {
         "  energy      the largest energy error between samples, on log-log axes\n"
         "  invariants  the same, beside the error in each of the model's other invariants\n"
         "  error       the distance from the exact solution\n"
-        "  orbit       q[I] against q[J], or one coordinate against time; every body of nbody\n"
+        "  orbit       q[J] against q[I], or one coordinate against time; every body of nbody\n"
         "  phase       p[I] against q[I]\n"
         "The errors of an ensemble are drawn as a median and a band.\n\n"
         "  hamsim plot kepler.h5 -o drift.pdf\n"
