@@ -22,7 +22,7 @@ if(HAMSIM_WERROR)
   add_compile_options(-Werror)
 endif()
 if(HAMSIM_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1 -O1)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1 -O0)
   add_link_options(-fsanitize=address,undefined)
   # Kernels take four times as long to compile without these. ASan still checks every access.
   string(JOIN " " HS_UNIT_EXTRA -O1 -fno-peel-loops -DHS_NO_UNROLLING

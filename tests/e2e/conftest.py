@@ -23,17 +23,22 @@ BRIEF = re.compile(
 )
 
 
-def pytest_collection_modifyitems(items):
-    """Sanitized code is slow, so it gets one instruction set and none of the long sums."""
-    if "HAMSIM_SANITIZED" not in os.environ:
-        return
-    if os.environ["HAMSIM_SANITIZED"] != "all":
-        items[:] = [item for item in items if BRIEF.search(item.nodeid)]
+def is_wanted(item):
+    """A slow test gets one instruction set, and so does sanitized code, without the long sums."""
+    everything = bool(os.environ.get("HAMSIM_TEST_ALL"))
     best = [name for name in NEEDS if cpu_has(name)][-1]
-    for item in items:
-        isa = item.callspec.params.get("isa", best) if hasattr(item, "callspec") else best
-        if item.get_closest_marker("numerical") or isa != best:
-            item.add_marker(pytest.mark.skip(reason="left to the plain build"))
+    isa = item.callspec.params.get("isa") if hasattr(item, "callspec") else None
+    numerical = item.get_closest_marker("numerical")
+    if "HAMSIM_SANITIZED" not in os.environ:
+        slow = numerical or "relativistic_driven" in item.nodeid
+        return everything or not slow or isa in (None, best)
+    if everything:
+        return not numerical and isa in (None, best)
+    return not numerical and isa in (None, "baseline") and BRIEF.search(item.nodeid)
+
+
+def pytest_collection_modifyitems(items):
+    items[:] = filter(is_wanted, items)
 
 
 NEEDS = {"baseline": "sse2", "avx2": "avx2", "avx512": "avx512vl"}

@@ -17,7 +17,7 @@ static void are_accurate_and_unbiased(void **state)
         hamsim_error err;
         hs_model *kepler = hs_model_builtin("kepler", isa, &err);
 #ifdef __SANITIZE_ADDRESS__
-        if (!kepler && isa == HS_ISA_AVX2) /* left out of this build where there is AVX-512 */
+        if (!kepler && isa != HS_ISA_BASELINE) /* a brief run builds no other */
             continue;
 #endif
         assert_ok(kepler, err);

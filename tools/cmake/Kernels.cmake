@@ -10,7 +10,7 @@ set(HS_FLAGS_baseline "")
 set(HS_FLAGS_avx2 "-mavx2 -mfma")
 set(HS_FLAGS_avx512 "-mavx2 -mfma -mavx512f -mavx512dq -mavx512vl")
 
-if(NOT HS_ISAS) # a sanitized build leaves one out
+if(NOT HS_ISAS) # a brief sanitized run builds the baseline alone
   set(HS_ISAS baseline avx2 avx512)
 endif()
 
