@@ -53,6 +53,7 @@ def private_cache(tmp_path_factory):
     """One for all the workers, so that a formula is compiled once."""
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    (shared / "cache").mkdir(mode=0o700, exist_ok=True)
     os.environ["XDG_CACHE_HOME"] = str(shared / "cache")
 
 

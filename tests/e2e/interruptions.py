@@ -31,7 +31,7 @@ output = { samples = 1; };
 
 @functools.cache
 def fault_library():
-    library = Path(os.environ["XDG_CACHE_HOME"]) / "faults.so"
+    library = Path(os.environ["XDG_CACHE_HOME"]) / f"faults-{os.getpid()}.so"
     source = Path(__file__).with_name("faults.c")
     subprocess.run(
         ["cc", "-shared", "-fPIC", "-D_GNU_SOURCE", source, "-o", library, "-ldl"], check=True
