@@ -1,5 +1,6 @@
 """End-to-end tests drive the built command, which the HAMSIM variable names."""
 
+import functools
 import os
 import re
 import subprocess
@@ -44,6 +45,7 @@ def pytest_collection_modifyitems(items):
 NEEDS = {"baseline": "sse2", "avx2": "avx2", "avx512": "avx512vl"}
 
 
+@functools.cache
 def cpu_has(isa):
     return NEEDS[isa] in Path("/proc/cpuinfo").read_text().split()
 
