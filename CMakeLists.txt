@@ -36,7 +36,7 @@ include(tools/cmake/Kernels.cmake)
 
 # Model files are compiled through their units, so models/ lists its other sources itself.
 file(GLOB core_sources CONFIGURE_DEPENDS
-     support/*.c models/*/*.c integrators/*.c integrators/*/*.c output/*.c output/*/*.c engine/*.c engine/*/*.c)
+     support/*.c models/*/*.c integrators/*/*.c output/*.c output/*/*.c engine/*/*.c)
 add_library(hamsim_core STATIC ${core_sources} ${HS_UNIT_SOURCES})
 target_include_directories(hamsim_core PUBLIC . include "${PROJECT_BINARY_DIR}/generated")
 target_link_libraries(hamsim_core PUBLIC hamsim_dependencies)

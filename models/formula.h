@@ -24,9 +24,9 @@ typedef struct hs_formula {
 
 /* After a refusal: which of the formula's strings is at fault, or NULL. The caller knows its line.
  */
-typedef const char *hs_formula_place;
+typedef const char *hs_formula_culprit;
 
 /* The text of a model file, for free(). */
-char *hs_formula_to_c(const hs_formula *formula, hs_formula_place *place, hamsim_error *err);
+char *hs_formula_to_c(const hs_formula *formula, hs_formula_culprit *culprit, hamsim_error *err);
 
 #endif

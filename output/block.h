@@ -2,7 +2,7 @@
 #ifndef HS_OUTPUT_BLOCK_H
 #define HS_OUTPUT_BLOCK_H
 
-#include "integrators/record.h"
+#include "integrators/kernels/record.h"
 
 #include <stddef.h>
 

@@ -29,7 +29,7 @@ static const struct {
 
 typedef struct builder {
     hid_t file, text_type;
-    const hs_form *form;
+    const hs_schema *schema;
     bool fill_rows;
     hid_t scales[AXES];
     hsize_t lengths[AXES];
@@ -49,15 +49,15 @@ void hs_skeleton_tile(hsize_t shape[HS_COLUMN_RANK], hsize_t values)
     }
 }
 
-static bool set_compression(hid_t list, const hs_form *form, int rank, const hsize_t *shape)
+static bool set_compression(hid_t list, const hs_schema *schema, int rank, const hsize_t *shape)
 {
     hsize_t chunk[HS_COLUMN_RANK];
     memcpy(chunk, shape, sizeof chunk);
-    if (form->chunk_members && chunk[2] > form->chunk_members)
-        chunk[2] = form->chunk_members;
+    if (schema->chunk_members && chunk[2] > schema->chunk_members)
+        chunk[2] = schema->chunk_members;
     hs_skeleton_tile(chunk, CHUNK_VALUES);
     return H5Pset_chunk(list, rank, chunk) >= 0 && H5Pset_shuffle(list) >= 0 &&
-           H5Pset_deflate(list, form->compression) >= 0;
+           H5Pset_deflate(list, schema->compression) >= 0;
 }
 
 static bool set_allocation(hid_t list, kind kind, bool fill)
@@ -77,8 +77,8 @@ static hid_t create(const builder *self, const char *name, kind kind, int rank, 
     HS_AUTO_H5 const hid_t space = H5Screate_simple(rank, shape, NULL);
     HS_AUTO_H5 const hid_t list = H5Pcreate(H5P_DATASET_CREATE);
     H5Pset_obj_track_times(list, false);
-    const bool ready = rank >= 3 && self->form->compression && shape[2] > 0
-                           ? set_compression(list, self->form, rank, shape)
+    const bool ready = rank >= 3 && self->schema->compression && shape[2] > 0
+                           ? set_compression(list, self->schema, rank, shape)
                            : set_allocation(list, kind, axes[0] == TIME && self->fill_rows);
     return ready ? H5Dcreate2(self->file, name, types[kind], space, H5P_DEFAULT, list, H5P_DEFAULT)
                  : H5I_INVALID_HID;
@@ -134,20 +134,20 @@ static bool add_column(builder *self, const hs_column *column)
 
 static bool add_datasets(builder *self)
 {
-    const hs_form *form = self->form;
-    bool ok = add_scale(self, TIME, "time", REAL, form->capacity) &&
-              add_scale(self, METHOD, "method", TEXT, form->methods) &&
+    const hs_schema *schema = self->schema;
+    bool ok = add_scale(self, TIME, "time", REAL, schema->capacity) &&
+              add_scale(self, METHOD, "method", TEXT, schema->methods) &&
               H5Dwrite(self->scales[METHOD], self->text_type, H5S_ALL, H5S_ALL, H5P_DEFAULT,
-                       form->method_names) >= 0 &&
+                       schema->method_names) >= 0 &&
               add_counting_scale(self, MEMBER, "member",
-                                 hs_shard_members(form->shard, form->total_members));
+                                 hs_shard_members(schema->shard, schema->total_members));
     for (size_t i = 0; ok && i < HS_COUNT(fixed_datasets); i++)
         ok = add_dataset(self, fixed_datasets[i].name, fixed_datasets[i].kind,
                          fixed_datasets[i].rank, fixed_datasets[i].axes);
-    for (size_t i = 0; ok && i < form->swept_count; i++)
-        ok = add_dataset(self, form->swept_names[i], REAL, 1, (int[]){MEMBER});
-    for (size_t i = 0; ok && i < form->column_count; i++)
-        ok = add_column(self, &form->columns[i]);
+    for (size_t i = 0; ok && i < schema->swept_count; i++)
+        ok = add_dataset(self, schema->swept_names[i], REAL, 1, (int[]){MEMBER});
+    for (size_t i = 0; ok && i < schema->column_count; i++)
+        ok = add_column(self, &schema->columns[i]);
     return ok;
 }
 
@@ -161,35 +161,35 @@ static bool set_list(hid_t file, const char *name, const char *const *items, siz
     return list && hs_h5_set_text(file, name, list);
 }
 
-static bool add_attributes(hid_t file, const hs_form *form)
+static bool add_attributes(hid_t file, const hs_schema *schema)
 {
     const char *invariants[HS_MAX_COLUMNS] = {0};
-    for (size_t c = form->first_invariant; c < form->column_count; c++)
-        invariants[c - form->first_invariant] = form->columns[c].name;
+    for (size_t c = schema->first_invariant; c < schema->column_count; c++)
+        invariants[c - schema->first_invariant] = schema->columns[c].name;
     /* The two that change come first, so that they lie within the file's first page. */
     const bool ok =
         hs_h5_set_integer(file, "rows", 0) && hs_h5_set_integer(file, "complete", 0) &&
         hs_h5_set_integer(file, "format_version", HS_FORMAT_VERSION) &&
         hs_h5_set_text(file, "hamsim_version", HS_VERSION) &&
-        hs_h5_set_text(file, "isa", form->isa) && hs_h5_set_text(file, "model", form->model) &&
-        set_list(file, "invariants", invariants, form->column_count - form->first_invariant) &&
-        set_list(file, "swept", form->swept_names, form->swept_count) &&
-        hs_h5_set_text(file, "physics", form->physics) &&
-        hs_h5_set_text(file, "config", form->config);
-    if (!ok || form->shard.count == 0)
+        hs_h5_set_text(file, "isa", schema->isa) && hs_h5_set_text(file, "model", schema->model) &&
+        set_list(file, "invariants", invariants, schema->column_count - schema->first_invariant) &&
+        set_list(file, "swept", schema->swept_names, schema->swept_count) &&
+        hs_h5_set_text(file, "physics", schema->facts) &&
+        hs_h5_set_text(file, "config", schema->config);
+    if (!ok || schema->shard.count == 0)
         return ok;
-    return hs_h5_set_integer(file, "shard_index", (int64_t)form->shard.index) &&
-           hs_h5_set_integer(file, "shard_count", (int64_t)form->shard.count) &&
-           hs_h5_set_integer(file, "total_members", (int64_t)form->total_members);
+    return hs_h5_set_integer(file, "shard_index", (int64_t)schema->shard.index) &&
+           hs_h5_set_integer(file, "shard_count", (int64_t)schema->shard.count) &&
+           hs_h5_set_integer(file, "total_members", (int64_t)schema->total_members);
 }
 
-bool hs_skeleton_build(hid_t file, const hs_form *form)
+bool hs_skeleton_build(hid_t file, const hs_schema *schema)
 {
     HS_AUTO_H5 const hid_t text_type = hs_h5_text_type();
-    builder self = {file, text_type, form, .fill_rows = hs_form_bytes(form) <= FILLED_BYTES};
+    builder self = {file, text_type, schema, .fill_rows = hs_schema_bytes(schema) <= FILLED_BYTES};
     for (int axis = 0; axis < AXES; axis++)
         self.scales[axis] = H5I_INVALID_HID;
-    const bool built = add_attributes(file, form) && add_datasets(&self);
+    const bool built = add_attributes(file, schema) && add_datasets(&self);
     for (int axis = 0; axis < AXES; axis++)
         hs_h5_release(&self.scales[axis]);
     return built;

@@ -2,12 +2,12 @@
 #ifndef HS_OUTPUT_SKELETON_H
 #define HS_OUTPUT_SKELETON_H
 
-#include "output/form.h"
 #include "output/h5.h"
+#include "output/schema.h"
 
 enum { HS_COLUMN_RANK = 4 };
 
-bool hs_skeleton_build(hid_t file, const hs_form *form);
+bool hs_skeleton_build(hid_t file, const hs_schema *schema);
 
 /* Shrinks a column's shape, first axes first, to a box of at most `values`. An axis that is cut
  * becomes a power of two, so that a larger box is made of whole smaller ones. */

@@ -13,7 +13,7 @@ struct hs_writer {
     hid_t file;
     int descriptor; /* HDF5's own */
     const char *name;
-    const hs_form *form;
+    const hs_schema *schema;
     size_t unsent; /* bytes written since the system was last asked to send them to the disk */
 };
 
@@ -60,12 +60,12 @@ static bool reserve(const hs_writer *writer)
 static bool build(const hs_writer *writer, hamsim_error *err)
 {
     errno = 0;
-    return (hs_skeleton_build(writer->file, writer->form) &&
+    return (hs_skeleton_build(writer->file, writer->schema) &&
             H5Fflush(writer->file, H5F_SCOPE_LOCAL) >= 0 && reserve(writer)) ||
            write_failed(writer, err);
 }
 
-static hs_writer *start(const char *path, const char *name, const hs_form *form, bool create,
+static hs_writer *start(const char *path, const char *name, const hs_schema *schema, bool create,
                         hamsim_error *err)
 {
     hs_writer *writer = hs_alloc(1, sizeof *writer, err);
@@ -75,22 +75,22 @@ static hs_writer *start(const char *path, const char *name, const hs_form *form,
     errno = 0;
     const hid_t file = create ? H5Fcreate(path, H5F_ACC_EXCL, H5P_DEFAULT, list)
                               : H5Fopen(path, H5F_ACC_RDWR, list);
-    *writer = (hs_writer){.file = file, .name = name, .form = form};
+    *writer = (hs_writer){.file = file, .name = name, .schema = schema};
     if (!find_descriptor(writer, err) || (create && !build(writer, err)))
         hs_writer_close(&writer);
     return writer;
 }
 
-hs_writer *hs_writer_create(const char *path, const char *name, const hs_form *form,
+hs_writer *hs_writer_create(const char *path, const char *name, const hs_schema *schema,
                             hamsim_error *err)
 {
-    return start(path, name, form, true, err);
+    return start(path, name, schema, true, err);
 }
 
-hs_writer *hs_writer_open(const char *path, const char *name, const hs_form *form,
+hs_writer *hs_writer_open(const char *path, const char *name, const hs_schema *schema,
                           hamsim_error *err)
 {
-    return start(path, name, form, false, err);
+    return start(path, name, schema, false, err);
 }
 
 void hs_writer_close(hs_writer **writer)
@@ -130,13 +130,13 @@ bool hs_writer_column(hs_writer *writer, const char *name, hs_box box, const dou
 
 bool hs_writer_block(hs_writer *writer, size_t first_row, const hs_block *block, hamsim_error *err)
 {
-    const hs_form *form = writer->form;
+    const hs_schema *schema = writer->schema;
     hs_box box = {.rows = {first_row, block->rows},
-                  .methods = {0, form->methods},
-                  .members = {0, hs_shard_members(form->shard, form->total_members).count}};
-    for (size_t c = 0; c < form->column_count; c++) {
-        box.components.count = form->columns[c].width;
-        if (!hs_writer_column(writer, form->columns[c].name, box, block->data[c], err))
+                  .methods = {0, schema->methods},
+                  .members = {0, hs_shard_members(schema->shard, schema->total_members).count}};
+    for (size_t c = 0; c < schema->column_count; c++) {
+        box.components.count = schema->columns[c].width;
+        if (!hs_writer_column(writer, schema->columns[c].name, box, block->data[c], err))
             return false;
     }
     return hs_writer_doubles(writer, "time", box.rows, block->time, err);

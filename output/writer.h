@@ -7,15 +7,15 @@
 #ifndef HS_OUTPUT_WRITER_H
 #define HS_OUTPUT_WRITER_H
 
-#include "output/form.h"
+#include "output/schema.h"
 
 typedef struct hs_writer hs_writer;
 
 /* `name` is what messages call the file at `path`, which must not exist yet or must have this
  * form. It and the form must outlive the writer. */
-hs_writer *hs_writer_create(const char *path, const char *name, const hs_form *form,
+hs_writer *hs_writer_create(const char *path, const char *name, const hs_schema *schema,
                             hamsim_error *err);
-hs_writer *hs_writer_open(const char *path, const char *name, const hs_form *form,
+hs_writer *hs_writer_open(const char *path, const char *name, const hs_schema *schema,
                           hamsim_error *err);
 
 /* `HS_AUTO_WRITER hs_writer *writer = ...;` is closed when it goes out of scope. What was not

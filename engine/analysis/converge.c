@@ -1,6 +1,8 @@
 #include "engine/analysis/converge.h"
 
-#include "engine/simulation.h"
+#include "engine/simulation/simulation.h"
+#include "integrators/catalogue/catalogue.h"
+#include "integrators/catalogue/expression.h"
 
 #include <float.h>
 #include <math.h>

@@ -2,7 +2,8 @@
 #ifndef HS_ENGINE_CONVERGE_H
 #define HS_ENGINE_CONVERGE_H
 
-#include "engine/plan.h"
+#include "engine/plan/plan.h"
+#include "integrators/catalogue/catalogue.h"
 
 enum { HS_MAX_HALVINGS = 30 };
 

@@ -108,7 +108,7 @@ static void weigh_bins(evidence *e)
     e->monotone = fabs(before) > 0.98 * path && changes >= 24;
 }
 
-static evidence weigh(const hs_trace *trace, const hs_drift *fits, hs_drift_context context)
+static evidence weigh(const hs_trace *trace, const hs_verdict *fits, hs_verdict_context context)
 {
     const hs_bin *last = &trace->bins[trace->count - 1];
     evidence e = {.trace = trace, .record = last->record, .exponent = fits->exponent};
@@ -197,7 +197,7 @@ static bool walks(const evidence *e)
 /* The first that holds decides. */
 static const struct {
     bool (*holds)(const evidence *e);
-    hs_drift_kind kind;
+    hs_verdict_kind kind;
 } rules[] = {
     {is_at_round_off, HS_DRIFT_BOUNDED}, {has_run_away, HS_DRIFT_SECULAR},
     {mean_drifts, HS_DRIFT_SECULAR},     {ensemble_diffuses, HS_DRIFT_RANDOM_WALK},
@@ -212,21 +212,21 @@ bool hs_drift_is_resolved(const hs_trace *trace)
 
 /* Samples taken once a period also seem to make few turns. A straight or a large error gives such a
  * run away. */
-static bool is_part_of_a_cycle(const evidence *e, hs_drift_context context)
+static bool is_part_of_a_cycle(const evidence *e, hs_verdict_context context)
 {
     const bool straight = e->mean_trend > 1000;
     return context.few_turns && hs_drift_is_resolved(e->trace) && !straight && !e->long_run &&
            !is_at_round_off(e) && !has_run_away(e);
 }
 
-static hs_drift in_doubt(hs_drift drift, const char *doubt)
+static hs_verdict in_doubt(hs_verdict drift, const char *doubt)
 {
     drift.kind = HS_DRIFT_UNDETERMINED;
     drift.doubt = doubt;
     return drift;
 }
 
-static hs_drift apply_rules(const evidence *e, hs_drift drift, hs_drift_context context)
+static hs_verdict apply_rules(const evidence *e, hs_verdict drift, hs_verdict_context context)
 {
     if (is_part_of_a_cycle(e, context))
         return in_doubt(drift, "the samples cover only a few oscillations; run for longer");
@@ -249,16 +249,16 @@ static hs_drift apply_rules(const evidence *e, hs_drift drift, hs_drift_context 
     return in_doubt(drift, "no law fits clearly; run for longer");
 }
 
-hs_drift hs_drift_judge(const hs_trace *trace, hs_drift_context context)
+hs_verdict hs_verdict_reach(const hs_trace *trace, hs_verdict_context context)
 {
-    hs_drift drift = {.exponent = hs_trace_exponent(trace, trace->count),
-                      .rate = hs_trace_rate(trace)};
+    hs_verdict drift = {.exponent = hs_trace_exponent(trace, trace->count),
+                        .rate = hs_trace_rate(trace)};
     if (trace->count < FEWEST_SAMPLES)
         return in_doubt(drift, context.all_failed ? NO_SURVIVOR : "it takes at least 8 samples");
     if (context.steps < FEWEST_STEPS)
         return in_doubt(drift, context.all_failed ? NO_SURVIVOR : "it takes at least 100 steps");
     if (trace->bins[trace->count - 1].record == 0)
-        return apply_rules(&(evidence){.trace = trace}, (hs_drift){0}, context);
+        return apply_rules(&(evidence){.trace = trace}, (hs_verdict){0}, context);
     const evidence e = weigh(trace, &drift, context);
     const size_t small = hs_trace_below(trace, SMALL_ERROR);
     if (has_run_away(&e) && small >= FEWEST_SAMPLES / 2)
@@ -279,7 +279,7 @@ double hs_drift_early_exponent(const hs_trace *trace)
                                               : trace->count);
 }
 
-const char *hs_drift_name(hs_drift_kind kind)
+const char *hs_verdict_name(hs_verdict_kind kind)
 {
     static const char *const names[] = {"undetermined", "bounded", "random-walk", "secular"};
     return names[kind];

@@ -5,28 +5,28 @@
 
 #include "engine/analysis/trace.h"
 
-typedef enum hs_drift_kind {
+typedef enum hs_verdict_kind {
     HS_DRIFT_UNDETERMINED,
     HS_DRIFT_BOUNDED,
     HS_DRIFT_RANDOM_WALK,
     HS_DRIFT_SECULAR,
-} hs_drift_kind;
+} hs_verdict_kind;
 
-typedef struct hs_drift {
-    hs_drift_kind kind;
+typedef struct hs_verdict {
+    hs_verdict_kind kind;
     const char *doubt; /* why it is undetermined, or NULL */
     double exponent;   /* the largest error so far grows as t to this power; or NaN */
     double rate;       /* the mean change of the signed error per unit of elapsed time; or NaN */
-} hs_drift;
+} hs_verdict;
 
 /* What is known of a run besides its errors. */
-typedef struct hs_drift_context {
+typedef struct hs_verdict_context {
     double steps, order;
     bool few_turns; /* the sampled states go round only a few times */
     bool all_failed;
-} hs_drift_context;
+} hs_verdict_context;
 
-hs_drift hs_drift_judge(const hs_trace *trace, hs_drift_context context);
+hs_verdict hs_verdict_reach(const hs_trace *trace, hs_verdict_context context);
 
 /* Whether the samples follow the error closely, so that `few_turns` can matter. */
 bool hs_drift_is_resolved(const hs_trace *trace);
@@ -35,6 +35,6 @@ bool hs_drift_is_resolved(const hs_trace *trace);
  */
 double hs_drift_early_exponent(const hs_trace *trace);
 
-const char *hs_drift_name(hs_drift_kind kind);
+const char *hs_verdict_name(hs_verdict_kind kind);
 
 #endif

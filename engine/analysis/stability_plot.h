@@ -1,7 +1,7 @@
 #ifndef HS_ENGINE_STABILITY_PLOT_H
 #define HS_ENGINE_STABILITY_PLOT_H
 
-#include "integrators/profile.h"
+#include "integrators/catalogue/profile.h"
 
 /* Draws the region |R(z)| <= 1 of each tableau and, for a pair or a splitting method, how much a
  * step amplifies the oscillator. */

@@ -207,13 +207,13 @@ static bool judge_energy(const survey *s, size_t index, hamsim_error *err)
     hs_method_summary *method = &s->summary->methods[index];
     const hs_moments none = {NAN, NAN, NAN, NAN, NAN};
     method->final = trace->count ? trace->bins[trace->count - 1].last : none;
-    hs_drift_context context = {.steps = method->final.time / fabs(method->step) + 0.5,
-                                .order = method->order,
-                                .all_failed = file->members && method->failures == file->members};
+    hs_verdict_context context = {.steps = method->final.time / fabs(method->step) + 0.5,
+                                  .order = method->order,
+                                  .all_failed = file->members && method->failures == file->members};
     if (hs_drift_is_resolved(trace) &&
         !makes_few_turns(file, index, t->worst_member, &context.few_turns, err))
         return false;
-    method->drift = hs_drift_judge(trace, context);
+    method->drift = hs_verdict_reach(trace, context);
     method->max_energy_error = largest_of(t);
     method->members = trace->members;
     if (trace->members < 2)

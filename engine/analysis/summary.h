@@ -25,7 +25,7 @@ typedef struct hs_method_summary {
     double max_energy_error, max_global_error, max_invariant_error[HS_MAX_COLUMNS];
 
     /* The rest leaves out the members that failed, unless all did. */
-    hs_drift drift;
+    hs_verdict drift;
     double global_error_exponent;
     size_t members;
     hs_moments final; /* the energy error in the last row */

@@ -2,8 +2,8 @@
 #ifndef HS_ENGINE_API_HANDLES_H
 #define HS_ENGINE_API_HANDLES_H
 
-#include "engine/model.h"
-#include "integrators/method.h"
+#include "engine/model/model.h"
+#include "integrators/methods/method.h"
 
 #include <hamsim/hamsim.h>
 

@@ -1,7 +1,10 @@
 #include "engine/api/handles.h"
 
-#include "engine/schedule.h"
-#include "engine/trajectory.h"
+#include "engine/plan/schedule.h"
+#include "engine/simulation/trajectory.h"
+#include "integrators/analysis/order.h"
+#include "integrators/catalogue/catalogue.h"
+#include "integrators/catalogue/expression.h"
 #include "support/text.h"
 
 #include <math.h>

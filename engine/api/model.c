@@ -59,7 +59,7 @@ static const char **split(const char *list, size_t *count, hamsim_error *err)
 static hs_model *from_formula(hs_formula formula, size_t momenta, hamsim_error *err)
 {
     hs_isa isa;
-    hs_formula_place place;
+    hs_formula_culprit culprit;
     if (!formula.hamiltonian)
         hs_refuse(err, "the formula is NULL");
     else if (formula.dof != momenta || momenta == 0)
@@ -68,7 +68,7 @@ static hs_model *from_formula(hs_formula formula, size_t momenta, hamsim_error *
                   "%zu and %zu",
                   momenta, formula.dof);
     else if (hs_isa_choose(&isa, err))
-        return hs_model_from_formula(&formula, isa, &place, err);
+        return hs_model_from_formula(&formula, isa, &culprit, err);
     return NULL;
 }
 

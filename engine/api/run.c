@@ -2,7 +2,7 @@
 
 #include "build_config.h"
 #include "engine/analysis/summary.h"
-#include "engine/run.h"
+#include "engine/run/run.h"
 
 const char *hamsim_version(void)
 {

@@ -2,7 +2,7 @@
 #ifndef HS_ENGINE_COMPILE_COMPILER_H
 #define HS_ENGINE_COMPILE_COMPILER_H
 
-#include "engine/isa.h"
+#include "engine/compile/isa.h"
 
 #include <stdint.h>
 #include <sys/types.h>

@@ -3,11 +3,11 @@
  * compiler reports when it first sees the file, and which are cached under the file's name. */
 #include "engine/compile/program.h"
 
-#include "engine/builtin.h"
 #include "engine/compile/cache.h"
 #include "engine/compile/compiler.h"
 #include "engine/compile/folder.h"
 #include "engine/compile/inputs.h"
+#include "support/embedded.h"
 #include "support/text.h"
 
 #include <dlfcn.h>
@@ -15,6 +15,9 @@
 #include <string.h>
 
 #define UNIT_SYMBOL "hs_compiled_unit"
+
+/* Every header that compiling a unit needs. The build generates it. */
+extern const hs_embedded hs_kernel_sources[];
 
 typedef struct part {
     struct part *next;

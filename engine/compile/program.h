@@ -1,8 +1,9 @@
-/* A model's C source, and the units (integrators/unit.h) compiled from it on demand. */
+/* A model's C source, and the units (integrators/kernels/unit.h) compiled from it on demand. */
 #ifndef HS_ENGINE_COMPILE_PROGRAM_H
 #define HS_ENGINE_COMPILE_PROGRAM_H
 
-#include "engine/model.h"
+#include "engine/compile/isa.h"
+#include "integrators/kernels/unit.h"
 
 #include <stdint.h>
 
@@ -18,6 +19,12 @@ const hs_unit *hs_program_evaluator(const hs_program *program);
 
 /* Of the user's file and the headers that it includes. */
 uint64_t hs_program_hash(const hs_program *program);
+
+typedef struct hs_kernel_request {
+    hs_layout layout;
+    hs_shape shape;
+    const hs_kernel *kernel; /* the answer, valid as long as the model */
+} hs_kernel_request;
 
 /* Answers the requests, compiling side by side those that the cache lacks. */
 bool hs_program_kernels(hs_program *program, int dof, hs_kernel_request *requests, size_t count,

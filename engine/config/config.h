@@ -8,9 +8,4 @@
 bool hs_config_read(hs_config *config, const char *path, const char *const *settings,
                     size_t setting_count, hamsim_error *err);
 
-/* Its steps. The first gives a group for hs_setting_remove. */
-hs_setting *hs_config_parse(hs_config *config, const hs_origin *origin, const char *text,
-                            hamsim_error *err);
-bool hs_config_set(hs_config *config, const char *assignment, hamsim_error *err);
-
 #endif

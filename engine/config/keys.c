@@ -147,15 +147,15 @@ static bool refuse_unknown(const hs_setting *setting, const hs_key *group, const
     const hs_key_text full = hs_setting_key(setting);
     const char *dot = strchr(setting->name, '.');
     if (dot)
-        return hs_refuse_at(setting->place, err,
+        return hs_refuse_at(setting->location, err,
                             "keys have dots only in --set; here write %.*s = { %s = ...; };",
                             (int)(dot - setting->name), setting->name, dot + 1);
     const hs_key *other = find_elsewhere(setting->name);
     if (other && other->path != last_name(other))
-        return hs_refuse_at(setting->place, err, "unknown key \"%s\"; did you mean %s?", full.text,
-                            other->path);
+        return hs_refuse_at(setting->location, err, "unknown key \"%s\"; did you mean %s?",
+                            full.text, other->path);
     if (other)
-        return hs_refuse_at(setting->place, err,
+        return hs_refuse_at(setting->location, err,
                             "unknown key \"%s\"; %s belongs at the top level, outside the braces",
                             full.text, other->path);
     HS_AUTO_FREE const char **names = hs_alloc(count + HS_COUNT(keys), sizeof *names, err);
@@ -169,7 +169,7 @@ static bool refuse_unknown(const hs_setting *setting, const hs_key *group, const
     hs_set_unknown("key", setting->name, names, count, err);
     if (group)
         hs_error_prefix(err, "%s", hs_setting_key(setting->parent).text);
-    return hs_blame_place(setting->place, err);
+    return hs_blame_location(setting->location, err);
 }
 
 bool hs_keys_check_names(const hs_setting *group, const char *const *names, size_t count,
@@ -219,7 +219,7 @@ static bool check_values(hs_setting *setting, int depth, hamsim_error *err)
 
 static bool make_absolute(hs_setting *setting, hamsim_error *err)
 {
-    HS_AUTO_FREE char *path = hs_origin_path(setting->place.origin, setting->text, err);
+    HS_AUTO_FREE char *path = hs_config_source_path(setting->location.source, setting->text, err);
     if (!path)
         return false;
     HS_AUTO_FREE char *folder = path[0] == '/' ? NULL : getcwd(NULL, 0);
@@ -250,7 +250,7 @@ static bool check_group(hs_setting *group, const hs_key *group_key, hamsim_error
         if (!key->choice || is_wild(key)) /* a misspelling is better reported as one, later */
             continue;
         if (chosen && hs_key_find(group_key, chosen->name)->choice != key->choice)
-            return hs_refuse_at(item->place, err, "give either %s or %s, not both",
+            return hs_refuse_at(item->location, err, "give either %s or %s, not both",
                                 hs_setting_key(chosen).text, hs_setting_key(item).text);
         chosen = item;
     }
@@ -285,7 +285,7 @@ bool hs_keys_check(hs_setting *root, hamsim_error *err)
 {
     hs_setting *method = hs_setting_find(root, "method");
     if (method && hs_setting_find(root, "methods"))
-        return hs_refuse_at(method->place, err, "give either method or methods, not both");
+        return hs_refuse_at(method->location, err, "give either method or methods, not both");
     if (method) {
         hs_setting *methods = hs_setting_add(root, "methods", HS_LIST, NULL, err);
         if (!methods)

@@ -12,7 +12,7 @@
 
 typedef struct cursor {
     const char *at;
-    hs_place place;
+    hs_location location;
 } cursor;
 
 typedef struct scanner {
@@ -37,7 +37,7 @@ static char peek(const cursor *c)
 
 static void advance(cursor *c)
 {
-    c->place.line += *c->at == '\n';
+    c->location.line += *c->at == '\n';
     c->at += hs_character_at(c->at).length;
 }
 
@@ -61,7 +61,7 @@ static bool skip_blanks(scanner *s)
             for (end = c->at + 2; *end && !(end[0] == '*' && end[1] == '/');)
                 end++;
             if (!*end)
-                return hs_refuse_at(c->place, s->err, "this /* comment is never closed by */");
+                return hs_refuse_at(c->location, s->err, "this /* comment is never closed by */");
             end += 2;
         }
         while (c->at < end)
@@ -75,9 +75,9 @@ static bool take(scanner *s)
 {
     const hs_character c = hs_character_at(s->now.at);
     if (!c.valid)
-        return hs_refuse_at(s->now.place, s->err, HS_NOT_UTF8);
+        return hs_refuse_at(s->now.location, s->err, HS_NOT_UTF8);
     if ((unsigned char)c.plain < ' ' && !is_one_of(c.plain, "\t\n"))
-        return hs_refuse_at(s->now.place, s->err, "stray control character 0x%02X", c.plain);
+        return hs_refuse_at(s->now.location, s->err, "stray control character 0x%02X", c.plain);
     hs_text_add(&s->tokens->texts, s->now.at, c.length);
     advance(&s->now);
     return true;
@@ -85,7 +85,7 @@ static bool take(scanner *s)
 
 static hs_token begin_token(const scanner *s, char kind)
 {
-    return (hs_token){s->now.place, (uint32_t)s->tokens->texts.length, kind};
+    return (hs_token){s->now.location, (uint32_t)s->tokens->texts.length, kind};
 }
 
 /* Ends the token's text, and returns it. */
@@ -143,12 +143,12 @@ static bool take_escape(scanner *s)
 /* A long formula may span lines, but a string that also holds ; or = has run into the next key. */
 static bool take_string(scanner *s)
 {
-    const hs_place start = s->now.place;
+    const hs_location start = s->now.location;
     const char quote = peek(&s->now);
     bool holds_syntax = false;
     for (advance(&s->now); peek(&s->now) != quote;) {
         holds_syntax |= is_one_of(*s->now.at, ";=");
-        if (!*s->now.at || (holds_syntax && s->now.place.line > start.line))
+        if (!*s->now.at || (holds_syntax && s->now.location.line > start.line))
             return hs_refuse_at(start, s->err, "a string on this line lacks its closing quote");
         if (!(*s->now.at == '\\' ? take_escape(s) : take(s)))
             return false;
@@ -177,7 +177,7 @@ static bool scan_name(scanner *s)
 {
     const hs_token token = begin_token(s, HS_TOKEN_NAME);
     if (++s->keys > HS_MAX_CONFIG_KEYS)
-        return hs_refuse_at(token.place, s->err, "more keys than the limit of %d",
+        return hs_refuse_at(token.location, s->err, "more keys than the limit of %d",
                             HS_MAX_CONFIG_KEYS);
     while (in_name(&s->now))
         if (!take(s))
@@ -271,7 +271,7 @@ static bool opens_expression(cursor c)
 static bool open_bracket(scanner *s, hs_token token)
 {
     if (s->depth == HS_MAX_DEPTH)
-        return hs_refuse_at(token.place, s->err, "brackets nest deeper than the limit of %d",
+        return hs_refuse_at(token.location, s->err, "brackets nest deeper than the limit of %d",
                             HS_MAX_DEPTH);
     s->open[s->depth++] = s->tokens->count;
     return push(s, token);
@@ -280,11 +280,11 @@ static bool open_bracket(scanner *s, hs_token token)
 static bool close_bracket(scanner *s, hs_token token)
 {
     if (!s->depth)
-        return hs_refuse_at(token.place, s->err, "this %c closes nothing", token.kind);
+        return hs_refuse_at(token.location, s->err, "this %c closes nothing", token.kind);
     const hs_token opener = s->tokens->items[s->open[--s->depth]];
     if (strchr("(){}[]", opener.kind)[1] != token.kind)
-        return hs_refuse_at(token.place, s->err, "this %c does not match the %c on line %d",
-                            token.kind, opener.kind, opener.place.line);
+        return hs_refuse_at(token.location, s->err, "this %c does not match the %c on line %d",
+                            token.kind, opener.kind, opener.location.line);
     s->tokens->count -= last_kind(s) == ',';
     return push(s, token);
 }
@@ -300,25 +300,26 @@ static bool scan_mark(scanner *s)
     return (token.kind == ';' && last_kind(s) == ';') || push(s, token);
 }
 
-static bool scan_text(scanner *s, const hs_origin *origin, const char *text);
+static bool scan_text(scanner *s, const hs_config_source *source, const char *text);
 
-static bool scan_included(scanner *s, const char *name, hs_place place)
+static bool scan_included(scanner *s, const char *name, hs_location location)
 {
     if (s->include_depth == HS_MAX_INCLUDE_DEPTH)
-        return hs_refuse_at(place, s->err,
+        return hs_refuse_at(location, s->err,
                             "@include nests deeper than the limit of %d; does a file include "
                             "itself?",
                             HS_MAX_INCLUDE_DEPTH);
     if (++s->includes > HS_MAX_INCLUDES)
-        return hs_refuse_at(place, s->err, "more includes than the limit of %d", HS_MAX_INCLUDES);
-    HS_AUTO_FREE char *path = hs_origin_path(place.origin, name, s->err);
+        return hs_refuse_at(location, s->err, "more includes than the limit of %d",
+                            HS_MAX_INCLUDES);
+    HS_AUTO_FREE char *path = hs_config_source_path(location.source, name, s->err);
     HS_AUTO_FREE char *text = path ? hs_decode_file(path, HS_MAX_CONFIG_BYTES, s->err) : NULL;
     if (!text)
-        return hs_blame_place(place, s->err);
-    const hs_origin *origin = hs_config_add_origin(s->config, path, true, s->err);
+        return hs_blame_location(location, s->err);
+    const hs_config_source *source = hs_config_add_source(s->config, path, true, s->err);
     const cursor back = s->now;
     s->include_depth++;
-    const bool ok = origin && scan_text(s, origin, text);
+    const bool ok = source && scan_text(s, source, text);
     s->include_depth--;
     s->now = back;
     return ok;
@@ -332,9 +333,9 @@ static bool scan_include(scanner *s)
     s->now.at += spelt ? strlen(word) : 0;
     skip_spaces(&s->now);
     if (!is_one_of(peek(&s->now), "\"'"))
-        return hs_refuse_at(token.place, s->err, "expected @include \"FILE\"");
+        return hs_refuse_at(token.location, s->err, "expected @include \"FILE\"");
     const char *name = take_string(s) ? end_text(s, token) : NULL;
-    return name && scan_included(s, name, token.place);
+    return name && scan_included(s, name, token.location);
 }
 
 static bool scan_token(scanner *s)
@@ -350,12 +351,12 @@ static bool scan_token(scanner *s)
     return wants_value && !at_next_key(s->now) ? scan_bare(s) : scan_name(s);
 }
 
-static bool scan_text(scanner *s, const hs_origin *origin, const char *text)
+static bool scan_text(scanner *s, const hs_config_source *source, const char *text)
 {
-    s->now = (cursor){text, {origin, 1}};
+    s->now = (cursor){text, {source, 1}};
     s->bytes += strlen(text);
     if (s->bytes > HS_MAX_CONFIG_BYTES)
-        return hs_refuse_at(s->now.place, s->err,
+        return hs_refuse_at(s->now.location, s->err,
                             "the config and its includes exceed the limit of %d MiB",
                             HS_MAX_CONFIG_BYTES >> 20);
     while (skip_blanks(s)) {
@@ -367,16 +368,16 @@ static bool scan_text(scanner *s, const hs_origin *origin, const char *text)
     return false;
 }
 
-bool hs_tokens_scan(hs_tokens *tokens, hs_config *config, const hs_origin *origin, const char *text,
-                    hamsim_error *err)
+bool hs_tokens_scan(hs_tokens *tokens, hs_config *config, const hs_config_source *source,
+                    const char *text, hamsim_error *err)
 {
     scanner s = {.tokens = tokens, .config = config, .err = err};
-    if (!scan_text(&s, origin, text))
+    if (!scan_text(&s, source, text))
         return false;
     if (!s.depth)
         return true;
     const hs_token opener = tokens->items[s.open[s.depth - 1]];
-    return hs_refuse_at(opener.place, err, "this %c is never closed", opener.kind);
+    return hs_refuse_at(opener.location, err, "this %c is never closed", opener.kind);
 }
 
 void hs_tokens_clear(hs_tokens *tokens)

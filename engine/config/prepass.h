@@ -13,7 +13,7 @@
 enum { HS_TOKEN_NAME = 'k', HS_TOKEN_VALUE = 'v' };
 
 typedef struct hs_token {
-    hs_place place;
+    hs_location location;
     uint32_t text; /* where it starts in hs_tokens.texts */
     char kind;     /* HS_TOKEN_NAME, HS_TOKEN_VALUE, or the punctuation mark */
 } hs_token;
@@ -25,8 +25,8 @@ typedef struct hs_tokens {
 } hs_tokens;
 
 /* Splits decoded text into tokens, following includes, whose origins are added to `config`. */
-bool hs_tokens_scan(hs_tokens *tokens, hs_config *config, const hs_origin *origin, const char *text,
-                    hamsim_error *err);
+bool hs_tokens_scan(hs_tokens *tokens, hs_config *config, const hs_config_source *source,
+                    const char *text, hamsim_error *err);
 void hs_tokens_clear(hs_tokens *tokens);
 
 /* For free(). */

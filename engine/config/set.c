@@ -1,7 +1,8 @@
-/* --set KEY=VALUE */
-#include "engine/config/config.h"
+#include "engine/config/set.h"
+
 #include "engine/config/decode.h"
 #include "engine/config/keys.h"
+#include "engine/config/parse.h"
 #include "engine/config/value.h"
 #include "support/text.h"
 
@@ -13,7 +14,7 @@ typedef struct walk {
     const char *rest;
     hs_setting *setting;
     const hs_key *key; /* NULL at the top, and after an unknown key, which hs_keys_check reports */
-    hs_place place;
+    hs_location location;
 } walk;
 
 static void remove_rivals(hs_setting *group, const hs_key *group_key, const hs_key *key)
@@ -31,7 +32,7 @@ static bool enter_member(walk *w, const char *name, hamsim_error *err)
     if (group->kind == HS_LIST && group->count == 1) /* the only sweep needs no [0] */
         group = group->items[0];
     if (group->kind != HS_GROUP)
-        return hs_refuse_at(w->place, err,
+        return hs_refuse_at(w->location, err,
                             group->kind == HS_LIST ? "%s is a list; choose an item, such as [0]"
                                                    : "%s is a value, and has no keys within it",
                             hs_setting_key(group).text);
@@ -44,7 +45,7 @@ static bool enter_member(walk *w, const char *name, hamsim_error *err)
     w->key = key;
     w->setting = hs_setting_default(group, name, NULL, err);
     if (w->setting && is_new)
-        w->setting->place = w->place;
+        w->setting->location = w->location;
     return w->setting != NULL;
 }
 
@@ -59,7 +60,7 @@ static bool follow_name(walk *w, hamsim_error *err)
     while (is_name_byte(w->rest[length]))
         length++;
     if (!length)
-        return hs_refuse_at(w->place, err, "expected a key such as time.step or initial.q[0]");
+        return hs_refuse_at(w->location, err, "expected a key such as time.step or initial.q[0]");
     HS_AUTO_FREE char *name = hs_format(err, "%.*s", (int)length, w->rest);
     if (!name)
         return false;
@@ -80,18 +81,18 @@ static bool enter_item(walk *w, size_t index, bool flat, hamsim_error *err)
     if (is_new && w->key->shape == HS_KEY_GROUPS)
         list->kind = HS_LIST;
     if (list->kind == HS_GROUP)
-        return hs_refuse_at(w->place, err, "the config has no list %s; set the whole of it",
+        return hs_refuse_at(w->location, err, "the config has no list %s; set the whole of it",
                             hs_setting_key(list).text);
     if (list->kind == HS_SCALAR && !hs_setting_wrap(list, NULL, err))
         return false;
     if (index == list->count && w->key->shape == HS_KEY_GROUPS) {
-        list->place = w->place;
+        list->location = w->location;
         if (!hs_setting_add(list, NULL, HS_GROUP, NULL, err))
             return false;
     }
     const size_t count = flat ? hs_setting_leaf_count(list) : list->count;
     if (index >= count)
-        return hs_refuse_at(w->place, err, "%s has %zu item%s, counted from 0",
+        return hs_refuse_at(w->location, err, "%s has %zu item%s, counted from 0",
                             hs_setting_key(list).text, count, count == 1 ? "" : "s");
     HS_AUTO_FREE hs_setting **leaves = flat ? hs_setting_leaves(list, err) : NULL;
     if (flat && !leaves)
@@ -104,11 +105,11 @@ static bool follow_index(walk *w, bool scalar_value, hamsim_error *err)
 {
     const size_t length = hs_index_length(w->rest);
     if (!length)
-        return hs_refuse_at(w->place, err, "expected an index such as [0]");
+        return hs_refuse_at(w->location, err, "expected an index such as [0]");
     if (w->key->shape != HS_KEY_VALUES && w->key->shape != HS_KEY_GROUPS)
-        return hs_refuse_at(w->place, err, "%s is not a list", hs_setting_key(w->setting).text);
+        return hs_refuse_at(w->location, err, "%s is not a list", hs_setting_key(w->setting).text);
     if (w->setting->kind == HS_SCALAR && !w->setting->name)
-        return hs_refuse_at(w->place, err, "too many indexes");
+        return hs_refuse_at(w->location, err, "too many indexes");
     const size_t index = strtoull(w->rest + 1, NULL, 10);
     w->rest += length;
     return enter_item(w, index, scalar_value && !*w->rest && w->key->shape == HS_KEY_VALUES, err);
@@ -133,7 +134,7 @@ static bool assign_parsed(hs_config *config, const walk *w, const char *value, h
 {
     const bool bracket = w->key->shape == HS_KEY_VALUES || w->key->shape == HS_KEY_GROUPS;
     HS_AUTO_FREE char *text = hs_format(err, bracket ? "value = [%s\n]" : "value = %s", value);
-    hs_setting *root = text ? hs_config_parse(config, w->place.origin, text, err) : NULL;
+    hs_setting *root = text ? hs_config_parse(config, w->location.source, text, err) : NULL;
     if (!root)
         return false;
     hs_setting *parsed = root->items[0];
@@ -141,7 +142,7 @@ static bool assign_parsed(hs_config *config, const walk *w, const char *value, h
     if (ok)
         hs_setting_swap(w->setting, bracket && parsed->count == 1 ? parsed->items[0] : parsed);
     hs_setting_remove(root);
-    return ok || hs_refuse_at(w->place, err, "expected one value after =");
+    return ok || hs_refuse_at(w->location, err, "expected one value after =");
 }
 
 static bool assign_verbatim(const walk *w, const char *value, hamsim_error *err)
@@ -149,7 +150,7 @@ static bool assign_verbatim(const walk *w, const char *value, hamsim_error *err)
     hs_setting *scalar = hs_setting_add(NULL, NULL, HS_SCALAR, value, err);
     if (!scalar)
         return false;
-    scalar->place = w->place;
+    scalar->location = w->location;
     hs_setting_swap(w->setting, scalar);
     hs_setting_remove(scalar);
     return true;
@@ -166,17 +167,17 @@ static char *trim(char *text, const char *unwanted)
 bool hs_config_set(hs_config *config, const char *assignment, hamsim_error *err)
 {
     walk w = {.setting = config->root};
-    w.place.origin = hs_config_add_origin(config, assignment, false, err);
+    w.location.source = hs_config_add_source(config, assignment, false, err);
     HS_AUTO_FREE char *key = hs_format(err, "%s", assignment);
-    if (!w.place.origin || !key)
+    if (!w.location.source || !key)
         return false;
     char *value = strchr(key, '=');
     if (!value)
-        return hs_refuse_at(w.place, err, "expected KEY=VALUE, such as time.step=0.01");
+        return hs_refuse_at(w.location, err, "expected KEY=VALUE, such as time.step=0.01");
     *value = '\0';
     value = trim(value + 1, " \t\r\n;");
     if (!hs_decode_is_utf8(key))
-        return hs_refuse_at(w.place, err, "the key is not UTF-8");
+        return hs_refuse_at(w.location, err, "the key is not UTF-8");
     hs_decode_plain(key);
     w.rest = trim(key, " \t");
     if (!follow(&w, *value != '[' && *value != '(', err))

@@ -20,29 +20,29 @@ void hs_config_clear(hs_config *config)
 {
     hs_setting_remove(config->root);
     config->root = NULL;
-    while (config->origins) {
-        hs_origin *origin = config->origins;
-        config->origins = origin->next;
-        free(origin->name);
-        free(origin);
+    while (config->sources) {
+        hs_config_source *source = config->sources;
+        config->sources = source->next;
+        free(source->name);
+        free(source);
     }
 }
 
-const hs_origin *hs_config_add_origin(hs_config *config, const char *name, bool is_file,
-                                      hamsim_error *err)
+const hs_config_source *hs_config_add_source(hs_config *config, const char *name, bool is_file,
+                                             hamsim_error *err)
 {
-    hs_origin *origin = hs_alloc(1, sizeof *origin, err);
-    if (!origin)
+    hs_config_source *source = hs_alloc(1, sizeof *source, err);
+    if (!source)
         return NULL;
-    *origin = (hs_origin){hs_format(err, "%s", name), is_file, config->origins};
-    config->origins = origin;
-    return origin->name ? origin : NULL;
+    *source = (hs_config_source){hs_format(err, "%s", name), is_file, config->sources};
+    config->sources = source;
+    return source->name ? source : NULL;
 }
 
-char *hs_origin_path(const hs_origin *origin, const char *path, hamsim_error *err)
+char *hs_config_source_path(const hs_config_source *source, const char *path, hamsim_error *err)
 {
-    const char *slash = origin->is_file && path[0] != '/' ? strrchr(origin->name, '/') : NULL;
-    return hs_format(err, "%.*s%s", slash ? (int)(slash + 1 - origin->name) : 0, origin->name,
+    const char *slash = source->is_file && path[0] != '/' ? strrchr(source->name, '/') : NULL;
+    return hs_format(err, "%.*s%s", slash ? (int)(slash + 1 - source->name) : 0, source->name,
                      path);
 }
 
@@ -58,7 +58,7 @@ static bool append(hs_setting *parent, hs_setting *item)
     }
     parent->items[parent->count++] = item;
     item->parent = parent;
-    item->place = parent->place;
+    item->location = parent->location;
     return true;
 }
 
@@ -120,7 +120,7 @@ bool hs_setting_wrap(hs_setting *setting, const char *name, hamsim_error *err)
     hs_setting *outer = hs_setting_add(NULL, NULL, name ? HS_GROUP : HS_LIST, NULL, err);
     if (!outer)
         return false;
-    outer->place = setting->place;
+    outer->location = setting->location;
     hs_setting *inner = hs_setting_add(outer, name, HS_LIST, NULL, err);
     if (inner) {
         hs_setting_swap(inner, setting);
@@ -150,7 +150,7 @@ hs_setting *hs_setting_require(const hs_setting *group, const char *name, const 
 {
     hs_setting *found = hs_setting_find(group, name);
     if (!found)
-        (void)hs_refuse_at(group->place, err, "%s%s%s is missing; add, for example, %s = %s;",
+        (void)hs_refuse_at(group->location, err, "%s%s%s is missing; add, for example, %s = %s;",
                            hs_setting_key(group).text, group->parent ? "." : "", name, name,
                            example);
     return found;
@@ -169,13 +169,13 @@ hs_key_text hs_setting_key(const hs_setting *setting)
     return key;
 }
 
-void hs_place_prefix(hs_place place, hamsim_error *err)
+void hs_location_prefix(hs_location location, hamsim_error *err)
 {
-    if (!place.origin->is_file)
-        hs_error_prefix(err, "--set %.200s", place.origin->name);
-    else if (place.line)
-        hs_error_prefix(err, "%s:%d", place.origin->name, place.line);
+    if (!location.source->is_file)
+        hs_error_prefix(err, "--set %.200s", location.source->name);
+    else if (location.line)
+        hs_error_prefix(err, "%s:%d", location.source->name, location.line);
     else
-        hs_error_prefix(err, "%s", place.origin->name);
+        hs_error_prefix(err, "%s", location.source->name);
     hs_decode_mend(err->message);
 }

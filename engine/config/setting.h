@@ -6,16 +6,16 @@
 #include "support/error.h"
 
 /* A file, or a --set argument. */
-typedef struct hs_origin {
+typedef struct hs_config_source {
     char *name;
     bool is_file;
-    struct hs_origin *next;
-} hs_origin;
+    struct hs_config_source *next;
+} hs_config_source;
 
-typedef struct hs_place {
-    const hs_origin *origin;
+typedef struct hs_location {
+    const hs_config_source *source;
     int line; /* 0 for the whole of it */
-} hs_place;
+} hs_location;
 
 typedef enum hs_setting_kind { HS_SCALAR, HS_LIST, HS_GROUP } hs_setting_kind;
 
@@ -23,31 +23,31 @@ typedef struct hs_setting {
     hs_setting_kind kind;
     char *name; /* NULL in a list and at the root */
     char *text; /* of a scalar */
-    hs_place place;
+    hs_location location;
     struct hs_setting *parent, **items;
     size_t count;
 } hs_setting;
 
 typedef struct hs_config {
     hs_setting *root;
-    hs_origin *origins;
+    hs_config_source *sources;
 } hs_config;
 
 void hs_config_clear(hs_config *config);
-const hs_origin *hs_config_add_origin(hs_config *config, const char *name, bool is_file,
-                                      hamsim_error *err);
+const hs_config_source *hs_config_add_source(hs_config *config, const char *name, bool is_file,
+                                             hamsim_error *err);
 
-/* A path written in `origin`, as seen from the working directory. For free(). */
-char *hs_origin_path(const hs_origin *origin, const char *path, hamsim_error *err);
+/* A path written in `source`, as seen from the working directory. For free(). */
+char *hs_config_source_path(const hs_config_source *source, const char *path, hamsim_error *err);
 
-/* Appends a setting to `parent`, if there is one, and gives it the parent's place. */
+/* Appends a setting to `parent`, if there is one, and gives it the parent's location. */
 hs_setting *hs_setting_add(hs_setting *parent, const char *name, hs_setting_kind kind,
                            const char *text, hamsim_error *err);
 
 /* Takes a setting, which may be NULL, out of its parent and frees it. */
 void hs_setting_remove(hs_setting *setting);
 
-/* Exchanges the values and places of two settings. */
+/* Exchanges the values and locations of two settings. */
 void hs_setting_swap(hs_setting *a, hs_setting *b);
 
 /* Turns `x` into `( x )`, or with a name into `{ name = x; }`. */
@@ -75,15 +75,15 @@ hs_key_text hs_setting_key(const hs_setting *setting);
 char *hs_setting_print(const hs_setting *root, hamsim_error *err);
 
 /* Put "FILE:LINE: " before the message in err; the second adds the key too. Both are false. */
-void hs_place_prefix(hs_place place, hamsim_error *err);
-#define hs_blame_place(place, err) (hs_place_prefix(place, err), hs_false())
+void hs_location_prefix(hs_location location, hamsim_error *err);
+#define hs_blame_location(location, err) (hs_location_prefix(location, err), hs_false())
 #define hs_blame(setting, err)                                                                     \
     (hs_error_prefix(err, "%s", hs_setting_key(setting).text),                                     \
-     hs_blame_place((setting)->place, err))
+     hs_blame_location((setting)->location, err))
 
 /* "FILE:LINE: message" and "FILE:LINE: key: message". */
-#define hs_refuse_at(place, err, ...)                                                              \
-    (hs_error_set(err, HAMSIM_ERROR_INPUT, __VA_ARGS__), hs_blame_place(place, err))
+#define hs_refuse_at(location, err, ...)                                                           \
+    (hs_error_set(err, HAMSIM_ERROR_INPUT, __VA_ARGS__), hs_blame_location(location, err))
 #define hs_refuse_setting(setting, err, ...)                                                       \
     (hs_error_set(err, HAMSIM_ERROR_INPUT, __VA_ARGS__), hs_blame(setting, err))
 

@@ -1,9 +1,9 @@
-/* What the files that implement engine/model.h share. */
+/* What the files that implement engine/model/model.h share. */
 #ifndef HS_ENGINE_MODEL_PRIVATE_H
 #define HS_ENGINE_MODEL_PRIVATE_H
 
 #include "engine/compile/program.h"
-#include "engine/model.h"
+#include "engine/model/model.h"
 #include "models/library/plugin.h"
 
 typedef struct hs_model_private {

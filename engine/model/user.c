@@ -65,10 +65,10 @@ static uint64_t hash_formula(const hs_formula *f)
     return hash_definitions(hash, f->invariants, f->invariant_count);
 }
 
-hs_model *hs_model_from_formula(const hs_formula *formula, hs_isa isa, hs_formula_place *place,
+hs_model *hs_model_from_formula(const hs_formula *formula, hs_isa isa, hs_formula_culprit *culprit,
                                 hamsim_error *err)
 {
-    HS_AUTO_FREE char *text = hs_formula_to_c(formula, place, err);
+    HS_AUTO_FREE char *text = hs_formula_to_c(formula, culprit, err);
     hs_model *model = text ? hs_model_new(isa, err) : NULL;
     if (!model)
         return NULL;

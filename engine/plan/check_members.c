@@ -34,14 +34,14 @@ static bool blame_member(hs_plan_reader *r, size_t member, const hs_setting *whe
     HS_AUTO_FREE char *label = hs_text_finish(&text, r->err);
     if (label)
         hs_error_prefix(r->err, "%s", label);
-    return hs_blame_place(hs_setting_find(r->root, "ensemble")->place, r->err);
+    return hs_blame_location(hs_setting_find(r->root, "ensemble")->location, r->err);
 }
 
 /* What --set changed is the likelier cause. */
 static const hs_setting *suspect(const hs_setting *state)
 {
     for (size_t i = 0; i < state->count; i++)
-        if (!state->items[i]->place.origin->is_file)
+        if (!state->items[i]->location.source->is_file)
             return state->items[i];
     return state;
 }
@@ -92,7 +92,7 @@ bool hs_check_members(hs_plan_reader *r)
     if (!check_member(r, 0, &at))
         return false;
     if (!hs_model_verify(plan->model, plan->dof, at.k, plan->schedule.start, at.q, at.p, r->err))
-        return hs_blame_place(r->model->place, r->err);
+        return hs_blame_location(r->model->location, r->err);
     const size_t checked = members_to_check(plan);
     for (size_t i = 1; i < checked; i++)
         if (!check_member(r, i * (plan->members - 1) / (checked - 1), &at))

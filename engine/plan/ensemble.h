@@ -3,7 +3,7 @@
 #ifndef HS_ENGINE_PLAN_ENSEMBLE_H
 #define HS_ENGINE_PLAN_ENSEMBLE_H
 
-#include "engine/plan.h"
+#include "engine/plan/plan.h"
 
 typedef enum hs_target { HS_PARAMETER, HS_ELEMENT, HS_COORDINATE, HS_MOMENTUM } hs_target;
 

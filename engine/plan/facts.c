@@ -76,14 +76,14 @@ bool hs_read_integer_fact(hs_plan_reader *r, const hs_setting *setting, int64_t 
            hs_add_fact(r, hs_setting_key(setting).text, "%" PRId64, *value);
 }
 
-bool hs_add_warning(hs_plan_reader *r, hs_place place, const char *format, ...)
+bool hs_add_warning(hs_plan_reader *r, hs_location location, const char *format, ...)
 {
     hamsim_error note;
     va_list args;
     va_start(args, format);
     vsnprintf(note.message, sizeof note.message, format, args);
     va_end(args);
-    hs_place_prefix(place, &note);
+    hs_location_prefix(location, &note);
     hs_plan *plan = r->plan;
     char **warnings = reallocarray(plan->warnings, plan->warning_count + 1, sizeof *warnings);
     if (!warnings)

@@ -119,9 +119,9 @@ static bool check_target(hs_plan_reader *r, const sweep_key *key, const hs_sweep
                                      key->setting->text);
     const hs_setting *base = hs_setting_find(
         sweep->target == HS_PARAMETER ? r->parameters : r->state, key->parameter->name);
-    return !base || key->index_count || base->place.origin->is_file ||
-           base->place.origin == base->parent->place.origin ||
-           hs_add_warning(r, base->place, "this has no effect, as %s is swept", key->name);
+    return !base || key->index_count || base->location.source->is_file ||
+           base->location.source == base->parent->location.source ||
+           hs_add_warning(r, base->location, "this has no effect, as %s is swept", key->name);
 }
 
 static bool name_is_taken(const hs_plan *plan, const char *name)

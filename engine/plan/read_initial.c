@@ -41,8 +41,8 @@ static bool read_vectors(hs_plan_reader *r, hs_setting *initial)
     for (size_t i = 0; i < initial->count; i++) {
         const hs_setting *item = initial->items[i];
         if (strcmp(item->name, "q") != 0 && strcmp(item->name, "p") != 0)
-            return hs_refuse_at(item->place, r->err, "give either initial.%s or q and p, not both",
-                                item->name);
+            return hs_refuse_at(item->location, r->err,
+                                "give either initial.%s or q and p, not both", item->name);
     }
     hs_setting *q = hs_setting_require(initial, "q", "[1, 0]", r->err);
     hs_setting *p = q ? hs_setting_require(initial, "p", "[0, 1]", r->err) : NULL;
@@ -50,7 +50,7 @@ static bool read_vectors(hs_plan_reader *r, hs_setting *initial)
         return false;
     const size_t n = hs_setting_leaf_count(q);
     if (n != hs_setting_leaf_count(p))
-        return hs_refuse_at((q->place.origin->is_file ? p : q)->place, r->err,
+        return hs_refuse_at((q->location.source->is_file ? p : q)->location, r->err,
                             "initial.q and initial.p must have the same length, but have %zu and "
                             "%zu values",
                             n, hs_setting_leaf_count(p));
@@ -96,7 +96,7 @@ static bool report_ignored(hs_plan_reader *r, const hs_setting *file, const hs_c
                                  file->text, csv->header_line, name);
     }
     return !*csv->ignored ||
-           hs_add_warning(r, file->place, "ignoring the column \"%.60s\"%s of %s", csv->ignored,
+           hs_add_warning(r, file->location, "ignoring the column \"%.60s\"%s of %s", csv->ignored,
                           csv->ignored[strlen(csv->ignored) + 1] ? " and others" : "", file->text);
 }
 
@@ -130,7 +130,7 @@ bool hs_read_initial(hs_plan_reader *r)
     const hs_setting *ensemble = hs_setting_find(r->root, "ensemble");
     r->state = hs_setting_find(ensemble, "file");
     if (r->state) {
-        if (initial && !hs_add_warning(r, initial->place, "ensemble.file replaces initial"))
+        if (initial && !hs_add_warning(r, initial->location, "ensemble.file replaces initial"))
             return false;
         hs_setting_remove(initial);
         return read_file(r, r->state);

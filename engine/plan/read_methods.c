@@ -1,6 +1,8 @@
 /* `methods` and `tableaux`. The steps are read with the time. */
 #include "engine/config/config.h"
 #include "engine/plan/reader.h"
+#include "integrators/catalogue/catalogue.h"
+#include "integrators/catalogue/expression.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -66,7 +68,7 @@ static bool read_tableau(const hs_setting *group, hs_named_tableau *tableau, ham
                                   .A = hs_setting_texts(A, err),
                                   .b = hs_setting_texts(b, err)};
     return tableau->A && tableau->b && check_entries(A, b, hs_setting_find(group, "c"), s, err) &&
-           (hs_named_tableau_check(tableau, err) || hs_blame_place(group->place, err));
+           (hs_named_tableau_check(tableau, err) || hs_blame_location(group->location, err));
 }
 
 static bool read_tableaux(const hs_setting *root, tableaux *all, hamsim_error *err)
@@ -140,15 +142,15 @@ static bool read_method(hs_plan_reader *r, const hs_setting *group, const tablea
     const hs_method *method = entry->method =
         hs_method_parse(name->text, all->items, all->count, r->err);
     if (!method || !hs_method_find_traits(method, separable, &entry->traits, r->err))
-        return hs_blame_place(name->place, r->err);
+        return hs_blame_location(name->location, r->err);
     if (method->separable_only && !separable)
-        return hs_refuse_at(name->place, r->err,
+        return hs_refuse_at(name->location, r->err,
                             "%s is a splitting method, which needs a separable H = T(p) + V(q); "
                             "%s is symplectic for this H too",
                             name->text, hs_method_alternative(entry->traits.order).text);
     return add_method_facts(r, name, method) &&
            (!*method->warning ||
-            hs_add_warning(r, name->place, "%s: %s", name->text, method->warning));
+            hs_add_warning(r, name->location, "%s: %s", name->text, method->warning));
 }
 
 bool hs_read_methods(hs_plan_reader *r)

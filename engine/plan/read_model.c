@@ -72,9 +72,9 @@ static bool compile_formula(hs_plan_reader *r, hs_setting *coordinates, hs_setti
     formula.parameters = k;
     formula.definitions = definitions;
     formula.invariants = invariants;
-    hs_formula_place place = NULL;
-    r->plan->model = hs_model_from_formula(&formula, r->isa, &place, r->err);
-    const hs_setting *owner = place ? find_owner(r->model, place) : NULL;
+    hs_formula_culprit culprit = NULL;
+    r->plan->model = hs_model_from_formula(&formula, r->isa, &culprit, r->err);
+    const hs_setting *owner = culprit ? find_owner(r->model, culprit) : NULL;
     return r->plan->model || hs_blame(owner ? owner : hamiltonian, r->err);
 }
 
@@ -92,7 +92,7 @@ static bool read_formula(hs_plan_reader *r)
         return false;
     }
     if (hs_setting_leaf_count(coordinates) != hs_setting_leaf_count(momenta))
-        return hs_refuse_at(momenta->place, r->err,
+        return hs_refuse_at(momenta->location, r->err,
                             "model.coordinates has %zu names, but model.momenta has %zu",
                             hs_setting_leaf_count(coordinates), hs_setting_leaf_count(momenta));
     return compile_formula(r, coordinates, momenta) && add_formula_facts(r, r->model);
@@ -121,7 +121,7 @@ bool hs_read_model(hs_plan_reader *r)
             continue;
         r->plan->model = makers[i].make(setting->text, r->isa, r->err);
         if (!r->plan->model)
-            return hs_blame_place(setting->place, r->err);
+            return hs_blame_location(setting->location, r->err);
         const char *names[HAMSIM_MAX_PARAMETERS];
         const size_t count =
             hs_parameter_names(r->plan->model->spec->parameters, HAMSIM_MAX_PARAMETERS, names);
@@ -133,8 +133,8 @@ bool hs_read_model(hs_plan_reader *r)
         const hs_setting *item = r->model->items[i];
         const char *near = hs_suggest(item->name, kinds, HS_COUNT(kinds));
         if (near)
-            return hs_refuse_at(item->place, r->err, "model: unknown key \"%s\"; did you mean %s?",
-                                item->name, near);
+            return hs_refuse_at(item->location, r->err,
+                                "model: unknown key \"%s\"; did you mean %s?", item->name, near);
     }
     return hs_refuse_setting(r->model, r->err, "needs a name, hamiltonian, source or library");
 }

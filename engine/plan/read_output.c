@@ -8,7 +8,7 @@ enum { DEFAULT_SAMPLES = 1000 };
 
 static bool read_file_name(hs_plan_reader *r, hs_setting *output)
 {
-    const char *path = r->root->place.origin->name, *slash = strrchr(path, '/');
+    const char *path = r->root->location.source->name, *slash = strrchr(path, '/');
     const char *base = slash ? slash + 1 : path, *dot = strrchr(base, '.');
     const size_t length =
         dot && dot > base && strcmp(dot, ".h5") != 0 ? (size_t)(dot - base) : strlen(base);

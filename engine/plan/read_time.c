@@ -5,7 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-/* Twice the rounding that engine/schedule.c allows a time, so that no two grid points are one. */
+/* Twice the rounding that engine/plan/schedule.c allows a time, so that no two grid points are one.
+ */
 double hs_time_resolution(double start, double time)
 {
     return 4 * DBL_EPSILON * (fabs(start) + fabs(time));
@@ -94,14 +95,15 @@ static bool read_steps(hs_plan_reader *r, const hs_setting *time)
         shared |= !own;
         for (const hs_plan_method *other = plan->methods; other < method; other++)
             if (other->step == method->step && same_expression(other->name, method->name))
-                return hs_refuse_at(list->items[i]->place, r->err,
+                return hs_refuse_at(list->items[i]->location, r->err,
                                     "%s is listed twice with the same step", method->name);
     }
     const hs_setting *unused = shared ? NULL : hs_setting_find(time, "step");
     double step = 0;
     return !unused || hs_setting_find(time, "steps") ||
            (read_step(unused, &step, r->err) &&
-            hs_add_warning(r, unused->place, "time.step has no effect: each method has its own"));
+            hs_add_warning(r, unused->location,
+                           "time.step has no effect: each method has its own"));
 }
 
 bool hs_read_time(hs_plan_reader *r)

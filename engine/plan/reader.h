@@ -50,6 +50,7 @@ bool hs_read_flag_fact(hs_plan_reader *r, hs_setting *group, const char *name, c
 bool hs_read_integer_fact(hs_plan_reader *r, const hs_setting *setting, int64_t low, int64_t high,
                           int64_t *value);
 
-bool hs_add_warning(hs_plan_reader *r, hs_place place, const char *format, ...) HS_PRINTF(3, 4);
+bool hs_add_warning(hs_plan_reader *r, hs_location location, const char *format, ...)
+    HS_PRINTF(3, 4);
 
 #endif

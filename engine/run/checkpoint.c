@@ -1,6 +1,6 @@
 #include "engine/run/checkpoint.h"
 
-#include "engine/run/physics.h"
+#include "engine/run/facts_json.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -22,7 +22,7 @@ typedef struct header {
     char isa[16];
     uint64_t first_member, members, rows;
     double last_row_time;
-    uint64_t methods, physics_bytes;
+    uint64_t methods, facts_bytes;
 } header;
 
 typedef struct entry {
@@ -117,7 +117,7 @@ static bool put_records(stream *out, const hs_simulation *simulation, size_t met
     return record != NULL;
 }
 
-bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *physics,
+bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *facts,
                          const hs_simulation *simulation, hamsim_error *err)
 {
     AUTO_STREAM stream out = {0};
@@ -129,7 +129,7 @@ bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *physics,
                    .rows = checkpoint->rows,
                    .last_row_time = checkpoint->last_row_time,
                    .methods = checkpoint->methods,
-                   .physics_bytes = strlen(physics)};
+                   .facts_bytes = strlen(facts)};
     memcpy(head.magic, MAGIC, sizeof MAGIC);
     memcpy(head.isa, checkpoint->isa, sizeof head.isa);
     put(&out, &head, sizeof head);
@@ -139,7 +139,7 @@ bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *physics,
                               mark.record_length};
         put(&out, &method, sizeof method);
     }
-    put(&out, physics, head.physics_bytes);
+    put(&out, facts, head.facts_bytes);
     put_checksum(&out);
     for (size_t m = 0; m < head.methods; m++)
         if (!put_records(&out, simulation, m, head.members, err))
@@ -152,13 +152,13 @@ bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *physics,
 typedef struct part {
     header head;
     entry methods[HS_MAX_METHODS];
-    char *physics;
+    char *facts;
     double record_bytes; /* of all its records */
 } part;
 
 static void part_free(part *self)
 {
-    free(self->physics);
+    free(self->facts);
 }
 
 static bool get_part(stream *in, part *self, hamsim_error *err)
@@ -169,13 +169,13 @@ static bool get_part(stream *in, part *self, hamsim_error *err)
     if (head->version > VERSION)
         return hs_refuse(err, "the checkpoint %s has format %llu, and this hamsim reads up to %d",
                          in->path, (unsigned long long)head->version, VERSION);
-    if (head->methods > HS_MAX_METHODS || (double)head->physics_bytes > bytes_left(in))
+    if (head->methods > HS_MAX_METHODS || (double)head->facts_bytes > bytes_left(in))
         return damaged(in, err);
-    self->physics = hs_alloc(head->physics_bytes + 1, 1, err);
-    if (!self->physics)
+    self->facts = hs_alloc(head->facts_bytes + 1, 1, err);
+    if (!self->facts)
         return false;
     if (!get(in, self->methods, head->methods * sizeof(entry)) ||
-        !get(in, self->physics, head->physics_bytes) || !get_checksum(in))
+        !get(in, self->facts, head->facts_bytes) || !get_checksum(in))
         return damaged(in, err);
     for (size_t m = 0; m < head->methods; m++)
         self->record_bytes += 8 * (double)self->methods[m].record_length * (double)head->members;
@@ -218,9 +218,9 @@ static bool check_part(const stream *in, const part *self, const hs_stored *resu
                        hamsim_error *err)
 {
     const char *name = result->reader->path;
-    if (!hs_physics_compare(self->physics, in->path, result->form.physics, name, err))
+    if (!hs_facts_compare(self->facts, in->path, result->schema.facts, name, err))
         return hs_fail_within(err, "the checkpoint is from another run");
-    if (self->head.methods != result->form.methods ||
+    if (self->head.methods != result->schema.methods ||
         hs_stored_time(result, self->head.rows - 1) != self->head.last_row_time)
         return hs_refuse(err, "the checkpoint %s follows rows that %s does not have", in->path,
                          name);

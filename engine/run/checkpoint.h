@@ -5,8 +5,8 @@
 #ifndef HS_ENGINE_RUN_CHECKPOINT_H
 #define HS_ENGINE_RUN_CHECKPOINT_H
 
-#include "engine/simulation.h"
-#include "output/form.h"
+#include "engine/simulation/simulation.h"
+#include "output/schema.h"
 #include "support/files.h"
 
 /* What a checkpoint says of some members, apart from their records. */
@@ -22,7 +22,7 @@ typedef struct hs_checkpoint {
 } hs_checkpoint;
 
 /* Writes and syncs checkpoint->path. Takes the marks and records from the drained simulation. */
-bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *physics,
+bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *facts,
                          const hs_simulation *simulation, hamsim_error *err);
 
 /* Verifies that the file is whole, goes with `result`, and holds these members. */

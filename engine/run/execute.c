@@ -34,13 +34,13 @@ static bool save(hs_run *run, hamsim_error *err)
                                 .members = run->members,
                                 .rows = run->rows,
                                 .last_row_time = run->last_row_time,
-                                .methods = run->form.methods};
-    snprintf(checkpoint.isa, sizeof checkpoint.isa, "%s", run->form.isa);
+                                .methods = run->schema.methods};
+    snprintf(checkpoint.isa, sizeof checkpoint.isa, "%s", run->schema.isa);
     for (size_t m = 0; m < checkpoint.methods; m++)
         checkpoint.steps[m] = run->plan->methods[m].step;
     const hs_path newest = hs_path_with(path, HS_CHECKPOINT);
     return hs_writer_sync(run->writer, err) &&
-           hs_checkpoint_write(&checkpoint, run->physics, run->simulation, err) &&
+           hs_checkpoint_write(&checkpoint, run->facts, run->simulation, err) &&
            (!hs_file_exists(newest.text) ||
             hs_file_rename(newest.text, hs_path_with(path, HS_CHECKPOINT_BEFORE).text, err)) &&
            hs_file_rename(checkpoint.path.text, newest.text, err) &&
@@ -96,7 +96,7 @@ static bool finish(hs_run *run, hs_run_outcome *outcome, hamsim_error *err)
             return true;
         }
         hs_note(run->options.notes, HS_WARNING, "the result stays uncompressed: %s", err->message);
-        run->writer = hs_writer_open(path, path, &run->form, err);
+        run->writer = hs_writer_open(path, path, &run->schema, err);
     }
     return run->writer && hs_writer_commit(run->writer, run->rows, true, err);
 }
@@ -106,11 +106,11 @@ static bool carry_out(hs_run *run, hs_run_outcome *outcome, hamsim_error *err)
     *outcome = HS_RUN_STOPPED;
     if (hs_run_stopped(run) || !hs_run_open_result(run, err))
         return hs_run_stopped(run);
-    if (run->origin.start == HS_START_CHECKPOINT)
+    if (run->resume.start == HS_START_CHECKPOINT)
         hs_note(run->options.notes, HS_NOTE, "resuming %s from t = %.6g",
                 run->options.in_job ? run->whole_path.text : run->path.text,
                 hs_simulation_time(run->simulation));
-    if ((run->origin.is_whole && !save(run, err)) || !integrate(run, err))
+    if ((run->resume.is_whole && !save(run, err)) || !integrate(run, err))
         return false;
     if (has_work(run))
         return true;
@@ -127,11 +127,11 @@ bool hs_run_execute(hs_run *run, hs_run_outcome *outcome, hamsim_error *err)
     if (!run->prepared && !hs_run_prepare(run, err))
         return false;
     *outcome = HS_RUN_FINISHED;
-    const bool finished = run->origin.start == HS_START_FINISHED;
+    const bool finished = run->resume.start == HS_START_FINISHED;
     if (finished && !run->options.in_job)
         hs_note(run->options.notes, HS_NOTE, "%s is finished already", run->path.text);
     const bool ok = finished || carry_out(run, outcome, err);
     hs_writer_close(&run->writer);
-    hs_stored_close(&run->origin.result);
+    hs_stored_close(&run->resume.result);
     return ok;
 }

@@ -26,7 +26,7 @@ static bool write_members(hs_run *run, hs_range batch, hamsim_error *err)
 {
     double values[BATCH];
     int status[BATCH];
-    for (size_t m = 0; m < run->form.methods; m++) {
+    for (size_t m = 0; m < run->schema.methods; m++) {
         for (size_t i = 0; i < batch.count; i++)
             status[i] = hs_simulation_status(run->simulation, m, batch.first + i, &values[i]);
         if (!hs_writer_status(run->writer, m, batch, status, values, err))
@@ -40,7 +40,7 @@ static bool write_members(hs_run *run, hs_range batch, hamsim_error *err)
 static bool write_methods(hs_run *run, hamsim_error *err)
 {
     hs_method_table table;
-    for (size_t m = 0; m < run->form.methods; m++) {
+    for (size_t m = 0; m < run->schema.methods; m++) {
         const hs_plan_method *method = &run->plan->methods[m];
         const hs_method_totals totals = hs_simulation_totals(run->simulation, m);
         table.step[m] = method->step;
@@ -51,7 +51,7 @@ static bool write_methods(hs_run *run, hamsim_error *err)
         table.iterations[m] = totals.iterations;
         table.seconds[m] = totals.seconds;
     }
-    return hs_method_table_write(run->writer, run->form.methods, &table, err);
+    return hs_method_table_write(run->writer, run->schema.methods, &table, err);
 }
 
 bool hs_run_publish(hs_run *run, hamsim_error *err)
@@ -65,14 +65,14 @@ bool hs_run_publish(hs_run *run, hamsim_error *err)
 
 static bool fill_draft(hs_run *run, hamsim_error *err)
 {
-    const hs_origin *origin = &run->origin;
-    if (origin->start == HS_START_AFRESH)
+    const hs_resume_point *resume = &run->resume;
+    if (resume->start == HS_START_AFRESH)
         return write_swept(run, err) && hs_run_publish(run, err);
     const hs_copy copy = {
-        .from = origin->result.reader,
+        .from = resume->result.reader,
         .to = run->writer,
         .rows = run->rows,
-        .members = {origin->is_whole ? run->members.first : 0, run->members.count},
+        .members = {resume->is_whole ? run->members.first : 0, run->members.count},
         .stop = run->options.stop};
     return hs_copy_result(&copy, err) && hs_run_publish(run, err);
 }
@@ -80,29 +80,29 @@ static bool fill_draft(hs_run *run, hamsim_error *err)
 bool hs_run_open_result(hs_run *run, hamsim_error *err)
 {
     const char *path = run->path.text;
-    hs_origin *origin = &run->origin;
-    const bool goes_on = origin->start == HS_START_CHECKPOINT && !origin->is_whole;
+    hs_resume_point *resume = &run->resume;
+    const bool goes_on = resume->start == HS_START_CHECKPOINT && !resume->is_whole;
     /* A damaged newest checkpoint must not take the place of the good one before it. */
     const hs_path newest = hs_path_with(path, HS_CHECKPOINT);
-    if (goes_on && strcmp(origin->checkpoint.path.text, newest.text) != 0)
+    if (goes_on && strcmp(resume->checkpoint.path.text, newest.text) != 0)
         unlink(newest.text);
     if (run->in_place) {
-        hs_stored_close(&origin->result);
-        run->writer = hs_writer_open(path, path, &run->form, err);
+        hs_stored_close(&resume->result);
+        run->writer = hs_writer_open(path, path, &run->schema, err);
         return run->writer && hs_run_publish(run, err);
     }
 
     const hs_path draft = hs_path_with(path, HS_DRAFT);
-    const bool discard = run->options.force || origin->worthless;
-    if (run->vacate_first && !hs_place_vacate(path, discard, run->options.notes, err))
+    const bool discard = run->options.force || resume->worthless;
+    if (run->vacate_first && !hs_result_vacate(path, discard, run->options.notes, err))
         return false;
-    run->writer = hs_writer_create(draft.text, path, &run->form, err);
+    run->writer = hs_writer_create(draft.text, path, &run->schema, err);
     if (!run->writer || !fill_draft(run, err))
         return false;
-    hs_stored_close(&origin->result);
+    hs_stored_close(&resume->result);
     if (goes_on)
         return hs_file_replace(draft.text, path, err);
-    return hs_place_vacate(path, discard, run->options.notes, err) &&
+    return hs_result_vacate(path, discard, run->options.notes, err) &&
            hs_file_rename(draft.text, path, err);
 }
 
@@ -110,11 +110,11 @@ bool hs_run_compress(hs_run *run, hamsim_error *err)
 {
     const char *path = run->path.text;
     const hs_path draft = hs_path_with(path, HS_DRAFT);
-    hs_form form = run->form;
-    form.compression = run->plan->compression;
+    hs_schema schema = run->schema;
+    schema.compression = run->plan->compression;
     HS_AUTO_READER hs_reader *plain = hs_reader_open(path, err);
     HS_AUTO_WRITER hs_writer *packed =
-        plain ? hs_writer_create(draft.text, path, &form, err) : NULL;
+        plain ? hs_writer_create(draft.text, path, &schema, err) : NULL;
     const hs_copy copy = {.from = plain,
                           .to = packed,
                           .rows = run->rows,

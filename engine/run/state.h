@@ -2,29 +2,29 @@
 #ifndef HS_ENGINE_RUN_STATE_H
 #define HS_ENGINE_RUN_STATE_H
 
-#include "engine/run.h"
 #include "engine/run/checkpoint.h"
-#include "engine/run/place.h"
+#include "engine/run/result_files.h"
+#include "engine/run/run.h"
 #include "output/writer.h"
 
 typedef enum hs_start { HS_START_AFRESH, HS_START_CHECKPOINT, HS_START_FINISHED } hs_start;
 
 /* What --resume finds. */
-typedef struct hs_origin {
+typedef struct hs_resume_point {
     hs_start start;
     hs_stored result;
     hs_checkpoint checkpoint;
     bool is_whole;  /* a shard takes its members from the result for all of them */
     bool worthless; /* needs no backup: a result without rows, or a rank's barely begun shard */
-} hs_origin;
+} hs_resume_point;
 
 struct hs_run {
     hs_run_options options;
     hs_plan *plan;
-    char *physics;
+    char *facts;
     hs_column columns[HS_MAX_COLUMNS];
     const char *method_names[HS_MAX_METHODS];
-    hs_form form;
+    hs_schema schema;
     hs_range members;
 
     hs_path path, whole_path;
@@ -32,7 +32,7 @@ struct hs_run {
     bool whole_goes_on; /* a job continues the whole result, rather than replacing it */
 
     bool prepared;
-    hs_origin origin;
+    hs_resume_point resume;
     hs_simulation *simulation;
     int64_t last_sample; /* that the file has room for */
     bool in_place;       /* the result that is resumed has the right form already */
@@ -53,11 +53,11 @@ static inline bool hs_run_stopped(const hs_run *run)
 bool hs_run_read_plan(hs_run *run, hs_isa isa, hamsim_error *err);
 
 /* What --resume would go on from, for these members of the file at `path`, which holds `shard`. */
-bool hs_origin_find(const hs_run *run, const char *path, hs_shard shard, hs_range members,
-                    hs_origin *origin, hamsim_error *err);
+bool hs_resume_point_find(const hs_run *run, const char *path, hs_shard shard, hs_range members,
+                          hs_resume_point *resume, hamsim_error *err);
 
 /* Finds the run's own origin, and adopts the instruction set and the steps of its checkpoint. */
-bool hs_run_find_origin(hs_run *run, hamsim_error *err);
+bool hs_run_find_resume_point(hs_run *run, hamsim_error *err);
 
 /* Refuse a run that this machine's memory cannot hold. */
 bool hs_run_check_memory(const hs_run *run, hamsim_error *err);

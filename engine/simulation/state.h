@@ -2,8 +2,8 @@
 #ifndef HS_ENGINE_SIMULATION_STATE_H
 #define HS_ENGINE_SIMULATION_STATE_H
 
-#include "engine/simulation.h"
-#include "engine/stepper.h"
+#include "engine/simulation/simulation.h"
+#include "engine/simulation/stepper.h"
 
 #include <stdatomic.h>
 

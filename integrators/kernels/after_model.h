@@ -1,4 +1,5 @@
-/* The second half of a unit (integrators/unit.h): the kernels, around the `model` just defined. */
+/* The second half of a unit (integrators/kernels/unit.h): the kernels, around the `model` just
+ * defined. */
 #include "integrators/kernels/evaluate.h"
 
 #define HS_WANTS(shape) (HS_SHAPES >> (shape)&1)
@@ -13,7 +14,7 @@
 #include "integrators/kernels/splitting.h"
 #endif
 #if HS_HAS_IMPLICIT
-#include "integrators/kernels/implicit.h"
+#include "integrators/kernels/implicit/step.h"
 #endif
 
 #ifdef HS_BUILT_IN

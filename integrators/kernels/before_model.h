@@ -1,5 +1,5 @@
-/* The first half of a unit (integrators/unit.h): fixes the width of `real`. */
-#include "integrators/kernel.h"
+/* The first half of a unit (integrators/kernels/unit.h): fixes the width of `real`. */
+#include "integrators/kernels/kernel.h"
 
 /* One trajectory waits on latency, which is lowest in the narrowest vector. */
 #if HS_LAYOUT == HS_SINGLE

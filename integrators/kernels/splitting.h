@@ -1,83 +1,83 @@
 /* Drift-kick splitting, for H = T(p) + V(q, t). Each drift and kick is a shear, so the step is
  * symplectic however its coefficients were rounded. Time advances with the drifts. */
-#include "integrators/kernels/frame.h"
+#include "integrators/kernels/workspace.h"
 
 /* Moves the running point, and adds the same to the step's increment. Only the increment enters the
  * state, through a compensated sum. The point, rounded a few times over, is merely where the next
  * force is taken, and this way it does not wait for the sum. */
-HAMSIM_INLINE void hs_shear(const hs_frame *f, double by, const real *rate, real *point,
+HAMSIM_INLINE void hs_shear(const hs_workspace *work, double by, const real *rate, real *point,
                             real *increment)
 {
-    EACH_DOF (i, f) {
+    EACH_DOF (i, work) {
         point[i] = real_fma(real_of(by), rate[i], point[i]);
         increment[i] = real_fma(real_of(by), rate[i], increment[i]);
     }
 }
 
 /* `rate` is room to work in. */
-HAMSIM_INLINE void hs_drift(const hs_frame *f, double by, const real *P, real *rate, real *Q,
-                            real *dq)
+HAMSIM_INLINE void hs_splitting_drift(const hs_workspace *work, double by, const real *P,
+                                      real *rate, real *Q, real *dq)
 {
     if (!HS_QUADRATIC) {
-        hs_velocities(f, real_of(0), P, rate);
-        hs_shear(f, by, rate, Q, dq);
+        hs_velocities(work, real_of(0), P, rate);
+        hs_shear(work, by, rate, Q, dq);
         return;
     }
-    EACH_DOF (i, f) {
-        const real hw = by * f->w[i];
+    EACH_DOF (i, work) {
+        const real hw = by * work->w[i];
         Q[i] = real_fma(hw, P[i], Q[i]);
         dq[i] = real_fma(hw, P[i], dq[i]);
     }
 }
 
-HAMSIM_INLINE void hs_splitting_step(const hs_frame *f, double t)
+HAMSIM_INLINE void hs_splitting_step(const hs_workspace *work, double t)
 {
-    const hs_coefficients *method = f->lanes->coefficients;
-    const double *timed = f->lanes->timed;
-    HS_ARRAY(Q, f, 1);
-    HS_ARRAY(P, f, 2);
-    HS_ARRAY(dq, f, 3);
-    HS_ARRAY(dp, f, 4);
-    HS_ARRAY(rate, f, 5);
+    const hs_coefficients *method = work->lanes->coefficients;
+    const double *scaled = work->lanes->scaled;
+    HS_ARRAY(Q, work, 1);
+    HS_ARRAY(P, work, 2);
+    HS_ARRAY(dq, work, 3);
+    HS_ARRAY(dp, work, 4);
+    HS_ARRAY(rate, work, 5);
     real dp_t[HS_INTERLEAVE] = {0};
 
-    EACH_DOF (i, f) {
-        Q[i] = f->q[i];
-        P[i] = f->p[i];
-        dq[i] = f->q_error[i];
-        dp[i] = f->p_error[i];
+    EACH_DOF (i, work) {
+        Q[i] = work->q[i];
+        P[i] = work->p[i];
+        dq[i] = work->q_error[i];
+        dp[i] = work->p_error[i];
     }
-    for (int stage = 0; stage < method->stages; stage++, timed += 2) {
-        const real now = real_of(t + method->c[stage] * f->step);
-        hs_drift(f, timed[0], P, rate, Q, dq);
-        hs_forces(f, now, Q, rate);
+    for (int stage = 0; stage < method->stages; stage++, scaled += 2) {
+        const real now = real_of(t + method->c[stage] * work->step);
+        hs_splitting_drift(work, scaled[0], P, rate, Q, dq);
+        hs_forces(work, now, Q, rate);
         if (HS_DRIVEN)
-            EACH_VECTOR (u, f)
-                dp_t[u] += timed[1] * hs_dH_dt(hs_point(f, u, now, Q, P));
-        hs_shear(f, timed[1], rate, P, dp);
+            EACH_VECTOR (u, work)
+                dp_t[u] += scaled[1] * hs_dH_dt(hs_model_arguments(work, u, now, Q, P));
+        hs_shear(work, scaled[1], rate, P, dp);
     }
-    hs_drift(f, timed[0], P, rate, Q, dq);
-    EACH_DOF (i, f) {
-        hs_accumulate(&f->q[i], &f->q_error[i], dq[i]);
-        hs_accumulate(&f->p[i], &f->p_error[i], dp[i]);
+    hs_splitting_drift(work, scaled[0], P, rate, Q, dq);
+    EACH_DOF (i, work) {
+        hs_accumulate(&work->q[i], &work->q_error[i], dq[i]);
+        hs_accumulate(&work->p[i], &work->p_error[i], dp[i]);
     }
     if (HS_DRIVEN)
-        EACH_VECTOR (u, f)
-            hs_accumulate_p_t(f, u, dp_t[u]);
+        EACH_VECTOR (u, work)
+            hs_accumulate_p_t(work, u, dp_t[u]);
 }
 
-static void hs_splitting_advance(const hs_lanes *lanes, const hs_team *team, int64_t first,
+static void hs_splitting_advance(const hs_kernel_input *lanes, const hs_team *team, int64_t first,
                                  int64_t last)
 {
-    hs_frame f = hs_frame_of(lanes, team, HS_INTERLEAVE);
+    hs_workspace work = hs_workspace_of(lanes, team, HS_INTERLEAVE);
     hs_held held;
-    hs_hold(&f, &held);
-    hs_begin_checks(&f, first);
+    hs_hold(&work, &held);
+    hs_begin_checks(&work, first);
     for (int64_t step = first; HS_SEPARABLE && step < last; step++) {
-        hs_splitting_step(&f, hs_time(&f, step));
-        hs_check_energy(&f, step + 1);
+        hs_splitting_step(&work, hs_time(&work, step));
+        hs_check_energy(&work, step + 1);
     }
-    hs_write_back(&f);
+    hs_write_back(&work);
     hs_leave();
 }
 

@@ -1,5 +1,5 @@
 /* Calling a kernel, and dealing with the members for which a step goes wrong. */
-#include "integrators/stepping/view.h"
+#include "integrators/stepping/batch_state.h"
 
 #include <math.h>
 #include <omp.h>
@@ -7,7 +7,7 @@
 #include <stdatomic.h>
 #include <string.h>
 
-void hs_view_keep(const hs_lanes *lanes)
+void hs_view_keep(const hs_kernel_input *lanes)
 {
     const view *v = (const view *)lanes;
     memcpy(v->batch->base + v->batch->arena.kept, v->carried,
@@ -15,7 +15,7 @@ void hs_view_keep(const hs_lanes *lanes)
 }
 
 /* Takes the step again for these members, from the state that was kept. */
-void hs_view_rescue(const hs_lanes *lanes, unsigned members, int64_t step)
+void hs_view_rescue(const hs_kernel_input *lanes, unsigned members, int64_t step)
 {
     const view *v = (const view *)lanes;
     const hs_batch *batch = v->batch;
@@ -28,7 +28,7 @@ void hs_view_rescue(const hs_lanes *lanes, unsigned members, int64_t step)
             const double *k = batch->k + source_of(batch, member) * batch->arena.parameters;
             hs_arena_get(&without_memory, batch->base + batch->arena.kept, member, batch->record);
             batch->record[HS_STATUS] =
-                batch->newton ? hs_newton_step(batch->newton, v->timed, k, time_of(v, step),
+                batch->newton ? hs_newton_step(batch->newton, v->scaled, k, time_of(v, step),
                                                lanes->step, batch->record)
                               : HS_NOT_CONVERGED;
         }

@@ -1,5 +1,5 @@
 /* Making a batch, and moving members in and out of it. */
-#include "integrators/stepping/view.h"
+#include "integrators/stepping/batch_state.h"
 
 /* Without Newton's method to turn to, an iteration that stalls this close has to do. */
 static const double RESIDUAL_WITHOUT_NEWTON = 0x1p-36;
@@ -19,8 +19,8 @@ static bool make_view(hs_batch *batch, view *v, size_t offset, hamsim_error *err
     double *base = batch->base;
     v->batch = batch;
     v->carried = base + offset;
-    v->timed = hs_alloc_aligned(batch->scheme->timed_count, sizeof(double), err);
-    v->lanes = (hs_lanes){
+    v->scaled = hs_alloc_aligned(batch->scheme->scaled_count, sizeof(double), err);
+    v->lanes = (hs_kernel_input){
         .n = arena->n,
         .size = (int)(arena->array / batch->kernel->lanes),
         .host = batch->system.host,
@@ -34,13 +34,13 @@ static bool make_view(hs_batch *batch, view *v, size_t offset, hamsim_error *err
         .observed = base + arena->observed,
         .shared = base + arena->shared,
         .coefficients = &batch->scheme->coefficients,
-        .timed = v->timed,
+        .scaled = v->scaled,
         .keep = hs_view_keep,
         .rescue = hs_view_rescue,
         .max_sweeps = max_sweeps(batch),
         .tolerable_residual = batch->newton ? 0 : RESIDUAL_WITHOUT_NEWTON,
     };
-    return v->timed != NULL;
+    return v->scaled != NULL;
 }
 
 static bool allocate(hs_batch *batch, hamsim_error *err)
@@ -80,8 +80,8 @@ void hs_batch_free(hs_batch *batch)
     if (!batch)
         return;
     hs_newton_free(batch->newton);
-    free(batch->members.timed);
-    free(batch->copy.timed);
+    free(batch->members.scaled);
+    free(batch->copy.scaled);
     free(batch->scratch);
     free(batch->record);
     free(batch->base);
@@ -96,7 +96,7 @@ void hs_batch_set_team(hs_batch *batch, int threads)
 void hs_view_set_grid(view *v, const hs_grid *grid)
 {
     if (v->lanes.step != grid->step)
-        hs_scheme_time(v->batch->scheme, grid->step, v->timed);
+        hs_scheme_scale(v->batch->scheme, grid->step, v->scaled);
     v->lanes.origin = grid->origin;
     v->lanes.step = grid->step;
     v->lanes.energy_every = grid->energy_every;

@@ -26,7 +26,7 @@ struct hs_newton {
     void *scratch;
 
     /* The step at hand. */
-    const double *timed, *k;
+    const double *scaled, *k;
     double t, h, *record;
     bool own_units; /* each coordinate is measured against itself, not the largest of q or of p */
 };
@@ -101,7 +101,7 @@ static void evaluate(hs_newton *self, int stage, double *f, double *dH_dt)
 /* For component a of a stage, which belongs to q or to p. */
 static double weight(const hs_newton *self, int i, int a)
 {
-    return self->timed[a / self->system.n * self->scheme->coefficients.pitch + i];
+    return self->scaled[a / self->system.n * self->scheme->coefficients.pitch + i];
 }
 
 static double mu(const hs_newton *self, int i, int j, int a)
@@ -291,10 +291,10 @@ static void remember(const hs_newton *self)
                 memory[d] = (double)self->L[i * self->width + part * n + d];
 }
 
-int hs_newton_step(hs_newton *newton, const double *timed, const double *k, double t, double h,
+int hs_newton_step(hs_newton *newton, const double *scaled, const double *k, double t, double h,
                    double *record)
 {
-    newton->timed = timed;
+    newton->scaled = scaled;
     newton->k = k;
     newton->t = t;
     newton->h = h;

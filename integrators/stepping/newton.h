@@ -13,9 +13,9 @@ bool hs_newton_fits(const hs_system *system, const hs_scheme *scheme);
 hs_newton *hs_newton_new(const hs_system *system, const hs_scheme *scheme, hamsim_error *err);
 void hs_newton_free(hs_newton *newton);
 
-/* Advances a record (record.h) from t to t + h, with the scheme's timed coefficients for h.
+/* Advances a record (record.h) from t to t + h, with the scheme's scaled coefficients for h.
  * Returns HS_GOOD, or why it could not, and then the record's state is as it was. */
-int hs_newton_step(hs_newton *newton, const double *timed, const double *k, double t, double h,
+int hs_newton_step(hs_newton *newton, const double *scaled, const double *k, double t, double h,
                    double *record);
 
 #endif

@@ -1,5 +1,5 @@
 /* Reading a batch's members, on the grid or between two steps. */
-#include "integrators/stepping/view.h"
+#include "integrators/stepping/batch_state.h"
 
 #include <math.h>
 #include <string.h>

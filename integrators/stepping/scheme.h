@@ -2,8 +2,8 @@
 #ifndef HS_INTEGRATORS_SCHEME_H
 #define HS_INTEGRATORS_SCHEME_H
 
-#include "integrators/kernel.h"
-#include "integrators/method.h"
+#include "integrators/kernels/kernel.h"
+#include "integrators/methods/method.h"
 
 /* What a scheme must know of the Hamiltonian. */
 typedef struct hs_structure {
@@ -12,18 +12,18 @@ typedef struct hs_structure {
 } hs_structure;
 
 /* A coefficient that carries the step: value h^power. */
-typedef struct hs_timed {
+typedef struct hs_scalable_coefficient {
     long double value;
     int power;
-} hs_timed;
+} hs_scalable_coefficient;
 
 enum { HS_SCHEME_TABLES = 12 };
 
 typedef struct hs_scheme {
     hs_shape shape;
     hs_coefficients coefficients;
-    hs_timed *timed;
-    int timed_count;
+    hs_scalable_coefficient *scaled;
+    int scaled_count;
     int parts;             /* with increments to remember: 0, 1 (p), or 2 (q and p) */
     int fixed_evaluations; /* in each step, besides those of its sweeps */
 
@@ -40,27 +40,11 @@ hs_scheme *hs_scheme_new(const hs_method *method, bool symplectic, hs_structure 
                          hamsim_error *err);
 void hs_scheme_free(hs_scheme *scheme);
 
-/* The timed coefficients for a step h. */
-void hs_scheme_time(const hs_scheme *scheme, double h, double *timed);
+/* The scaled coefficients for a step h. */
+void hs_scheme_scale(const hs_scheme *scheme, double h, double *scaled);
 
 /* The stage arrays in the predictor's memory, and the doubles in a record (record.h). */
 int hs_scheme_memory_arrays(const hs_scheme *scheme);
 size_t hs_scheme_record_length(const hs_scheme *scheme, int n);
-
-/* For scheme_implicit.c: a zeroed table that the scheme owns, and the sums that both files need. */
-void *hs_scheme_table(hs_scheme *scheme, size_t count, size_t size, hamsim_error *err);
-bool hs_scheme_make_implicit(hs_scheme *scheme, const hs_method *method, bool symplectic,
-                             hs_structure structure, hamsim_error *err);
-
-/* Row i of a tableau, where row s is the weights. */
-static inline const hs_quad *hs_row(const hs_tableau *tableau, int i)
-{
-    return i < tableau->s ? tableau->A[i] : tableau->b;
-}
-
-hs_quad hs_row_sum(const hs_tableau *tableau, int i);
-
-/* (Abar A)_ij, the coefficient of force j in Q_i once the stages of p are eliminated. */
-hs_quad hs_second_order_entry(const hs_method *method, int i, int j);
 
 #endif

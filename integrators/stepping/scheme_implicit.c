@@ -4,7 +4,9 @@
  * drifts linearly (Hairer, McLachlan and Razakarivony, "Achieving Brouwer's law with implicit
  * Runge-Kutta methods", 2008). In the increments L_j = h b_j f_j, the condition is a sum, which
  * doubles can meet exactly. */
-#include "integrators/stepping/scheme.h"
+#include "integrators/stepping/scheme_implicit.h"
+
+#include "integrators/stepping/scheme_tables.h"
 
 #include <math.h>
 
@@ -206,17 +208,18 @@ bool hs_scheme_make_implicit(hs_scheme *scheme, const hs_method *method, bool sy
 {
     const int s = method->q.s, pitch = (s + WIDEST_VECTOR - 1) / WIDEST_VECTOR * WIDEST_VECTOR;
     double *c = hs_scheme_table(scheme, pitch, sizeof *c, err);
-    scheme->timed_count = 2 * pitch;
-    scheme->timed = hs_scheme_table(scheme, scheme->timed_count, sizeof *scheme->timed, err);
+    scheme->scaled_count = 2 * pitch;
+    scheme->scaled = hs_scheme_table(scheme, scheme->scaled_count, sizeof *scheme->scaled, err);
     hs_coefficients *out = &scheme->coefficients;
     *out = (hs_coefficients){.stages = s, .c = c, .pitch = pitch};
-    if (!c || !scheme->timed || !round_first_order(scheme, method, symplectic, err))
+    if (!c || !scheme->scaled || !round_first_order(scheme, method, symplectic, err))
         return false;
     for (int i = 0; i < pitch; i++) {
         const int stage = i < s ? i : s - 1;
         c[i] = (double)hs_row_sum(&method->q, stage);
-        scheme->timed[i] = (hs_timed){(long double)scale_of(&method->q, stage), 1};
-        scheme->timed[pitch + i] = (hs_timed){(long double)-scale_of(&method->p, stage), 1};
+        scheme->scaled[i] = (hs_scalable_coefficient){(long double)scale_of(&method->q, stage), 1};
+        scheme->scaled[pitch + i] =
+            (hs_scalable_coefficient){(long double)-scale_of(&method->p, stage), 1};
     }
     for (int part = HS_Q; part <= HS_P; part++) {
         out->matrix[part] = scheme->mu[part];

@@ -2,7 +2,7 @@
 #ifndef HS_INTEGRATORS_SYSTEM_H
 #define HS_INTEGRATORS_SYSTEM_H
 
-#include "integrators/unit.h"
+#include "integrators/kernels/unit.h"
 #include "models/spec.h"
 
 typedef struct hs_system {

@@ -23,4 +23,9 @@ static inline double hs_angle_reduce(long double angle)
     return (double)(angle - HS_TWO_PI * rintl(angle / HS_TWO_PI));
 }
 
+typedef bool hs_exact_solution(int n, const double *k, long double elapsed, double *q, double *p);
+
+/* That of the built-in model with this name, or NULL. */
+hs_exact_solution *hs_exact_solution_of(const char *model);
+
 #endif

@@ -39,7 +39,8 @@ static bool check_sizes(const hs_formula *f, hamsim_error *err)
            check_size(f->invariant_count, HAMSIM_MAX_INVARIANTS, "invariants", err);
 }
 
-static bool check_invariant_names(const hs_formula *f, hs_formula_place *place, hamsim_error *err)
+static bool check_invariant_names(const hs_formula *f, hs_formula_culprit *culprit,
+                                  hamsim_error *err)
 {
     hamsim_model_spec names = {0};
     for (size_t i = 0; i < f->parameter_count; i++)
@@ -47,7 +48,7 @@ static bool check_invariant_names(const hs_formula *f, hs_formula_place *place, 
     for (size_t i = 0; i < f->invariant_count; i++) {
         names.invariants[i].name = f->invariants[i].name;
         if (!hs_spec_check_invariant_name(&names, (int)i, err)) {
-            *place = f->invariants[i].name;
+            *culprit = f->invariants[i].name;
             return false;
         }
     }
@@ -149,11 +150,11 @@ static char *write_spec(translation *t, hamsim_error *err)
     return hs_text_finish(&t->emitter.text, err);
 }
 
-static char *translate(translation *t, hs_formula_place *place, hamsim_error *err)
+static char *translate(translation *t, hs_formula_culprit *culprit, hamsim_error *err)
 {
     if (!hs_graph_init(&t->graph, err) || !hs_emitter_init(&t->emitter, &t->graph) ||
-        !hs_scope_init(&t->scope, t->formula, &t->graph, place) ||
-        !check_invariant_names(t->formula, place, err))
+        !hs_scope_init(&t->scope, t->formula, &t->graph, culprit) ||
+        !check_invariant_names(t->formula, culprit, err))
         return NULL;
     hs_text_printf(&t->emitter.text, "%s", preamble);
     const int energy = hs_scope_parse(&t->scope, t->formula->hamiltonian);
@@ -161,19 +162,19 @@ static char *translate(translation *t, hs_formula_place *place, hamsim_error *er
         return NULL;
     if (!differentiate(t, energy) || !write_field(t, "energy", &energy, 0) ||
         !write_derivatives(t)) {
-        *place = t->formula->hamiltonian;
+        *culprit = t->formula->hamiltonian;
         return NULL;
     }
     return write_invariants(t) ? write_spec(t, err) : NULL;
 }
 
-char *hs_formula_to_c(const hs_formula *formula, hs_formula_place *place, hamsim_error *err)
+char *hs_formula_to_c(const hs_formula *formula, hs_formula_culprit *culprit, hamsim_error *err)
 {
-    *place = NULL;
+    *culprit = NULL;
     if (!check_sizes(formula, err))
         return NULL;
     translation t = {.formula = formula, .n = (int)formula->dof};
-    char *source = translate(&t, place, err);
+    char *source = translate(&t, culprit, err);
     hs_scope_clear(&t.scope);
     hs_emitter_clear(&t.emitter);
     hs_graph_clear(&t.graph);

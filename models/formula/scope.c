@@ -75,8 +75,8 @@ static int resolve(void *context, const hs_expr *expr, const hs_expr_node *name)
 int hs_scope_parse(hs_scope *scope, const char *text)
 {
     const int node = hs_algebra_parse(scope->graph, text, resolve, scope);
-    if (node < 0 && !*scope->place)
-        *scope->place = text;
+    if (node < 0 && !*scope->culprit)
+        *scope->culprit = text;
     return node;
 }
 
@@ -97,7 +97,7 @@ static bool check_symbol(const hs_scope *scope, size_t i)
 {
     hamsim_error *err = scope->graph->err;
     const hs_symbol *symbol = &scope->symbols[i];
-    *scope->place = symbol->name;
+    *scope->culprit = symbol->name;
     if (!hs_expr_is_name(symbol->name))
         return hs_refuse(err,
                          "\"%.80s\" cannot name %s: use up to %d ASCII letters, digits and _, "
@@ -110,20 +110,20 @@ static bool check_symbol(const hs_scope *scope, size_t i)
         const bool ordered = symbol[-1].order < symbol->order;
         const hs_symbol *first = ordered ? symbol - 1 : symbol,
                         *second = ordered ? symbol : symbol - 1;
-        *scope->place = second->name;
+        *scope->culprit = second->name;
         return hs_refuse(err, "\"%s\" cannot name %s: it is already %s", second->name, second->role,
                          first->role);
     }
-    *scope->place = NULL;
+    *scope->culprit = NULL;
     return true;
 }
 
 bool hs_scope_init(hs_scope *scope, const hs_formula *formula, hs_graph *graph,
-                   hs_formula_place *place)
+                   hs_formula_culprit *culprit)
 {
     const size_t count =
         1 + 2 * formula->dof + formula->parameter_count + formula->definition_count;
-    *scope = (hs_scope){graph, place, hs_alloc(count, sizeof(hs_symbol), graph->err), 0, 0};
+    *scope = (hs_scope){graph, culprit, hs_alloc(count, sizeof(hs_symbol), graph->err), 0, 0};
     if (!scope->symbols)
         return false;
     declare_variables(scope, (const char *[]){"t"}, 1, "the time", HS_ON_T);

@@ -7,7 +7,7 @@
 
 typedef struct hs_scope {
     hs_graph *graph;
-    hs_formula_place *place;
+    hs_formula_culprit *culprit;
     struct hs_symbol *symbols; /* sorted by name */
     size_t count;
     int depth;
@@ -15,7 +15,7 @@ typedef struct hs_scope {
 
 /* Checks the names and every definition. Call hs_scope_clear afterwards, whatever the result. */
 bool hs_scope_init(hs_scope *scope, const hs_formula *formula, hs_graph *graph,
-                   hs_formula_place *place);
+                   hs_formula_culprit *culprit);
 void hs_scope_clear(hs_scope *scope);
 
 /* The node of an expression, or -1 after setting the place. */

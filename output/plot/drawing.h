@@ -25,16 +25,16 @@ typedef struct hs_extent {
     double low, high; /* low > high while there is no data */
 } hs_extent;
 
-typedef struct hs_frame {
-    struct hs_frame *next;
+typedef struct hs_drawn_panel {
+    struct hs_drawn_panel *next;
     hs_panel panel; /* owns its texts */
     hs_extent x, y; /* of the data */
     hs_layer *layers;
-} hs_frame;
+} hs_drawn_panel;
 
 struct hs_figure {
-    hs_frame *frames, *last;
-    size_t frame_count;
+    hs_drawn_panel *panels, *last;
+    size_t panel_count;
     bool failed; /* memory ran out */
 };
 
@@ -42,7 +42,7 @@ struct hs_figure {
 hs_layer *hs_figure_layer(hs_figure *figure, const char *name, int style, size_t look);
 
 /* The ranges that a panel shows. */
-void hs_frame_ranges(const hs_frame *frame, hs_extent *x, hs_extent *y);
+void hs_drawn_panel_ranges(const hs_drawn_panel *drawn, hs_extent *x, hs_extent *y);
 
 /* What a figure is drawn on: a gnuplot terminal with a size in `per_inch` units, or characters. */
 typedef struct hs_canvas {

@@ -53,7 +53,7 @@ void hs_envelope_add(hs_envelope *envelope, double x, double *values, size_t cou
 {
     if (count == 0)
         return;
-    const hs_point median = {x, quantile(values, count, 0.5)};
+    const hs_xy median = {x, quantile(values, count, 0.5)};
     if (envelope->log && !(x > 0 && median.y > 0))
         return;
     double low = quantile(values, count, BAND_TAIL);
@@ -96,8 +96,7 @@ void hs_envelope_draw_line(const hs_envelope *envelope, const char *name, hs_sty
     size_t count = 0;
     for (const hs_strip *s = envelope->strips; s < envelope->strips + HS_STRIPS; s++) {
         const bool rising = (s->least.x < s->greatest.x) == (envelope->first < envelope->last);
-        const hs_point in_order[] = {rising ? s->least : s->greatest,
-                                     rising ? s->greatest : s->least};
+        const hs_xy in_order[] = {rising ? s->least : s->greatest, rising ? s->greatest : s->least};
         for (int i = s->least.x == s->greatest.x; s->used && i < 2; i++) {
             x[count] = in_order[i].x;
             y[count++] = in_order[i].y;

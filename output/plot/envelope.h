@@ -7,13 +7,13 @@
 
 enum { HS_STRIPS = 1000 };
 
-typedef struct hs_point {
+typedef struct hs_xy {
     double x, y;
-} hs_point;
+} hs_xy;
 
 typedef struct hs_strip {
     bool used;
-    hs_point least, greatest; /* of the median */
+    hs_xy least, greatest; /* of the median */
     double band_low, band_high;
 } hs_strip;
 

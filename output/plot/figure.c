@@ -14,25 +14,25 @@ hs_figure *hs_figure_new(hamsim_error *err)
     return hs_alloc(1, sizeof(hs_figure), err);
 }
 
-static void free_frame(hs_frame *frame)
+static void free_frame(hs_drawn_panel *drawn)
 {
-    for (hs_layer *layer = frame->layers, *next; layer; layer = next) {
+    for (hs_layer *layer = drawn->layers, *next; layer; layer = next) {
         next = layer->next;
         free(layer->name);
         free(layer->data.data);
         free(layer);
     }
-    free((char *)frame->panel.title);
-    free((char *)frame->panel.x.label);
-    free((char *)frame->panel.y.label);
-    free(frame);
+    free((char *)drawn->panel.title);
+    free((char *)drawn->panel.x.label);
+    free((char *)drawn->panel.y.label);
+    free(drawn);
 }
 
 void hs_figure_free(hs_figure *figure)
 {
-    for (hs_frame *frame = figure ? figure->frames : NULL, *next; frame; frame = next) {
-        next = frame->next;
-        free_frame(frame);
+    for (hs_drawn_panel *drawn = figure ? figure->panels : NULL, *next; drawn; drawn = next) {
+        next = drawn->next;
+        free_frame(drawn);
     }
     free(figure);
 }
@@ -67,17 +67,17 @@ static void *allocate(hs_figure *figure, size_t size)
 
 void hs_figure_panel(hs_figure *figure, const hs_panel *panel)
 {
-    hs_frame *frame = allocate(figure, sizeof *frame);
-    if (!frame)
+    hs_drawn_panel *drawn = allocate(figure, sizeof *drawn);
+    if (!drawn)
         return;
-    frame->panel = *panel;
-    frame->panel.title = copy_text(figure, panel->title);
-    frame->panel.x.label = copy_text(figure, panel->x.label);
-    frame->panel.y.label = copy_text(figure, panel->y.label);
-    frame->x = frame->y = (hs_extent){INFINITY, -INFINITY};
-    *(figure->last ? &figure->last->next : &figure->frames) = frame;
-    figure->last = frame;
-    figure->frame_count++;
+    drawn->panel = *panel;
+    drawn->panel.title = copy_text(figure, panel->title);
+    drawn->panel.x.label = copy_text(figure, panel->x.label);
+    drawn->panel.y.label = copy_text(figure, panel->y.label);
+    drawn->x = drawn->y = (hs_extent){INFINITY, -INFINITY};
+    *(figure->last ? &figure->last->next : &figure->panels) = drawn;
+    figure->last = drawn;
+    figure->panel_count++;
 }
 
 hs_layer *hs_figure_layer(hs_figure *figure, const char *name, int style, size_t look)
@@ -107,14 +107,14 @@ void hs_figure_add(hs_figure *figure, const hs_series *series)
     hs_layer *layer = hs_figure_layer(figure, series->name, series->style, series->look);
     if (!layer)
         return;
-    hs_frame *frame = figure->last;
+    hs_drawn_panel *drawn = figure->last;
     const double *y_high = series->style == HS_STYLE_BAND ? series->y_high : series->y;
     bool joined = false;
     size_t longest = 0, run = 0;
     for (size_t i = 0; i < series->count; i++) {
         const double x = series->x[i], y = series->y[i];
-        const bool good = drawable(&frame->panel.x, x) && drawable(&frame->panel.y, y) &&
-                          drawable(&frame->panel.y, y_high[i]);
+        const bool good = drawable(&drawn->panel.x, x) && drawable(&drawn->panel.y, y) &&
+                          drawable(&drawn->panel.y, y_high[i]);
         if (good)
             hs_text_printf(&layer->data, "%.15g %.15g %.15g\n", x, y, y_high[i]);
         else if (joined)
@@ -124,9 +124,9 @@ void hs_figure_add(hs_figure *figure, const hs_series *series)
         run = good ? run + 1 : 0;
         longest = run > longest ? run : longest;
         if (good && series->style != HS_STYLE_GUIDE) {
-            extend(&frame->x, x);
-            extend(&frame->y, y);
-            extend(&frame->y, y_high[i]);
+            extend(&drawn->x, x);
+            extend(&drawn->y, y);
+            extend(&drawn->y, y_high[i]);
         }
     }
     if (longest == 1 && series->style == HS_STYLE_LINE) /* a line would show nothing */
@@ -162,11 +162,11 @@ static void widen(hs_extent *extent, double width)
     *extent = (hs_extent){extent->low - extra, extent->high + extra};
 }
 
-void hs_frame_ranges(const hs_frame *frame, hs_extent *x, hs_extent *y)
+void hs_drawn_panel_ranges(const hs_drawn_panel *drawn, hs_extent *x, hs_extent *y)
 {
-    const hs_panel *panel = &frame->panel;
-    *x = fit(&panel->x, frame->x, panel->x.tight ? 0 : 0.05);
-    *y = fit(&panel->y, frame->y, 0.05);
+    const hs_panel *panel = &drawn->panel;
+    *x = fit(&panel->x, drawn->x, panel->x.tight ? 0 : 0.05);
+    *y = fit(&panel->y, drawn->y, 0.05);
     if (panel->same_scale && panel->x.low == panel->x.high && panel->y.low == panel->y.high) {
         widen(x, y->high - y->low);
         widen(y, 0.6 * (x->high - x->low));

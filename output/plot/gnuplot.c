@@ -123,9 +123,9 @@ static void copy_stream(FILE *from, FILE *to)
 static void put_line(const char *line, bool colour, FILE *to)
 {
     static const int codes[HS_FIGURE_HUES] = {32, 166, 36, 175, 214, 74, 244};
-    const size_t frame = strcspn(line, "|"), legend = strlen("    ***");
+    const size_t drawn = strcspn(line, "|"), legend = strlen("    ***");
     for (size_t i = 0; line[i]; i++) {
-        const char *pen = colour && (i > frame || i < legend) ? strchr(HS_PENS, line[i]) : NULL;
+        const char *pen = colour && (i > drawn || i < legend) ? strchr(HS_PENS, line[i]) : NULL;
         if (pen)
             fprintf(to, "\033[38;5;%dm%c\033[39m", codes[strcspn(HS_PENS, pen)], *pen);
         else

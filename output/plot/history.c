@@ -30,15 +30,15 @@ typedef struct gathering {
     int *left_out; /* [method][member drawn] */
 } gathering;
 
-bool hs_view_failures(const hs_view *view, size_t method, int *left_out, size_t *count,
+bool hs_plot_failures(const hs_plot_request *request, size_t method, int *left_out, size_t *count,
                       hamsim_error *err)
 {
-    if (!hs_reader_status(view->reader, method, view->members, left_out, NULL, err))
+    if (!hs_reader_status(request->reader, method, request->members, left_out, NULL, err))
         return false;
     *count = 0;
-    for (size_t i = 0; i < view->members.count; i++)
+    for (size_t i = 0; i < request->members.count; i++)
         *count += left_out[i] != 0;
-    if (*count == view->members.count) {
+    if (*count == request->members.count) {
         memset(left_out, 0, *count * sizeof *left_out);
         *count = 0;
     }
@@ -66,7 +66,7 @@ static void gather(void *context, const hs_slice *slice)
 typedef struct stretch {
     int length;
     double from;
-    hs_point to;
+    hs_xy to;
 } stretch;
 
 /* Updates the longest stretch over which the highest value so far grows with about this power. Slow
@@ -74,14 +74,14 @@ typedef struct stretch {
 static void find_stretch(const hs_envelope *envelope, double power, stretch *longest)
 {
     enum { STRIDE = HS_STRIPS / 8 };
-    hs_point record = {NAN, 0};
+    hs_xy record = {NAN, 0};
     stretch now = {.to = record};
     int before = -STRIDE;
     for (int i = 0; i < HS_STRIPS; i++) {
         const hs_strip *strip = &envelope->strips[i];
         if (!strip->used)
             continue;
-        record = (hs_point){strip->greatest.x, fmax(record.y, strip->greatest.y)};
+        record = (hs_xy){strip->greatest.x, fmax(record.y, strip->greatest.y)};
         if (i - before < STRIDE && i < HS_STRIPS - 1)
             continue;
         const double slope = log(record.y / now.to.y) / log(record.x / now.to.x);
@@ -109,16 +109,16 @@ static void draw_guide(const hs_envelope *envelopes, size_t count, size_t look, 
     hs_figure_add(figure, &(hs_series){slopes[look].name, HS_STYLE_GUIDE, look, 2, x, y, NULL});
 }
 
-static void draw_curves(const hs_view *view, const history *h, const hs_envelope *envelopes,
-                        hs_figure *figure)
+static void draw_curves(const hs_plot_request *request, const history *h,
+                        const hs_envelope *envelopes, hs_figure *figure)
 {
-    for (size_t i = 0; view->members.count > 1 && i < view->method_count; i++)
-        hs_envelope_draw_band(&envelopes[i], view->methods[i], figure);
+    for (size_t i = 0; request->members.count > 1 && i < request->method_count; i++)
+        hs_envelope_draw_band(&envelopes[i], request->methods[i], figure);
     for (size_t i = 0; h->log && i < HS_COUNT(slopes); i++)
-        draw_guide(envelopes, view->method_count, i, figure);
-    for (size_t i = 0; i < view->method_count; i++)
-        hs_envelope_draw_line(&envelopes[i], view->reader->method_names[view->methods[i]], h->style,
-                              view->methods[i], figure);
+        draw_guide(envelopes, request->method_count, i, figure);
+    for (size_t i = 0; i < request->method_count; i++)
+        hs_envelope_draw_line(&envelopes[i], request->reader->method_names[request->methods[i]],
+                              h->style, request->methods[i], figure);
 }
 
 /* The time axis: elapsed time from the first sample on if it is logarithmic. */
@@ -135,102 +135,105 @@ static bool time_axis(const hs_reader *reader, bool log, hs_axis *axis, hamsim_e
     return true;
 }
 
-static void open_panel(const hs_view *view, const history *h, const char *time_label,
+static void open_panel(const hs_plot_request *request, const history *h, const char *time_label,
                        const hs_envelope *envelopes, bool failures, hs_figure *figure)
 {
     char title[96] = "";
     size_t hidden = 0;
-    for (size_t i = 0; i < view->method_count; i++)
+    for (size_t i = 0; i < request->method_count; i++)
         hidden += !envelopes[i].used;
     if (hidden)
         snprintf(title, sizeof title, "%zu not drawn: zero or failed throughout", hidden);
     else if (failures)
         snprintf(title, sizeof title, "median and 5–95%% band, without failed members");
-    else if (view->members.count > 1)
-        snprintf(title, sizeof title, "median and 5–95%% band of %zu members", view->members.count);
+    else if (request->members.count > 1)
+        snprintf(title, sizeof title, "median and 5–95%% band of %zu members",
+                 request->members.count);
     hs_figure_panel(figure, &(hs_panel){.title = title[0] ? title : NULL,
                                         .x = {.label = time_label, .log = h->log, .tight = true},
                                         .y = {.label = h->label, .log = h->log}});
 }
 
-static bool plot_history(const hs_view *view, const history *h, hs_figure *figure,
+static bool plot_history(const hs_plot_request *request, const history *h, hs_figure *figure,
                          hamsim_error *err)
 {
-    HS_AUTO_FREE hs_envelope *envelopes = hs_alloc(view->method_count, sizeof *envelopes, err);
-    HS_AUTO_FREE double *members = hs_alloc(view->members.count, sizeof *members, err);
+    HS_AUTO_FREE hs_envelope *envelopes = hs_alloc(request->method_count, sizeof *envelopes, err);
+    HS_AUTO_FREE double *members = hs_alloc(request->members.count, sizeof *members, err);
     HS_AUTO_FREE int *left_out =
-        hs_alloc(view->reader->methods, view->members.count * sizeof *left_out, err);
+        hs_alloc(request->reader->methods, request->members.count * sizeof *left_out, err);
     hs_axis time;
-    if (!envelopes || !members || !left_out || !time_axis(view->reader, h->log, &time, err))
+    if (!envelopes || !members || !left_out || !time_axis(request->reader, h->log, &time, err))
         return false;
-    gathering g = {.log = h->log, .members = members, .drawn = view->members, .left_out = left_out};
+    gathering g = {
+        .log = h->log, .members = members, .drawn = request->members, .left_out = left_out};
     bool any_left_out = false;
-    for (size_t i = 0; i < view->method_count; i++) {
+    for (size_t i = 0; i < request->method_count; i++) {
         size_t count;
-        if (!hs_view_failures(view, view->methods[i],
-                              left_out + view->methods[i] * view->members.count, &count, err))
+        if (!hs_plot_failures(request, request->methods[i],
+                              left_out + request->methods[i] * request->members.count, &count, err))
             return false;
         any_left_out |= count > 0;
         envelopes[i].first = time.low;
         envelopes[i].last = time.high;
         envelopes[i].log = h->log;
-        g.envelopes[view->methods[i]] = &envelopes[i];
+        g.envelopes[request->methods[i]] = &envelopes[i];
     }
     hs_scan scan = {
-        .box = hs_box_whole(view->reader), .column = h->column, .visit = gather, .context = &g};
-    scan.box.members = view->members;
-    if (h->column < view->reader->first_invariant)
+        .box = hs_box_whole(request->reader), .column = h->column, .visit = gather, .context = &g};
+    scan.box.members = request->members;
+    if (h->column < request->reader->first_invariant)
         scan.box.components = (hs_range){h->component, 1};
-    if (!hs_scan_run(view->reader, &scan, err))
+    if (!hs_scan_run(request->reader, &scan, err))
         return false;
-    open_panel(view, h, time.label, envelopes, any_left_out, figure);
-    draw_curves(view, h, envelopes, figure);
+    open_panel(request, h, time.label, envelopes, any_left_out, figure);
+    draw_curves(request, h, envelopes, figure);
     return true;
 }
 
-bool hs_plot_energy(const hs_view *view, hs_figure *figure, hamsim_error *err)
+bool hs_plot_energy(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
 {
     const history h = {
-        .column = hs_reader_find(view->reader, view->linear ? "energy_error" : "energy_error_max"),
-        .label = view->linear ? "relative energy error" : "peak relative energy error",
-        .log = !view->linear,
+        .column =
+            hs_reader_find(request->reader, request->linear ? "energy_error" : "energy_error_max"),
+        .label = request->linear ? "relative energy error" : "peak relative energy error",
+        .log = !request->linear,
         .style = HS_STYLE_LINE};
-    return plot_history(view, &h, figure, err);
+    return plot_history(request, &h, figure, err);
 }
 
-bool hs_plot_invariants(const hs_view *view, hs_figure *figure, hamsim_error *err)
+bool hs_plot_invariants(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
 {
-    const hs_reader *reader = view->reader;
-    bool ok = hs_plot_energy(view, figure, err);
+    const hs_reader *reader = request->reader;
+    bool ok = hs_plot_energy(request, figure, err);
     for (size_t c = reader->first_invariant; ok && c < reader->column_count; c++) {
         char label[96];
         snprintf(label, sizeof label, "%s error", reader->columns[c].name);
         for (char *gap = label; (gap = strchr(gap, '_'));)
             *gap = ' ';
-        const history h = {c, 0, label, !view->linear, HS_STYLE_LINE};
-        ok = plot_history(view, &h, figure, err);
+        const history h = {c, 0, label, !request->linear, HS_STYLE_LINE};
+        ok = plot_history(request, &h, figure, err);
     }
     return ok;
 }
 
-bool hs_plot_global_error(const hs_view *view, hs_figure *figure, hamsim_error *err)
+bool hs_plot_global_error(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
 {
-    const int column = hs_reader_find(view->reader, "global_error");
+    const int column = hs_reader_find(request->reader, "global_error");
     if (column < 0)
         return hs_refuse(err,
                          "%s has no global_error, which takes a model with an exact solution; "
                          "hamsim converge measures the error of any model",
-                         view->reader->path);
-    const history h = {column, 0, "global error in (q, p)", !view->linear, HS_STYLE_LINE};
-    return plot_history(view, &h, figure, err);
+                         request->reader->path);
+    const history h = {column, 0, "global error in (q, p)", !request->linear, HS_STYLE_LINE};
+    return plot_history(request, &h, figure, err);
 }
 
-bool hs_plot_coordinate(const hs_view *view, size_t dof, hs_style style, hs_figure *figure,
-                        hamsim_error *err)
+bool hs_plot_coordinate(const hs_plot_request *request, size_t dof, hs_style style,
+                        hs_figure *figure, hamsim_error *err)
 {
-    const int column = hs_reader_find(view->reader, "q");
+    const int column = hs_reader_find(request->reader, "q");
     char label[32] = "q";
-    if (view->reader->columns[column].width > 1)
+    if (request->reader->columns[column].width > 1)
         snprintf(label, sizeof label, "q[%zu]", dof);
-    return plot_history(view, &(history){column, dof, label, false, style}, figure, err);
+    return plot_history(request, &(history){column, dof, label, false, style}, figure, err);
 }

@@ -30,7 +30,7 @@ typedef struct track {
 } track;
 
 typedef struct portrait {
-    const hs_view *view;
+    const hs_plot_request *request;
     projection projection;
     size_t method, members;
     size_t chosen[MAX_MEMBERS]; /* within the file */
@@ -81,10 +81,10 @@ static void collect(portrait *p, const double point[2])
 /* Visits a track's finite points in order. Tracks are bodies within members. */
 static bool follow(portrait *p, size_t index, point_visitor *visit, hamsim_error *err)
 {
-    const hs_view *view = p->view;
+    const hs_plot_request *request = p->request;
     const projection *axes = &p->projection;
     const size_t body = index % axes->bodies, member = p->chosen[index / axes->bodies];
-    const size_t rows = view->reader->rows, most = hs_range_from(0, HS_TILE_VALUES, rows).count;
+    const size_t rows = request->reader->rows, most = hs_range_from(0, HS_TILE_VALUES, rows).count;
     HS_AUTO_FREE double *values = hs_alloc(most, 2 * sizeof *values, err);
     if (!values)
         return false;
@@ -96,7 +96,7 @@ static bool follow(portrait *p, size_t index, point_visitor *visit, hamsim_error
                       .members = {member, 1}};
         for (int axis = 0; axis < 2; axis++) {
             box.components = (hs_range){axes->components[axis] + BODY_DOF * body, 1};
-            if (!hs_reader_column(view->reader, axes->columns[axis], box, values + axis * most,
+            if (!hs_reader_column(request->reader, axes->columns[axis], box, values + axis * most,
                                   err))
                 return false;
         }
@@ -120,7 +120,7 @@ static bool is_smooth(const portrait *p)
 
 static void open_panel(const portrait *p, hs_figure *figure)
 {
-    const hs_reader *reader = p->view->reader;
+    const hs_reader *reader = p->request->reader;
     const projection *axes = &p->projection;
     char labels[2][96];
     for (int axis = 0; axis < 2; axis++) {
@@ -135,8 +135,8 @@ static void open_panel(const portrait *p, hs_figure *figure)
     char *note = labels[0] + strlen(labels[0]);
     if (axes->bodies > 1 && axes->bodies < bodies)
         snprintf(note, 64, "   (%zu of %zu bodies)", axes->bodies, bodies);
-    else if (p->members < p->view->members.count)
-        snprintf(note, 64, "   (%zu of %zu members)", p->members, p->view->members.count);
+    else if (p->members < p->request->members.count)
+        snprintf(note, 64, "   (%zu of %zu members)", p->members, p->request->members.count);
     hs_figure_panel(figure, &(hs_panel){.title = reader->method_names[p->method],
                                         .x.label = labels[0],
                                         .y.label = labels[1],
@@ -172,15 +172,15 @@ static bool draw_method(portrait p, hs_figure *figure, hamsim_error *err)
 }
 
 /* Chooses evenly spaced members from those that are not left out. */
-static bool start_portrait(portrait *p, const hs_view *view, projection axes, size_t method,
-                           hamsim_error *err)
+static bool start_portrait(portrait *p, const hs_plot_request *request, projection axes,
+                           size_t method, hamsim_error *err)
 {
-    HS_AUTO_FREE int *left_out = hs_alloc(view->members.count, sizeof *left_out, err);
+    HS_AUTO_FREE int *left_out = hs_alloc(request->members.count, sizeof *left_out, err);
     size_t failures;
-    if (!left_out || !hs_view_failures(view, method, left_out, &failures, err))
+    if (!left_out || !hs_plot_failures(request, method, left_out, &failures, err))
         return false;
-    const size_t most = axes.bodies > 1 ? 1 : MAX_MEMBERS, kept = view->members.count - failures;
-    *p = (portrait){.view = view,
+    const size_t most = axes.bodies > 1 ? 1 : MAX_MEMBERS, kept = request->members.count - failures;
+    *p = (portrait){.request = request,
                     .projection = axes,
                     .method = method,
                     .members = hs_range_from(0, most, kept).count,
@@ -189,50 +189,52 @@ static bool start_portrait(portrait *p, const hs_view *view, projection axes, si
     for (size_t i = 0, rank = 0, next = 0; next < p->members; i++) {
         const size_t wanted = next ? next * (kept - 1) / (p->members - 1) : 0;
         if (!left_out[i] && rank++ == wanted)
-            p->chosen[next++] = view->members.first + i;
+            p->chosen[next++] = request->members.first + i;
     }
     return true;
 }
 
-static bool draw_methods(const hs_view *view, projection axes, hs_figure *figure, hamsim_error *err)
+static bool draw_methods(const hs_plot_request *request, projection axes, hs_figure *figure,
+                         hamsim_error *err)
 {
-    if (view->method_count > MAX_PANELS)
+    if (request->method_count > MAX_PANELS)
         return hs_refuse(err,
                          "this plot has a panel for each method, and room for %d; choose "
                          "some with --method",
                          MAX_PANELS);
-    for (size_t i = 0; i < view->method_count; i++) {
+    for (size_t i = 0; i < request->method_count; i++) {
         portrait p;
-        if (!start_portrait(&p, view, axes, view->methods[i], err) || !draw_method(p, figure, err))
+        if (!start_portrait(&p, request, axes, request->methods[i], err) ||
+            !draw_method(p, figure, err))
             return false;
     }
     return true;
 }
 
 /* Checks the view's degrees of freedom too. */
-static bool find_states(const hs_view *view, size_t *q, size_t *p, hamsim_error *err)
+static bool find_states(const hs_plot_request *request, size_t *q, size_t *p, hamsim_error *err)
 {
-    const hs_reader *reader = view->reader;
+    const hs_reader *reader = request->reader;
     const int columns[] = {hs_reader_find(reader, "q"), hs_reader_find(reader, "p")};
     if (columns[0] < 0 || columns[1] < 0)
         return hs_refuse(err, "%s has no q and p: run with output.states = true", reader->path);
     *q = columns[0];
     *p = columns[1];
-    for (size_t i = 0; i < view->dof_count; i++)
-        if (view->dof[i] >= reader->columns[*q].width)
+    for (size_t i = 0; i < request->dof_count; i++)
+        if (request->dof[i] >= reader->columns[*q].width)
             return hs_refuse(err, "%s has no degree of freedom %zu: they go from 0 to %zu",
-                             reader->path, view->dof[i], reader->columns[*q].width - 1);
+                             reader->path, request->dof[i], reader->columns[*q].width - 1);
     return true;
 }
 
 /* Of three coordinates, drops the one that varies least, so that no orbit is seen edge on. */
-static bool choose_plane(const hs_view *view, projection *axes, hamsim_error *err)
+static bool choose_plane(const hs_plot_request *request, projection *axes, hamsim_error *err)
 {
     double widths[3];
     for (size_t i = 0; i < 3; i++) {
         axes->components[0] = axes->components[1] = i;
         portrait p;
-        if (!start_portrait(&p, view, *axes, view->methods[0], err) ||
+        if (!start_portrait(&p, request, *axes, request->methods[0], err) ||
             !follow(&p, axes->bodies - 1, measure, err))
             return false;
         widths[i] = p.high[0] - p.low[0];
@@ -244,41 +246,44 @@ static bool choose_plane(const hs_view *view, projection *axes, hamsim_error *er
 }
 
 /* Samples that skip half an oscillation would join up into a wave that is not there. */
-static bool draw_coordinate(const hs_view *view, size_t q, hs_figure *figure, hamsim_error *err)
+static bool draw_coordinate(const hs_plot_request *request, size_t q, hs_figure *figure,
+                            hamsim_error *err)
 {
-    const projection axes = {{q, q}, {view->dof[0], view->dof[0]}, 1, false};
+    const projection axes = {{q, q}, {request->dof[0], request->dof[0]}, 1, false};
     portrait p;
-    if (!start_portrait(&p, view, axes, view->methods[0], err) || !follow(&p, 0, measure, err))
+    if (!start_portrait(&p, request, axes, request->methods[0], err) ||
+        !follow(&p, 0, measure, err))
         return false;
     const double width = p.high[0] - p.low[0];
     const bool sparse = p.jump[0] > 0.5 * width && p.path[0] > 4 * width;
-    return hs_plot_coordinate(view, view->dof[0], sparse ? HS_STYLE_DOTS : HS_STYLE_LINE, figure,
-                              err);
+    return hs_plot_coordinate(request, request->dof[0], sparse ? HS_STYLE_DOTS : HS_STYLE_LINE,
+                              figure, err);
 }
 
-bool hs_plot_orbit(const hs_view *view, hs_figure *figure, hamsim_error *err)
+bool hs_plot_orbit(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
 {
     size_t q, p;
-    if (!find_states(view, &q, &p, err))
+    if (!find_states(request, &q, &p, err))
         return false;
-    const size_t dof = view->reader->columns[q].width;
-    if (dof == 1 || view->dof_count == 1)
-        return draw_coordinate(view, q, figure, err);
+    const size_t dof = request->reader->columns[q].width;
+    if (dof == 1 || request->dof_count == 1)
+        return draw_coordinate(request, q, figure, err);
     projection axes = {{q, q}, {0, 1}, 1, true};
-    if (view->dof_count == 2)
-        memcpy(axes.components, view->dof, sizeof view->dof);
-    else if (!strcmp(view->reader->model, "nbody") && dof % BODY_DOF == 0)
+    if (request->dof_count == 2)
+        memcpy(axes.components, request->dof, sizeof request->dof);
+    else if (!strcmp(request->reader->model, "nbody") && dof % BODY_DOF == 0)
         axes.bodies = hs_range_from(0, MAX_BODIES, dof / BODY_DOF).count;
-    const bool spatial = view->dof_count == 0 && (dof == BODY_DOF || axes.bodies > 1);
-    return (!spatial || choose_plane(view, &axes, err)) && draw_methods(view, axes, figure, err);
+    const bool spatial = request->dof_count == 0 && (dof == BODY_DOF || axes.bodies > 1);
+    return (!spatial || choose_plane(request, &axes, err)) &&
+           draw_methods(request, axes, figure, err);
 }
 
-bool hs_plot_phase(const hs_view *view, hs_figure *figure, hamsim_error *err)
+bool hs_plot_phase(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
 {
     size_t q, p;
-    if (!find_states(view, &q, &p, err))
+    if (!find_states(request, &q, &p, err))
         return false;
-    const size_t momentum = view->dof[view->dof_count == 2];
-    return draw_methods(view, (projection){{q, p}, {view->dof[0], momentum}, 1, false}, figure,
-                        err);
+    const size_t momentum = request->dof[request->dof_count == 2];
+    return draw_methods(request, (projection){{q, p}, {request->dof[0], momentum}, 1, false},
+                        figure, err);
 }

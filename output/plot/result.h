@@ -7,7 +7,7 @@
 #include "support/limits.h"
 
 /* What to draw of a file that has at least one row and one member. */
-typedef struct hs_view {
+typedef struct hs_plot_request {
     const hs_reader *reader;
     size_t method_count;
     size_t methods[HS_MAX_METHODS];
@@ -15,21 +15,21 @@ typedef struct hs_view {
     size_t dof_count; /* 0 leaves the choice to the plot */
     size_t dof[2];
     bool linear; /* errors on linear axes, the energy's with its sign */
-} hs_view;
+} hs_plot_request;
 
 /* Each adds its panels to the figure, or refuses a file that lacks what it needs. */
-typedef bool hs_plotter(const hs_view *view, hs_figure *figure, hamsim_error *err);
+typedef bool hs_plotter(const hs_plot_request *request, hs_figure *figure, hamsim_error *err);
 
 hs_plotter hs_plot_energy, hs_plot_invariants, hs_plot_global_error; /* history.c */
 hs_plotter hs_plot_orbit, hs_plot_phase;                             /* portrait.c */
 
 /* One coordinate against time, which is the orbit of a single degree of freedom. */
-bool hs_plot_coordinate(const hs_view *view, size_t dof, hs_style style, hs_figure *figure,
-                        hamsim_error *err);
+bool hs_plot_coordinate(const hs_plot_request *request, size_t dof, hs_style style,
+                        hs_figure *figure, hamsim_error *err);
 
 /* Fills left_out[member of the view] with the status of those that failed, whose last values would
  * dwarf all else, and counts them. If all failed, none is left out. */
-bool hs_view_failures(const hs_view *view, size_t method, int *left_out, size_t *count,
+bool hs_plot_failures(const hs_plot_request *request, size_t method, int *left_out, size_t *count,
                       hamsim_error *err);
 
 #endif

@@ -49,8 +49,8 @@ static void emit_text(script *s, const char *before, const char *text)
 static void collect_legend(script *s)
 {
     for (int guides = 0; guides < 2; guides++) {
-        for (const hs_frame *frame = s->figure->frames; frame; frame = frame->next) {
-            for (const hs_layer *layer = frame->layers; layer; layer = layer->next) {
+        for (const hs_drawn_panel *drawn = s->figure->panels; drawn; drawn = drawn->next) {
+            for (const hs_layer *layer = drawn->layers; layer; layer = layer->next) {
                 bool wanted = layer->name && (layer->style == HS_STYLE_GUIDE) == guides;
                 for (size_t i = 0; wanted && i < s->entry_count; i++)
                     wanted = s->entries[i]->look != layer->look ||
@@ -126,18 +126,18 @@ static void emit_axis(script *s, char name, const hs_axis *axis, hs_extent range
          digits, characters ? 'g' : 'h');
 }
 
-static void emit_layers(script *s, const hs_frame *frame)
+static void emit_layers(script *s, const hs_drawn_panel *drawn)
 {
     const bool characters = s->canvas->columns > 0;
     size_t block = s->blocks;
-    for (const hs_layer *layer = frame->layers; layer; layer = layer->next) {
+    for (const hs_layer *layer = drawn->layers; layer; layer = layer->next) {
         emit(s, "$d%zu << END\n", s->blocks++);
         if (layer->points)
             hs_text_add(&s->text, layer->data.data, layer->data.length);
         emit(s, "END\n");
     }
     emit(s, "plot NaN notitle");
-    for (const hs_layer *layer = frame->layers; layer; layer = layer->next, block++) {
+    for (const hs_layer *layer = drawn->layers; layer; layer = layer->next, block++) {
         if (!layer->points || (characters && layer->style == HS_STYLE_BAND))
             continue;
         const char *columns = layer->style == HS_STYLE_BAND    ? "1:2:3"
@@ -153,13 +153,13 @@ static void emit_layers(script *s, const hs_frame *frame)
     emit(s, "\n");
 }
 
-static void emit_frame(script *s, const hs_frame *frame)
+static void emit_frame(script *s, const hs_drawn_panel *drawn)
 {
-    const hs_panel *panel = &frame->panel;
+    const hs_panel *panel = &drawn->panel;
     hs_extent x, y;
-    hs_frame_ranges(frame, &x, &y);
+    hs_drawn_panel_ranges(drawn, &x, &y);
     const bool characters = s->canvas->columns > 0;
-    emit_axis(s, 'x', &panel->x, x, characters || s->figure->frame_count > 1 ? 7 : 9);
+    emit_axis(s, 'x', &panel->x, x, characters || s->figure->panel_count > 1 ? 7 : 9);
     emit_axis(s, 'y', &panel->y, y, characters ? 7 : 9);
     if (characters) { /* which cannot be turned on their side */
         emit(s, "print '  '.");
@@ -172,7 +172,7 @@ static void emit_frame(script *s, const hs_frame *frame)
     }
     emit_text(s, "\nset xlabel", panel->x.label);
     emit(s, "\nset size %s\n", panel->same_scale ? "ratio -1" : "noratio");
-    emit_layers(s, frame);
+    emit_layers(s, drawn);
 }
 
 static void emit_characters(script *s)
@@ -181,8 +181,8 @@ static void emit_characters(script *s)
     emit(s, "set terminal dumb nofeed noenhanced size %d, %d aspect 2, 1 mono\n", canvas->columns,
          canvas->rows);
     emit(s, "set tics nomirror scale 0\nunset key\nset tmargin 0\nset print '-'\n");
-    for (const hs_frame *frame = s->figure->frames; frame; frame = frame->next) {
-        emit_frame(s, frame);
+    for (const hs_drawn_panel *drawn = s->figure->panels; drawn; drawn = drawn->next) {
+        emit_frame(s, drawn);
         emit(s, "print ''\n");
     }
     /* The legend is printed, because gnuplot's own takes its room from the plot. */
@@ -224,7 +224,7 @@ static void emit_legend(script *s, size_t rows, double top)
 
 static void emit_picture(script *s)
 {
-    const size_t count = s->figure->frame_count;
+    const size_t count = s->figure->panel_count;
     const size_t across = count == 1 ? 1 : count == 2 || count == 4 ? 2 : 3;
     const size_t down = (count + across - 1) / across;
     const double width = count == 1 ? 6.4 : 4.4 * across, each = count == 1 ? 4 : 3.5;
@@ -237,11 +237,11 @@ static void emit_picture(script *s)
     emit(s, "set multiplot\nunset key\nset border lw 0.8\nset tics scale 0.7, 0.35 front\n"
             "set grid back lt 1 lc rgb '#E6E6E6' lw 0.6 dt solid\nset rmargin 3.5\n");
     size_t index = 0;
-    for (const hs_frame *frame = s->figure->frames; frame; frame = frame->next, index++) {
+    for (const hs_drawn_panel *drawn = s->figure->panels; drawn; drawn = drawn->next, index++) {
         const size_t below = down - 1 - index / across;
         emit(s, "set origin %g, %g\nset size %g, %g\n", (double)(index % across) / across,
              (legend + each * below) / height, 1.0 / across, each / height);
-        emit_frame(s, frame);
+        emit_frame(s, drawn);
     }
     if (rows)
         emit_legend(s, rows, (legend - 0.08) / height);

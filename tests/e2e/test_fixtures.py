@@ -44,7 +44,7 @@ def test_the_checkpoint_resumes(hamsim):
 
 
 # Checkpoints of format 1 hold these keys for these configs. A release that recorded one more, or
-# one fewer, would refuse them all: see engine/run/physics.h.
+# one fewer, would refuse them all: see engine/run/facts_json.h.
 COMMON_FACTS = {
     "methods[0].name",
     "methods[0] (its coefficients, as from tableaux)",

@@ -1,6 +1,7 @@
 /* Decoding, syntax and --set: from bytes to a tree of settings. */
 #include "engine/config/config.h"
 #include "engine/config/decode.h"
+#include "engine/config/parse.h"
 #include "engine/config/value.h"
 #include "support/limits.h"
 #include "support/text.h"
@@ -191,7 +192,7 @@ static const hs_setting *parse_value(hs_config *config, const char *text)
     hs_config_clear(config);
     HS_AUTO_FREE char *line = hs_format(&err, "x = %s;", text);
     config->root =
-        hs_config_parse(config, hs_config_add_origin(config, "a", true, &err), line, &err);
+        hs_config_parse(config, hs_config_add_source(config, "a", true, &err), line, &err);
     assert_ok(config->root, err);
     return config->root->items[0];
 }
@@ -248,7 +249,7 @@ static void test_any_double_and_string_survive(void **state)
         assert_non_null(hs_setting_add(config.root, "y", HS_SCALAR, string, &err));
         HS_AUTO_FREE char *printed = hs_setting_print(config.root, &err);
         assert_true(hs_decode_is_utf8(printed));
-        hs_setting *again = hs_config_parse(&config, config.origins, printed, &err);
+        hs_setting *again = hs_config_parse(&config, config.sources, printed, &err);
         assert_ok(again, err);
         assert_string_equal(again->items[1]->text, string);
         hs_setting_remove(again);

@@ -77,7 +77,7 @@ static const hs_trace *make_trace(const recipe *r, sampling s, int number)
     return &trace;
 }
 
-static const hs_drift_context long_run = {.steps = 1e6};
+static const hs_verdict_context long_run = {.steps = 1e6};
 
 typedef struct outcome {
     double share[4]; /* of each verdict */
@@ -89,7 +89,7 @@ static outcome judge_many(recipe r, sampling s, int seeds)
     outcome o = {0};
     int counts[4] = {0};
     for (int seed = 1; seed <= seeds; seed++) {
-        const hs_drift drift = hs_drift_judge(make_trace(&r, s, seed), long_run);
+        const hs_verdict drift = hs_verdict_reach(make_trace(&r, s, seed), long_run);
         o.share[drift.kind] = (double)++counts[drift.kind] / seeds;
         o.exponent += drift.exponent / seeds;
         o.rate += drift.rate / seeds;
@@ -98,7 +98,7 @@ static outcome judge_many(recipe r, sampling s, int seeds)
 }
 
 /* With every sampling, at least `share` of the seeds get this verdict, and the others none. */
-static void expect(recipe r, int seeds, hs_drift_kind kind, double share, double exponent)
+static void expect(recipe r, int seeds, hs_verdict_kind kind, double share, double exponent)
 {
     for (size_t i = 0; i < sizeof samplings / sizeof *samplings; i++) {
         const outcome o = judge_many(r, samplings[i], seeds);
@@ -195,8 +195,8 @@ static void short_and_failed_runs_are_undetermined(void **state)
     const struct {
         const recipe *recipe;
         long samples;
-        hs_drift_context context;
-        hs_drift_kind kind;
+        hs_verdict_context context;
+        hs_verdict_kind kind;
     } cases[] = {
         {&line, 0, long_run, HS_DRIFT_UNDETERMINED},
         {&line, 7, long_run, HS_DRIFT_UNDETERMINED},
@@ -209,7 +209,7 @@ static void short_and_failed_runs_are_undetermined(void **state)
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         const hs_trace *trace = make_trace(cases[i].recipe, (sampling){cases[i].samples, 0}, 1);
-        const hs_drift drift = hs_drift_judge(trace, cases[i].context);
+        const hs_verdict drift = hs_verdict_reach(trace, cases[i].context);
         assert_int_equal(drift.kind, cases[i].kind);
         assert_int_equal(drift.doubt != NULL, drift.kind == HS_DRIFT_UNDETERMINED);
     }

@@ -1,5 +1,5 @@
-#include "engine/builtin.h"
-#include "engine/model.h"
+#include "engine/model/builtin_units.h"
+#include "engine/model/model.h"
 #include "models/check/spec.h"
 #include "tests/check.h"
 

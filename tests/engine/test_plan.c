@@ -1,4 +1,4 @@
-#include "engine/plan.h"
+#include "engine/plan/plan.h"
 #include "support/text.h"
 #include "tests/engine/input_files.h"
 

@@ -1,6 +1,7 @@
-#include "engine/schedule.h"
+#include "engine/plan/schedule.h"
 
-#include "engine/trajectory.h"
+#include "engine/simulation/trajectory.h"
+#include "integrators/catalogue/expression.h"
 #include "tests/check.h"
 
 static void rounding_does_not_add_a_step(void **state)
@@ -49,7 +50,7 @@ static void step_numbers_pass_32_bits(void **state)
     assert_true(at.steps == n && at.rest == 0.125);
 
     hamsim_error err;
-    hs_formula_place place;
+    hs_formula_culprit place;
     const hs_formula formula = {.hamiltonian = "p^2/2 - t*q",
                                 .dof = 1,
                                 .coordinates = (const char *[]){"q"},

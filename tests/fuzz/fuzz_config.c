@@ -3,6 +3,8 @@
 #include "engine/config/config.h"
 #include "engine/config/decode.h"
 #include "engine/config/keys.h"
+#include "engine/config/parse.h"
+#include "engine/config/set.h"
 #include "tests/fuzz/fuzz.h"
 
 static bool same_tree(const hs_setting *a, const hs_setting *b)
@@ -19,15 +21,15 @@ static void require_round_trip(hs_config *config)
     hamsim_error err = {0};
     HS_AUTO_FREE char *text = hs_setting_print(config->root, &err);
     require(text && hs_decode_is_utf8(text), "a config is written as UTF-8");
-    hs_setting *again = hs_config_parse(config, config->root->place.origin, text, &err);
+    hs_setting *again = hs_config_parse(config, config->root->location.source, text, &err);
     require(again && same_tree(config->root, again), "a written config reads back the same");
     hs_setting_remove(again);
 }
 
 static bool read_config(hs_config *config, char *text, hamsim_error *err)
 {
-    const hs_origin *origin = hs_config_add_origin(config, "/fuzz.cfg", true, err);
-    config->root = hs_config_parse(config, origin, strsep(&text, "~"), err);
+    const hs_config_source *source = hs_config_add_source(config, "/fuzz.cfg", true, err);
+    config->root = hs_config_parse(config, source, strsep(&text, "~"), err);
     bool ok = config->root && hs_keys_check(config->root, err);
     while (ok && text)
         ok = hs_config_set(config, strsep(&text, "~"), err);

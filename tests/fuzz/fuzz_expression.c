@@ -1,6 +1,7 @@
 /* Every input is tried as a constant, as a Hamiltonian and as a method. In a Hamiltonian, what
  * follows a "~" defines the name r. */
-#include "integrators/method.h"
+#include "integrators/catalogue/expression.h"
+#include "integrators/methods/method.h"
 #include "models/formula.h"
 #include "support/expr.h"
 #include "tests/fuzz/fuzz.h"
@@ -46,8 +47,8 @@ static void try_formula(char *text)
                                 .definition_count = text != NULL,
                                 .definitions = &r};
     hamsim_error err = {0};
-    hs_formula_place place = NULL;
-    HS_AUTO_FREE char *code = hs_formula_to_c(&formula, &place, &err);
+    hs_formula_culprit culprit = NULL;
+    HS_AUTO_FREE char *code = hs_formula_to_c(&formula, &culprit, &err);
     if (!code)
         require_refusal(&err);
 }

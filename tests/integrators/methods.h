@@ -2,8 +2,9 @@
 #ifndef HS_TESTS_INTEGRATORS_METHODS_H
 #define HS_TESTS_INTEGRATORS_METHODS_H
 
-#include "integrators/order.h"
-#include "integrators/structure.h"
+#include "integrators/analysis/order.h"
+#include "integrators/analysis/structure.h"
+#include "integrators/catalogue/expression.h"
 #include "tests/check.h"
 
 #include <stdio.h>

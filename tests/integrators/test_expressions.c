@@ -1,3 +1,5 @@
+#include "integrators/catalogue/catalogue.h"
+#include "integrators/catalogue/expression.h"
 #include "support/text.h"
 #include "tests/integrators/methods.h"
 

@@ -1,6 +1,9 @@
-#include "integrators/catalogue.h"
-#include "integrators/sequence.h"
-#include "integrators/trees.h"
+#include "integrators/analysis/order.h"
+#include "integrators/analysis/structure.h"
+#include "integrators/analysis/trees.h"
+#include "integrators/catalogue/catalogue.h"
+#include "integrators/catalogue/expression.h"
+#include "integrators/methods/sequence.h"
 #include "tests/integrators/methods.h"
 
 static void assert_counts(hs_colouring colouring, const int *expected, int orders)

@@ -1,6 +1,7 @@
 /* The paper's theorems on seeded random tableaux. */
-#include "integrators/rational.h"
-#include "integrators/tableau.h"
+#include "integrators/analysis/rational.h"
+#include "integrators/analysis/structure.h"
+#include "integrators/methods/tableau.h"
 #include "tests/integrators/methods.h"
 
 #ifdef __SANITIZE_ADDRESS__

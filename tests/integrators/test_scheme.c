@@ -2,6 +2,8 @@
  * exact in binary128, which is how that is checked. */
 #include "integrators/stepping/scheme.h"
 
+#include "integrators/analysis/structure.h"
+#include "integrators/catalogue/expression.h"
 #include "tests/check.h"
 
 static const char *const symplectic[] = {
@@ -38,7 +40,7 @@ static void first_order_form(void **state)
         hs_scheme *scheme = scheme_of(symplectic[m], (hs_structure){0}, &method);
         const hs_coefficients *x = &scheme->coefficients;
         for (int i = 0; i < x->stages; i++) {
-            assert_true(scheme->timed[i].value == -scheme->timed[x->pitch + i].value);
+            assert_true(scheme->scaled[i].value == -scheme->scaled[x->pitch + i].value);
             for (int j = 0; j < x->stages; j++) {
                 const double mu = x->matrix[HS_Q][j * x->pitch + i];
                 assert_true((hs_quad)mu + x->matrix[HS_P][i * x->pitch + j] == 1);

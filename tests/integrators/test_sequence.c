@@ -1,4 +1,4 @@
-#include "integrators/sequence.h"
+#include "integrators/methods/sequence.h"
 #include "tests/integrators/methods.h"
 
 static void assert_splitting(const char *name, int kicks, const double *fractions)

@@ -1,4 +1,4 @@
-#include "integrators/profile.h"
+#include "integrators/catalogue/profile.h"
 #include "tests/integrators/methods.h"
 
 static hs_stability stability_of(const char *name, const hs_named_tableau *tableau)

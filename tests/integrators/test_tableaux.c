@@ -1,7 +1,8 @@
 /* Coefficients against independent values, and the paper's claims against the facts. */
-#include "integrators/catalogue.h"
-#include "integrators/simplifying.h"
-#include "integrators/tableau.h"
+#include "integrators/analysis/simplifying.h"
+#include "integrators/analysis/structure.h"
+#include "integrators/catalogue/catalogue.h"
+#include "integrators/methods/tableau.h"
 #include "tests/integrators/methods.h"
 
 #include <jansson.h>

@@ -15,8 +15,8 @@ static hs_formula formula_of(const char *hamiltonian)
 static char *code_of(hs_formula formula)
 {
     hamsim_error err;
-    hs_formula_place place;
-    char *code = hs_formula_to_c(&formula, &place, &err);
+    hs_formula_culprit culprit;
+    char *code = hs_formula_to_c(&formula, &culprit, &err);
     assert_ok(code, err);
     return code;
 }
@@ -24,11 +24,11 @@ static char *code_of(hs_formula formula)
 static void assert_refused(hs_formula formula, const char *culprit, const char *part)
 {
     hamsim_error err;
-    hs_formula_place place;
-    assert_null(hs_formula_to_c(&formula, &place, &err));
+    hs_formula_culprit found;
+    assert_null(hs_formula_to_c(&formula, &found, &err));
     assert_contains(err.message, part);
     assert_int_equal(err.status, HAMSIM_ERROR_INPUT);
-    assert_ptr_equal(place, culprit);
+    assert_ptr_equal(found, culprit);
 }
 
 static void finds_the_structure(void **state)

@@ -1,5 +1,5 @@
 /* The reciprocal square roots of hamsim/real.h, seen through Kepler's H = -1/r and H_q = q/r^3. */
-#include "engine/model.h"
+#include "engine/model/model.h"
 #include "support/quad.h"
 
 #include "tests/check.h"

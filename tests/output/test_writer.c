@@ -14,19 +14,19 @@ static const hs_column columns[] = {
 };
 static const char *const methods[] = {"rk4", "verlet"};
 
-static hs_form form_of(size_t rows, size_t members)
+static hs_schema schema_of(size_t rows, size_t members)
 {
-    return (hs_form){.isa = "baseline",
-                     .model = "m",
-                     .config = "",
-                     .physics = "{}",
-                     .total_members = members,
-                     .capacity = rows,
-                     .methods = HS_COUNT(methods),
-                     .method_names = methods,
-                     .column_count = HS_COUNT(columns),
-                     .first_invariant = 4,
-                     .columns = columns};
+    return (hs_schema){.isa = "baseline",
+                       .model = "m",
+                       .config = "",
+                       .facts = "{}",
+                       .total_members = members,
+                       .capacity = rows,
+                       .methods = HS_COUNT(methods),
+                       .method_names = methods,
+                       .column_count = HS_COUNT(columns),
+                       .first_invariant = 4,
+                       .columns = columns};
 }
 
 static hs_path scratch(const char *name)
@@ -67,33 +67,33 @@ static void the_size_is_bounded_and_all_reserved(void **state)
         many_methods[m] = "symmetrize(pair(rk5(c2=0.25, alpha=0.5)))";
     const hs_path path = scratch("size.h5");
     for (size_t odd = 0; odd < 8; odd++) {
-        hs_form form = form_of(3, 2);
+        hs_schema schema = schema_of(3, 2);
         memset(config, odd & 1 ? 'x' : 0, sizeof config - 1);
-        form.config = config;
-        form.swept_names = names;
-        form.swept_count = odd & 2 ? HS_COUNT(names) : 0;
-        form.method_names = many_methods;
-        form.methods = odd & 4 ? HS_MAX_METHODS : 1;
+        schema.config = config;
+        schema.swept_names = names;
+        schema.swept_count = odd & 2 ? HS_COUNT(names) : 0;
+        schema.method_names = many_methods;
+        schema.methods = odd & 4 ? HS_MAX_METHODS : 1;
         hamsim_error err;
-        HS_AUTO_WRITER hs_writer *writer = hs_writer_create(path.text, "size", &form, &err);
+        HS_AUTO_WRITER hs_writer *writer = hs_writer_create(path.text, "size", &schema, &err);
         assert_ok(writer, err);
         struct stat about;
         assert_int_equal(stat(path.text, &about) | remove(path.text), 0);
-        assert_in_range(about.st_size, 1, (size_t)hs_form_bytes(&form));
+        assert_in_range(about.st_size, 1, (size_t)hs_schema_bytes(&schema));
         assert_true(about.st_blocks * 512 >= about.st_size);
     }
 }
 
 /* Value number i of a column is i, so a copy can be checked against its place alone. */
-static void write_counting(const char *path, const hs_form *form, double *values, size_t count)
+static void write_counting(const char *path, const hs_schema *schema, double *values, size_t count)
 {
-    hs_block block = {.rows = form->capacity, .time = values};
+    hs_block block = {.rows = schema->capacity, .time = values};
     for (size_t i = 0; i < count; i++)
         values[i] = (double)i;
-    for (size_t c = 0; c < form->column_count; c++)
+    for (size_t c = 0; c < schema->column_count; c++)
         block.data[c] = values;
     hamsim_error err;
-    HS_AUTO_WRITER hs_writer *writer = hs_writer_create(path, path, form, &err);
+    HS_AUTO_WRITER hs_writer *writer = hs_writer_create(path, path, schema, &err);
     assert_ok(writer && hs_writer_block(writer, 0, &block, &err) &&
                   hs_writer_commit(writer, block.rows, true, &err),
               err);
@@ -105,12 +105,12 @@ static void a_copy_of_many_tiles_puts_members_in_their_place(void **state)
     enum { ROWS = 2, MEMBERS = 90000, FROM = 7, TO = 3, COPIED = MEMBERS - FROM };
     static double values[ROWS * 2 * MEMBERS * 3];
     const hs_path source = scratch("from.h5"), target = scratch("to.h5");
-    const hs_form form = form_of(ROWS, MEMBERS);
-    write_counting(source.text, &form, values, HS_COUNT(values));
+    const hs_schema schema = schema_of(ROWS, MEMBERS);
+    write_counting(source.text, &schema, values, HS_COUNT(values));
 
     hamsim_error err;
     HS_AUTO_READER hs_reader *from = hs_reader_open(source.text, &err);
-    hs_writer *to = hs_writer_create(target.text, "to", &form, &err);
+    hs_writer *to = hs_writer_create(target.text, "to", &schema, &err);
     const hs_copy copy = {from, to, ROWS, {FROM, COPIED}, TO, NULL};
     assert_ok(from && to && hs_copy_result(&copy, &err) && hs_writer_commit(to, ROWS, true, &err),
               err);

@@ -1,5 +1,5 @@
 #include "engine/analysis/converge.h"
-#include "engine/cost.h"
+#include "engine/simulation/equal_cost.h"
 #include "output/plot/figure.h"
 #include "tools/cli/command.h"
 

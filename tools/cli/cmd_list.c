@@ -1,6 +1,6 @@
 #include "engine/config/keys.h"
-#include "engine/model.h"
-#include "integrators/catalogue.h"
+#include "engine/model/model.h"
+#include "integrators/catalogue/catalogue.h"
 #include "support/text.h"
 #include "tools/cli/command.h"
 #include "tools/cli/examples.h"

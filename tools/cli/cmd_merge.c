@@ -1,5 +1,5 @@
 /* hamsim merge: joins the shards of an ensemble. */
-#include "engine/merge.h"
+#include "engine/run/merge.h"
 #include "tools/cli/command.h"
 #include "tools/cli/progress.h"
 #include "tools/cli/report.h"

@@ -1,5 +1,6 @@
 #include "engine/analysis/stability_plot.h"
-#include "engine/plan.h"
+#include "engine/plan/plan.h"
+#include "integrators/catalogue/expression.h"
 #include "output/plot/figure.h"
 #include "tools/cli/command.h"
 #include "tools/cli/method_report.h"

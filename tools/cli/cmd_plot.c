@@ -58,9 +58,9 @@ static bool refuse_method(const hs_reader *reader, const char *word, hamsim_erro
                               reader->path, word, names);
 }
 
-static bool choose_methods(const arguments *args, hs_view *view, hamsim_error *err)
+static bool choose_methods(const arguments *args, hs_plot_request *request, hamsim_error *err)
 {
-    const hs_reader *reader = view->reader;
+    const hs_reader *reader = request->reader;
     bool chosen[HS_MAX_METHODS] = {false};
     for (size_t i = 0; i < args->options[METHOD].count; i++) {
         const char *word = args->options[METHOD].values[i];
@@ -74,14 +74,14 @@ static bool choose_methods(const arguments *args, hs_view *view, hamsim_error *e
     }
     for (size_t m = 0; m < reader->methods; m++)
         if (chosen[m] || args->options[METHOD].count == 0)
-            view->methods[view->method_count++] = m;
+            request->methods[request->method_count++] = m;
     return true;
 }
 
 /* A member goes by its number in the whole ensemble, also in a shard. */
-static bool choose_members(const arguments *args, hs_view *view, hamsim_error *err)
+static bool choose_members(const arguments *args, hs_plot_request *request, hamsim_error *err)
 {
-    const hs_reader *reader = view->reader;
+    const hs_reader *reader = request->reader;
     int64_t first;
     long member = -1;
     if (!hs_reader_integers(reader, "member", (hs_range){0, 1}, &first, err))
@@ -89,16 +89,16 @@ static bool choose_members(const arguments *args, hs_view *view, hamsim_error *e
     first = first < 0 || first > HS_MAX_MEMBERS ? 0 : first;
     if (!option_integer(args, MEMBER, "member", first, first + reader->members - 1, &member, err))
         return false;
-    view->members = member < 0 ? (hs_range){0, reader->members} : (hs_range){member - first, 1};
+    request->members = member < 0 ? (hs_range){0, reader->members} : (hs_range){member - first, 1};
     return true;
 }
 
-static bool choose_dof(const char *text, hs_view *view, hamsim_error *err)
+static bool choose_dof(const char *text, hs_plot_request *request, hamsim_error *err)
 {
     for (const char *next = text; next;) {
         char *end;
-        view->dof[view->dof_count++] = strtoul(next, &end, 10);
-        if (!isdigit((unsigned char)*next) || (*end && (*end != ',' || view->dof_count == 2)))
+        request->dof[request->dof_count++] = strtoul(next, &end, 10);
+        if (!isdigit((unsigned char)*next) || (*end && (*end != ',' || request->dof_count == 2)))
             return hs_refuse(err, "--dof takes a number or two, such as 0 or 0,2, not \"%s\"",
                              text);
         next = *end ? end + 1 : NULL;
@@ -125,12 +125,12 @@ static bool plot(const arguments *args, hamsim_error *err)
     if (!find_kind(args, &kind, err) || (output && !hs_figure_check_path(output, err)))
         return false;
     HS_AUTO_READER hs_reader *reader = hs_reader_open(args->operands[0], err);
-    hs_view view = {.reader = reader, .linear = option_value(args, LINEAR) != NULL};
-    if (!reader || !check_reader(reader, output, err) || !choose_methods(args, &view, err) ||
-        !choose_members(args, &view, err) || !choose_dof(option_value(args, DOF), &view, err))
+    hs_plot_request request = {.reader = reader, .linear = option_value(args, LINEAR) != NULL};
+    if (!reader || !check_reader(reader, output, err) || !choose_methods(args, &request, err) ||
+        !choose_members(args, &request, err) || !choose_dof(option_value(args, DOF), &request, err))
         return false;
     HS_AUTO_FIGURE hs_figure *figure = hs_figure_new(err);
-    return figure && kind->draw(&view, figure, err) &&
+    return figure && kind->draw(&request, figure, err) &&
            (output ? hs_figure_save(figure, output, err) : hs_figure_print(figure, stdout, err));
 }
 

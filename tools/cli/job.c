@@ -2,7 +2,7 @@
  * once and leaves nobody waiting. A run without MPI is a job of one rank. */
 #include "tools/cli/job.h"
 
-#include "engine/merge.h"
+#include "engine/run/merge.h"
 #include "tools/cli/command.h"
 #include "tools/cli/dry_run.h"
 #include "tools/cli/progress.h"

@@ -2,7 +2,7 @@
 #ifndef HS_CLI_JOB_H
 #define HS_CLI_JOB_H
 
-#include "engine/run.h"
+#include "engine/run/run.h"
 
 typedef struct job_request {
     hs_run_options run; /* but for its stop flag and callbacks */

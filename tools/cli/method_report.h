@@ -2,7 +2,7 @@
 #ifndef HS_CLI_METHOD_REPORT_H
 #define HS_CLI_METHOD_REPORT_H
 
-#include "integrators/profile.h"
+#include "integrators/catalogue/profile.h"
 
 #include <jansson.h>
 

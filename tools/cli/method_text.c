@@ -1,5 +1,5 @@
-#include "integrators/sequence.h"
-#include "integrators/tableau.h"
+#include "integrators/methods/sequence.h"
+#include "integrators/methods/tableau.h"
 #include "tools/cli/method_report.h"
 
 #include <math.h>

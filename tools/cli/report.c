@@ -58,7 +58,7 @@ static double iterations_per_step(const hs_summary *summary, const hs_method_sum
 static void verdict_line(const hs_summary *summary, const hs_method_summary *method, line *out)
 {
     add_number(out, "max energy error", 'e', 3, method->max_energy_error);
-    add_text(out, "drift", hs_drift_name(method->drift.kind));
+    add_text(out, "drift", hs_verdict_name(method->drift.kind));
     add_number(out, "exponent", 'f', 2, method->drift.exponent);
     add_number(out, "per unit time", 'e', 1, method->drift.rate);
     if (hs_summary_failures(summary))
@@ -243,7 +243,7 @@ static json_t *method_json(const hs_summary *summary, const hs_method_summary *m
         {"seconds", json_number_or_null(method->seconds)},
         {"failed", json_integer(method->failures)},
         {"max_energy_error", json_number_or_null(method->max_energy_error)},
-        {"drift", json_string(hs_drift_name(method->drift.kind))},
+        {"drift", json_string(hs_verdict_name(method->drift.kind))},
         {"drift_exponent", json_number_or_null(method->drift.exponent)},
         {"drift_rate", json_number_or_null(method->drift.rate)},
         {"max_global_error", json_number_or_null(method->max_global_error)},

@@ -1,4 +1,4 @@
-# Generates a unit (integrators/unit.h) for each built-in model, instruction set and layout, and
+# Generates a unit (integrators/kernels/unit.h) for each built-in model, instruction set and layout, and
 # the table of them. Sets HS_UNIT_SOURCES.
 
 # No contraction, so that the source alone decides every rounding.
@@ -59,7 +59,7 @@ configure_file(tools/cmake/builtin_units.c.in generated/builtin_units.c @ONLY)
 list(APPEND HS_UNIT_SOURCES "${PROJECT_BINARY_DIR}/generated/builtin_units.c")
 
 file(GLOB kernel_headers CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
-     integrators/kernels/*.h integrators/unit.h integrators/kernel.h integrators/record.h
+     integrators/kernels/*.h integrators/kernels/*/*.h
      models/spec.h support/limits.h include/hamsim/model.h include/hamsim/real.h)
 hamsim_embed(hs_kernel_sources embedded_headers ${kernel_headers})
 list(APPEND HS_UNIT_SOURCES "${embedded_headers}")

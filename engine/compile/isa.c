@@ -1,0 +1,46 @@
+#include "engine/compile/isa.h"
+
+#include "build_config.h"
+
+#include <string.h>
+
+static const struct {
+    const char *name, *flags;
+} sets[HS_ISA_COUNT] = {
+    {"baseline", HS_KERNEL_FLAGS},
+    {"avx2", HS_KERNEL_FLAGS " " HS_AVX2_FLAGS},
+    {"avx512", HS_KERNEL_FLAGS " " HS_AVX512_FLAGS},
+};
+
+const char *hs_isa_name(hs_isa isa)
+{
+    return sets[isa].name;
+}
+
+const char *hs_isa_flags(hs_isa isa)
+{
+    return sets[isa].flags;
+}
+
+bool hs_isa_supported(hs_isa isa)
+{
+    const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    const bool avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+                        __builtin_cpu_supports("avx512vl");
+    return isa == HS_ISA_BASELINE || (avx2 && (isa == HS_ISA_AVX2 || avx512));
+}
+
+bool hs_isa_choose(hs_isa *isa, hamsim_error *err)
+{
+    const char *forced = getenv("HAMSIM_ISA");
+    const bool free_choice = !forced || !*forced;
+    for (int i = HS_ISA_COUNT - 1; i >= 0; i--) {
+        if (free_choice ? !hs_isa_supported(i) : strcasecmp(forced, sets[i].name) != 0)
+            continue;
+        if (!hs_isa_supported(i))
+            return hs_refuse(err, "HAMSIM_ISA is %s, which this CPU does not have", sets[i].name);
+        *isa = i;
+        return true;
+    }
+    return hs_refuse(err, "HAMSIM_ISA is \"%s\"; it must be baseline, avx2 or avx512", forced);
+}

@@ -1,0 +1,40 @@
+/* What all kinds of model share. */
+#include "engine/model/private.h"
+
+#include "support/limits.h"
+
+hs_model *hs_model_new(hs_isa isa, hamsim_error *err)
+{
+    hs_model_private *self = hs_alloc(1, sizeof *self, err);
+    if (!self)
+        return NULL;
+    self->model = (hs_model){.spec = &self->spec, .isa = isa, .private_ = self};
+    return &self->model;
+}
+
+void hs_model_free(hs_model *model)
+{
+    if (!model)
+        return;
+    hs_program_free(model->private_->program);
+    hs_plugin_free(model->private_->plugin);
+    free(model->private_->path);
+    free(model->private_);
+}
+
+bool hs_model_check_dof(const hs_model *model, int n, hamsim_error *err)
+{
+    const hamsim_model_spec *spec = model->spec;
+    const int least = spec->min_dof ? spec->min_dof : 1;
+    const int most = spec->max_dof ? spec->max_dof : HS_MAX_DOF;
+    if (n < least || n > most) {
+        const int bound = n < least ? least : most;
+        const char *relation = n < least ? "at least " : "at most ";
+        return hs_refuse(err, "the model %s has %s%d degree%s of freedom, not %d", spec->name,
+                         least == most ? "" : relation, bound, bound == 1 ? "" : "s", n);
+    }
+    if (spec->dof_multiple && n % spec->dof_multiple)
+        return hs_refuse(err, "the model %s needs %d coordinates for each body, but there are %d",
+                         spec->name, spec->dof_multiple, n);
+    return true;
+}

@@ -1,0 +1,43 @@
+/* A model ready to run: built in, or made from a formula, a C file or a shared library. */
+#ifndef HS_ENGINE_MODEL_MODEL_H
+#define HS_ENGINE_MODEL_MODEL_H
+
+#include "engine/compile/program.h"
+#include "models/formula.h"
+#include "models/spec.h"
+
+typedef struct hs_model {
+    const hamsim_model_spec *spec; /* its vector functions are for kernels alone to call */
+    const void *host;              /* for hamsim_point.host */
+    hs_isa isa;
+    bool is_builtin;
+    char identity[64]; /* the name, or a hash of the formula, source or library */
+    struct hs_model_private *private_;
+} hs_model;
+
+/* The names of the built-in models, in order; NULL past the last. */
+const char *hs_model_builtin_name(size_t index);
+
+hs_model *hs_model_builtin(const char *name, hs_isa isa, hamsim_error *err);
+hs_model *hs_model_from_formula(const hs_formula *formula, hs_isa isa, hs_formula_culprit *culprit,
+                                hamsim_error *err);
+hs_model *hs_model_from_source(const char *path, hs_isa isa, hamsim_error *err);
+hs_model *hs_model_from_library(const char *path, hs_isa isa, hamsim_error *err);
+void hs_model_free(hs_model *model);
+
+/* Refuses a number of degrees of freedom that the model does not take. */
+bool hs_model_check_dof(const hs_model *model, int n, hamsim_error *err);
+
+/* Compares the derivatives and claims of a user's C or library model with differences of H, at and
+ * around this point, and names what is wrong. Other models pass at once. */
+bool hs_model_verify(hs_model *model, int n, const double *k, double t, const double *q,
+                     const double *p, hamsim_error *err);
+
+/* Finds the kernels for n degrees of freedom, compiling them or taking them from the cache. */
+bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_t count,
+                      hamsim_error *err);
+
+/* The HS_SINGLE unit whose `evaluate` serves n degrees of freedom. */
+const hs_unit *hs_model_evaluator(const hs_model *model, int n);
+
+#endif

@@ -1,0 +1,68 @@
+#include "engine/plan/plan.h"
+
+#include "engine/config/config.h"
+#include "engine/plan/reader.h"
+
+static bool (*const steps[])(hs_plan_reader *) = {
+    hs_read_model,   hs_read_initial, hs_read_parameters, hs_read_ensemble,
+    hs_read_methods, hs_read_time,    hs_read_output,     hs_check_members,
+};
+
+static bool fill(hs_plan *plan, hs_setting *root, hs_isa isa, hamsim_error *err)
+{
+    hs_plan_reader reader = {.plan = plan, .root = root, .isa = isa, .err = err};
+    plan->ensemble = hs_alloc(1, sizeof *plan->ensemble, err);
+    if (!plan->ensemble)
+        return false;
+    for (size_t i = 0; i < HS_COUNT(steps); i++)
+        if (!steps[i](&reader))
+            return false;
+    plan->config_text = hs_setting_print(root, err);
+    return plan->config_text != NULL;
+}
+
+hs_plan *hs_plan_read(const char *path, const char *const *settings, size_t setting_count,
+                      hs_isa isa, hamsim_error *err)
+{
+    locale_t previous = hs_locale_enter();
+    hs_config config = {0};
+    hs_plan *plan = hs_alloc(1, sizeof *plan, err);
+    const bool ok = plan && hs_config_read(&config, path, settings, setting_count, err) &&
+                    fill(plan, config.root, isa, err);
+    hs_config_clear(&config);
+    hs_locale_leave(previous);
+    if (ok)
+        return plan;
+    hs_plan_free(plan);
+    return NULL;
+}
+
+static void free_strings(char **strings, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        free(strings[i]);
+    free(strings);
+}
+
+void hs_plan_free(hs_plan *plan)
+{
+    if (!plan)
+        return;
+    for (size_t i = 0; i < plan->method_count; i++) {
+        free(plan->methods[i].name);
+        free(plan->methods[i].method);
+    }
+    for (size_t i = 0; i < plan->fact_count; i++) {
+        free(plan->facts[i].key);
+        free(plan->facts[i].value);
+    }
+    free_strings(plan->swept_names, plan->swept_count);
+    free_strings(plan->warnings, plan->warning_count);
+    hs_ensemble_free(plan->ensemble);
+    hs_model_free(plan->model);
+    free(plan->methods);
+    free(plan->facts);
+    free(plan->output_file);
+    free(plan->config_text);
+    free(plan);
+}

@@ -1,0 +1,66 @@
+/* A config, read and checked: everything a run needs, and nothing left to refuse. */
+#ifndef HS_ENGINE_PLAN_PLAN_H
+#define HS_ENGINE_PLAN_PLAN_H
+
+#include "engine/model/model.h"
+#include "engine/plan/schedule.h"
+#include "integrators/analysis/order.h"
+#include "integrators/methods/method.h"
+
+typedef struct hs_plan_method {
+    char *name; /* as the user wrote it */
+    hs_method *method;
+    hs_method_traits traits; /* on this model */
+    double step;             /* negative in a backward run */
+    bool own_step;           /* given with the method, so time.equal_cost leaves it alone */
+} hs_plan_method;
+
+/* One thing that decides the trajectories or the datasets: a config key, and its value as canonical
+ * text (a hash, if long). Two runs that agree in all of them continue each other. */
+typedef struct hs_plan_fact {
+    char *key, *value;
+} hs_plan_fact;
+
+typedef struct hs_plan {
+    hs_model *model;
+    int dof;
+    int parameter_values; /* the length of a member's k */
+
+    size_t members;
+    size_t swept_count;
+    char **swept_names; /* dataset names, such as "eccentricity" and "q0" */
+    struct hs_ensemble *ensemble;
+
+    size_t method_count;
+    hs_plan_method *methods;
+    bool equal_cost; /* hs_cost_equalize has yet to scale the steps */
+
+    hs_schedule schedule;
+    int64_t energy_every; /* 0: at samples only */
+
+    char *output_file;
+    bool states;       /* write q and p */
+    bool global_error; /* the model has an exact solution, and the config does not turn it off */
+    int compression;
+    double checkpoint_every;
+
+    char *config_text; /* the full effective config: running it gives this plan again */
+    size_t fact_count;
+    hs_plan_fact *facts;
+    size_t warning_count;
+    char **warnings;
+} hs_plan;
+
+/* Reads a config and applies "KEY=VALUE" settings to it. Writes no file but the kernel cache. */
+hs_plan *hs_plan_read(const char *path, const char *const *settings, size_t setting_count,
+                      hs_isa isa, hamsim_error *err);
+void hs_plan_free(hs_plan *plan);
+
+/* A member's parameters and initial state. Computed from its index alone, on any thread. */
+void hs_plan_member(const hs_plan *plan, size_t member, double *k, double *q, double *p);
+double hs_plan_swept_value(const hs_plan *plan, size_t swept, size_t member);
+
+/* A method expression that may name the `tableaux` of a config, which needs no other key. */
+hs_method *hs_config_method(const char *path, const char *expression, hamsim_error *err);
+
+#endif

@@ -1,0 +1,73 @@
+#include "engine/plan/schedule.h"
+
+#include <float.h>
+#include <math.h>
+
+/* How far rounding may have moved a time: the step, the end and a sample's time are each rounded
+ * once, and a user's "end = 0.3; step = 0.1" means three whole steps. */
+static double slack(double start, double time)
+{
+    return 2 * DBL_EPSILON * (fabs(start) + fabs(time));
+}
+
+hs_position hs_position_of(double start, double step, double time)
+{
+    const long double elapsed = (long double)time - start;
+    const double quotient = (double)elapsed / step;
+    hs_position at = {.steps = (int64_t)(quotient + 0.5)};
+    at.rest = (double)(elapsed - (long double)at.steps * step);
+    if (fabs(at.rest) <= slack(start, time)) {
+        at.rest = 0;
+    } else if ((at.rest < 0) != (step < 0)) {
+        at.steps--;
+        at.rest = (double)(elapsed - (long double)at.steps * step);
+    }
+    return at;
+}
+
+int64_t hs_schedule_steps(const hs_schedule *schedule, double step)
+{
+    const hs_position end = hs_position_of(schedule->start, step, schedule->end);
+    return end.steps + (end.rest != 0);
+}
+
+double hs_schedule_count(double start, double end, double interval)
+{
+    const double estimate = fabs(end - start) / interval;
+    if (!(estimate < 0x1p62))
+        return estimate;
+    const hs_schedule span = {.start = start, .end = end};
+    return fmax(1, (double)hs_schedule_steps(&span, copysign(interval, end - start)));
+}
+
+double hs_schedule_time(const hs_schedule *schedule, int64_t sample)
+{
+    if (sample <= 0)
+        return schedule->start;
+    if (sample >= schedule->samples)
+        return schedule->end;
+    const long double span = (long double)schedule->end - schedule->start;
+    const int direction = span < 0 ? -1 : 1;
+    if (schedule->interval > 0)
+        return (double)(schedule->start + (long double)sample * schedule->interval * direction);
+    if (schedule->log_first > 0) {
+        const double fraction = (double)(sample - 1) / (double)(schedule->samples - 1);
+        const double ratio = fabs((double)span) / schedule->log_first;
+        return schedule->start + direction * schedule->log_first * pow(ratio, fraction);
+    }
+    return (double)(schedule->start + span * (long double)sample / (long double)schedule->samples);
+}
+
+int64_t hs_schedule_after(const hs_schedule *schedule, double time)
+{
+    const int direction = schedule->end < schedule->start ? -1 : 1;
+    int64_t low = 0, high = schedule->samples + 1;
+    while (low < high) {
+        const int64_t middle = low + (high - low) / 2;
+        if (direction * (hs_schedule_time(schedule, middle) - time) > slack(schedule->start, time))
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low;
+}

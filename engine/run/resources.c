@@ -1,0 +1,112 @@
+/* Whether a run fits in memory, on the disk and under the file-size limit. */
+#include "engine/run/state.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/sysinfo.h>
+
+/* The first line of a file that starts with `prefix`, without it and the newline; or "". */
+static hs_path line_of(const char *path, const char *prefix)
+{
+    FILE *file = fopen(path, "re");
+    char line[PATH_MAX];
+    bool found = false;
+    while (file && !found && fgets(line, sizeof line, file))
+        found = !strncmp(line, prefix, strlen(prefix));
+    if (file)
+        fclose(file);
+    if (!found)
+        return hs_path_with("", "");
+    line[strcspn(line, "\n")] = '\0';
+    return hs_path_with(line + strlen(prefix), "");
+}
+
+/* Batch systems and containers limit memory through control groups, and kill who goes beyond. */
+static double group_memory(void)
+{
+    static const char root[] = "/sys/fs/cgroup";
+    double least = INFINITY;
+    for (hs_path group = hs_path_with(root, line_of("/proc/self/cgroup", "0::").text);
+         strlen(group.text) >= strlen(root); group = hs_path_folder(group.text)) {
+        const hs_path limit = line_of(hs_path_with(group.text, "/memory.max").text, "");
+        const double bytes = (double)strtoull(limit.text, NULL, 10); /* 0 for "max" */
+        if (bytes > 0)
+            least = fmin(least, bytes);
+    }
+    return least;
+}
+
+bool hs_run_check_memory(const hs_run *run, hamsim_error *err)
+{
+    const double needed = hs_simulation_bytes(run->plan, run->members.count);
+    struct sysinfo machine;
+    if (needed < 100e6 || sysinfo(&machine) != 0)
+        return true;
+    const double total = ((double)machine.totalram + (double)machine.totalswap) * machine.mem_unit;
+    const double available = fmin(total, group_memory());
+    return needed <= available ||
+           hs_fail(err, HAMSIM_ERROR_SYSTEM,
+                   "not enough memory: the run needs about %s, and there is %s; divide its "
+                   "members with --shard, or run fewer methods at once",
+                   hs_size_text(needed).text, hs_size_text(available).text);
+}
+
+static double checkpoint_bytes(const hs_run *run)
+{
+    double bytes = 4096 + (double)strlen(run->facts);
+    for (size_t m = 0; m < run->schema.methods; m++)
+        bytes += 8 * (double)hs_simulation_mark(run->simulation, m).record_length *
+                 (double)run->members.count;
+    return bytes;
+}
+
+/* Under a limit, the file gets as many rows as fit; a later --resume makes it longer. */
+static bool apply_size_limit(hs_run *run, hamsim_error *err)
+{
+    const double limit = hs_file_size_limit(), bytes = hs_schema_bytes(&run->schema);
+    const double excess = fmax(0, ceil((bytes - limit) / hs_schema_row_bytes(&run->schema)));
+    if (excess > 0 && excess >= (double)(run->schema.capacity - run->rows))
+        return hs_fail(err, HAMSIM_ERROR_SYSTEM,
+                       "%s needs %s, but the file-size limit (ulimit -f) is %s", run->path.text,
+                       hs_size_text(bytes).text, hs_size_text(limit).text);
+    if (excess > 0)
+        hs_note(run->options.notes, HS_WARNING,
+                "%s needs %s, but the file-size limit (ulimit -f) is %s; running as far as fits",
+                run->path.text, hs_size_text(bytes).text, hs_size_text(limit).text);
+    run->schema.capacity -= (size_t)excess;
+    run->last_sample -= (int64_t)excess;
+    return true;
+}
+
+static bool check_disk(hs_run *run, hamsim_error *err)
+{
+    const char *path = run->path.text;
+    /* A checkpoint is written while the last two are still there. */
+    const double bytes = hs_schema_bytes(&run->schema) + 3 * checkpoint_bytes(run);
+    if (run->in_place || hs_result_check_disk_space(path, bytes, err))
+        return true;
+    struct stat earlier;
+    run->vacate_first = run->options.force && run->resume.start == HS_START_AFRESH &&
+                        stat(path, &earlier) == 0 &&
+                        bytes <= hs_file_free_bytes(path) + 512 * (double)earlier.st_blocks;
+    return run->vacate_first;
+}
+
+bool hs_run_size_file(hs_run *run, hamsim_error *err)
+{
+    const hs_resume_point *resume = &run->resume;
+    run->last_sample = run->plan->schedule.samples;
+    run->schema.capacity =
+        run->rows + (size_t)(run->last_sample + 1 - hs_simulation_next_sample(run->simulation));
+    if (!apply_size_limit(run, err))
+        return false;
+    const hs_schema *earlier = &resume->result.schema;
+    const bool same_length = resume->start == HS_START_CHECKPOINT && !resume->is_whole &&
+                             earlier->capacity == run->schema.capacity;
+    run->in_place =
+        same_length && !earlier->compression && !strcmp(earlier->config, run->schema.config);
+    run->totals_final = same_length && run->rows == run->schema.capacity;
+    return check_disk(run, err);
+}

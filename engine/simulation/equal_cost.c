@@ -1,0 +1,89 @@
+#include "engine/simulation/equal_cost.h"
+
+#include "engine/simulation/trajectory.h"
+
+#include <math.h>
+
+enum { TRIALS = 8, TRIAL_STEPS = 2048, FEWEST_TRIAL_STEPS = 16, TRIAL_DOF_STEPS = 1 << 17 };
+
+/* A method whose cost stays further off than this factor is warned of. */
+static const double CLOSE_ENOUGH = 1.2;
+
+/* Evaluations per unit time at this step, on member 0, whose k, q and p are `y`. NaN if it fails.
+ */
+static double rate_at(const hs_plan *plan, hs_trajectory *trajectory, const double *y, double step)
+{
+    const hs_scheme *scheme = trajectory->stepper.scheme;
+    if (scheme->shape != HS_IMPLICIT)
+        return scheme->fixed_evaluations / fabs(step);
+    const double *q = y + plan->parameter_values, *record = trajectory->record;
+    const double steps =
+        fmax(FEWEST_TRIAL_STEPS, fmin(TRIAL_STEPS, floor((double)TRIAL_DOF_STEPS / plan->dof)));
+    hs_trajectory_start(trajectory, &(hs_grid){plan->schedule.start, step, 0}, y,
+                        plan->parameter_values, q, q + plan->dof);
+    hs_trajectory_advance(trajectory, (int64_t)steps);
+    return record[HS_STATUS] == HS_GOOD ? record[HS_EVALUATIONS] / steps / fabs(step) : NAN;
+}
+
+/* A longer step needs more sweeps, so the step is found by trials, and an implicit method has a
+ * least cost. The trials end where they stop paying. Returns the cost reached, relative to the
+ * budget. */
+static double fit_step(const hs_plan *plan, hs_trajectory *trajectory, const double *y,
+                       double budget, double *step)
+{
+    double excess = rate_at(plan, trajectory, y, *step) / budget;
+    for (int trial = 0; trial < TRIALS && isfinite(excess); trial++) {
+        const double factor =
+            trajectory->stepper.scheme->shape == HS_IMPLICIT ? fmin(excess, 2) : excess;
+        const double next = rate_at(plan, trajectory, y, *step * factor) / budget;
+        if (!(fabs(log(next)) < fabs(log(excess)) - fabs(log(factor)) / 4))
+            break;
+        *step *= factor;
+        excess = next;
+    }
+    return excess;
+}
+
+/* The first method sets the budget; the others are fitted to it. */
+static bool equalize(hs_plan *plan, size_t m, const double *y, double *budget, hs_notes notes,
+                     hamsim_error *err)
+{
+    hs_plan_method *method = &plan->methods[m];
+    hs_trajectory trajectory;
+    const bool ready = hs_trajectory_init(&trajectory, plan->model, plan->dof, method->method,
+                                          method->traits.symplectic, err);
+    double excess = 1;
+    if (ready && m == 0)
+        *budget = rate_at(plan, &trajectory, y, method->step);
+    else if (ready)
+        excess = fit_step(plan, &trajectory, y, *budget, &method->step);
+    hs_trajectory_clear(&trajectory);
+    if (isnan(excess))
+        hs_note(notes, HS_WARNING,
+                "time.equal_cost: %s keeps its step, as it or %s failed in a trial run",
+                method->name, plan->methods[0].name);
+    else if (fabs(log(excess)) > log(CLOSE_ENOUGH))
+        hs_note(
+            notes, HS_WARNING,
+            "time.equal_cost: %s takes %.2g times the evaluations of %s, as a longer step would "
+            "need more sweeps; put it first, or use a smaller step",
+            method->name, excess, plan->methods[0].name);
+    return ready;
+}
+
+bool hs_cost_equalize(hs_plan *plan, hs_notes notes, hamsim_error *err)
+{
+    if (!plan->equal_cost)
+        return true;
+    HS_AUTO_FREE double *y =
+        hs_alloc(plan->parameter_values + 2 * (size_t)plan->dof, sizeof *y, err);
+    if (!y)
+        return false;
+    hs_plan_member(plan, 0, y, y + plan->parameter_values, y + plan->parameter_values + plan->dof);
+    double budget = 0;
+    for (size_t m = 0; m < plan->method_count; m++)
+        if ((m == 0 || !plan->methods[m].own_step) && !equalize(plan, m, y, &budget, notes, err))
+            return false;
+    plan->equal_cost = false;
+    return true;
+}

@@ -1,0 +1,85 @@
+/* Integrates a range of a plan's members with all its methods, on several threads. Does no I/O.
+ *
+ * Work goes in rounds of about 50 ms. Between rounds, all the members of a method stand at the same
+ * step and no row is half made, so the state can be saved without regard to lanes or threads. */
+#ifndef HS_ENGINE_SIMULATION_SIMULATION_H
+#define HS_ENGINE_SIMULATION_SIMULATION_H
+
+#include "engine/plan/plan.h"
+#include "output/block.h"
+
+#include <signal.h>
+
+typedef struct hs_simulation hs_simulation;
+
+/* The columns of a plan's blocks. Returns their number. */
+size_t hs_simulation_columns(const hs_plan *plan, hs_column columns[HS_MAX_COLUMNS]);
+
+/* About how much memory a simulation of this many members takes. */
+double hs_simulation_bytes(const hs_plan *plan, size_t members);
+
+/* `members` may be 0, and then the rows hold times alone. `threads` 0 is OpenMP's default. */
+hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_t members,
+                                 int threads, hamsim_error *err);
+void hs_simulation_free(hs_simulation *simulation);
+
+/* Receives every row once, in order, on the thread that called hs_simulation_round or _drain. */
+typedef struct hs_sink {
+    bool (*take)(void *context, const hs_block *block, hamsim_error *err);
+    void *context;
+} hs_sink;
+
+/* One round, which makes no sample past `last_sample`. Meanwhile the sink gets the rows of the
+ * round before. If *stop (which may be NULL) turns nonzero, the round ends soon, or is undone.
+ * Fails only if the sink does; the simulation must then not be saved. */
+bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink sink,
+                         const volatile sig_atomic_t *stop, hamsim_error *err);
+
+/* Gives the sink the rows that it has not had yet. */
+bool hs_simulation_drain(hs_simulation *simulation, hs_sink sink, hamsim_error *err);
+
+/* The next sample of the schedule to be made: schedule.samples + 1 when the run is over. */
+int64_t hs_simulation_next_sample(const hs_simulation *simulation);
+
+/* The time that the run has reached. */
+double hs_simulation_time(const hs_simulation *simulation);
+
+/* Totals of one method over the simulation's members. Steps to samples off the grid do not count,
+ * but for the last. One evaluation is one gradient of H at one point. */
+typedef struct hs_method_totals {
+    int64_t steps; /* of each trajectory */
+    int64_t evaluations;
+    int64_t iterations; /* sweeps over the stages; 0 for a method that does not iterate */
+    double seconds;     /* summed over threads */
+} hs_method_totals;
+
+hs_method_totals hs_simulation_totals(const hs_simulation *simulation, size_t method);
+
+/* Members are counted from the simulation's first. `failed_at` is NaN for a good trajectory. */
+int hs_simulation_status(const hs_simulation *simulation, size_t method, size_t member,
+                         double *failed_at);
+double hs_simulation_energy_scale(const hs_simulation *simulation, size_t member);
+
+/* Saving and restoring, after a drain. A method's state is a mark and a record of doubles for each
+ * member, laid out as integrators/kernels/record.h says. */
+typedef struct hs_method_mark {
+    int64_t grid_steps;
+    double seconds;
+    size_t record_length;
+} hs_method_mark;
+
+hs_method_mark hs_simulation_mark(const hs_simulation *simulation, size_t method);
+void hs_simulation_save(const hs_simulation *simulation, size_t method, size_t member,
+                        double *record);
+
+/* To restore: set every method's mark, load every record, and then call hs_simulation_resume. */
+bool hs_simulation_set_mark(hs_simulation *simulation, size_t method, hs_method_mark mark,
+                            hamsim_error *err);
+void hs_simulation_load(hs_simulation *simulation, size_t method, size_t member,
+                        const double *record, size_t record_length);
+
+/* Goes on with the first sample of the plan's schedule that is later than `last_row_time` and that
+ * no method has stepped past. Refuses a schedule that ends before the restored state. */
+bool hs_simulation_resume(hs_simulation *simulation, double last_row_time, hamsim_error *err);
+
+#endif

@@ -1,0 +1,64 @@
+/* The new state after an implicit step. */
+#ifndef HS_KERNELS_IMPLICIT_UPDATE_H
+#define HS_KERNELS_IMPLICIT_UPDATE_H
+
+#include "integrators/kernels/implicit/predictor.h"
+
+/* From the increments that have just been remembered. A step of these methods can be as large as
+ * the state, and a plain sum of them would be the largest source of round-off. */
+HAMSIM_INLINE void hs_implicit_update(const hs_workspace *work, const hs_stages *x)
+{
+    const hs_coefficients *method = work->lanes->coefficients;
+    const real *Lq = hs_memory(work, x, 0, HS_FIRST_PART), *Lp = hs_memory(work, x, 0, HS_P);
+    HS_ARRAY(q, work, 1);
+    HS_ARRAY(p, work, 2);
+    HS_ARRAY(dq, work, 3);
+    HS_ARRAY(dp, work, 4);
+    EACH_DOF (i, work) {
+        q[i] = work->q[i];
+        p[i] = work->p[i];
+        dq[i] = HS_QUADRATIC ? work->p_error[i] : work->q_error[i];
+        dp[i] = work->p_error[i];
+    }
+    for (int j = 0; j < x->count; j++) {
+        const real for_q = real_of(method->update[HS_Q][j]),
+                   for_p = real_of(method->update[HS_P][j]);
+        EACH_DOF (i, work) {
+            if (HS_QUADRATIC)
+                dq[i] = real_fma(for_q, hs_stage(work, Lp, j, i), dq[i]);
+            else
+                hs_add_weighted(&q[i], &dq[i], for_q, hs_stage(work, Lq, j, i));
+            hs_add_weighted(&p[i], &dp[i], for_p, hs_stage(work, Lp, j, i));
+        }
+    }
+    EACH_DOF (i, work) {
+        if (HS_QUADRATIC) {
+            const real hw = work->step * work->w[i], bend = dq[i];
+            dq[i] = work->q_error[i];
+            hs_add_product(&q[i], &dq[i], hw, work->p[i]);
+            hs_add_product(&q[i], &dq[i], hw, bend);
+        }
+        hs_accumulate(&q[i], &work->q_error[i], dq[i]);
+        hs_accumulate(&p[i], &work->p_error[i], dp[i]);
+        work->q[i] = q[i];
+        work->p[i] = p[i];
+    }
+}
+
+/* p_t follows dp_t/dt = -H_t with the weights of p. */
+HAMSIM_INLINE void hs_implicit_update_p_t(const hs_workspace *work, const hs_stages *x, double t)
+{
+    const hs_coefficients *method = work->lanes->coefficients;
+    real sum = real_of(0);
+    for (int g = 0; g < x->groups; g++) {
+        const real *Q = x->value[HS_Q] + g * work->size;
+        const real *P = HS_QUADRATIC ? work->p : x->value[HS_P] + g * work->size;
+        const real L = hs_coefficient(work->lanes->scaled + HS_P * method->pitch, g) *
+                       hs_dH_dt(hs_model_arguments(work, 0, hs_stage_time(work, t, g), Q, P));
+        for (int j = g * HS_GROUP; j < (g + 1) * HS_GROUP && j < method->stages; j++)
+            sum += method->update[HS_P][j] * hs_stage(work, &L, j % HS_GROUP, 0);
+    }
+    hs_accumulate_p_t(work, 0, sum);
+}
+
+#endif

@@ -1,0 +1,91 @@
+/* What a step kernel is given, and what it offers. integrators/stepping/ is the one caller.
+ */
+#ifndef HS_KERNELS_KERNEL_H
+#define HS_KERNELS_KERNEL_H
+
+#include "integrators/kernels/record.h"
+#include "integrators/kernels/unit.h"
+
+#include <stdint.h>
+
+/* A method's coefficients, rounded (integrators/stepping/scheme.c). Those that carry the step are
+ * in `scaled` tables. The equation for p has a minus sign, which is folded into its scaled
+ * coefficients.
+ *
+ * Where the model has inverse_mass, explicit and implicit methods are in second-order form: the
+ * stages of p are eliminated, and the q coefficients act on the forces. */
+typedef struct hs_coefficients {
+    int stages;
+    const double *c; /* stage times, as fractions of the step */
+
+    /* Splitting. Scaled: drift[0], kick[0], drift[1], ..., drift[stages]. */
+
+    /* Explicit. Row 2i makes Q_i, row 2i + 1 makes P_i, and i = stages is the update. Row r sums
+     * scaled[k] times stage source[k], for row_start[r] <= k < row_start[r + 1]. From `leads` on,
+     * scaled also holds h c_i for each row pair, then -h b_i for each stage. */
+    const int *row_start, *source;
+    int leads;
+
+    /* Implicit, in the increments L_j = h b_j f_j; an index [2] is HS_Q or HS_P. Scaled: h b for q,
+     * then -h b for p, `pitch` apart. Matrices are by columns, `pitch` apart, and every column is
+     * padded by repeating its last entry. */
+    int pitch;
+    int live;                /* the stages from here on feed no stage */
+    int depth;               /* steps of history to extrapolate; 0: `guess` uses the last L */
+    const double *matrix[2]; /* stage = state + matrix L */
+    const double *guess[2];  /* the same, for the first iterate */
+    const double *update[2]; /* new state = state + update . L */
+} hs_coefficients;
+
+/* The threads that share one HS_SPANS member, as one of them sees it. */
+typedef struct hs_team {
+    int index, count;
+    void (*barrier)(const struct hs_team *team);
+    void *gate; /* the barrier's own */
+} hs_team;
+
+/* A batch of members in lanes. Each pointer is to aligned vectors. An array has `size` of them:
+ * [vector][dof], or under HS_SPANS the padded degrees of freedom and a vector of zeros. */
+typedef struct hs_kernel_input {
+    int n, size;
+    const void *host;
+
+    void *head;   /* [HS_HEAD][vector] */
+    void *state;  /* HS_ARRAYS arrays */
+    void *memory; /* [depth][part][stage or group of stages] arrays */
+    void *k, *c;  /* [vector][value]; k is plain doubles under HS_SPANS */
+    void *w;      /* an array of inverse masses */
+    void *scratch;
+    void *observed; /* [vector][H, invariants...] */
+    double *shared; /* for a team: a value for each span, and for each thread */
+
+    const hs_coefficients *coefficients;
+    const double *scaled;
+    double origin, step; /* step number i starts at origin + i step */
+    int64_t energy_every;
+
+    /* An implicit kernel calls `keep` before it updates the state in a step that some members, a
+     * bit each, could not solve, and `rescue` afterwards. */
+    void (*keep)(const struct hs_kernel_input *lanes);
+    void (*rescue)(const struct hs_kernel_input *lanes, unsigned members, int64_t step);
+    int max_sweeps;
+    double tolerable_residual; /* a stalled iteration within this, relatively, needs none */
+} hs_kernel_input;
+
+/* Scratch arrays that a kernel may use: so many, and so many more for each stage. */
+enum { HS_SCRATCH_ARRAYS = 6, HS_EXPLICIT_STAGE_ARRAYS = 2, HS_IMPLICIT_STAGE_ARRAYS = 8 };
+
+struct hs_kernel {
+    hs_layout layout;
+    int lanes;   /* doubles in a vector */
+    int vectors; /* interleaved, to hide the latency of the force */
+
+    /* Fills c and w from k. */
+    void (*prepare)(const hs_kernel_input *lanes);
+    /* Takes the steps [first, last). */
+    void (*advance)(const hs_kernel_input *lanes, const hs_team *team, int64_t first, int64_t last);
+    /* Fills `observed`, without the invariants under HS_SPANS. */
+    void (*observe)(const hs_kernel_input *lanes, const hs_team *team, double t);
+};
+
+#endif

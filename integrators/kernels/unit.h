@@ -1,0 +1,61 @@
+/* A unit is one model compiled into the step kernels, for one instruction set and one layout.
+ * Its whole source, whether the build or a run compiles it, is
+ *
+ *     #define HS_UNIT name_of_the_exported_hs_unit
+ *     #define HS_DOF 2               (or 0: any number, known only at run time)
+ *     #define HS_LAYOUT 1            (an hs_layout)
+ *     #define HS_SHAPES 5            (bit 1 << shape for each hs_shape wanted; may be 0)
+ *     #include "integrators/kernels/before_model.h"
+ *     #include "the_model.c"
+ *     #include "integrators/kernels/after_model.h"
+ *
+ * with the flags HS_KERNEL_FLAGS and those of its instruction set (tools/cmake/Kernels.cmake). */
+#ifndef HS_KERNELS_UNIT_H
+#define HS_KERNELS_UNIT_H
+
+#include <stddef.h>
+
+/* What the lanes of a vector hold. Macros, as the kernels test them with #if. */
+#define HS_SINGLE 0  /* one member, in the narrowest vector; explicit and splitting only */
+#define HS_MEMBERS 1 /* a member each */
+#define HS_STAGES 2  /* the stages of one member; implicit only */
+#define HS_SPANS 3   /* the degrees of freedom of one large member */
+#define HS_LAYOUTS 4
+typedef int hs_layout;
+
+#define HS_EXPLICIT 0
+#define HS_SPLITTING 1
+#define HS_IMPLICIT 2
+#define HS_SHAPE_COUNT 3
+typedef int hs_shape;
+
+/* How hamsim_point.host begins, where it is not NULL: a unit that adapts other models learns from
+ * it how many parameters there are, at most HAMSIM_MAX_PARAMETERS. */
+typedef struct hs_host {
+    int parameters;
+} hs_host;
+
+/* A model at one point, in plain doubles. Results that are not wanted may be NULL. */
+typedef struct hs_evaluation {
+    int n;
+    const void *host;
+    const double *k, *q, *p;
+    double t;
+    double *energy, *dH_dq, *dH_dp, *dH_dt;
+    double *invariants;   /* all their components, one after another */
+    double *inverse_mass; /* only of a model that has it */
+} hs_evaluation;
+
+typedef struct hs_kernel hs_kernel; /* integrators/kernels/kernel.h */
+
+typedef struct hs_unit {
+    const struct hamsim_model_spec *spec;
+
+    /* HS_SINGLE units only. `scratch` is from hs_alloc_aligned and the caller's thread's own. */
+    size_t (*scratch_bytes)(int n);
+    void (*evaluate)(const hs_evaluation *at, void *scratch);
+
+    const hs_kernel *kernels[HS_SHAPE_COUNT];
+} hs_unit;
+
+#endif

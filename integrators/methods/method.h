@@ -1,0 +1,26 @@
+/* A method is a pair of Butcher tableaux in binary128: one acts on p, the other on q. A plain
+ * Runge-Kutta method has the same one twice, and a splitting method is a pair of a special form. */
+#ifndef HS_INTEGRATORS_METHODS_METHOD_H
+#define HS_INTEGRATORS_METHODS_METHOD_H
+
+#include "support/error.h"
+#include "support/limits.h"
+#include "support/quad.h"
+
+/* The nodes are never stored: c is the row sum of A. */
+typedef struct hs_tableau {
+    int s;
+    hs_quad b[HS_MAX_STAGES];
+    hs_quad A[HS_MAX_STAGES][HS_MAX_STAGES];
+} hs_tableau;
+
+/* Too large for the stack. Release with free(). */
+typedef struct hs_method {
+    hs_tableau p, q;     /* with the same number of stages */
+    bool partitioned;    /* false when p and q are one tableau */
+    bool separable_only; /* a splitting method */
+    hs_quad precision;   /* how well the coefficients are known; conditions hold to about this */
+    char warning[512];   /* empty, or what its user should be told: lost order, large entries */
+} hs_method;
+
+#endif
