@@ -39,7 +39,7 @@ static bool sample(hamsim_integrator *self, hs_position at, hamsim_error *err)
     const hs_sample out = {
         .q = self->q, .p = self->p, .energy = &self->energy, .error = &self->energy_error};
     const double *record = self->trajectory.record;
-    hs_batch_sample(self->trajectory.batch, at.steps, at.rest, true, &out);
+    hs_batch_sample(self->trajectory.batch, at.rest, true, &out);
     hs_batch_store(self->trajectory.batch, self->trajectory.record);
     if (record[HS_STATUS] == HS_GOOD)
         return true;

@@ -11,11 +11,11 @@
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
                "numbers are stored as they lie in memory");
 
-enum { VERSION = 1 };
+enum { VERSION = 2 };
 static const char MAGIC[8] = {'H', 'A', 'M', 'S', 'I', 'M', 'C', 'K'};
 
-/* The layout on disk. A part is a header, an entry for each method, the physics, a checksum of
- * those, the records as [method][member], and a checksum of them. */
+/* The layout on disk. A part is a header, an entry and its sections for each method, the facts, a
+ * checksum of those, the records as [method][member], and a checksum of them. */
 typedef struct header {
     char magic[8];
     uint64_t version;
@@ -26,11 +26,17 @@ typedef struct header {
 } header;
 
 typedef struct entry {
+    double step, seconds;
+    uint64_t sections;
+} entry;
+
+/* Format 1 had no sections, and one count of steps for all the members of a method. */
+typedef struct entry_of_format_1 {
     double step;
-    int64_t grid_steps;
+    int64_t steps;
     double seconds;
     uint64_t record_length;
-} entry;
+} entry_of_format_1;
 
 /* A file with a running checksum. The first failure sticks, and later transfers do nothing. */
 typedef struct stream {
@@ -105,18 +111,6 @@ static bool damaged(const stream *self, hamsim_error *err)
     return hs_refuse(err, "the checkpoint %s is truncated or damaged", self->path);
 }
 
-static bool put_records(stream *out, const hs_simulation *simulation, size_t method, size_t members,
-                        hamsim_error *err)
-{
-    const size_t length = hs_simulation_mark(simulation, method).record_length;
-    HS_AUTO_FREE double *record = hs_alloc(length, sizeof *record, err);
-    for (size_t i = 0; record && i < members && !out->failed; i++) {
-        hs_simulation_save(simulation, method, i, record);
-        put(out, record, length * sizeof *record);
-    }
-    return record != NULL;
-}
-
 bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *facts,
                          const hs_simulation *simulation, hamsim_error *err)
 {
@@ -134,31 +128,66 @@ bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *facts,
     memcpy(head.isa, checkpoint->isa, sizeof head.isa);
     put(&out, &head, sizeof head);
     for (size_t m = 0; m < head.methods; m++) {
-        const hs_method_mark mark = hs_simulation_mark(simulation, m);
-        const entry method = {checkpoint->steps[m], mark.grid_steps, mark.seconds,
-                              mark.record_length};
+        const hs_sections sections = hs_simulation_sections(simulation, m);
+        const entry method = {checkpoint->steps[m], hs_simulation_totals(simulation, m).seconds,
+                              sections.count};
         put(&out, &method, sizeof method);
+        put(&out, sections.items, sections.count * sizeof *sections.items);
     }
     put(&out, facts, head.facts_bytes);
     put_checksum(&out);
-    for (size_t m = 0; m < head.methods; m++)
-        if (!put_records(&out, simulation, m, head.members, err))
-            return false;
+    for (size_t m = 0; m < head.methods; m++) {
+        const hs_sections sections = hs_simulation_sections(simulation, m);
+        const size_t bytes = hs_sections_length(&sections) * sizeof(double);
+        for (size_t i = 0; i < head.members && !out.failed; i++)
+            put(&out, hs_simulation_record(simulation, m, i), bytes);
+    }
     put_checksum(&out);
     return stream_sync(&out, err);
 }
 
+/* What a part says of one method, in any format. */
+typedef struct saved_method {
+    double step, seconds;
+    size_t record_length;
+    hs_sections sections; /* from format 2 on */
+    int64_t steps;        /* in format 1 */
+} saved_method;
+
 /* A part up to its records. */
 typedef struct part {
     header head;
-    entry methods[HS_MAX_METHODS];
+    saved_method *methods;
     char *facts;
     double record_bytes; /* of all its records */
 } part;
 
 static void part_free(part *self)
 {
+    free(self->methods);
     free(self->facts);
+}
+
+static bool get_method_of_format_1(stream *in, saved_method *method)
+{
+    entry_of_format_1 stored;
+    if (!get(in, &stored, sizeof stored))
+        return false;
+    *method =
+        (saved_method){stored.step, stored.seconds, stored.record_length, .steps = stored.steps};
+    return stored.steps >= 0;
+}
+
+static bool get_method(stream *in, saved_method *method)
+{
+    entry stored;
+    if (!get(in, &stored, sizeof stored) || stored.sections > HS_MAX_SECTIONS)
+        return false;
+    *method = (saved_method){stored.step, stored.seconds, .sections.count = stored.sections};
+    if (!get(in, method->sections.items, stored.sections * sizeof(hs_section)))
+        return false;
+    method->record_length = hs_sections_length(&method->sections);
+    return true;
 }
 
 static bool get_part(stream *in, part *self, hamsim_error *err)
@@ -172,10 +201,13 @@ static bool get_part(stream *in, part *self, hamsim_error *err)
     if (head->methods > HS_MAX_METHODS || (double)head->facts_bytes > bytes_left(in))
         return damaged(in, err);
     self->facts = hs_alloc(head->facts_bytes + 1, 1, err);
-    if (!self->facts)
+    self->methods = hs_alloc(head->methods, sizeof *self->methods, err);
+    if (!self->facts || !self->methods)
         return false;
-    if (!get(in, self->methods, head->methods * sizeof(entry)) ||
-        !get(in, self->facts, head->facts_bytes) || !get_checksum(in))
+    for (size_t m = 0; m < head->methods; m++)
+        if (!(head->version == 1 ? get_method_of_format_1 : get_method)(in, &self->methods[m]))
+            return damaged(in, err);
+    if (!get(in, self->facts, head->facts_bytes) || !get_checksum(in))
         return damaged(in, err);
     for (size_t m = 0; m < head->methods; m++)
         self->record_bytes += 8 * (double)self->methods[m].record_length * (double)head->members;
@@ -191,26 +223,45 @@ static size_t overlap(const header *head, hs_range members)
     return high > low ? high - low : 0;
 }
 
-/* Checks the records of a part that has any of the members, and loads those into the simulation if
- * there is one. Other parts are skipped, so that a rank reads little more than its share. */
-static bool get_records(stream *in, const part *self, hs_range members, hs_simulation *simulation,
-                        hamsim_error *err)
+/* Reads one method's records, and loads those of the members into the simulation if there is one.
+ */
+static bool get_records(stream *in, const part *self, size_t m, hs_range members,
+                        hs_simulation *simulation, hamsim_error *err)
+{
+    const saved_method *method = &self->methods[m];
+    const size_t length = method->record_length;
+    HS_AUTO_FREE double *record = hs_alloc(length + 1, sizeof *record, err);
+    if (!record)
+        return false;
+    hs_sections saved = method->sections, wanted = {0};
+    if (simulation) {
+        if (self->head.version == 1) {
+            saved = hs_sections_of_format_1(length, hs_simulation_plan(simulation)->dof);
+            record[length] = (double)method->steps;
+        }
+        wanted = hs_simulation_sections(simulation, m);
+        if (!hs_sections_check(&saved, &wanted, err))
+            return false;
+    }
+    for (size_t i = 0; i < self->head.members; i++) {
+        const size_t member = self->head.first_member + i - members.first; /* may wrap */
+        if (!get(in, record, length * sizeof *record))
+            return damaged(in, err);
+        if (simulation && member < members.count)
+            hs_sections_copy(&saved, record, &wanted, hs_simulation_record(simulation, m, member));
+    }
+    return true;
+}
+
+/* Skips a part that has none of the members, so that a rank reads little more than its share. */
+static bool get_all_records(stream *in, const part *self, hs_range members,
+                            hs_simulation *simulation, hamsim_error *err)
 {
     if (!overlap(&self->head, members))
         return fseeko(in->file, (off_t)self->record_bytes + 8, SEEK_CUR) == 0 || damaged(in, err);
-    for (size_t m = 0; m < self->head.methods; m++) {
-        const size_t length = self->methods[m].record_length;
-        HS_AUTO_FREE double *record = hs_alloc(length, sizeof *record, err);
-        if (!record)
+    for (size_t m = 0; m < self->head.methods; m++)
+        if (!get_records(in, self, m, members, simulation, err))
             return false;
-        for (size_t i = 0; i < self->head.members; i++) {
-            const size_t member = self->head.first_member + i - members.first; /* may wrap */
-            if (!get(in, record, length * sizeof *record))
-                return damaged(in, err);
-            if (simulation && member < members.count)
-                hs_simulation_load(simulation, m, member, record, length);
-        }
-    }
     return get_checksum(in) || damaged(in, err);
 }
 
@@ -239,14 +290,10 @@ static void take_part(hs_checkpoint *checkpoint, const part *self)
     checkpoint->last_row_time = head->last_row_time;
     checkpoint->methods = head->methods;
     for (size_t m = 0; m < head->methods; m++) {
-        const entry *method = &self->methods[m];
-        hs_method_mark *mark = &checkpoint->marks[m];
+        const saved_method *method = &self->methods[m];
         checkpoint->steps[m] = method->step;
-        mark->record_length = method->record_length;
-        if (method->grid_steps > mark->grid_steps)
-            mark->grid_steps = method->grid_steps;
         if (taken)
-            mark->seconds += method->seconds * (double)taken / (double)head->members;
+            checkpoint->seconds[m] += method->seconds * (double)taken / (double)head->members;
     }
 }
 
@@ -261,7 +308,7 @@ bool hs_checkpoint_read(hs_checkpoint *checkpoint, const char *path, const hs_st
     do {
         __attribute__((cleanup(part_free))) part next = {0};
         if (!get_part(&in, &next, err) || !check_part(&in, &next, result, err) ||
-            !get_records(&in, &next, members, NULL, err))
+            !get_all_records(&in, &next, members, NULL, err))
             return false;
         take_part(checkpoint, &next);
         found += overlap(&next.head, members);
@@ -275,15 +322,14 @@ bool hs_checkpoint_load(const hs_checkpoint *checkpoint, hs_simulation *simulati
                         hamsim_error *err)
 {
     for (size_t m = 0; m < checkpoint->methods; m++)
-        if (!hs_simulation_set_mark(simulation, m, checkpoint->marks[m], err))
-            return false;
+        hs_simulation_add_seconds(simulation, m, checkpoint->seconds[m]);
     AUTO_STREAM stream in = {0};
     if (!stream_open(&in, checkpoint->path.text, "rbe", err))
         return false;
     do {
         __attribute__((cleanup(part_free))) part next = {0};
         if (!get_part(&in, &next, err) ||
-            !get_records(&in, &next, checkpoint->members, simulation, err))
+            !get_all_records(&in, &next, checkpoint->members, simulation, err))
             return false;
     } while (bytes_left(&in) > 0);
     return hs_simulation_resume(simulation, checkpoint->last_row_time, err);

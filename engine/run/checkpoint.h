@@ -18,10 +18,10 @@ typedef struct hs_checkpoint {
     double last_row_time;
     size_t methods;
     double steps[HS_MAX_METHODS];
-    hs_method_mark marks[HS_MAX_METHODS];
+    double seconds[HS_MAX_METHODS]; /* as read */
 } hs_checkpoint;
 
-/* Writes and syncs checkpoint->path. Takes the marks and records from the drained simulation. */
+/* Writes and syncs checkpoint->path. Takes the records from the drained simulation. */
 bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *facts,
                          const hs_simulation *simulation, hamsim_error *err);
 

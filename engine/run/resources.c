@@ -56,9 +56,11 @@ bool hs_run_check_memory(const hs_run *run, hamsim_error *err)
 static double checkpoint_bytes(const hs_run *run)
 {
     double bytes = 4096 + (double)strlen(run->facts);
-    for (size_t m = 0; m < run->schema.methods; m++)
-        bytes += 8 * (double)hs_simulation_mark(run->simulation, m).record_length *
-                 (double)run->members.count;
+    for (size_t m = 0; m < run->schema.methods; m++) {
+        const hs_sections sections = hs_simulation_sections(run->simulation, m);
+        bytes += (double)sizeof sections +
+                 8 * (double)hs_sections_length(&sections) * (double)run->members.count;
+    }
     return bytes;
 }
 

@@ -11,6 +11,11 @@ int64_t hs_simulation_next_sample(const hs_simulation *simulation)
     return simulation->next_sample;
 }
 
+const hs_plan *hs_simulation_plan(const hs_simulation *simulation)
+{
+    return simulation->plan;
+}
+
 double hs_simulation_time(const hs_simulation *simulation)
 {
     return simulation->time;
@@ -21,11 +26,13 @@ hs_method_totals hs_simulation_totals(const hs_simulation *simulation, size_t me
     const hs_track *track = &simulation->tracks[method];
     const hs_schedule *schedule = &simulation->plan->schedule;
     const bool over = simulation->next_sample > schedule->samples;
-    hs_method_totals totals = {.steps = over ? hs_schedule_steps(schedule, track->grid.step)
-                                             : track->steps,
-                               .evaluations = (int64_t)track->last_step.evaluations,
-                               .iterations = (int64_t)track->last_step.iterations,
-                               .seconds = track->seconds};
+    hs_method_totals totals = {
+        .steps = over
+                     ? hs_schedule_steps(schedule, track->grid.step)
+                     : hs_position_of(track->grid.origin, track->grid.step, simulation->time).steps,
+        .evaluations = (int64_t)track->last_step.evaluations,
+        .iterations = (int64_t)track->last_step.iterations,
+        .seconds = track->seconds};
     for (size_t member = 0; member < simulation->members; member++) {
         totals.evaluations += (int64_t)hs_track_record(track, member)[HS_EVALUATIONS];
         totals.iterations += (int64_t)hs_track_record(track, member)[HS_ITERATIONS];
@@ -46,52 +53,29 @@ double hs_simulation_energy_scale(const hs_simulation *simulation, size_t member
     return simulation->energy_scale[member];
 }
 
-hs_method_mark hs_simulation_mark(const hs_simulation *simulation, size_t method)
+hs_sections hs_simulation_sections(const hs_simulation *simulation, size_t method)
 {
-    const hs_track *track = &simulation->tracks[method];
-    return (hs_method_mark){track->steps, track->seconds, track->record_length};
+    return hs_sections_of(simulation->steppers[method].scheme, simulation->system.n);
 }
 
-void hs_simulation_save(const hs_simulation *simulation, size_t method, size_t member,
-                        double *record)
+double *hs_simulation_record(const hs_simulation *simulation, size_t method, size_t member)
 {
-    const hs_track *track = &simulation->tracks[method];
-    memcpy(record, hs_track_record(track, member), track->record_length * sizeof *record);
+    return hs_track_record(&simulation->tracks[method], member);
 }
 
-/* The part of a record that every release reads alike. */
-static size_t fixed_length(const hs_simulation *simulation)
+void hs_simulation_add_seconds(hs_simulation *simulation, size_t method, double seconds)
 {
-    return HS_HEAD + (size_t)HS_ARRAYS * simulation->system.n;
+    simulation->tracks[method].seconds += seconds;
 }
 
-bool hs_simulation_set_mark(hs_simulation *simulation, size_t method, hs_method_mark mark,
-                            hamsim_error *err)
-{
-    if (mark.record_length < fixed_length(simulation) || mark.grid_steps < 0)
-        return hs_refuse(err, "the saved state does not fit this model");
-    simulation->tracks[method].steps = mark.grid_steps;
-    simulation->tracks[method].seconds = mark.seconds;
-    return true;
-}
-
-void hs_simulation_load(hs_simulation *simulation, size_t method, size_t member,
-                        const double *record, size_t record_length)
-{
-    const hs_track *track = &simulation->tracks[method];
-    const size_t usable =
-        record_length == track->record_length ? record_length : fixed_length(simulation);
-    memcpy(hs_track_record(track, member), record, usable * sizeof *record);
-}
-
-static bool is_passed(const hs_simulation *simulation, int64_t sample)
+/* `steps` has the furthest member of each method. */
+static bool is_passed(const hs_simulation *simulation, const int64_t *steps, int64_t sample)
 {
     const double time = hs_schedule_time(&simulation->plan->schedule, sample);
     for (size_t m = 0; m < simulation->plan->method_count; m++) {
-        const hs_track *track = &simulation->tracks[m];
-        const bool before_start = (time - track->grid.origin) * track->grid.step < 0;
-        if (before_start ||
-            hs_position_of(track->grid.origin, track->grid.step, time).steps < track->steps)
+        const hs_grid *grid = &simulation->tracks[m].grid;
+        const bool before_start = (time - grid->origin) * grid->step < 0;
+        if (before_start || hs_position_of(grid->origin, grid->step, time).steps < steps[m])
             return true;
     }
     return false;
@@ -102,21 +86,23 @@ bool hs_simulation_resume(hs_simulation *simulation, double last_row_time, hamsi
     const hs_schedule *schedule = &simulation->plan->schedule;
     const double direction = schedule->end < schedule->start ? -1 : 1;
     double reached = last_row_time;
+    int64_t steps[HS_MAX_METHODS];
     for (size_t m = 0; m < simulation->plan->method_count; m++) {
         const hs_track *track = &simulation->tracks[m];
-        const double time = track->grid.origin + (double)track->steps * track->grid.step;
+        steps[m] = hs_track_steps(track, 0, simulation->members);
+        const double time = track->grid.origin + (double)steps[m] * track->grid.step;
         reached = direction * time > direction * reached ? time : reached;
     }
     const hs_schedule so_far = {.start = schedule->start, .end = last_row_time, .samples = 1};
     const bool ends_before_last_row =
         last_row_time != schedule->start && hs_schedule_after(&so_far, schedule->end) <= 1;
-    if (is_passed(simulation, schedule->samples) || ends_before_last_row)
+    if (is_passed(simulation, steps, schedule->samples) || ends_before_last_row)
         return hs_refuse(err, "time.end is %s, but the run has already reached %s",
                          hs_number_text(schedule->end).text, hs_number_text(reached).text);
     int64_t low = hs_schedule_after(schedule, last_row_time), high = schedule->samples;
     while (low < high) {
         const int64_t middle = low + (high - low) / 2;
-        if (is_passed(simulation, middle))
+        if (is_passed(simulation, steps, middle))
             low = middle + 1;
         else
             high = middle;

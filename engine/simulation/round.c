@@ -113,14 +113,9 @@ bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink
     if (!work(simulation, &round, sink, err))
         return false;
 
-    for (size_t m = 0; m < simulation->plan->method_count; m++) {
-        hs_track *track = &simulation->tracks[m];
-        if (round.abandoned)
-            track->last_step = (hs_effort){0};
-        else
-            track->steps = hs_track_target(track, &round);
-    }
     if (round.stop && round.abandoned) {
+        for (size_t m = 0; m < simulation->plan->method_count; m++)
+            simulation->tracks[m].last_step = (hs_effort){0};
         memcpy(simulation->records, simulation->undo, bytes);
         return true;
     }

@@ -1,11 +1,12 @@
 /* Integrates a range of a plan's members with all its methods, on several threads. Does no I/O.
  *
- * Work goes in rounds of about 50 ms. Between rounds, all the members of a method stand at the same
- * step and no row is half made, so the state can be saved without regard to lanes or threads. */
+ * Work goes in rounds of about 50 ms. Between rounds, every member is in its record, with its own
+ * clock, and no row is half made. So the state can be saved without regard to lanes or threads. */
 #ifndef HS_ENGINE_SIMULATION_SIMULATION_H
 #define HS_ENGINE_SIMULATION_SIMULATION_H
 
 #include "engine/plan/plan.h"
+#include "integrators/stepping/sections.h"
 #include "output/block.h"
 
 #include <signal.h>
@@ -41,6 +42,8 @@ bool hs_simulation_drain(hs_simulation *simulation, hs_sink sink, hamsim_error *
 /* The next sample of the schedule to be made: schedule.samples + 1 when the run is over. */
 int64_t hs_simulation_next_sample(const hs_simulation *simulation);
 
+const hs_plan *hs_simulation_plan(const hs_simulation *simulation);
+
 /* The time that the run has reached. */
 double hs_simulation_time(const hs_simulation *simulation);
 
@@ -60,26 +63,14 @@ int hs_simulation_status(const hs_simulation *simulation, size_t method, size_t 
                          double *failed_at);
 double hs_simulation_energy_scale(const hs_simulation *simulation, size_t member);
 
-/* Saving and restoring, after a drain. A method's state is a mark and a record of doubles for each
- * member, laid out as integrators/kernels/record.h says. */
-typedef struct hs_method_mark {
-    int64_t grid_steps;
-    double seconds;
-    size_t record_length;
-} hs_method_mark;
-
-hs_method_mark hs_simulation_mark(const hs_simulation *simulation, size_t method);
-void hs_simulation_save(const hs_simulation *simulation, size_t method, size_t member,
-                        double *record);
-
-/* To restore: set every method's mark, load every record, and then call hs_simulation_resume. */
-bool hs_simulation_set_mark(hs_simulation *simulation, size_t method, hs_method_mark mark,
-                            hamsim_error *err);
-void hs_simulation_load(hs_simulation *simulation, size_t method, size_t member,
-                        const double *record, size_t record_length);
+/* Between rounds and after a drain, the records are all that there is to save. To restore, fill in
+ * those of a new simulation, and call hs_simulation_resume. */
+hs_sections hs_simulation_sections(const hs_simulation *simulation, size_t method);
+double *hs_simulation_record(const hs_simulation *simulation, size_t method, size_t member);
+void hs_simulation_add_seconds(hs_simulation *simulation, size_t method, double seconds);
 
 /* Goes on with the first sample of the plan's schedule that is later than `last_row_time` and that
- * no method has stepped past. Refuses a schedule that ends before the restored state. */
+ * no member has stepped past. Refuses a schedule that ends before the restored state. */
 bool hs_simulation_resume(hs_simulation *simulation, double last_row_time, hamsim_error *err);
 
 #endif

@@ -15,7 +15,6 @@ typedef struct hs_track {
     double *records;
     hs_batch **batches; /* one for each task or each thread, whichever are fewer */
     size_t batch_count;
-    int64_t steps;
     double seconds;
     hs_effort last_step; /* of a shorter one to the end, which no record holds */
 } hs_track;
@@ -64,8 +63,8 @@ typedef struct hs_round {
 
 size_t hs_simulation_lay_out(const hs_plan *plan, hs_column *columns, hs_column_places *places);
 
-/* The step that a track reaches in this round. */
-int64_t hs_track_target(const hs_track *track, const hs_round *round);
+/* The most steps that any of these members has taken without failing; -1 if all have failed. */
+int64_t hs_track_steps(const hs_track *track, size_t first, size_t count);
 
 /* Does one task's share of a round. */
 void hs_task_run(hs_simulation *simulation, hs_round *round, size_t method, size_t task,

@@ -1,4 +1,5 @@
-/* One batch of one method, through one round. */
+/* One batch of one method, through one round. Rounds end at a time, so on a fixed grid the members
+ * that have not failed keep in step. */
 #include "engine/simulation/state.h"
 
 #include "support/clock.h"
@@ -36,10 +37,15 @@ hs_batch *hs_task_load(const hs_simulation *simulation, const hs_track *track, s
     return batch;
 }
 
-int64_t hs_track_target(const hs_track *track, const hs_round *round)
+int64_t hs_track_steps(const hs_track *track, size_t first, size_t count)
 {
-    const int64_t steps = hs_position_of(track->grid.origin, track->grid.step, round->until).steps;
-    return steps > track->steps ? steps : track->steps;
+    double most = -1;
+    for (size_t member = first; member < first + count; member++) {
+        const double *record = hs_track_record(track, member);
+        if (record[HS_STATUS] == HS_GOOD && record[HS_STEPS] > most)
+            most = record[HS_STEPS];
+    }
+    return (int64_t)most;
 }
 
 /* A round can take far longer than the one before, as when Newton's method takes over. */
@@ -55,7 +61,7 @@ static bool advance_to(job *self, int64_t target)
     while (!is_abandoned(self->round) && self->steps < target) {
         const int64_t last =
             target - self->steps > self->piece ? self->steps + self->piece : target;
-        hs_batch_advance(self->batch, self->steps, last);
+        hs_batch_advance(self->batch, last - self->steps);
         self->steps = last;
     }
     return !self->round->abandoned;
@@ -113,7 +119,7 @@ static void make_row(const job *self, size_t row, hs_position at)
     }
 
     const bool last = self->round->has_end && row + 1 == simulation->filling.rows;
-    const hs_effort effort = hs_batch_sample(self->batch, at.steps, at.rest, last, &out);
+    const hs_effort effort = hs_batch_sample(self->batch, at.rest, last, &out);
     if (last) {
 #pragma omp atomic
         self->track->last_step.evaluations += effort.evaluations;
@@ -134,9 +140,11 @@ static void make_row(const job *self, size_t row, hs_position at)
 void hs_task_run(hs_simulation *simulation, hs_round *round, size_t method, size_t task, int thread)
 {
     hs_track *track = &simulation->tracks[method];
-    const int64_t target = hs_track_target(track, round);
+    const size_t first = task * track->capacity, count = members_of(simulation, track, task);
+    const int64_t target = hs_position_of(track->grid.origin, track->grid.step, round->until).steps;
+    const int64_t steps = hs_track_steps(track, first, count);
     const hs_block *block = &simulation->filling;
-    if (target == track->steps && block->rows == 0)
+    if ((steps < 0 || target <= steps) && block->rows == 0)
         return;
     const double started = hs_clock();
     job self = {.simulation = simulation,
@@ -144,12 +152,12 @@ void hs_task_run(hs_simulation *simulation, hs_round *round, size_t method, size
                 .track = track,
                 .batch = hs_task_load(simulation, track, task, thread),
                 .method = method,
-                .first = task * track->capacity,
-                .count = members_of(simulation, track, task),
-                .steps = track->steps,
-                .piece = round->stop ? (target - track->steps) * (int64_t)track->tasks / PIECES +
-                                           SMALLEST_PIECE
-                                     : INT64_MAX,
+                .first = first,
+                .count = count,
+                .steps = steps < 0 ? target : steps,
+                .piece = round->stop && steps >= 0 && target > steps
+                             ? (target - steps) * (int64_t)track->tasks / PIECES + SMALLEST_PIECE
+                             : INT64_MAX,
                 .work = simulation->work + thread * simulation->work_doubles};
     for (size_t row = 0; row < block->rows; row++) {
         const hs_position at =

@@ -31,7 +31,7 @@ void hs_trajectory_start(hs_trajectory *trajectory, const hs_grid *grid, const d
 {
     memcpy(trajectory->k, k, parameters * sizeof *k);
     trajectory->grid = *grid;
-    trajectory->steps = 0;
+
     hs_stepper_first_record(&trajectory->stepper, trajectory->n, q, p, trajectory->record);
     hs_batch_load(trajectory->batch, grid, 1, trajectory->record, trajectory->k);
     hs_batch_start(trajectory->batch);
@@ -40,7 +40,6 @@ void hs_trajectory_start(hs_trajectory *trajectory, const hs_grid *grid, const d
 
 void hs_trajectory_advance(hs_trajectory *trajectory, int64_t steps)
 {
-    hs_batch_advance(trajectory->batch, trajectory->steps, steps);
-    trajectory->steps = steps;
+    hs_batch_advance(trajectory->batch, steps - (int64_t)trajectory->record[HS_STEPS]);
     hs_batch_store(trajectory->batch, trajectory->record);
 }

@@ -9,7 +9,6 @@ typedef struct hs_trajectory {
     hs_batch *batch;
     hs_grid grid;
     int n;
-    int64_t steps;
     double *k, *record;
 } hs_trajectory;
 

@@ -1,21 +1,18 @@
 /* The second half of a unit (integrators/kernels/unit.h): the kernels, around the `model` just
  * defined. */
-#include "integrators/kernels/evaluate.h"
+#include "integrators/kernels/advance.h"
+#include "integrators/kernels/observe.h"
 
 #define HS_WANTS(shape) (HS_SHAPES >> (shape)&1)
 #define HS_HAS_EXPLICIT (HS_WANTS(HS_EXPLICIT) && HS_LAYOUT != HS_STAGES)
 #define HS_HAS_SPLITTING (HS_WANTS(HS_SPLITTING) && HS_LAYOUT != HS_STAGES)
 #define HS_HAS_IMPLICIT (HS_WANTS(HS_IMPLICIT) && HS_LAYOUT != HS_SINGLE)
 
-#if HS_HAS_EXPLICIT
-#include "integrators/kernels/explicit.h"
-#endif
-#if HS_HAS_SPLITTING
-#include "integrators/kernels/splitting.h"
-#endif
-#if HS_HAS_IMPLICIT
-#include "integrators/kernels/implicit/step.h"
-#endif
+#define HS_KERNEL(advance, vectors)                                                                \
+    &(const hs_kernel)                                                                             \
+    {                                                                                              \
+        HS_LAYOUT, HAMSIM_LANES, vectors, hs_prepare, advance, hs_observe                          \
+    }
 
 #ifdef HS_BUILT_IN
 extern const hs_unit HS_UNIT;
@@ -30,12 +27,12 @@ const hs_unit HS_UNIT = {
     .evaluate = hs_evaluate,
 #endif
 #if HS_HAS_EXPLICIT
-    .kernels[HS_EXPLICIT] = &hs_explicit_kernel,
+    .kernels[HS_EXPLICIT] = HS_KERNEL(hs_explicit_advance, HS_INTERLEAVE),
 #endif
 #if HS_HAS_SPLITTING
-    .kernels[HS_SPLITTING] = &hs_splitting_kernel,
+    .kernels[HS_SPLITTING] = HS_KERNEL(hs_splitting_advance, HS_INTERLEAVE),
 #endif
 #if HS_HAS_IMPLICIT
-    .kernels[HS_IMPLICIT] = &hs_implicit_kernel,
+    .kernels[HS_IMPLICIT] = HS_KERNEL(hs_implicit_advance, 1),
 #endif
 };

@@ -7,14 +7,18 @@
  *     Q_i = q + w (h c_i p - h^2 sum_j (Abar A)_ij H_q(Q_j))
  *
  * The update is one more such row, with the weights b. Only nonzero coefficients are visited. */
-#include "integrators/kernels/workspace.h"
+#ifndef HS_KERNELS_EXPLICIT_H
+#define HS_KERNELS_EXPLICIT_H
+
+#include "integrators/kernels/clock.h"
+#include "integrators/kernels/forces.h"
 
 /* Adds one row's combination of the stored stages to `sum`. */
 HAMSIM_INLINE void hs_add_row(const hs_workspace *work, int row, const real *stages, real *sum)
 {
-    const hs_coefficients *method = work->lanes->coefficients;
+    const hs_coefficients *method = work->input->coefficients;
     for (int k = method->row_start[row]; k < method->row_start[row + 1]; k++) {
-        const real a = real_of(work->lanes->scaled[k]);
+        const real a = real_of(work->input->scaled[k]);
         const real *stage = stages + method->source[k] * work->size;
         EACH_DOF (i, work)
             sum[i] = real_fma(a, stage[i], sum[i]);
@@ -26,7 +30,7 @@ HAMSIM_INLINE void hs_explicit_q(const hs_workspace *work, int stage, const real
                                  const real *H_p, const real *from, real *Q)
 {
     if (HS_QUADRATIC) {
-        const real hc = real_of(work->lanes->scaled[work->lanes->coefficients->leads + stage]);
+        const real hc = real_of(work->input->scaled[work->input->coefficients->leads + stage]);
         EACH_DOF (i, work)
             Q[i] = hc * work->p[i];
         hs_add_row(work, 2 * stage, H_q, Q);
@@ -47,18 +51,19 @@ HAMSIM_INLINE void hs_explicit_p(const hs_workspace *work, int stage, const real
     hs_add_row(work, 2 * stage + 1, H_q, P);
 }
 
-HAMSIM_INLINE void hs_explicit_step(const hs_workspace *work, double t)
+HAMSIM_INLINE void hs_explicit_step(const hs_workspace *work, const hs_step *step)
 {
-    const hs_coefficients *method = work->lanes->coefficients;
+    const hs_coefficients *method = work->input->coefficients;
     const int s = method->stages;
-    const double *weight = work->lanes->scaled + method->leads + s + 1;
+    const double *weight = work->input->scaled + method->leads + s + 1;
     real *H_q = work->scratch + HS_SCRATCH_ARRAYS * work->size, *H_p = H_q + s * work->size;
     HS_ARRAY(Q, work, 1);
     HS_ARRAY(P, work, 2);
     real dp_t[HS_INTERLEAVE] = {0};
 
     for (int stage = 0; stage < s; stage++) {
-        const real now = real_of(t + method->c[stage] * work->step);
+        real now[HS_INTERLEAVE];
+        hs_times_within(work, step, method->c[stage], now);
         const size_t at = stage * work->size;
         if (stage > 0) {
             hs_explicit_q(work, stage, H_q, H_p, work->q, Q);
@@ -71,12 +76,12 @@ HAMSIM_INLINE void hs_explicit_step(const hs_workspace *work, double t)
         } else {
             hs_explicit_p(work, stage, H_q, work->p, P);
             EACH_VECTOR (u, work)
-                hs_gradient(hs_model_arguments(work, u, now, Q, P), H_q + at + u * work->n,
+                hs_gradient(hs_model_arguments(work, u, now[u], Q, P), H_q + at + u * work->n,
                             H_p + at + u * work->n);
         }
         if (HS_DRIVEN)
             EACH_VECTOR (u, work)
-                dp_t[u] += weight[stage] * hs_dH_dt(hs_model_arguments(work, u, now, Q,
+                dp_t[u] += weight[stage] * hs_dH_dt(hs_model_arguments(work, u, now[u], Q,
                                                                        HS_QUADRATIC ? work->p : P));
     }
     hs_explicit_q(work, s, H_q, H_p, work->q_error, Q);
@@ -90,19 +95,4 @@ HAMSIM_INLINE void hs_explicit_step(const hs_workspace *work, double t)
             hs_accumulate_p_t(work, u, dp_t[u]);
 }
 
-static void hs_explicit_advance(const hs_kernel_input *lanes, const hs_team *team, int64_t first,
-                                int64_t last)
-{
-    hs_workspace work = hs_workspace_of(lanes, team, HS_INTERLEAVE);
-    hs_held held;
-    hs_hold(&work, &held);
-    hs_begin_checks(&work, first);
-    for (int64_t step = first; step < last; step++) {
-        hs_explicit_step(&work, hs_time(&work, step));
-        hs_check_energy(&work, step + 1);
-    }
-    hs_write_back(&work);
-    hs_leave();
-}
-
-static const hs_kernel hs_explicit_kernel = HS_KERNEL(hs_explicit_advance, HS_INTERLEAVE);
+#endif

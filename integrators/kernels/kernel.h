@@ -6,6 +6,7 @@
 #include "integrators/kernels/record.h"
 #include "integrators/kernels/unit.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* A method's coefficients, rounded (integrators/stepping/scheme.c). Those that carry the step are
@@ -61,13 +62,16 @@ typedef struct hs_kernel_input {
 
     const hs_coefficients *coefficients;
     const double *scaled;
-    double origin, step; /* step number i starts at origin + i step */
+    double origin, grid_step; /* a member that has taken i steps stands at origin + i grid_step */
+    double step;              /* the length of the next ones, which `scaled` is for */
+    bool aside; /* a copy takes one step off the grid, which has no history and is not counted */
     int64_t energy_every;
 
     /* An implicit kernel calls `keep` before it updates the state in a step that some members, a
-     * bit each, could not solve, and `rescue` afterwards. */
-    void (*keep)(const struct hs_kernel_input *lanes);
-    void (*rescue)(const struct hs_kernel_input *lanes, unsigned members, int64_t step);
+     * bit each, could not solve, and `rescue` afterwards. That step came after `since` others in
+     * this call. */
+    void (*keep)(const struct hs_kernel_input *input);
+    void (*rescue)(const struct hs_kernel_input *input, unsigned members, int64_t since);
     int max_sweeps;
     double tolerable_residual; /* a stalled iteration within this, relatively, needs none */
 } hs_kernel_input;
@@ -81,11 +85,11 @@ struct hs_kernel {
     int vectors; /* interleaved, to hide the latency of the force */
 
     /* Fills c and w from k. */
-    void (*prepare)(const hs_kernel_input *lanes);
-    /* Takes the steps [first, last). */
-    void (*advance)(const hs_kernel_input *lanes, const hs_team *team, int64_t first, int64_t last);
-    /* Fills `observed`, without the invariants under HS_SPANS. */
-    void (*observe)(const hs_kernel_input *lanes, const hs_team *team, double t);
+    void (*prepare)(const hs_kernel_input *input);
+    /* Every member takes so many more steps, from wherever it stands. */
+    void (*advance)(const hs_kernel_input *input, const hs_team *team, int64_t count);
+    /* Fills `observed`, at `rest` past each member's clock. Under HS_SPANS, H alone. */
+    void (*observe)(const hs_kernel_input *input, const hs_team *team, double rest);
 };
 
 #endif

@@ -1,6 +1,10 @@
 /* Drift-kick splitting, for H = T(p) + V(q, t). Each drift and kick is a shear, so the step is
  * symplectic however its coefficients were rounded. Time advances with the drifts. */
-#include "integrators/kernels/workspace.h"
+#ifndef HS_KERNELS_SPLITTING_H
+#define HS_KERNELS_SPLITTING_H
+
+#include "integrators/kernels/clock.h"
+#include "integrators/kernels/forces.h"
 
 /* Moves the running point, and adds the same to the step's increment. Only the increment enters the
  * state, through a compensated sum. The point, rounded a few times over, is merely where the next
@@ -19,7 +23,8 @@ HAMSIM_INLINE void hs_splitting_drift(const hs_workspace *work, double by, const
                                       real *rate, real *Q, real *dq)
 {
     if (!HS_QUADRATIC) {
-        hs_velocities(work, real_of(0), P, rate);
+        const real any_time[HS_INTERLEAVE] = {0};
+        hs_velocities(work, any_time, P, rate);
         hs_shear(work, by, rate, Q, dq);
         return;
     }
@@ -30,10 +35,10 @@ HAMSIM_INLINE void hs_splitting_drift(const hs_workspace *work, double by, const
     }
 }
 
-HAMSIM_INLINE void hs_splitting_step(const hs_workspace *work, double t)
+HAMSIM_INLINE void hs_splitting_step(const hs_workspace *work, const hs_step *step)
 {
-    const hs_coefficients *method = work->lanes->coefficients;
-    const double *scaled = work->lanes->scaled;
+    const hs_coefficients *method = work->input->coefficients;
+    const double *scaled = work->input->scaled;
     HS_ARRAY(Q, work, 1);
     HS_ARRAY(P, work, 2);
     HS_ARRAY(dq, work, 3);
@@ -48,12 +53,13 @@ HAMSIM_INLINE void hs_splitting_step(const hs_workspace *work, double t)
         dp[i] = work->p_error[i];
     }
     for (int stage = 0; stage < method->stages; stage++, scaled += 2) {
-        const real now = real_of(t + method->c[stage] * work->step);
+        real now[HS_INTERLEAVE];
+        hs_times_within(work, step, method->c[stage], now);
         hs_splitting_drift(work, scaled[0], P, rate, Q, dq);
         hs_forces(work, now, Q, rate);
         if (HS_DRIVEN)
             EACH_VECTOR (u, work)
-                dp_t[u] += scaled[1] * hs_dH_dt(hs_model_arguments(work, u, now, Q, P));
+                dp_t[u] += scaled[1] * hs_dH_dt(hs_model_arguments(work, u, now[u], Q, P));
         hs_shear(work, scaled[1], rate, P, dp);
     }
     hs_splitting_drift(work, scaled[0], P, rate, Q, dq);
@@ -66,19 +72,4 @@ HAMSIM_INLINE void hs_splitting_step(const hs_workspace *work, double t)
             hs_accumulate_p_t(work, u, dp_t[u]);
 }
 
-static void hs_splitting_advance(const hs_kernel_input *lanes, const hs_team *team, int64_t first,
-                                 int64_t last)
-{
-    hs_workspace work = hs_workspace_of(lanes, team, HS_INTERLEAVE);
-    hs_held held;
-    hs_hold(&work, &held);
-    hs_begin_checks(&work, first);
-    for (int64_t step = first; HS_SEPARABLE && step < last; step++) {
-        hs_splitting_step(&work, hs_time(&work, step));
-        hs_check_energy(&work, step + 1);
-    }
-    hs_write_back(&work);
-    hs_leave();
-}
-
-static const hs_kernel hs_splitting_kernel = HS_KERNEL(hs_splitting_advance, HS_INTERLEAVE);
+#endif

@@ -7,18 +7,18 @@
 #include <stdatomic.h>
 #include <string.h>
 
-void hs_view_keep(const hs_kernel_input *lanes)
+void hs_member_set_keep(const hs_kernel_input *input)
 {
-    const view *v = (const view *)lanes;
-    memcpy(v->batch->base + v->batch->arena.kept, v->carried,
-           v->batch->arena.memory * sizeof(double));
+    const hs_member_set *set = (const hs_member_set *)input;
+    memcpy(set->batch->base + set->batch->arena.kept, set->carried,
+           set->batch->arena.memory * sizeof(double));
 }
 
 /* Takes the step again for these members, from the state that was kept. */
-void hs_view_rescue(const hs_kernel_input *lanes, unsigned members, int64_t step)
+void hs_member_set_rescue(const hs_kernel_input *input, unsigned members, int64_t since)
 {
-    const view *v = (const view *)lanes;
-    const hs_batch *batch = v->batch;
+    const hs_member_set *set = (const hs_member_set *)input;
+    const hs_batch *batch = set->batch;
     hs_arena without_memory = batch->arena;
     without_memory.memory_arrays = 0;
     for (size_t member = 0; members >> member; member++) {
@@ -27,18 +27,18 @@ void hs_view_rescue(const hs_kernel_input *lanes, unsigned members, int64_t step
         if (member < batch->count || !(members >> (batch->count - 1) & 1)) {
             const double *k = batch->k + source_of(batch, member) * batch->arena.parameters;
             hs_arena_get(&without_memory, batch->base + batch->arena.kept, member, batch->record);
-            batch->record[HS_STATUS] =
-                batch->newton ? hs_newton_step(batch->newton, v->scaled, k, time_of(v, step),
-                                               lanes->step, batch->record)
-                              : HS_NOT_CONVERGED;
+            batch->record[HS_STATUS] = batch->newton ? hs_newton_step(batch->newton, set->scaled, k,
+                                                                      time_of(set, member, since),
+                                                                      input->step, batch->record)
+                                                     : HS_NOT_CONVERGED;
         }
         if (batch->record[HS_STATUS] != HS_GOOD) {
-            const size_t length = hs_scheme_record_length(batch->scheme, lanes->n);
-            batch->record[HS_FAILED_AT] = time_of(v, step + 1);
+            const size_t length = hs_scheme_record_length(batch->scheme, input->n);
+            batch->record[HS_FAILED_AT] = time_of(set, member, since + 1);
             for (size_t i = HS_HEAD; i < length; i++)
                 batch->record[i] = NAN;
         }
-        hs_arena_put(&batch->arena, v->carried, member, batch->record);
+        hs_arena_put(&batch->arena, set->carried, member, batch->record);
     }
 }
 
@@ -65,73 +65,81 @@ static void barrier(const hs_team *team)
     }
 }
 
-static void call_advance(const view *v, int64_t first, int64_t last)
+static void call_advance(const hs_member_set *set, int64_t count)
 {
-    const hs_batch *batch = v->batch;
+    const hs_batch *batch = set->batch;
     if (batch->threads == 1) {
-        batch->kernel->advance(&v->lanes, &alone, first, last);
+        batch->kernel->advance(&set->input, &alone, count);
         return;
     }
     gate shared = {0};
 #pragma omp parallel num_threads(batch->threads)
     {
         const hs_team team = {omp_get_thread_num(), omp_get_num_threads(), barrier, &shared};
-        batch->kernel->advance(&v->lanes, &team, first, last);
+        batch->kernel->advance(&set->input, &team, count);
     }
 }
 
-static bool is_finite(const view *v, size_t member)
+static bool is_finite(const hs_member_set *set, size_t member)
 {
-    const hs_arena *arena = &v->batch->arena;
-    const double *q = v->carried + arena->state + hs_arena_first(arena, member),
+    const hs_arena *arena = &set->batch->arena;
+    const double *q = set->carried + arena->state + hs_arena_first(arena, member),
                  *p = q + arena->array;
     const size_t stride = hs_arena_stride(arena);
-    bool finite = isfinite(*head_of(v, member, HS_WORST));
+    bool finite = isfinite(*head_of(set, member, HS_WORST));
     for (size_t d = 0; d < (size_t)arena->n; d++)
         finite &= isfinite(q[d * stride]) && isfinite(p[d * stride]);
     return finite;
 }
 
-/* The kernels do not watch for overflow, so the step at fault is found by trying fewer. */
-bool hs_view_try_steps(const view *v, int64_t first, int64_t last)
+/* The kernel has counted the step, which then turned out not to be finite. */
+static void fail_last_step(const hs_member_set *set, size_t member)
 {
-    const hs_batch *batch = v->batch;
+    double *steps = head_of(set, member, HS_STEPS);
+    if (!set->input.aside)
+        hs_arena_set(&set->batch->arena, steps, *steps - 1);
+    mark_failed(set, member, HS_NOT_FINITE, time_of(set, member, 1));
+}
+
+/* The kernels do not watch for overflow, so the step at fault is found by trying fewer. */
+bool hs_member_set_try_steps(const hs_member_set *set, int64_t count)
+{
+    const hs_batch *batch = set->batch;
     const size_t bytes = batch->arena.carried * sizeof(double),
                  capacity = hs_arena_capacity(&batch->arena);
-    const bool several = last - first > 1;
+    const bool several = count > 1;
     uint64_t were_good = 0;
     for (size_t member = 0; member < capacity; member++)
-        were_good |= (uint64_t)is_good(v, member) << member;
+        were_good |= (uint64_t)is_good(set, member) << member;
     if (!were_good)
         return true;
     if (several)
-        memcpy(batch->copy.carried, v->carried, bytes);
-    call_advance(v, first, last);
+        memcpy(batch->copy.carried, set->carried, bytes);
+    call_advance(set, count);
     for (size_t member = 0; member < capacity; member++) {
         if (!(were_good >> member & 1))
             continue;
-        if (!is_good(v, member) || !is_finite(v, member)) {
+        if (!is_good(set, member) || !is_finite(set, member)) {
             if (several) {
-                memcpy(v->carried, batch->copy.carried, bytes);
+                memcpy(set->carried, batch->copy.carried, bytes);
                 return false;
             }
-            if (is_good(v, member))
-                mark_failed(v, member, HS_NOT_FINITE, time_of(v, last));
+            if (is_good(set, member))
+                fail_last_step(set, member);
         }
-        *head_of(v, member, HS_EVALUATIONS) +=
-            (double)(last - first) * batch->scheme->fixed_evaluations;
+        *head_of(set, member, HS_EVALUATIONS) += (double)count * batch->scheme->fixed_evaluations;
     }
     return true;
 }
 
-void hs_batch_advance(hs_batch *batch, int64_t first, int64_t last)
+void hs_batch_advance(hs_batch *batch, int64_t count)
 {
-    for (int64_t count = last - first; first < last;) {
-        if (!hs_view_try_steps(&batch->members, first, first + count)) {
-            count /= 2;
+    for (int64_t tried = count; count > 0;) {
+        if (!hs_member_set_try_steps(&batch->members, tried)) {
+            tried /= 2;
             continue;
         }
-        first += count;
-        count = 2 * count < last - first ? 2 * count : last - first;
+        count -= tried;
+        tried = 2 * tried < count ? 2 * tried : count;
     }
 }

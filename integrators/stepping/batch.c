@@ -13,20 +13,20 @@ static int max_sweeps(const hs_batch *batch)
                                                                       : OTHERWISE;
 }
 
-static bool make_view(hs_batch *batch, view *v, size_t offset, hamsim_error *err)
+static bool make_member_set(hs_batch *batch, hs_member_set *set, size_t offset, hamsim_error *err)
 {
     const hs_arena *arena = &batch->arena;
     double *base = batch->base;
-    v->batch = batch;
-    v->carried = base + offset;
-    v->scaled = hs_alloc_aligned(batch->scheme->scaled_count, sizeof(double), err);
-    v->lanes = (hs_kernel_input){
+    set->batch = batch;
+    set->carried = base + offset;
+    set->scaled = hs_alloc_aligned(batch->scheme->scaled_count, sizeof(double), err);
+    set->input = (hs_kernel_input){
         .n = arena->n,
         .size = (int)(arena->array / batch->kernel->lanes),
         .host = batch->system.host,
-        .head = v->carried,
-        .state = v->carried + arena->state,
-        .memory = v->carried + arena->memory,
+        .head = set->carried,
+        .state = set->carried + arena->state,
+        .memory = set->carried + arena->memory,
         .k = base + arena->k,
         .c = base + arena->c,
         .w = base + arena->w,
@@ -34,13 +34,14 @@ static bool make_view(hs_batch *batch, view *v, size_t offset, hamsim_error *err
         .observed = base + arena->observed,
         .shared = base + arena->shared,
         .coefficients = &batch->scheme->coefficients,
-        .scaled = v->scaled,
-        .keep = hs_view_keep,
-        .rescue = hs_view_rescue,
+        .scaled = set->scaled,
+        .aside = set == &batch->copy,
+        .keep = hs_member_set_keep,
+        .rescue = hs_member_set_rescue,
         .max_sweeps = max_sweeps(batch),
         .tolerable_residual = batch->newton ? 0 : RESIDUAL_WITHOUT_NEWTON,
     };
-    return v->scaled != NULL;
+    return set->scaled != NULL;
 }
 
 static bool allocate(hs_batch *batch, hamsim_error *err)
@@ -57,8 +58,8 @@ static bool allocate(hs_batch *batch, hamsim_error *err)
     if (batch->scheme->shape == HS_IMPLICIT && hs_newton_fits(system, batch->scheme) &&
         !(batch->newton = hs_newton_new(system, batch->scheme, err)))
         return false;
-    return make_view(batch, &batch->members, 0, err) &&
-           make_view(batch, &batch->copy, batch->arena.spare, err);
+    return make_member_set(batch, &batch->members, 0, err) &&
+           make_member_set(batch, &batch->copy, batch->arena.spare, err);
 }
 
 hs_batch *hs_batch_new(const hs_system *system, const hs_scheme *scheme, const hs_kernel *kernel,
@@ -93,22 +94,29 @@ void hs_batch_set_team(hs_batch *batch, int threads)
     batch->threads = threads;
 }
 
-void hs_view_set_grid(view *v, const hs_grid *grid)
+void hs_member_set_scale(hs_member_set *set, double step)
 {
-    if (v->lanes.step != grid->step)
-        hs_scheme_scale(v->batch->scheme, grid->step, v->scaled);
-    v->lanes.origin = grid->origin;
-    v->lanes.step = grid->step;
-    v->lanes.energy_every = grid->energy_every;
+    if (set->input.step != step)
+        hs_scheme_scale(set->batch->scheme, step, set->scaled);
+    set->input.step = step;
 }
 
-void hs_view_evaluate(const view *v, hs_evaluation at)
+static void set_grid(hs_batch *batch, const hs_grid *grid)
 {
-    const hs_batch *batch = v->batch;
+    hs_kernel_input *members = &batch->members.input, *copy = &batch->copy.input;
+    members->origin = copy->origin = grid->origin;
+    members->grid_step = copy->grid_step = grid->step;
+    members->energy_every = grid->energy_every;
+    hs_member_set_scale(&batch->members, grid->step);
+}
+
+void hs_member_set_evaluate(const hs_member_set *set, hs_evaluation at)
+{
+    const hs_batch *batch = set->batch;
     at.n = batch->arena.n;
     at.host = batch->system.host;
     at.k = batch->k;
-    at.q = v->carried + batch->arena.state;
+    at.q = set->carried + batch->arena.state;
     at.p = at.q + batch->arena.array;
     batch->system.evaluator->evaluate(&at, batch->scratch);
 }
@@ -120,16 +128,17 @@ void hs_batch_load(hs_batch *batch, const hs_grid *grid, size_t count, const dou
     const size_t length = hs_scheme_record_length(batch->scheme, arena->n);
     batch->count = count;
     batch->k = k;
-    hs_view_set_grid(&batch->members, grid);
+    set_grid(batch, grid);
     for (size_t member = 0; member < hs_arena_capacity(arena); member++) {
         const size_t source = source_of(batch, member);
         hs_arena_put(arena, batch->base, member, records + source * length);
         hs_arena_put_parameters(arena, batch->base, member, k + source * arena->parameters);
     }
     if (arena->layout == HS_SPANS)
-        hs_view_evaluate(&batch->members, (hs_evaluation){.inverse_mass = batch->base + arena->w});
+        hs_member_set_evaluate(&batch->members,
+                               (hs_evaluation){.inverse_mass = batch->base + arena->w});
     else
-        batch->kernel->prepare(&batch->members.lanes);
+        batch->kernel->prepare(&batch->members.input);
 }
 
 void hs_batch_store(const hs_batch *batch, double *records)

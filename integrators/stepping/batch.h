@@ -25,11 +25,12 @@ void hs_batch_load(hs_batch *batch, const hs_grid *grid, size_t count, const dou
                    const double *k);
 void hs_batch_store(const hs_batch *batch, double *records);
 
-/* Sets each member's H0 from its state, at the grid's origin. */
+/* Sets each member's H0 from its state. */
 void hs_batch_start(hs_batch *batch);
 
-/* Takes the steps [first, last). A member that fails is marked in its record; the others go on. */
-void hs_batch_advance(hs_batch *batch, int64_t first, int64_t last);
+/* Every member takes so many more steps. One that fails is marked in its record; the others go on.
+ */
+void hs_batch_advance(hs_batch *batch, int64_t count);
 
 /* Where a sample goes: a value for each member, or [member][n] and [member][component]. Any may be
  * NULL. A failed member's values are NaN. */
@@ -46,10 +47,9 @@ typedef struct hs_effort {
     double evaluations, iterations;
 } hs_effort;
 
-/* Samples the members, which have taken `steps`. Unless `rest` is 0, a copy first takes a step of
+/* Samples the members where they stand. Unless `rest` is 0, a copy first takes a step of
  * that length, which leaves the trajectory as it is. If that step fails, the sample alone is NaN,
  * but at the `last` sample the member fails too. */
-hs_effort hs_batch_sample(hs_batch *batch, int64_t steps, double rest, bool last,
-                          const hs_sample *out);
+hs_effort hs_batch_sample(hs_batch *batch, double rest, bool last, const hs_sample *out);
 
 #endif

@@ -5,12 +5,13 @@
 #include "integrators/stepping/batch.h"
 #include "integrators/stepping/newton.h"
 
-/* The kernel's view of the members, or of the copy that steps to a sample. */
-typedef struct view {
-    hs_kernel_input lanes; /* first, so that the kernel's calls find the rest */
+/* What a kernel is called on: the members themselves, or the copy of them that steps to a sample.
+ */
+typedef struct hs_member_set {
+    hs_kernel_input input; /* first, so that the kernel's calls find the rest */
     hs_batch *batch;
     double *carried, *scaled;
-} view;
+} hs_member_set;
 
 struct hs_batch {
     hs_system system;
@@ -20,31 +21,35 @@ struct hs_batch {
     double *base, *record, *invariants;
     void *scratch; /* the evaluator's */
     hs_newton *newton;
-    view members, copy;
+    hs_member_set members, copy;
     size_t count;
     const double *k;
     int threads;
 };
 
-static inline double *head_of(const view *v, size_t member, int field)
+static inline double *head_of(const hs_member_set *set, size_t member, int field)
 {
-    return v->carried + hs_arena_head(&v->batch->arena, member, field);
+    return set->carried + hs_arena_head(&set->batch->arena, member, field);
 }
 
-static inline bool is_good(const view *v, size_t member)
+static inline bool is_good(const hs_member_set *set, size_t member)
 {
-    return *head_of(v, member, HS_STATUS) == HS_GOOD;
+    return *head_of(set, member, HS_STATUS) == HS_GOOD;
 }
 
-static inline double time_of(const view *v, int64_t step)
+/* The time at which a member stands, after so many more steps. */
+static inline double time_of(const hs_member_set *set, size_t member, int64_t more)
 {
-    return v->lanes.origin + (double)step * v->lanes.step;
+    const hs_kernel_input *input = &set->input;
+    const double steps = *head_of(set, member, HS_STEPS);
+    return input->aside ? input->origin + steps * input->grid_step + (double)more * input->step
+                        : input->origin + (steps + (double)more) * input->grid_step;
 }
 
-static inline void mark_failed(const view *v, size_t member, int status, double time)
+static inline void mark_failed(const hs_member_set *set, size_t member, int status, double time)
 {
-    hs_arena_set(&v->batch->arena, head_of(v, member, HS_STATUS), status);
-    hs_arena_set(&v->batch->arena, head_of(v, member, HS_FAILED_AT), time);
+    hs_arena_set(&set->batch->arena, head_of(set, member, HS_STATUS), status);
+    hs_arena_set(&set->batch->arena, head_of(set, member, HS_FAILED_AT), time);
 }
 
 /* Lanes beyond the last member repeat it. */
@@ -55,17 +60,18 @@ static inline size_t source_of(const hs_batch *batch, size_t member)
 
 static const hs_team alone = {.count = 1};
 
-void hs_view_set_grid(view *v, const hs_grid *grid);
+/* Makes the next steps this long. */
+void hs_member_set_scale(hs_member_set *set, double step);
 
 /* The model's ordinary functions at an HS_SPANS member's state, for what its span functions lack.
  */
-void hs_view_evaluate(const view *v, hs_evaluation at);
+void hs_member_set_evaluate(const hs_member_set *set, hs_evaluation at);
 
-/* Takes the steps [first, last), unless there are several and a member fails among them. */
-bool hs_view_try_steps(const view *v, int64_t first, int64_t last);
+/* Takes so many steps, unless there are several and a member fails among them. */
+bool hs_member_set_try_steps(const hs_member_set *set, int64_t count);
 
 /* hs_kernel_input.keep and hs_kernel_input.rescue */
-void hs_view_keep(const hs_kernel_input *lanes);
-void hs_view_rescue(const hs_kernel_input *lanes, unsigned members, int64_t step);
+void hs_member_set_keep(const hs_kernel_input *input);
+void hs_member_set_rescue(const hs_kernel_input *input, unsigned members, int64_t since);
 
 #endif

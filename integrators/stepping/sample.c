@@ -13,21 +13,21 @@ static double observed(const hs_batch *batch, size_t member, int value)
 
 void hs_batch_start(hs_batch *batch)
 {
-    const view *v = &batch->members;
-    batch->kernel->observe(&v->lanes, &alone, v->lanes.origin);
+    const hs_member_set *set = &batch->members;
+    batch->kernel->observe(&set->input, &alone, 0);
     for (size_t member = 0; member < hs_arena_capacity(&batch->arena); member++)
-        hs_arena_set(&batch->arena, head_of(v, member, HS_ENERGY0), observed(batch, member, 0));
+        hs_arena_set(&batch->arena, head_of(set, member, HS_ENERGY0), observed(batch, member, 0));
 }
 
 /* A step from a copy. Its stages start from nothing, as the last step's are for another length. */
-static hs_effort step_aside(hs_batch *batch, int64_t steps, double rest)
+static hs_effort step_aside(hs_batch *batch, double rest)
 {
     const hs_arena *arena = &batch->arena;
-    view *copy = &batch->copy;
+    hs_member_set *copy = &batch->copy;
     memcpy(copy->carried, batch->base, arena->memory * sizeof(double));
     memset(copy->carried + arena->memory, 0, (arena->carried - arena->memory) * sizeof(double));
-    hs_view_set_grid(copy, &(hs_grid){.origin = time_of(&batch->members, steps), .step = rest});
-    hs_view_try_steps(copy, 0, 1);
+    hs_member_set_scale(copy, rest);
+    hs_member_set_try_steps(copy, 1);
     hs_effort effort = {0};
     for (size_t member = 0; member < batch->count; member++) {
         effort.evaluations += *head_of(copy, member, HS_EVALUATIONS) -
@@ -46,16 +46,16 @@ static void emit(double *out, size_t member, const double *from, size_t stride, 
         out[member * count + i] = (poison == 0 ? from[i * stride] : 0) + poison;
 }
 
-static void emit_member(const view *v, size_t member, const hs_sample *out)
+static void emit_member(const hs_member_set *set, size_t member, const hs_sample *out)
 {
-    const hs_batch *batch = v->batch;
+    const hs_batch *batch = set->batch;
     const hs_arena *arena = &batch->arena;
     const hamsim_model_spec *spec = batch->system.spec;
-    const double poison = is_good(v, member) ? 0 : NAN, energy = observed(batch, member, 0);
-    const double error = energy + *head_of(v, member, HS_P_T) - *head_of(v, member, HS_ENERGY0);
-    const double checked = *head_of(v, member, HS_WORST);
+    const double poison = is_good(set, member) ? 0 : NAN, energy = observed(batch, member, 0);
+    const double error = energy + *head_of(set, member, HS_P_T) - *head_of(set, member, HS_ENERGY0);
+    const double checked = *head_of(set, member, HS_WORST);
     const double worst = checked > fabs(error) ? checked : fabs(error);
-    const double *q = v->carried + arena->state + hs_arena_first(arena, member);
+    const double *q = set->carried + arena->state + hs_arena_first(arena, member);
     const size_t stride = hs_arena_stride(arena);
     emit(out->q, member, q, stride, arena->n, poison);
     emit(out->p, member, q + arena->array, stride, arena->n, poison);
@@ -74,21 +74,22 @@ static void emit_member(const view *v, size_t member, const hs_sample *out)
     }
 }
 
-hs_effort hs_batch_sample(hs_batch *batch, int64_t steps, double rest, bool last,
-                          const hs_sample *out)
+hs_effort hs_batch_sample(hs_batch *batch, double rest, bool last, const hs_sample *out)
 {
-    const view *members = &batch->members, *v = rest != 0 ? &batch->copy : members;
-    const hs_effort effort = rest != 0 ? step_aside(batch, steps, rest) : (hs_effort){0};
-    const double time = time_of(members, steps) + rest;
-    batch->kernel->observe(&v->lanes, &alone, time);
+    const hs_member_set *members = &batch->members, *set = rest != 0 ? &batch->copy : members;
+    const hs_effort effort = rest != 0 ? step_aside(batch, rest) : (hs_effort){0};
+
+    batch->kernel->observe(&set->input, &alone, rest);
     if (batch->arena.layout == HS_SPANS && batch->arena.observed_values > 1)
-        hs_view_evaluate(v, (hs_evaluation){.t = time, .invariants = batch->invariants});
+        hs_member_set_evaluate(set, (hs_evaluation){.t = time_of(members, 0, 0) + rest,
+                                                    .invariants = batch->invariants});
     for (size_t member = 0; member < batch->count; member++) {
-        if (is_good(v, member) && !isfinite(observed(batch, member, 0)))
-            mark_failed(v, member, HS_NOT_FINITE, time);
-        if (last && is_good(members, member) && !is_good(v, member))
-            mark_failed(members, member, (int)*head_of(v, member, HS_STATUS), time);
-        emit_member(v, member, out);
+        const double time = time_of(members, member, 0) + rest;
+        if (is_good(set, member) && !isfinite(observed(batch, member, 0)))
+            mark_failed(set, member, HS_NOT_FINITE, time);
+        if (last && is_good(members, member) && !is_good(set, member))
+            mark_failed(members, member, (int)*head_of(set, member, HS_STATUS), time);
+        emit_member(set, member, out);
         hs_arena_set(&batch->arena, head_of(members, member, HS_WORST), 0);
     }
     return effort;

@@ -92,24 +92,28 @@ HAMSIM_INLINE real hs_residual(const hs_workspace *work, const hs_stages *x, boo
 /* A stalled iteration usually hops between two roundings of a stage, and which comes first depends
  * on the side from which it arrived. Always stopping after as many hops would favour one, and the
  * energy would drift. So this evenly spread sequence, the multiples of the golden ratio, adds one
- * at times. */
-HAMSIM_INLINE bool hs_pseudorandom_bit(int64_t step)
+ * at times. It moves on every 2^repeat_shift steps. */
+HAMSIM_INLINE real_mask hs_pseudorandom_bit(const hs_workspace *work, const hs_step *step,
+                                            int repeat_shift)
 {
-    return (uint64_t)step * UINT64_C(0x9e3779b97f4a7c15) >> 63;
+    typedef uint64_t whole __attribute__((vector_size(sizeof(real))));
+    const whole number = (whole)(hs_step_number(work, step) + 0x1p52) ^ (whole)real_of(0x1p52);
+    return -(real_mask)((number >> repeat_shift) * UINT64_C(0x9e3779b97f4a7c15) >> 63);
 }
 
 /* Where two roundings of a stage are both fixed points, the iteration keeps the one on the side
  * from which it arrives, and the first guess errs to the same side on every orbit. So one early
- * correction is overdone, forward or backward by the coin, to hide that side. This costs one or two
- * sweeps. The second-order form does without: a stage acts on itself only in h^2 there, which
- * matters only at steps of a sixth of a period or more. So does a first step, whose guess is too
- * rough to be made worse. */
+ * correction is overdone, forward or backward by that sequence, to hide that side. This costs one
+ * or two sweeps. The second-order form does without: a stage acts on itself only in h^2 there,
+ * which matters only at steps of a sixth of a period or more. So does a first step, whose guess is
+ * too rough to be made worse. */
 HAMSIM_INLINE void hs_hide_side_of_approach(const hs_workspace *work, const hs_stages *x, int part,
-                                            int64_t step, int sweep)
+                                            const hs_step *step, int sweep)
 {
-    if (HS_QUADRATIC || sweep != HS_HIDE_SIDE_AT || step == 0)
+    if (HS_QUADRATIC || sweep != HS_HIDE_SIDE_AT)
         return;
-    const real by = real_of(hs_pseudorandom_bit(step / 2) ? 4 : -4);
+    const real either = real_select(hs_pseudorandom_bit(work, step, 1), real_of(4), real_of(-4));
+    const real by = real_select(hs_step_number(work, step) != 0, either, real_of(0));
     for (int g = 0; g < x->groups; g++) {
         EACH_DOF (i, work) {
             real *fresh = &x->fresh[part][g * work->size + i];
@@ -119,25 +123,26 @@ HAMSIM_INLINE void hs_hide_side_of_approach(const hs_workspace *work, const hs_s
 }
 
 /* Retires the members that have stalled: as converged, or as failed. */
-HAMSIM_INLINE void hs_retire_stalled(const hs_workspace *work, const hs_stages *x, int64_t step,
-                                     int sweep, hs_progress *progress)
+HAMSIM_INLINE void hs_retire_stalled(const hs_workspace *work, const hs_stages *x,
+                                     const hs_step *step, int sweep, hs_progress *progress)
 {
     const hs_members idle = progress->active & ~hs_members_with(work, progress->improved);
     HS_UNROLL
     for (int k = HS_IDLE_TO_GIVE_UP - 1; k > 0; k--)
         progress->idle[k] = progress->idle[k - 1] & idle;
     progress->idle[0] = idle;
-    const hs_members stalled = hs_pseudorandom_bit(step) ? progress->idle[HS_IDLE_TO_STOP]
-                                                         : progress->idle[HS_IDLE_TO_STOP - 1];
+    const hs_members patient = hs_members_with(work, hs_pseudorandom_bit(work, step, 0));
+    const hs_members stalled =
+        progress->idle[HS_IDLE_TO_STOP] | (progress->idle[HS_IDLE_TO_STOP - 1] & ~patient);
     const hs_members hopeless =
-        sweep < work->lanes->max_sweeps ? progress->idle[HS_IDLE_TO_GIVE_UP - 1] : progress->active;
+        sweep < work->input->max_sweeps ? progress->idle[HS_IDLE_TO_GIVE_UP - 1] : progress->active;
     if (!(stalled | hopeless))
         return;
     const real residual = hs_residual(work, x, false);
     const real_mask settled =
         (residual <= HS_ROUND_OFF) & (hs_residual(work, x, true) <= HS_UNIT_FREE_ROUND_OFF);
     const hs_members converged = stalled & hs_members_with(work, settled);
-    const hs_members tolerable = hs_members_with(work, residual <= work->lanes->tolerable_residual);
+    const hs_members tolerable = hs_members_with(work, residual <= work->input->tolerable_residual);
     progress->failed |= hopeless & ~converged & ~tolerable;
     progress->active &= ~(converged | hopeless);
 }

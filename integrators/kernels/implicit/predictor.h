@@ -13,19 +13,28 @@
 HAMSIM_INLINE real *hs_memory(const hs_workspace *work, const hs_stages *x, int order, int part)
 {
     const int array = order * HS_PARTS + part - HS_FIRST_PART;
-    return (real *)work->lanes->memory + (size_t)array * x->groups * work->size;
+    return (real *)work->input->memory + (size_t)array * x->groups * work->size;
 }
 
-HAMSIM_INLINE void hs_recall(const hs_workspace *work, const hs_stages *x, int part, int64_t step)
+/* A member's difference of some order counts once it has taken more steps than that. */
+HAMSIM_INLINE void hs_recall(const hs_workspace *work, const hs_stages *x, int part,
+                             const hs_step *step)
 {
-    const int depth = x->depth, known = step < depth ? (int)step : depth;
+    const real number = hs_step_number(work, step);
+    const bool all_count = x->depth == 0 || !hs_lanes_with(number < (double)x->depth);
     for (int g = 0; g < x->groups; g++) {
         real *L = x->L[part] + g * work->size;
         EACH_DOF (i, work)
             L[i] = hs_memory(work, x, 0, part)[g * work->size + i];
-        for (int order = 1; order < known; order++)
+        for (int order = 1; all_count && order < x->depth; order++)
             EACH_DOF (i, work)
                 L[i] += hs_memory(work, x, order, part)[g * work->size + i];
+        for (int order = 1; !all_count && order < x->depth && hs_lanes_with(number > (double)order);
+             order++)
+            EACH_DOF (i, work)
+                L[i] =
+                    real_select(number > (double)order,
+                                L[i] + hs_memory(work, x, order, part)[g * work->size + i], L[i]);
     }
 }
 

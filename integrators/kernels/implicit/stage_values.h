@@ -9,13 +9,14 @@
 enum { HS_UNROLLED_STAGES = 8 };
 
 /* Where the stages would be without a force, and the rounding error of that. */
-HAMSIM_INLINE void hs_find_force_free_stages(const hs_workspace *work, const hs_stages *x)
+HAMSIM_INLINE void hs_find_force_free_stages(const hs_workspace *work, const hs_stages *x,
+                                             const hs_step *step)
 {
     for (int g = 0; g < x->groups; g++) {
-        const real c = hs_coefficient(work->lanes->coefficients->c, g);
+        const real c = hs_coefficient(work->input->coefficients->c, g);
         EACH_DOF (i, work) {
             real Q = work->q[i], error = work->q_error[i];
-            hs_add_product(&Q, &error, work->step * work->w[i], c * work->p[i]);
+            hs_add_product(&Q, &error, step->h * work->w[i], c * work->p[i]);
             x->force_free[g * work->size + i] = Q;
             x->force_free_error[g * work->size + i] = error;
         }
@@ -27,21 +28,22 @@ enum { HS_ABREAST = HS_LAYOUT != HS_SPANS && HS_DOF == 2 ? 2 : 1 };
 #define EACH_ABREAST(d) HS_UNROLL for (int d = 0; d < HS_ABREAST; d++)
 
 /* A stage's value, from its sum over the increments. */
-HAMSIM_INLINE real hs_stage_from_sum(const hs_workspace *work, const hs_stages *x, int part, int g,
-                                     int i, real sum)
+HAMSIM_INLINE real hs_stage_from_sum(const hs_workspace *work, const hs_stages *x,
+                                     const hs_step *step, int part, int g, int i, real sum)
 {
     const size_t at = g * work->size + i;
     if (HS_QUADRATIC)
-        return x->force_free[at] + real_fma(work->step * work->w[i], sum, x->force_free_error[at]);
+        return x->force_free[at] + real_fma(step->h * work->w[i], sum, x->force_free_error[at]);
     return (part == HS_Q ? work->q : work->p)[i] + sum;
 }
 
 /* fresh = one part's stages from degree of freedom i on, from the first `count` increments. The
  * even and the odd terms are summed apart, to halve the latency. */
-HAMSIM_INLINE void hs_sum_stages_abreast(const hs_workspace *work, const hs_stages *x, int part,
-                                         int i, const double *matrix, bool unrolled, int count)
+HAMSIM_INLINE void hs_sum_stages_abreast(const hs_workspace *work, const hs_stages *x,
+                                         const hs_step *step, int part, int i, const double *matrix,
+                                         bool unrolled, int count)
 {
-    const int pitch = unrolled ? HS_UNROLLED_STAGES : work->lanes->coefficients->pitch;
+    const int pitch = unrolled ? HS_UNROLLED_STAGES : work->input->coefficients->pitch;
     const real *L = x->L[HS_QUADRATIC ? HS_P : part];
     const real *error = part == HS_Q ? work->q_error : work->p_error;
     real terms[HS_UNROLLED_STAGES][HS_ABREAST] = {0};
@@ -68,38 +70,38 @@ HAMSIM_INLINE void hs_sum_stages_abreast(const hs_workspace *work, const hs_stag
         }
         EACH_ABREAST (d)
             x->fresh[part][g * work->size + i + d] = hs_stage_from_sum(
-                work, x, part, g, i + d, count > 1 ? older[d] + newer[d] : newer[d]);
+                work, x, step, part, g, i + d, count > 1 ? older[d] + newer[d] : newer[d]);
     }
 }
 
-HAMSIM_INLINE void hs_sum_stages(const hs_workspace *work, const hs_stages *x, int part,
-                                 const double *matrix, bool unrolled, int count)
+HAMSIM_INLINE void hs_sum_stages(const hs_workspace *work, const hs_stages *x, const hs_step *step,
+                                 int part, const double *matrix, bool unrolled, int count)
 {
     EACH_DOF (i, work)
         if (i % HS_ABREAST == 0)
-            hs_sum_stages_abreast(work, x, part, i, matrix, unrolled, count);
+            hs_sum_stages_abreast(work, x, step, part, i, matrix, unrolled, count);
 }
 
-HAMSIM_INLINE void hs_find_stage_values(const hs_workspace *work, const hs_stages *x, int part,
-                                        const double *matrix)
+HAMSIM_INLINE void hs_find_stage_values(const hs_workspace *work, const hs_stages *x,
+                                        const hs_step *step, int part, const double *matrix)
 {
 #ifndef HS_NO_UNROLLING
     if (x->groups * HS_GROUP <= HS_UNROLLED_STAGES) {
         // clang-format off
         switch (x->live) {
-        case 1: hs_sum_stages(work, x, part, matrix, true, 1); return;
-        case 2: hs_sum_stages(work, x, part, matrix, true, 2); return;
-        case 3: hs_sum_stages(work, x, part, matrix, true, 3); return;
-        case 4: hs_sum_stages(work, x, part, matrix, true, 4); return;
-        case 5: hs_sum_stages(work, x, part, matrix, true, 5); return;
-        case 6: hs_sum_stages(work, x, part, matrix, true, 6); return;
-        case 7: hs_sum_stages(work, x, part, matrix, true, 7); return;
-        default: hs_sum_stages(work, x, part, matrix, true, 8); return;
+        case 1: hs_sum_stages(work, x, step, part, matrix, true, 1); return;
+        case 2: hs_sum_stages(work, x, step, part, matrix, true, 2); return;
+        case 3: hs_sum_stages(work, x, step, part, matrix, true, 3); return;
+        case 4: hs_sum_stages(work, x, step, part, matrix, true, 4); return;
+        case 5: hs_sum_stages(work, x, step, part, matrix, true, 5); return;
+        case 6: hs_sum_stages(work, x, step, part, matrix, true, 6); return;
+        case 7: hs_sum_stages(work, x, step, part, matrix, true, 7); return;
+        default: hs_sum_stages(work, x, step, part, matrix, true, 8); return;
         }
         // clang-format on
     }
 #endif
-    hs_sum_stages(work, x, part, matrix, false, x->live);
+    hs_sum_stages(work, x, step, part, matrix, false, x->live);
 }
 
 #endif

@@ -1,11 +1,12 @@
-/* Stages and members, wherever a layout puts them. The implicit kernel is written over these few
+/* The stages of an implicit step, wherever a layout puts them. The step is written over these few
  * functions, so every layout performs the same operations on a member, in the same order.
  *
  * A stage array is [group][dof]. A group is one stage, or under HS_STAGES a vector of them. */
 #ifndef HS_KERNELS_IMPLICIT_STAGES_H
 #define HS_KERNELS_IMPLICIT_STAGES_H
 
-#include "integrators/kernels/workspace.h"
+#include "integrators/kernels/clock.h"
+#include "integrators/kernels/forces.h"
 
 enum { HS_GROUP = HS_LAYOUT == HS_STAGES ? HAMSIM_LANES : 1 };
 
@@ -18,6 +19,9 @@ typedef struct hs_stages {
     real *least[2]; /* the smallest move that each value has made */
     real *force_free,
         *force_free_error; /* in second-order form, in place of value[HS_P] and L[HS_Q] */
+
+    hs_members alive; /* the members that have not failed */
+    real sweeps;      /* that each has made, since the kernel was called */
 } hs_stages;
 
 /* Divides room for HS_IMPLICIT_STAGE_ARRAYS of them. */
@@ -37,18 +41,15 @@ HAMSIM_INLINE hs_stages hs_stages_in(real *room, size_t size, int count, int liv
                        .force_free_error = room + 2 * each};
 }
 
-/* A bit for each member of the batch. */
-typedef unsigned hs_members;
-
 /* A table's entries for the stages of a group. */
 HAMSIM_INLINE real hs_coefficient(const double *table, int group)
 {
     return HS_LAYOUT == HS_STAGES ? real_load(table + group * HS_GROUP) : real_of(table[group]);
 }
 
-HAMSIM_INLINE real hs_stage_time(const hs_workspace *work, double t, int group)
+HAMSIM_INLINE real hs_stage_time(const hs_workspace *work, const hs_step *step, int group)
 {
-    return t + hs_coefficient(work->lanes->coefficients->c, group) * work->step;
+    return hs_time_within(work, step, 0, hs_coefficient(work->input->coefficients->c, group));
 }
 
 /* Stage j of a stage array, ready to multiply such entries. */
@@ -56,53 +57,6 @@ HAMSIM_INLINE real hs_stage(const hs_workspace *work, const real *array, int j, 
 {
     const real *group = &array[(unsigned)j / HS_GROUP * work->size + i];
     return HS_LAYOUT == HS_STAGES ? real_of((*group)[(unsigned)j % HS_GROUP]) : *group;
-}
-
-/* The largest of a member's lanes, on all its threads. */
-HAMSIM_INLINE real hs_member_max(const hs_workspace *work, real x)
-{
-    if (HS_LAYOUT == HS_MEMBERS)
-        return x;
-    double largest = x[0];
-    for (int lane = 1; lane < HAMSIM_LANES; lane++)
-        largest = x[lane] > largest ? x[lane] : largest;
-    if (HS_LAYOUT == HS_SPANS && work->team->count > 1) {
-        double *slots = work->lanes->shared + hs_span_count(work->n);
-        slots[work->team->index] = largest;
-        hs_barrier(work);
-        for (int thread = 0; thread < work->team->count; thread++)
-            largest = slots[thread] > largest ? slots[thread] : largest;
-        hs_barrier(work);
-    }
-    return real_of(largest);
-}
-
-/* The members that have a bit set anywhere in their lanes. */
-HAMSIM_INLINE hs_members hs_members_with(const hs_workspace *work, real_mask bits)
-{
-#if HAMSIM_LANES == 8
-    const unsigned lanes = _mm512_test_epi64_mask((__m512i)bits, (__m512i)bits);
-#else
-    const unsigned lanes = HAMSIM_INTRINSIC_(movemask)((real)(bits != 0));
-#endif
-    if (HS_LAYOUT == HS_SPANS)
-        return hs_member_max(work, real_of(lanes))[0] != 0;
-    return HS_LAYOUT == HS_MEMBERS ? lanes : lanes != 0;
-}
-
-/* `then` in the lanes of these members, of which there is at least one. */
-HAMSIM_INLINE real hs_for_members(hs_members members, real then, real otherwise)
-{
-    if (HS_LAYOUT != HS_MEMBERS)
-        return then;
-#if HAMSIM_LANES == 8
-    return _mm512_mask_blend_pd(members, otherwise, then);
-#else
-    real_mask bit = {0};
-    for (int lane = 0; lane < HAMSIM_LANES; lane++)
-        bit[lane] = 1 << lane;
-    return real_select((bit & members) != 0, then, otherwise);
-#endif
 }
 
 #endif

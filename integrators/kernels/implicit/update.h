@@ -6,9 +6,10 @@
 
 /* From the increments that have just been remembered. A step of these methods can be as large as
  * the state, and a plain sum of them would be the largest source of round-off. */
-HAMSIM_INLINE void hs_implicit_update(const hs_workspace *work, const hs_stages *x)
+HAMSIM_INLINE void hs_implicit_update(const hs_workspace *work, const hs_stages *x,
+                                      const hs_step *step)
 {
-    const hs_coefficients *method = work->lanes->coefficients;
+    const hs_coefficients *method = work->input->coefficients;
     const real *Lq = hs_memory(work, x, 0, HS_FIRST_PART), *Lp = hs_memory(work, x, 0, HS_P);
     HS_ARRAY(q, work, 1);
     HS_ARRAY(p, work, 2);
@@ -33,7 +34,7 @@ HAMSIM_INLINE void hs_implicit_update(const hs_workspace *work, const hs_stages 
     }
     EACH_DOF (i, work) {
         if (HS_QUADRATIC) {
-            const real hw = work->step * work->w[i], bend = dq[i];
+            const real hw = step->h * work->w[i], bend = dq[i];
             dq[i] = work->q_error[i];
             hs_add_product(&q[i], &dq[i], hw, work->p[i]);
             hs_add_product(&q[i], &dq[i], hw, bend);
@@ -46,15 +47,16 @@ HAMSIM_INLINE void hs_implicit_update(const hs_workspace *work, const hs_stages 
 }
 
 /* p_t follows dp_t/dt = -H_t with the weights of p. */
-HAMSIM_INLINE void hs_implicit_update_p_t(const hs_workspace *work, const hs_stages *x, double t)
+HAMSIM_INLINE void hs_implicit_update_p_t(const hs_workspace *work, const hs_stages *x,
+                                          const hs_step *step)
 {
-    const hs_coefficients *method = work->lanes->coefficients;
+    const hs_coefficients *method = work->input->coefficients;
     real sum = real_of(0);
     for (int g = 0; g < x->groups; g++) {
         const real *Q = x->value[HS_Q] + g * work->size;
         const real *P = HS_QUADRATIC ? work->p : x->value[HS_P] + g * work->size;
-        const real L = hs_coefficient(work->lanes->scaled + HS_P * method->pitch, g) *
-                       hs_dH_dt(hs_model_arguments(work, 0, hs_stage_time(work, t, g), Q, P));
+        const real L = hs_coefficient(work->input->scaled + HS_P * method->pitch, g) *
+                       hs_dH_dt(hs_model_arguments(work, 0, hs_stage_time(work, step, g), Q, P));
         for (int j = g * HS_GROUP; j < (g + 1) * HS_GROUP && j < method->stages; j++)
             sum += method->update[HS_P][j] * hs_stage(work, &L, j % HS_GROUP, 0);
     }

@@ -1,0 +1,84 @@
+/* The functions that the engine calls to advance a batch: the step loop, compiled for each shape.
+ */
+#ifndef HS_KERNELS_ADVANCE_H
+#define HS_KERNELS_ADVANCE_H
+
+#include "integrators/kernels/loop.h"
+#include "integrators/kernels/registers.h"
+
+HAMSIM_INLINE void hs_advance_without_iteration(const hs_kernel_input *input, const hs_team *team,
+                                                hs_shape shape, int64_t count)
+{
+    hs_workspace work = hs_workspace_of(input, team, HS_INTERLEAVE);
+    hs_held held;
+    hs_hold(&work, &held);
+    hs_step_loop(&work, shape, NULL, count);
+    hs_write_back(&work);
+    hs_leave();
+}
+
+static inline void hs_explicit_advance(const hs_kernel_input *input, const hs_team *team,
+                                       int64_t count)
+{
+    hs_advance_without_iteration(input, team, HS_EXPLICIT, count);
+}
+
+static inline void hs_splitting_advance(const hs_kernel_input *input, const hs_team *team,
+                                        int64_t count)
+{
+    hs_advance_without_iteration(input, team, HS_SPLITTING, count);
+}
+
+HAMSIM_INLINE void hs_implicit_loop(const hs_workspace *work, hs_stages *x, int64_t count)
+{
+    x->alive = hs_members_with(work, hs_is_good(work, 0));
+    hs_step_loop(work, HS_IMPLICIT, x, count);
+    if (hs_leads(work)) {
+        *hs_head(work, HS_ITERATIONS, 0) += x->sweeps;
+        *hs_head(work, HS_EVALUATIONS, 0) += x->sweeps * (double)work->input->coefficients->live;
+    }
+}
+
+/* Further copies of the step pay where the force is cheap, and cost too much time to compile
+ * elsewhere. */
+#if HS_SMALL && HS_DOF <= 4 && !defined(HS_NO_UNROLLING)
+#define HS_SPECIALISES 1
+#else
+#define HS_SPECIALISES 0
+#endif
+
+/* Under HS_STAGES, each sweep waits for the one before, so the stages are best kept in registers.
+ */
+#define HS_STAGES_IN_REGISTERS (HS_LAYOUT == HS_STAGES && HS_SPECIALISES && HAMSIM_LANES > 2)
+
+/* The step is compiled up to three times, with more or less of the method's form as constants. */
+static inline void hs_implicit_advance(const hs_kernel_input *input, const hs_team *team,
+                                       int64_t count)
+{
+    enum { MOST = HS_UNROLLED_STAGES };
+    const hs_coefficients *method = input->coefficients;
+    hs_workspace work = hs_workspace_of(input, team, 1);
+    hs_held held;
+    hs_hold(&work, &held);
+    real *scratch = work.scratch + HS_SCRATCH_ARRAYS * work.size;
+#if HS_STAGES_IN_REGISTERS
+    real room[HS_IMPLICIT_STAGE_ARRAYS * MOST / HS_GROUP * HS_DOF] = {0};
+#else
+    __attribute__((unused)) real *room = scratch;
+#endif
+    if (HS_SPECIALISES && method->stages == MOST && method->depth == 0) { /* as gauss(8) */
+        hs_stages x = hs_stages_in(room, work.size, MOST, MOST, 0);
+        hs_implicit_loop(&work, &x, count);
+    } else if (HS_STAGES_IN_REGISTERS && method->stages > MOST - HS_GROUP &&
+               method->stages <= MOST) {
+        hs_stages x = hs_stages_in(room, work.size, MOST, method->live, method->depth);
+        x.count = method->stages;
+        hs_implicit_loop(&work, &x, count);
+    } else {
+        hs_stages x = hs_stages_in(scratch, work.size, method->stages, method->live, method->depth);
+        hs_implicit_loop(&work, &x, count);
+    }
+    hs_leave();
+}
+
+#endif

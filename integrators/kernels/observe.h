@@ -1,0 +1,41 @@
+/* A kernel's two jobs besides stepping: working out the constants, and reading H and the
+ * invariants. */
+#ifndef HS_KERNELS_OBSERVE_H
+#define HS_KERNELS_OBSERVE_H
+
+#include "integrators/kernels/clock.h"
+#include "integrators/kernels/forces.h"
+
+static inline void hs_prepare(const hs_kernel_input *input)
+{
+    const hs_team alone = {.count = 1};
+    const hs_workspace work = hs_workspace_of(input, &alone, 1);
+    for (int u = 0; HS_LAYOUT != HS_SPANS && u < input->size / work.n; u++) {
+        const hamsim_point x =
+            hs_model_arguments(&work, u, real_of(input->origin), work.q, work.q + input->size);
+        if (model.prepare)
+            model.prepare(x, work.c + u * model.constants);
+        if (HS_QUADRATIC)
+            model.inverse_mass(x, work.w + u * work.n);
+    }
+    hs_leave();
+}
+
+static inline void hs_observe(const hs_kernel_input *input, const hs_team *team, double rest)
+{
+    const int n = HS_DOF ? HS_DOF : input->n, values = 1 + hs_spec_invariant_values(&model, n);
+    const hs_workspace work =
+        hs_workspace_of(input, team, HS_LAYOUT == HS_MEMBERS ? input->size / n : 1);
+    real *out = input->observed;
+    for (int u = 0; u < work.vectors; u++, out += values) {
+        const real t = hs_grid_time(&work, *hs_head(&work, HS_STEPS, u)) + rest;
+        const real H = hs_state_energy(&work, u, t);
+        if (hs_leads(&work))
+            out[0] = H;
+        if (HS_LAYOUT != HS_SPANS)
+            hs_invariants(hs_model_arguments(&work, u, t, work.q, work.p), out + 1);
+    }
+    hs_leave();
+}
+
+#endif

@@ -1,0 +1,44 @@
+/* Keeping a small system in local variables, and so in registers, while a kernel runs. */
+#ifndef HS_KERNELS_REGISTERS_H
+#define HS_KERNELS_REGISTERS_H
+
+#include "integrators/kernels/forces.h"
+
+typedef struct hs_held {
+    real w[HS_SMALL ? HS_INTERLEAVE * HS_DOF : 1];
+    real state[HS_SMALL ? HS_ARRAYS * HS_DOF : 1];
+} hs_held;
+
+/* One trajectory waits for each value, so a trip through memory would be felt in full. */
+#define HS_HOLDS_STATE (HS_SMALL && HS_LAYOUT == HS_SINGLE)
+
+HAMSIM_INLINE void hs_copy_state(const hs_workspace *work, real *to, const real *from)
+{
+    HS_UNROLL
+    for (int array = 0; array < HS_ARRAYS; array++)
+        EACH_DOF (i, work)
+            to[array * work->size + i] = from[array * work->size + i];
+}
+
+/* The inverse masses are worked out again, for the compiler to see which are equal, or 1. */
+HAMSIM_INLINE void hs_hold(hs_workspace *work, hs_held *held)
+{
+    if (HS_SMALL && HS_QUADRATIC) {
+        work->w = held->w;
+        EACH_VECTOR (u, work)
+            model.inverse_mass(hs_model_arguments(work, u, real_of(0), work->q, work->p),
+                               held->w + u * work->n);
+    }
+    if (HS_HOLDS_STATE) {
+        hs_copy_state(work, held->state, work->input->state);
+        hs_use_state(work, held->state);
+    }
+}
+
+HAMSIM_INLINE void hs_write_back(const hs_workspace *work)
+{
+    if (HS_HOLDS_STATE)
+        hs_copy_state(work, work->input->state, work->q);
+}
+
+#endif
