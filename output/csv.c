@@ -12,7 +12,8 @@ typedef struct table {
     FILE *stream;
     size_t cells; /* the most that a tile has */
     hs_box tile;
-    double *times, *members, *swept, *columns[HS_MAX_COLUMNS];
+    double *times, *members;
+    double *values[HS_MAX_COLUMNS]; /* NULL for a column that is not exported */
 } table;
 
 /* RFC 4180: a field with a comma, a quote or a line break is quoted, and its quotes doubled. */
@@ -41,19 +42,23 @@ static bool names_a_state(const char *name)
            name[1 + strspn(name + 1, "0123456789")] == '\0';
 }
 
+static bool is_exported(const hs_column *column)
+{
+    return column->id == HS_DATA_SWEPT || hs_column_is_series(column);
+}
+
 static void put_header(const hs_reader *reader, FILE *stream)
 {
     fputs("time,method,member", stream);
-    for (size_t i = 0; i < reader->swept_count; i++)
-        put_text(stream, names_a_state(reader->swept_names[i]) ? "initial_" : "",
-                 reader->swept_names[i], "");
-    for (size_t c = 0; c < reader->column_count; c++) {
-        const hs_column *column = &reader->columns[c];
-        for (size_t i = 0; i < column->width; i++) {
+    for (size_t c = 0; c < reader->columns.count; c++) {
+        const hs_column *column = &reader->columns.items[c];
+        const bool initial = column->id == HS_DATA_SWEPT && names_a_state(column->name);
+        for (size_t i = 0; is_exported(column) && i < column->width; i++) {
             char suffix[32] = "";
             if (column->axis)
-                snprintf(suffix, sizeof suffix, c < reader->first_invariant ? "%zu" : "_%zu", i);
-            put_text(stream, "", column->name, suffix);
+                snprintf(suffix, sizeof suffix, column->id == HS_DATA_INVARIANT ? "_%zu" : "%zu",
+                         i);
+            put_text(stream, initial ? "initial_" : "", column->name, suffix);
         }
     }
     putc('\n', stream);
@@ -64,11 +69,9 @@ static bool read_tile(table *t, hamsim_error *err)
     const hs_reader *reader = t->reader;
     bool ok = hs_reader_doubles(reader, "time", t->tile.rows, t->times, err) &&
               hs_reader_doubles(reader, "member", t->tile.members, t->members, err);
-    for (size_t i = 0; ok && i < reader->swept_count; i++)
-        ok = hs_reader_doubles(reader, reader->swept_names[i], t->tile.members,
-                               t->swept + i * t->cells, err);
-    for (size_t c = 0; ok && c < reader->column_count; c++)
-        ok = hs_reader_column(reader, c, t->tile, t->columns[c], err);
+    for (size_t c = 0; ok && c < reader->columns.count; c++)
+        ok = !t->values[c] ||
+             hs_reader_column(reader, &reader->columns.items[c], t->tile, t->values[c], err);
     return ok;
 }
 
@@ -80,29 +83,32 @@ static void put_line(const table *t, size_t cell)
     put_number(t->stream, "", t->times[trajectory / t->tile.methods.count]);
     put_text(t->stream, "", reader->method_names[method], "");
     put_number(t->stream, ",", t->members[member]);
-    for (size_t i = 0; i < reader->swept_count; i++)
-        put_number(t->stream, ",", t->swept[i * t->cells + member]);
-    for (size_t c = 0; c < reader->column_count; c++)
-        for (size_t i = 0, width = reader->columns[c].width; i < width; i++)
-            put_number(t->stream, ",", t->columns[c][cell * width + i]);
+    for (size_t c = 0; c < reader->columns.count; c++) {
+        const hs_column *column = &reader->columns.items[c];
+        const size_t first = (hs_column_is_series(column) ? cell : member) * column->width;
+        for (size_t i = 0; t->values[c] && i < column->width; i++)
+            put_number(t->stream, ",", t->values[c][first + i]);
+    }
     putc('\n', t->stream);
 }
 
 bool hs_csv_export(const hs_reader *reader, FILE *stream, hamsim_error *err)
 {
-    size_t width = 2 + reader->swept_count;
-    for (size_t c = 0; c < reader->column_count; c++)
-        width += reader->columns[c].width;
+    const hs_columns *columns = &reader->columns;
+    const size_t width =
+        2 + hs_columns_count(columns, HS_DATA_SWEPT) + hs_columns_series_width(columns);
     table t = {.reader = reader, .stream = stream, .cells = hs_tile_cells(width)};
     HS_AUTO_FREE double *memory = hs_alloc(t.cells, width * sizeof(double), err);
     if (!memory)
         return false;
     t.times = memory;
     t.members = t.times + t.cells;
-    t.swept = t.members + t.cells;
-    t.columns[0] = t.swept + reader->swept_count * t.cells;
-    for (size_t c = 1; c < reader->column_count; c++)
-        t.columns[c] = t.columns[c - 1] + reader->columns[c - 1].width * t.cells;
+    for (size_t c = 0, used = 2; c < columns->count; c++) {
+        if (is_exported(&columns->items[c])) {
+            t.values[c] = memory + used * t.cells;
+            used += columns->items[c].width;
+        }
+    }
 
     put_header(reader, stream);
     while (!ferror(stream) && hs_box_next(hs_box_whole(reader), t.cells, &t.tile)) {

@@ -146,3 +146,24 @@ bool hs_h5_write_box(hid_t dataset, hid_t type, const hsize_t *first, const hsiz
 {
     return transfer_box(dataset, type, first, count, NULL, values);
 }
+
+hs_h5_slab hs_h5_slab_of(const hs_column *column, hs_box box)
+{
+    box = hs_box_for(column, box);
+    const unsigned axes = column->dataset->axes;
+    const hs_range ranges[] = {box.rows, box.methods, box.members, box.components};
+    const bool has[] = {axes & HS_BY_TIME, axes & HS_BY_METHOD, axes & HS_BY_MEMBER, column->axis};
+    hs_h5_slab slab = {.count = {1, 1, 1, 1}};
+    for (int axis = 0; axis < HS_MAX_RANK; axis++) {
+        if (has[axis]) {
+            slab.first[slab.rank] = ranges[axis].first;
+            slab.count[slab.rank++] = ranges[axis].count;
+        }
+    }
+    return slab;
+}
+
+hid_t hs_h5_value_type(const hs_column *column)
+{
+    return column->dataset->type == HS_REAL ? H5T_NATIVE_DOUBLE : H5T_NATIVE_INT64;
+}

@@ -2,6 +2,7 @@
 #ifndef HS_OUTPUT_H5_H
 #define HS_OUTPUT_H5_H
 
+#include "output/columns.h"
 #include "support/error.h"
 
 #include <hdf5.h>
@@ -39,5 +40,18 @@ bool hs_h5_read_box(hid_t dataset, hid_t type, const hsize_t *first, const hsize
                     void *values);
 bool hs_h5_write_box(hid_t dataset, hid_t type, const hsize_t *first, const hsize_t *count,
                      const void *values);
+
+enum { HS_MAX_RANK = 4 };
+
+/* A box of a column, on the axes that its dataset has in the file. */
+typedef struct hs_h5_slab {
+    int rank;
+    hsize_t first[HS_MAX_RANK], count[HS_MAX_RANK];
+} hs_h5_slab;
+
+hs_h5_slab hs_h5_slab_of(const hs_column *column, hs_box box);
+
+/* The type in memory of a column's hs_value. */
+hid_t hs_h5_value_type(const hs_column *column);
 
 #endif

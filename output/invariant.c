@@ -12,11 +12,6 @@ static const double CANCELLED = 1e-6;
 /* A value that is only round-off changes by about its own size as soon as it changes at all. */
 static const double NOISE = 0.05;
 
-/* Invariants that are sums of products of the state, and the columns of the factors. */
-static const struct {
-    const char *name, *factors[2];
-} sums[] = {{"momentum", {"p"}}, {"angular_momentum", {"q", "p"}}};
-
 double hs_invariant_distance(const double *a, const double *b, size_t width)
 {
     if (width == 1)
@@ -35,10 +30,10 @@ static size_t cells_of(hs_box tile)
 }
 
 /* Multiplies each size by the length of a column's first row. */
-static bool multiply_by(const hs_reader *reader, size_t column, hs_box tile, double *sizes,
-                        hamsim_error *err)
+static bool multiply_by(const hs_reader *reader, const hs_column *column, hs_box tile,
+                        double *sizes, hamsim_error *err)
 {
-    const size_t width = reader->columns[column].width;
+    const size_t width = column->width;
     HS_AUTO_FREE double *values = hs_alloc(cells_of(tile), width * sizeof *values, err);
     if (!values || !hs_reader_column(reader, column, tile, values, err))
         return false;
@@ -47,25 +42,25 @@ static bool multiply_by(const hs_reader *reader, size_t column, hs_box tile, dou
     return true;
 }
 
-/* The columns of an invariant's factors, if it is a known sum and the file has the states. */
-static size_t find_factors(const hs_reader *reader, size_t column, int factors[2])
+/* The columns of an invariant's factors, if the model names them and the file has the states. */
+static size_t find_factors(const hs_reader *reader, const hs_column *column,
+                           const hs_column *factors[2])
 {
+    const unsigned named = reader->description.factors[column->number];
+    const hs_column *q = hs_reader_find(reader, HS_DATA_Q), *p = hs_reader_find(reader, HS_DATA_P);
     size_t count = 0;
-    for (size_t i = 0; i < HS_COUNT(sums); i++) {
-        if (strcmp(sums[i].name, reader->columns[column].name) != 0)
-            continue;
-        for (; count < 2 && sums[i].factors[count]; count++)
-            if ((factors[count] = hs_reader_find(reader, sums[i].factors[count])) < 0)
-                return 0;
-    }
+    if (q && (named & HS_FACTOR_Q))
+        factors[count++] = q;
+    if (p && (named & HS_FACTOR_P))
+        factors[count++] = p;
     return count;
 }
 
 /* The first change of each value that is not zero, or 0 if the early rows show none. */
-static bool first_changes(const hs_reader *reader, size_t column, hs_box tile,
+static bool first_changes(const hs_reader *reader, const hs_column *column, hs_box tile,
                           const double *initial, double *changes, hamsim_error *err)
 {
-    const size_t width = reader->columns[column].width, cells = cells_of(tile);
+    const size_t width = column->width, cells = cells_of(tile);
     HS_AUTO_FREE double *values = hs_alloc(cells, width * sizeof *values, err);
     if (!values)
         return false;
@@ -91,15 +86,15 @@ static double scale_by_change(double size, double first_change)
     return first_change > NOISE * size ? 1 : size;
 }
 
-bool hs_invariant_scales(const hs_reader *reader, size_t column, hs_box tile, double *scales,
-                         hamsim_error *err)
+bool hs_invariant_scales(const hs_reader *reader, const hs_column *column, hs_box tile,
+                         double *scales, hamsim_error *err)
 {
-    const size_t width = reader->columns[column].width, cells = cells_of(tile);
+    const size_t width = column->width, cells = cells_of(tile);
     HS_AUTO_FREE double *initial = hs_alloc(cells, width * sizeof *initial, err);
     tile.rows = (hs_range){0, 1};
     if (!initial || !hs_reader_column(reader, column, tile, initial, err))
         return false;
-    int factors[2];
+    const hs_column *factors[2];
     const size_t factor_count = find_factors(reader, column, factors);
     for (size_t i = 0; i < cells; i++)
         scales[i] = 1;

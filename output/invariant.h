@@ -6,8 +6,8 @@
 #include "output/reader.h"
 
 /* Fills scales[method][member] for a tile's methods and members. */
-bool hs_invariant_scales(const hs_reader *reader, size_t column, hs_box tile, double *scales,
-                         hamsim_error *err);
+bool hs_invariant_scales(const hs_reader *reader, const hs_column *column, hs_box tile,
+                         double *scales, hamsim_error *err);
 
 /* |a - b|, or |a| if b is NULL. */
 double hs_invariant_distance(const double *a, const double *b, size_t width);

@@ -6,24 +6,16 @@
 
 #include <string.h>
 
-enum { MAX_RANK = 4 };
+typedef struct name_list {
+    char *text; /* which the names point into */
+    int count;
+    const char *names[HS_MAX_SWEEPS];
+} name_list;
 
 struct hs_reader_handles {
     hid_t file;
     hid_t columns[HS_MAX_COLUMNS];
-    char *invariants, *swept; /* the lists that the names point into */
-};
-
-static const struct {
-    const char *name, *axis;
-    bool required;
-} standard_columns[] = {
-    {"q", "dof", false},
-    {"p", "dof", false},
-    {"energy", NULL, true},
-    {"energy_error", NULL, true},
-    {"energy_error_max", NULL, true},
-    {"global_error", NULL, false},
+    name_list invariants, swept;
 };
 
 static bool damaged(const hs_reader *reader, const char *name, hamsim_error *err)
@@ -31,40 +23,34 @@ static bool damaged(const hs_reader *reader, const char *name, hamsim_error *err
     return hs_refuse(err, "%s is damaged: cannot read \"%s\"", reader->path, name);
 }
 
-/* The number of axes, or -1 if it is not a dataset of at most MAX_RANK. */
-static int shape_of(hid_t dataset, hsize_t shape[MAX_RANK])
+/* The number of axes, or -1 if it is not a dataset of at most HS_MAX_RANK. */
+static int shape_of(hid_t dataset, hsize_t shape[HS_MAX_RANK])
 {
     HS_AUTO_H5 const hid_t space = H5Dget_space(dataset);
     const int rank = H5Sget_simple_extent_ndims(space);
-    return rank < 0 || rank > MAX_RANK ? -1 : H5Sget_simple_extent_dims(space, shape, NULL);
+    return rank < 0 || rank > HS_MAX_RANK ? -1 : H5Sget_simple_extent_dims(space, shape, NULL);
 }
 
 static bool read_length(const hs_reader *reader, const char *axis, double limit, size_t *length,
                         hamsim_error *err)
 {
     HS_AUTO_H5 const hid_t dataset = H5Dopen2(reader->handles->file, axis, H5P_DEFAULT);
-    hsize_t shape[MAX_RANK];
+    hsize_t shape[HS_MAX_RANK];
     if (shape_of(dataset, shape) != 1 || (double)shape[0] > limit)
         return damaged(reader, axis, err);
     *length = shape[0];
     return true;
 }
 
-static bool read_named(const hs_reader *reader, const char *name, hid_t type, int rank,
-                       const hsize_t *first, const hsize_t *count, void *values, hamsim_error *err)
-{
-    HS_AUTO_H5 const hid_t dataset = H5Dopen2(reader->handles->file, name, H5P_DEFAULT);
-    hsize_t shape[MAX_RANK];
-    if (shape_of(dataset, shape) == rank && hs_h5_read_box(dataset, type, first, count, values))
-        return true;
-    return damaged(reader, name, err);
-}
-
 static bool read_range(const hs_reader *reader, const char *name, hid_t type, hs_range range,
                        void *values, hamsim_error *err)
 {
+    HS_AUTO_H5 const hid_t dataset = H5Dopen2(reader->handles->file, name, H5P_DEFAULT);
     const hsize_t first = range.first, count = range.count;
-    return read_named(reader, name, type, 1, &first, &count, values, err);
+    hsize_t shape[HS_MAX_RANK];
+    return (shape_of(dataset, shape) == 1 &&
+            hs_h5_read_box(dataset, type, &first, &count, values)) ||
+           damaged(reader, name, err);
 }
 
 static bool check_version(const hs_reader *reader, hamsim_error *err)
@@ -114,53 +100,82 @@ static bool read_method_names(hs_reader *reader, hamsim_error *err)
     return ok;
 }
 
-/* `axis` is what the fourth axis is called, if the dataset may have one. */
-static bool add_column(hs_reader *reader, const char *name, const char *axis, hamsim_error *err)
+static bool has_shape(const hs_reader *reader, const hs_column *column, int rank,
+                      const hsize_t *shape)
 {
-    if (reader->column_count == HS_MAX_COLUMNS)
-        return damaged(reader, "invariants", err);
-    const size_t index = reader->column_count++;
-    const hid_t dataset = H5Dopen2(reader->handles->file, name, H5P_DEFAULT);
-    reader->handles->columns[index] = dataset;
-    hsize_t shape[MAX_RANK] = {0, 0, 0, 1};
+    const hs_box whole = {{0, reader->rows}, {0, reader->methods}, {0, reader->members}, {0, 0}};
+    const hs_h5_slab expected = hs_h5_slab_of(column, whole);
+    bool fits = rank == expected.rank && column->width <= HS_MAX_DOF;
+    for (int axis = 0; fits && axis < rank; axis++) {
+        const bool is_time = axis == 0 && (column->dataset->axes & HS_BY_TIME);
+        fits = is_time ? shape[axis] >= expected.count[axis] : shape[axis] == expected.count[axis];
+    }
+    return fits;
+}
+
+static bool add_column(hs_reader *reader, hs_dataset_id id, const char *name, hamsim_error *err)
+{
+    const size_t index = reader->columns.count;
+    const hid_t dataset = reader->handles->columns[index] =
+        H5Dopen2(reader->handles->file, name, H5P_DEFAULT);
+    hsize_t shape[HS_MAX_RANK];
     const int rank = shape_of(dataset, shape);
-    if (rank < 3 || (rank == 4 && !axis) || shape[0] < reader->rows ||
-        shape[1] != reader->methods || shape[2] != reader->members || shape[3] < 1 ||
-        shape[3] > HS_MAX_DOF)
-        return damaged(reader, name, err);
-    reader->columns[index] = (hs_column){name, rank == 4 ? axis : NULL, shape[3]};
-    return true;
+    const bool wide = hs_datasets[id].last_axis && rank > __builtin_popcount(hs_datasets[id].axes);
+    hs_columns_add(&reader->columns, id, name, wide ? shape[rank - 1] : 0);
+    return has_shape(reader, &reader->columns.items[index], rank, shape) ||
+           damaged(reader, name, err);
+}
+
+/* Cuts an attribute into its names, of which there may be `most`. */
+static bool read_names(const hs_reader *reader, const char *attribute, int most, name_list *list,
+                       hamsim_error *err)
+{
+    char *rest = list->text = hs_reader_text(reader, attribute, err);
+    for (char *name; list->text && (name = strtok_r(rest, ",", &rest));) {
+        if (list->count == most)
+            return damaged(reader, attribute, err);
+        list->names[list->count++] = name;
+    }
+    return list->text != NULL;
 }
 
 static bool open_columns(hs_reader *reader, hamsim_error *err)
 {
-    for (size_t i = 0; i < HS_COUNT(standard_columns); i++) {
-        const char *name = standard_columns[i].name;
-        const bool wanted =
-            standard_columns[i].required || H5Lexists(reader->handles->file, name, H5P_DEFAULT) > 0;
-        if (wanted && !add_column(reader, name, standard_columns[i].axis, err))
-            return false;
+    struct hs_reader_handles *handles = reader->handles;
+    bool ok = read_names(reader, "invariants", HAMSIM_MAX_INVARIANTS, &handles->invariants, err) &&
+              read_names(reader, "swept", HS_MAX_SWEEPS, &handles->swept, err);
+    for (hs_dataset_id id = 0; ok && id < HS_DATASET_COUNT; id++) {
+        const char *name = hs_datasets[id].name;
+        const name_list *list = id == HS_DATA_SWEPT ? &handles->swept : &handles->invariants;
+        for (int i = 0; ok && !name && i < list->count; i++)
+            ok = add_column(reader, id, list->names[i], err);
+        if (name && (!hs_datasets[id].needs || H5Lexists(handles->file, name, H5P_DEFAULT) > 0))
+            ok = add_column(reader, id, name, err);
     }
-    reader->first_invariant = reader->column_count;
-    char *list = reader->handles->invariants = hs_reader_text(reader, "invariants", err), *rest;
-    if (!list)
-        return false;
-    for (char *name = strtok_r(list, ",", &rest); name; name = strtok_r(NULL, ",", &rest))
-        if (!add_column(reader, name, "component", err))
-            return false;
-    return true;
+    return ok;
 }
 
-static bool read_swept_names(hs_reader *reader, hamsim_error *err)
+static hid_t handle_of(const hs_reader *reader, const hs_column *column)
 {
-    char *list = reader->handles->swept = hs_reader_text(reader, "swept", err), *rest;
-    if (!list)
-        return false;
-    reader->swept_names = hs_alloc(strlen(list) / 2 + 1, sizeof(char *), err);
-    if (!reader->swept_names)
-        return false;
-    for (char *name = strtok_r(list, ",", &rest); name; name = strtok_r(NULL, ",", &rest))
-        reader->swept_names[reader->swept_count++] = name;
+    return reader->handles->columns[column - reader->columns.items];
+}
+
+static bool read_description(hs_reader *reader, hamsim_error *err)
+{
+    const name_list *invariants = &reader->handles->invariants;
+    int64_t value;
+    if (!hs_reader_integer(reader, "body_dof", &value)) {
+        reader->description =
+            hs_describe_by_name(reader->model, invariants->names, invariants->count);
+        return true;
+    }
+    if (value < 1 || value > HS_MAX_DOF)
+        return damaged(reader, "body_dof", err);
+    reader->description.body_dof = (int)value;
+    for (int i = 0; i < invariants->count; i++)
+        if (hs_h5_get_integer(handle_of(reader, hs_reader_find(reader, HS_DATA_INVARIANT) + i),
+                              "factors", &value))
+            reader->description.factors[i] = (unsigned)value;
     return true;
 }
 
@@ -177,7 +192,7 @@ static bool load(hs_reader *reader, const char *path, hamsim_error *err)
         return false;
     reader->model = hs_reader_text(reader, "model", err);
     return reader->model && read_method_names(reader, err) && open_columns(reader, err) &&
-           read_swept_names(reader, err);
+           read_description(reader, err);
 }
 
 hs_reader *hs_reader_open(const char *path, hamsim_error *err)
@@ -194,16 +209,16 @@ void hs_reader_close(hs_reader *reader)
     if (!reader)
         return;
     if (reader->handles) {
-        for (size_t i = 0; i < reader->column_count; i++)
+        for (size_t i = 0; i < reader->columns.count; i++)
             hs_h5_release(&reader->handles->columns[i]);
         hs_h5_release(&reader->handles->file);
-        free(reader->handles->invariants);
-        free(reader->handles->swept);
+        free(reader->handles->invariants.text);
+        free(reader->handles->swept.text);
     }
     for (size_t i = 0; reader->method_names && i < reader->methods; i++)
         free(reader->method_names[i]);
     free(reader->method_names);
-    free(reader->swept_names);
+
     free(reader->model);
     free(reader->path);
     free(reader->handles);
@@ -228,26 +243,24 @@ char *hs_reader_text(const hs_reader *reader, const char *name, hamsim_error *er
     return text;
 }
 
-int hs_reader_find(const hs_reader *reader, const char *name)
+static bool read_column(const hs_reader *reader, const hs_column *column, hs_box box, hid_t type,
+                        void *values, hamsim_error *err)
 {
-    for (size_t i = 0; i < reader->column_count; i++)
-        if (!strcmp(reader->columns[i].name, name))
-            return (int)i;
-    return -1;
+    const hs_h5_slab slab = hs_h5_slab_of(column, box);
+    return hs_h5_read_box(handle_of(reader, column), type, slab.first, slab.count, values) ||
+           damaged(reader, column->name, err);
 }
 
-bool hs_reader_column(const hs_reader *reader, size_t column, hs_box box, double *values,
+bool hs_reader_column(const hs_reader *reader, const hs_column *column, hs_box box, double *values,
                       hamsim_error *err)
 {
-    if (box.components.count == 0)
-        box.components = (hs_range){0, reader->columns[column].width};
-    const hsize_t first[] = {box.rows.first, box.methods.first, box.members.first,
-                             box.components.first};
-    const hsize_t count[] = {box.rows.count, box.methods.count, box.members.count,
-                             box.components.count};
-    return hs_h5_read_box(reader->handles->columns[column], H5T_NATIVE_DOUBLE, first, count,
-                          values) ||
-           damaged(reader, reader->columns[column].name, err);
+    return read_column(reader, column, box, H5T_NATIVE_DOUBLE, values, err);
+}
+
+bool hs_reader_values(const hs_reader *reader, const hs_column *column, hs_box box,
+                      hs_value *values, hamsim_error *err)
+{
+    return read_column(reader, column, box, hs_h5_value_type(column), values, err);
 }
 
 bool hs_reader_doubles(const hs_reader *reader, const char *name, hs_range range, double *values,
@@ -265,9 +278,9 @@ bool hs_reader_integers(const hs_reader *reader, const char *name, hs_range rang
 bool hs_reader_status(const hs_reader *reader, size_t method, hs_range members, int *status,
                       double *failed_at, hamsim_error *err)
 {
-    const hsize_t first[] = {method, members.first}, count[] = {1, members.count};
-    return (!status ||
-            read_named(reader, "status", H5T_NATIVE_INT, 2, first, count, status, err)) &&
-           (!failed_at ||
-            read_named(reader, "failed_at", H5T_NATIVE_DOUBLE, 2, first, count, failed_at, err));
+    const hs_box box = {.methods = {method, 1}, .members = members};
+    return (!status || read_column(reader, hs_reader_find(reader, HS_DATA_STATUS), box,
+                                   H5T_NATIVE_INT, status, err)) &&
+           (!failed_at || hs_reader_column(reader, hs_reader_find(reader, HS_DATA_FAILED_AT), box,
+                                           failed_at, err));
 }

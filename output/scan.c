@@ -61,11 +61,12 @@ static size_t offset_in(hs_box whole, hs_box tile)
 }
 
 /* An invariant's scales[method][member] over a box, for free(). */
-static double *read_scales(const hs_reader *reader, size_t column, hs_box box, hamsim_error *err)
+static double *read_scales(const hs_reader *reader, const hs_column *column, hs_box box,
+                           hamsim_error *err)
 {
     size_t width = 1;
-    for (size_t i = 0; i < reader->column_count; i++)
-        width = reader->columns[i].width > width ? reader->columns[i].width : width;
+    for (size_t i = 0; i < reader->columns.count; i++)
+        width = reader->columns.items[i].width > width ? reader->columns.items[i].width : width;
     double *scales = hs_alloc(box.methods.count, box.members.count * sizeof *scales, err);
     box.rows = hs_range_from(0, 1, reader->rows);
     for (hs_box tile = {0}; scales && hs_box_next(box, hs_tile_cells(width), &tile);) {
@@ -78,11 +79,12 @@ static double *read_scales(const hs_reader *reader, size_t column, hs_box box, h
 }
 
 /* Replaces a tile of an invariant by its errors. */
-static bool reduce_invariant(const hs_reader *reader, size_t column, hs_box tile, double *values,
-                             double *initial, const double *scales, hamsim_error *err)
+static bool reduce_invariant(const hs_reader *reader, const hs_column *column, hs_box tile,
+                             double *values, double *initial, const double *scales,
+                             hamsim_error *err)
 {
     const size_t rows = tile.rows.count, cells = tile.methods.count * tile.members.count;
-    const size_t width = reader->columns[column].width;
+    const size_t width = column->width;
     tile.rows = (hs_range){0, 1};
     if (!hs_reader_column(reader, column, tile, initial, err))
         return false;
@@ -114,8 +116,8 @@ static void visit_tile(const hs_scan *scan, hs_box tile, double start, const dou
 
 bool hs_scan_run(const hs_reader *reader, const hs_scan *scan, hamsim_error *err)
 {
-    const bool invariant = scan->column >= reader->first_invariant;
-    const size_t width = invariant ? reader->columns[scan->column].width : 1;
+    const bool invariant = scan->column->id == HS_DATA_INVARIANT;
+    const size_t width = invariant ? scan->column->width : 1;
     const size_t cells = hs_tile_cells(width);
     double start, end;
     HS_AUTO_FREE double *times = hs_alloc(cells * (2 + 2 * width), sizeof(double), err);
@@ -132,8 +134,7 @@ bool hs_scan_run(const hs_reader *reader, const hs_scan *scan, hamsim_error *err
             !hs_reader_column(reader, scan->column, tile, values, err) ||
             (invariant && !reduce_invariant(reader, scan->column, tile, values, initial,
                                             scales + offset_in(scan->box, tile), err)) ||
-            (scan->companion && !hs_reader_column(reader, hs_reader_find(reader, scan->companion),
-                                                  tile, companions, err)))
+            (scan->companion && !hs_reader_column(reader, scan->companion, tile, companions, err)))
             return false;
         visit_tile(scan, tile, start, times, values, companions);
     }

@@ -30,8 +30,8 @@ typedef struct hs_slice {
 
 typedef struct hs_scan {
     hs_box box; /* with one component, unless the column is an invariant */
-    size_t column;
-    const char *companion; /* the name of a column without a fourth axis, or NULL */
+    const hs_column *column;
+    const hs_column *companion; /* a series without a last axis, or NULL */
     void (*visit)(void *context, const hs_slice *slice);
     void *context;
 } hs_scan;

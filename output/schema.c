@@ -15,27 +15,43 @@ hs_range hs_shard_members(hs_shard shard, size_t total_members)
     return (hs_range){shard.index * each + (longer ? shard.index : extra), each + longer};
 }
 
+hs_box hs_schema_box(const hs_schema *schema)
+{
+    return (hs_box){.rows = {0, schema->capacity},
+                    .methods = {0, schema->methods},
+                    .members = {0, hs_shard_members(schema->shard, schema->total_members).count}};
+}
+
+/* Those of one row, or else those of the columns without rows. */
+static double value_bytes(const hs_schema *schema, bool by_time)
+{
+    double bytes = 0;
+    for (size_t c = 0; c < schema->columns.count; c++) {
+        const hs_column *column = &schema->columns.items[c];
+        const hs_box box = hs_box_for(column, hs_schema_box(schema));
+        if (by_time == (bool)(column->dataset->axes & HS_BY_TIME))
+            bytes += (column->dataset->type == HS_SMALL_INTEGER ? 4 : 8) *
+                     (double)box.methods.count * (double)box.members.count * (double)column->width;
+    }
+    return bytes;
+}
+
 double hs_schema_row_bytes(const hs_schema *schema)
 {
-    const double members = (double)hs_shard_members(schema->shard, schema->total_members).count;
-    double width = 0;
-    for (size_t c = 0; c < schema->column_count; c++)
-        width += (double)schema->columns[c].width;
-    return 8 * (1 + width * members * (double)schema->methods);
+    return value_bytes(schema, true);
 }
 
 double hs_schema_bytes(const hs_schema *schema)
 {
     /* HDF5's own structures: a part for every file, and a part for each dataset and string. */
-    double bytes = 24e3 + 1.2e3 * (double)(schema->column_count + schema->swept_count);
+    double bytes = 12e3 + 1.2e3 * (double)schema->columns.count;
     bytes += (double)(strlen(schema->config) + strlen(schema->facts) + strlen(schema->model));
     for (size_t m = 0; m < schema->methods; m++)
         bytes += 128 + 2 * (double)strlen(schema->method_names[m]);
 
-    const double members = (double)hs_shard_members(schema->shard, schema->total_members).count;
-    bytes += members * (8 * (double)(2 + schema->swept_count) + 12 * (double)schema->methods);
-    for (size_t c = 0; c < schema->column_count; c++)
-        bytes += 8 * (double)schema->columns[c].width;
+    bytes += 8 * (double)hs_schema_box(schema).members.count + value_bytes(schema, false);
+    for (size_t c = 0; c < schema->columns.count; c++)
+        bytes += 8 * (double)schema->columns.items[c].width;
     return bytes + (double)schema->capacity * hs_schema_row_bytes(schema);
 }
 
@@ -88,11 +104,8 @@ bool hs_stored_open(hs_stored *stored, const char *path, hamsim_error *err)
         .capacity = reader->capacity,
         .methods = reader->methods,
         .method_names = (const char *const *)reader->method_names,
-        .column_count = reader->column_count,
-        .first_invariant = reader->first_invariant,
+        .description = reader->description,
         .columns = reader->columns,
-        .swept_count = reader->swept_count,
-        .swept_names = (const char *const *)reader->swept_names,
         .compression = compression_of(path),
     };
     return read_shard(reader, &stored->schema, err);

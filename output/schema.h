@@ -1,4 +1,4 @@
-/* The form of a result file: all that is fixed when it is created. */
+/* The schema of a result file: all that is fixed when it is created. */
 #ifndef HS_OUTPUT_SCHEMA_H
 #define HS_OUTPUT_SCHEMA_H
 
@@ -20,23 +20,24 @@ typedef struct hs_schema {
     size_t capacity; /* rows */
     size_t methods;
     const char *const *method_names;
-    size_t column_count, first_invariant;
-    const hs_column *columns;
-    size_t swept_count;
-    const char *const *swept_names;
+    hs_description description;
+    hs_columns columns;
     int compression;
     size_t chunk_members; /* if not 0: the most members in a compressed chunk */
 } hs_schema;
+
+/* Every row, method and member that it has room for. */
+hs_box hs_schema_box(const hs_schema *schema);
 
 /* The bytes of one row, and an upper bound on those of the whole file, uncompressed. */
 double hs_schema_row_bytes(const hs_schema *schema);
 double hs_schema_bytes(const hs_schema *schema);
 
-/* An open result file with its form, from which another like it can be made. */
+/* An open result file with its schema, from which another like it can be made. */
 typedef struct hs_stored {
     hs_reader *reader;
     hs_schema schema;
-    char *texts[3]; /* those of the form that the reader does not keep */
+    char *texts[3]; /* those of the schema that the reader does not keep */
 } hs_stored;
 
 /* `HS_AUTO_STORED hs_stored result = {0};` is closed when it goes out of scope. */

@@ -5,12 +5,10 @@
 #include "output/h5.h"
 #include "output/schema.h"
 
-enum { HS_COLUMN_RANK = 4 };
-
 bool hs_skeleton_build(hid_t file, const hs_schema *schema);
 
 /* Shrinks a column's shape, first axes first, to a box of at most `values`. An axis that is cut
  * becomes a power of two, so that a larger box is made of whole smaller ones. */
-void hs_skeleton_tile(hsize_t shape[HS_COLUMN_RANK], hsize_t values);
+void hs_skeleton_tile(hsize_t shape[HS_MAX_RANK], hsize_t values);
 
 #endif

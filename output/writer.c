@@ -101,24 +101,27 @@ void hs_writer_close(hs_writer **writer)
     *writer = NULL;
 }
 
-static bool write_box(hs_writer *writer, const char *name, hid_t type, const hsize_t *first,
-                      const hsize_t *count, const void *values, hamsim_error *err)
+bool hs_writer_read(hs_writer *writer, const hs_column *column, hs_box box, hs_value *values,
+                    hamsim_error *err)
 {
+    const hs_h5_slab slab = hs_h5_slab_of(column, box);
     errno = 0;
-    const hid_t dataset = H5Dopen2(writer->file, name, H5P_DEFAULT);
-    const bool written = hs_h5_write_box(dataset, type, first, count, values);
-    return (H5Dclose(dataset) >= 0 && written) || write_failed(writer, err);
+    HS_AUTO_H5 const hid_t dataset = H5Dopen2(writer->file, column->name, H5P_DEFAULT);
+    return hs_h5_read_box(dataset, hs_h5_value_type(column), slab.first, slab.count, values) ||
+           write_failed(writer, err);
 }
 
-bool hs_writer_column(hs_writer *writer, const char *name, hs_box box, const double *values,
+bool hs_writer_column(hs_writer *writer, const hs_column *column, hs_box box, const void *values,
                       hamsim_error *err)
 {
-    const hsize_t first[] = {box.rows.first, box.methods.first, box.members.first,
-                             box.components.first};
-    const hsize_t count[] = {box.rows.count, box.methods.count, box.members.count,
-                             box.components.count};
-    if (!write_box(writer, name, H5T_NATIVE_DOUBLE, first, count, values, err))
-        return false;
+    const hs_h5_slab slab = hs_h5_slab_of(column, box);
+    const hsize_t *count = slab.count;
+    errno = 0;
+    const hid_t dataset = H5Dopen2(writer->file, column->name, H5P_DEFAULT);
+    const bool written =
+        hs_h5_write_box(dataset, hs_h5_value_type(column), slab.first, count, values);
+    if (H5Dclose(dataset) < 0 || !written)
+        return write_failed(writer, err);
     /* Gigabytes could pile up in memory, and the sync after a signal would then take too long. */
     writer->unsent += sizeof(double) * count[0] * count[1] * count[2] * count[3];
     if (writer->unsent >= WRITEBACK_BYTES) {
@@ -130,38 +133,14 @@ bool hs_writer_column(hs_writer *writer, const char *name, hs_box box, const dou
 
 bool hs_writer_block(hs_writer *writer, size_t first_row, const hs_block *block, hamsim_error *err)
 {
-    const hs_schema *schema = writer->schema;
-    hs_box box = {.rows = {first_row, block->rows},
-                  .methods = {0, schema->methods},
-                  .members = {0, hs_shard_members(schema->shard, schema->total_members).count}};
-    for (size_t c = 0; c < schema->column_count; c++) {
-        box.components.count = schema->columns[c].width;
-        if (!hs_writer_column(writer, schema->columns[c].name, box, block->data[c], err))
+    const hs_columns *columns = &writer->schema->columns;
+    hs_box box = hs_schema_box(writer->schema);
+    box.rows = (hs_range){first_row, block->rows};
+    for (size_t c = 0; c < columns->count; c++)
+        if (hs_column_is_series(&columns->items[c]) &&
+            !hs_writer_column(writer, &columns->items[c], box, block->data[c], err))
             return false;
-    }
-    return hs_writer_doubles(writer, "time", box.rows, block->time, err);
-}
-
-bool hs_writer_doubles(hs_writer *writer, const char *name, hs_range range, const double *values,
-                       hamsim_error *err)
-{
-    const hsize_t first = range.first, count = range.count;
-    return write_box(writer, name, H5T_NATIVE_DOUBLE, &first, &count, values, err);
-}
-
-bool hs_writer_integers(hs_writer *writer, const char *name, hs_range range, const int64_t *values,
-                        hamsim_error *err)
-{
-    const hsize_t first = range.first, count = range.count;
-    return write_box(writer, name, H5T_NATIVE_INT64, &first, &count, values, err);
-}
-
-bool hs_writer_status(hs_writer *writer, size_t method, hs_range members, const int *status,
-                      const double *failed_at, hamsim_error *err)
-{
-    const hsize_t first[] = {method, members.first}, count[] = {1, members.count};
-    return write_box(writer, "failed_at", H5T_NATIVE_DOUBLE, first, count, failed_at, err) &&
-           write_box(writer, "status", H5T_NATIVE_INT, first, count, status, err);
+    return hs_writer_column(writer, hs_columns_find(columns, HS_DATA_TIME), box, block->time, err);
 }
 
 bool hs_writer_commit(hs_writer *writer, size_t rows, bool complete, hamsim_error *err)

@@ -12,7 +12,7 @@
 typedef struct hs_writer hs_writer;
 
 /* `name` is what messages call the file at `path`, which must not exist yet or must have this
- * form. It and the form must outlive the writer. */
+ * schema. It and the schema must outlive the writer. */
 hs_writer *hs_writer_create(const char *path, const char *name, const hs_schema *schema,
                             hamsim_error *err);
 hs_writer *hs_writer_open(const char *path, const char *name, const hs_schema *schema,
@@ -25,15 +25,13 @@ void hs_writer_close(hs_writer **writer);
 
 bool hs_writer_block(hs_writer *writer, size_t first_row, const hs_block *block, hamsim_error *err);
 
-/* These mirror the reader's functions, but `box.components` is never empty. */
-bool hs_writer_column(hs_writer *writer, const char *name, hs_box box, const double *values,
+/* Writes a box of a column, from doubles or 64-bit integers as its type demands. */
+bool hs_writer_column(hs_writer *writer, const hs_column *column, hs_box box, const void *values,
                       hamsim_error *err);
-bool hs_writer_doubles(hs_writer *writer, const char *name, hs_range range, const double *values,
-                       hamsim_error *err);
-bool hs_writer_integers(hs_writer *writer, const char *name, hs_range range, const int64_t *values,
-                        hamsim_error *err);
-bool hs_writer_status(hs_writer *writer, size_t method, hs_range members, const int *status,
-                      const double *failed_at, hamsim_error *err);
+
+/* Reads back what it holds. */
+bool hs_writer_read(hs_writer *writer, const hs_column *column, hs_box box, hs_value *values,
+                    hamsim_error *err);
 
 /* Shows readers all that was written, and then `rows` and `complete`. It survives a kill. */
 bool hs_writer_commit(hs_writer *writer, size_t rows, bool complete, hamsim_error *err);

@@ -12,7 +12,7 @@
 typedef struct trial {
     hs_plan plan; /* borrows from the user's */
     hs_simulation *simulation;
-    double *q, *p, *global_error; /* of the last row, as [method][member][width] */
+    double *q, *p, *exact_distance; /* of the last row, as [method][member][width] */
 } trial;
 
 typedef struct survey {
@@ -30,7 +30,7 @@ static void trial_free(trial *run)
     hs_simulation_free(run->simulation);
     free(run->q);
     free(run->p);
-    free(run->global_error);
+    free(run->exact_distance);
     *run = (trial){0};
 }
 
@@ -40,19 +40,16 @@ static bool keep_last_row(void *context, const hs_block *block, hamsim_error *er
 {
     (void)err;
     const trial *run = context;
-    const struct {
-        const char *name;
-        double *to;
-    } wanted[] = {{"q", run->q}, {"p", run->p}, {"global_error", run->global_error}};
-    hs_column columns[HS_MAX_COLUMNS];
-    const size_t count = hs_simulation_columns(&run->plan, columns);
-    for (size_t c = 0; c < count && block->rows; c++)
-        for (size_t k = 0; k < HS_COUNT(wanted); k++) {
-            const size_t length = run->plan.method_count * run->plan.members * columns[c].width;
-            if (!strcmp(columns[c].name, wanted[k].name))
-                memcpy(wanted[k].to, block->data[c] + (block->rows - 1) * length,
-                       length * sizeof(double));
-        }
+    double *const wanted[HS_DATASET_COUNT] = {
+        [HS_DATA_Q] = run->q, [HS_DATA_P] = run->p, [HS_DATA_GLOBAL_ERROR] = run->exact_distance};
+    const hs_columns columns = hs_plan_columns(&run->plan);
+    for (size_t c = 0; c < columns.count && block->rows; c++) {
+        const hs_column *column = &columns.items[c];
+        const size_t length = run->plan.method_count * run->plan.members * column->width;
+        if (wanted[column->id])
+            memcpy(wanted[column->id], block->data[c] + (block->rows - 1) * length,
+                   length * sizeof(double));
+    }
     return true;
 }
 
@@ -66,13 +63,12 @@ static bool trial_run(trial *run, survey *all, hs_plan_method *methods, size_t c
     plan->method_count = count;
     plan->schedule = (hs_schedule){.start = span->start, .end = span->end, .samples = 1};
     plan->energy_every = 0;
-    plan->states = true;
-    plan->global_error = all->study->exact;
+    plan->features = HS_WITH_STATES | (all->study->exact ? HS_WITH_EXACT_SOLUTION : 0);
 
     run->q = hs_alloc(count * plan->members, plan->dof * sizeof(double), all->err);
     run->p = hs_alloc(count * plan->members, plan->dof * sizeof(double), all->err);
-    run->global_error = hs_alloc(count * plan->members, sizeof(double), all->err);
-    if (!run->q || !run->p || !run->global_error)
+    run->exact_distance = hs_alloc(count * plan->members, sizeof(double), all->err);
+    if (!run->q || !run->p || !run->exact_distance)
         return false;
     run->simulation = hs_simulation_new(plan, 0, plan->members, all->threads, all->err);
     if (!run->simulation)
@@ -94,10 +90,10 @@ static bool trial_run(trial *run, survey *all, hs_plan_method *methods, size_t c
 static hs_row_status trial_status(const trial *run, size_t method)
 {
     for (size_t member = 0; member < run->plan.members; member++) {
-        double failed_at;
-        const int status = hs_simulation_status(run->simulation, method, member, &failed_at);
-        if (status != HS_TRAJECTORY_GOOD)
-            return status == HS_TRAJECTORY_NOT_FINITE ? HS_ROW_NOT_FINITE : HS_ROW_NOT_CONVERGED;
+        const int64_t status =
+            hs_simulation_value(run->simulation, HS_DATA_STATUS, method, member).integer;
+        if (status != HS_GOOD)
+            return status == HS_NOT_FINITE ? HS_ROW_NOT_FINITE : HS_ROW_NOT_CONVERGED;
     }
     return HS_ROW_GOOD;
 }
@@ -119,9 +115,9 @@ static double largest_distance(const trial *run, size_t method, const trial *oth
 }
 
 /* NaN if the exact solution does not cover some member. */
-static double largest_global_error(const trial *run, size_t method)
+static double largest_exact_distance(const trial *run, size_t method)
 {
-    const double *error = run->global_error + method * run->plan.members;
+    const double *error = run->exact_distance + method * run->plan.members;
     double largest = 0;
     for (size_t member = 0; member < run->plan.members; member++)
         if (error[member] > largest || isnan(error[member]))
@@ -149,14 +145,15 @@ static void fill_row(const survey *all, const trial *run, size_t method, int hal
         .step = tried->step,
         .error = NAN,
         .order = NAN,
-        .evaluations = (double)hs_simulation_totals(run->simulation, method).evaluations /
-                       (double)run->plan.members,
+        .evaluations =
+            (double)hs_simulation_value(run->simulation, HS_DATA_EVALUATIONS, method, 0).integer /
+            (double)run->plan.members,
         .steps = hs_schedule_steps(&run->plan.schedule, tried->step),
         .status = trial_status(run, method),
     };
     if (row->status != HS_ROW_GOOD)
         return;
-    row->error = all->study->exact ? largest_global_error(run, method)
+    row->error = all->study->exact ? largest_exact_distance(run, method)
                                    : largest_distance(run, method, &all->reference);
     if (before && before->error > 0 && row->error > 0 && row->steps > before->steps)
         row->order = log2(before->error / row->error);
@@ -270,7 +267,7 @@ hs_convergence *hs_convergence_measure(const hs_plan *plan, int halvings, int th
     if (!study)
         return NULL;
     study->rows = halvings + 1;
-    study->exact = plan->global_error;
+    study->exact = plan->features & HS_WITH_EXACT_SOLUTION;
     survey all = {
         .plan = plan,
         .threads = threads,

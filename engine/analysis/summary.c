@@ -75,7 +75,7 @@ static bool read_failures(survey *s, size_t method, hamsim_error *err)
         if (!hs_reader_status(file, method, part, status, NULL, err))
             return false;
         for (size_t i = 0; i < part.count; i++) {
-            if (status[i] == HS_TRAJECTORY_GOOD)
+            if (status[i] == HS_GOOD)
                 continue;
             left_out[first + i] = true;
             ++*failures;
@@ -145,7 +145,7 @@ static void note_ensemble(void *context, const hs_slice *slice)
     }
 }
 
-static bool pass(survey *s, size_t column, const char *companion, hamsim_error *err)
+static bool pass(survey *s, const hs_column *column, const hs_column *companion, hamsim_error *err)
 {
     const hs_reader *file = s->summary->file;
     for (size_t i = 0; i < file->methods; i++)
@@ -154,7 +154,7 @@ static bool pass(survey *s, size_t column, const char *companion, hamsim_error *
     const hs_scan scan = {.box = hs_box_whole(file),
                           .column = column,
                           .companion = companion,
-                          .visit = column >= file->first_invariant ? note_largest
+                          .visit = column->id == HS_DATA_INVARIANT ? note_largest
                                    : file->members == 1            ? note_member
                                                                    : note_ensemble,
                           .context = s};
@@ -172,8 +172,8 @@ static bool makes_few_turns(const hs_reader *file, size_t method, size_t member,
                             hamsim_error *err)
 {
     enum { ROWS = 1024 };
-    const int column = hs_reader_find(file, "p");
-    *few = column >= 0;
+    const hs_column *column = hs_reader_find(file, HS_DATA_P);
+    *few = column != NULL;
     struct {
         double low, high, last, path;
     } seen[WATCHED_DOF] = {0};
@@ -181,7 +181,7 @@ static bool makes_few_turns(const hs_reader *file, size_t method, size_t member,
         const hs_box box = {hs_range_from(first, ROWS, file->rows),
                             {method, 1},
                             {member, 1},
-                            hs_range_from(0, WATCHED_DOF, file->columns[column].width)};
+                            hs_range_from(0, WATCHED_DOF, column->width)};
         double values[ROWS * WATCHED_DOF];
         if (!hs_reader_column(file, column, box, values, err))
             return false;
@@ -227,26 +227,27 @@ static bool survey_errors(survey *s, hamsim_error *err)
 {
     const hs_reader *file = s->summary->file;
     hs_method_summary *methods = s->summary->methods;
-    if (!pass(s, hs_reader_find(file, "energy_error"), "energy_error_max", err))
+    if (!pass(s, hs_reader_find(file, HS_DATA_ENERGY_ERROR),
+              hs_reader_find(file, HS_DATA_ENERGY_ERROR_MAX), err))
         return false;
     for (size_t i = 0; i < file->methods; i++)
         if (!judge_energy(s, i, err))
             return false;
 
-    const int global = hs_reader_find(file, "global_error");
-    if (global >= 0 && !pass(s, global, NULL, err))
+    const hs_column *global = hs_reader_find(file, HS_DATA_GLOBAL_ERROR);
+    if (global && !pass(s, global, NULL, err))
         return false;
     for (size_t i = 0; i < file->methods; i++) {
         const tally *t = &s->tallies[i];
-        methods[i].max_global_error = global < 0 ? NAN : largest_of(t);
-        methods[i].global_error_exponent = global < 0 ? NAN : hs_drift_early_exponent(&t->trace);
+        methods[i].max_global_error = !global ? NAN : largest_of(t);
+        methods[i].global_error_exponent = !global ? NAN : hs_drift_early_exponent(&t->trace);
     }
 
-    for (size_t column = file->first_invariant; column < file->column_count; column++) {
-        if (!pass(s, column, NULL, err))
+    for (int k = 0; k < hs_columns_count(&file->columns, HS_DATA_INVARIANT); k++) {
+        if (!pass(s, hs_reader_find(file, HS_DATA_INVARIANT) + k, NULL, err))
             return false;
         for (size_t i = 0; i < file->methods; i++)
-            methods[i].max_invariant_error[column] = largest_of(&s->tallies[i]);
+            methods[i].max_invariant_error[k] = largest_of(&s->tallies[i]);
     }
     return true;
 }

@@ -3,6 +3,7 @@
 #define HS_ENGINE_SUMMARY_H
 
 #include "engine/analysis/drift.h"
+#include "integrators/kernels/record.h"
 #include "output/reader.h"
 
 enum { HS_LISTED_FAILURES = 5 };
@@ -22,7 +23,7 @@ typedef struct hs_method_summary {
     size_t failures;
 
     /* The largest error in each of the file's columns that has one, failed members included. */
-    double max_energy_error, max_global_error, max_invariant_error[HS_MAX_COLUMNS];
+    double max_energy_error, max_global_error, max_invariant_error[HAMSIM_MAX_INVARIANTS];
 
     /* The rest leaves out the members that failed, unless all did. */
     hs_verdict drift;

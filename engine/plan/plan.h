@@ -6,6 +6,7 @@
 #include "engine/plan/schedule.h"
 #include "integrators/analysis/order.h"
 #include "integrators/methods/method.h"
+#include "output/columns.h"
 
 typedef struct hs_plan_method {
     char *name; /* as the user wrote it */
@@ -39,8 +40,7 @@ typedef struct hs_plan {
     int64_t energy_every; /* 0: at samples only */
 
     char *output_file;
-    bool states;       /* write q and p */
-    bool global_error; /* the model has an exact solution, and the config does not turn it off */
+    unsigned features; /* which decide the datasets: HS_WITH_STATES and so on */
     int compression;
     double checkpoint_every;
 
@@ -59,6 +59,9 @@ void hs_plan_free(hs_plan *plan);
 /* A member's parameters and initial state. Computed from its index alone, on any thread. */
 void hs_plan_member(const hs_plan *plan, size_t member, double *k, double *q, double *p);
 double hs_plan_swept_value(const hs_plan *plan, size_t swept, size_t member);
+
+/* The datasets of its result, whose names point into the plan. */
+hs_columns hs_plan_columns(const hs_plan *plan);
 
 /* A method expression that may name the `tableaux` of a config, which needs no other key. */
 hs_method *hs_config_method(const char *path, const char *expression, hamsim_error *err);

@@ -1,7 +1,7 @@
 /* ensemble.sweep and ensemble.perturb */
 #include "engine/plan/reader.h"
 
-#include "support/result_names.h"
+#include "support/datasets.h"
 
 #include <stdio.h>
 #include <string.h>

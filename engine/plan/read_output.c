@@ -109,14 +109,16 @@ bool hs_read_output(hs_plan_reader *r)
     hs_plan *plan = r->plan;
     hs_setting *output = hs_setting_default(r->root, "output", NULL, r->err);
     int64_t compression = 0;
+    bool states = false, exact = false;
     const bool ok = output && read_file_name(r, output) && read_sampling(r, output) &&
-                    hs_read_flag_fact(r, output, "states", "true", &plan->states) &&
-                    hs_read_flag_fact(r, output, "global_error", "true", &plan->global_error) &&
+                    hs_read_flag_fact(r, output, "states", "true", &states) &&
+                    hs_read_flag_fact(r, output, "global_error", "true", &exact) &&
                     hs_read_integer_fact(r, hs_setting_default(output, "energy_every", "1", r->err),
                                          0, (int64_t)HS_MAX_STEPS, &plan->energy_every) &&
                     hs_setting_integer(hs_setting_default(output, "compression", "0", r->err), 0, 9,
                                        &compression, r->err);
     plan->compression = (int)compression;
-    plan->global_error = plan->global_error && plan->model->spec->exact;
+    plan->features |= (states ? HS_WITH_STATES : 0) |
+                      (exact && plan->model->spec->exact ? HS_WITH_EXACT_SOLUTION : 0);
     return ok && read_checkpoint(r);
 }

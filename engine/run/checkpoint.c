@@ -129,7 +129,8 @@ bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *facts,
     put(&out, &head, sizeof head);
     for (size_t m = 0; m < head.methods; m++) {
         const hs_sections sections = hs_simulation_sections(simulation, m);
-        const entry method = {checkpoint->steps[m], hs_simulation_totals(simulation, m).seconds,
+        const entry method = {checkpoint->steps[m],
+                              hs_simulation_value(simulation, HS_DATA_SECONDS, m, 0).real,
                               sections.count};
         put(&out, &method, sizeof method);
         put(&out, sections.items, sections.count * sizeof *sections.items);

@@ -47,12 +47,8 @@ static bool same_values(const hs_reader *a, const hs_reader *b, const char *name
 
 static bool same_datasets(const hs_schema *a, const hs_schema *b)
 {
-    bool same = a->total_members == b->total_members && a->methods == b->methods &&
-                a->column_count == b->column_count && a->swept_count == b->swept_count;
-    for (size_t c = 0; same && c < a->column_count; c++)
-        same = a->columns[c].width == b->columns[c].width &&
-               !strcmp(a->columns[c].name, b->columns[c].name);
-    return same;
+    return a->total_members == b->total_members && a->methods == b->methods &&
+           hs_columns_equal(&a->columns, &b->columns);
 }
 
 static bool check_alike(const hs_stored *a, const hs_stored *b, const char *b_name,
@@ -112,34 +108,20 @@ static bool add_checkpoint(const hs_merge *merge, const hs_stored *shard, hamsim
     return true;
 }
 
-/* Checks a shard against those that are in the draft, and adds their totals to its own. */
-static bool add_totals(const char *draft, const hs_stored *shard, hs_method_table *table,
-                       hamsim_error *err)
+static bool check_against_draft(const char *draft, const hs_stored *shard, hamsim_error *err)
 {
     HS_AUTO_STORED hs_stored others = {0};
-    hs_method_table sums;
-    if (!hs_stored_open(&others, draft, err) || !check_alike(shard, &others, "shard 0", err) ||
-        !hs_method_table_read(others.reader, &sums, err))
-        return false;
-    for (size_t m = 0; m < shard->schema.methods; m++) {
-        if (sums.steps[m] > table->steps[m])
-            table->steps[m] = sums.steps[m];
-        table->evaluations[m] += sums.evaluations[m];
-        table->iterations[m] += sums.iterations[m];
-        table->seconds[m] += sums.seconds[m];
-    }
-    return true;
+    return hs_stored_open(&others, draft, err) && check_alike(shard, &others, "shard 0", err);
 }
 
 bool hs_merge_add(const hs_merge *merge, const char *path, hamsim_error *err)
 {
     const hs_path draft = hs_path_with(merge->output, HS_DRAFT);
     HS_AUTO_STORED hs_stored shard = {0};
-    hs_method_table table;
-    if (!open_shard(&shard, path, err) || !hs_method_table_read(shard.reader, &table, err))
+    if (!open_shard(&shard, path, err))
         return false;
     const hs_shard part = shard.schema.shard;
-    if (part.index > 0 && !add_totals(draft.text, &shard, &table, err))
+    if (part.index > 0 && !check_against_draft(draft.text, &shard, err))
         return false;
     hs_schema schema = shard.schema;
     schema.shard = (hs_shard){0};
@@ -149,9 +131,10 @@ bool hs_merge_add(const hs_merge *merge, const char *path, hamsim_error *err)
                           .rows = schema.capacity,
                           .members = {0, shard.reader->members},
                           .to_member = hs_shard_members(part, schema.total_members).first,
-                          .stop = merge->stop};
+                          .stop = merge->stop,
+                          .merges = part.index > 0};
     return writer && hs_copy_result(&copy, err) &&
-           hs_method_table_write(writer, schema.methods, &table, err) &&
+
            hs_writer_commit(writer, copy.rows, part.index + 1 == part.count, err) &&
            hs_writer_sync(writer, err) && add_checkpoint(merge, &shard, err);
 }

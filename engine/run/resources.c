@@ -1,5 +1,6 @@
 /* Whether a run fits in memory, on the disk and under the file-size limit. */
 #include "engine/run/state.h"
+#include "engine/simulation/equal_cost.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -111,4 +112,18 @@ bool hs_run_size_file(hs_run *run, hamsim_error *err)
         same_length && !earlier->compression && !strcmp(earlier->config, run->schema.config);
     run->totals_final = same_length && run->rows == run->schema.capacity;
     return check_disk(run, err);
+}
+
+bool hs_run_estimate(hs_run *run, hs_run_needs *needs, hamsim_error *err)
+{
+    *needs = (hs_run_needs){.members = run->members,
+                            .memory = hs_simulation_bytes(run->plan, run->members.count),
+                            .file = hs_schema_bytes(&run->schema)};
+    hamsim_error obstacle;
+    if (!hs_run_check_memory(run, &obstacle))
+        hs_note(run->options.notes, HS_WARNING, "%s", obstacle.message);
+    if (!hs_file_check_output(run->path.text, &obstacle) ||
+        !hs_result_check_disk_space(run->path.text, needs->file, &obstacle))
+        hs_note(run->options.notes, HS_WARNING, "%s", obstacle.message);
+    return hs_cost_equalize(run->plan, run->options.notes, err);
 }

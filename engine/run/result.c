@@ -1,65 +1,49 @@
 /* A run's result file: making it, keeping it up to date, and compressing it. */
 #include "engine/run/state.h"
 #include "output/copy.h"
+#include "output/scan.h"
 
 #include <string.h>
 #include <unistd.h>
 
-enum { BATCH = 4096 }; /* members at a time */
+enum { TILE_VALUES = 4096 };
 
-static bool write_swept(hs_run *run, hamsim_error *err)
+static hs_value value_of(const hs_run *run, const hs_column *column, size_t method, size_t member)
 {
-    double values[BATCH];
-    for (size_t s = 0; s < run->plan->swept_count; s++) {
-        for (size_t first = 0; first < run->members.count; first += BATCH) {
-            const hs_range batch = hs_range_from(first, BATCH, run->members.count);
-            for (size_t i = 0; i < batch.count; i++)
-                values[i] = hs_plan_swept_value(run->plan, s, run->members.first + first + i);
-            if (!hs_writer_doubles(run->writer, run->plan->swept_names[s], batch, values, err))
-                return false;
-        }
+    if (column->id != HS_DATA_SWEPT)
+        return hs_simulation_value(run->simulation, column->id, method, member);
+    return (hs_value){
+        .real = hs_plan_swept_value(run->plan, column->number, run->members.first + member)};
+}
+
+static bool write_column(hs_run *run, const hs_column *column, hamsim_error *err)
+{
+    const hs_box whole = hs_box_for(column, hs_schema_box(&run->schema));
+    hs_value values[TILE_VALUES];
+    for (hs_box tile = {0}; hs_box_next(whole, TILE_VALUES, &tile);) {
+        for (size_t i = 0; i < tile.methods.count * tile.members.count; i++)
+            values[i] = value_of(run, column, tile.methods.first + i / tile.members.count,
+                                 tile.members.first + i % tile.members.count);
+        if (!hs_writer_column(run->writer, column, tile, values, err))
+            return false;
     }
     return true;
 }
 
-static bool write_members(hs_run *run, hs_range batch, hamsim_error *err)
+/* Writes every column that has exactly these axes. */
+static bool write_columns(hs_run *run, unsigned axes, hamsim_error *err)
 {
-    double values[BATCH];
-    int status[BATCH];
-    for (size_t m = 0; m < run->schema.methods; m++) {
-        for (size_t i = 0; i < batch.count; i++)
-            status[i] = hs_simulation_status(run->simulation, m, batch.first + i, &values[i]);
-        if (!hs_writer_status(run->writer, m, batch, status, values, err))
+    const hs_columns *columns = &run->schema.columns;
+    for (size_t c = 0; c < columns->count; c++)
+        if (columns->items[c].dataset->axes == axes && !write_column(run, &columns->items[c], err))
             return false;
-    }
-    for (size_t i = 0; i < batch.count; i++)
-        values[i] = hs_simulation_energy_scale(run->simulation, batch.first + i);
-    return hs_writer_doubles(run->writer, "energy_scale", batch, values, err);
-}
-
-static bool write_methods(hs_run *run, hamsim_error *err)
-{
-    hs_method_table table;
-    for (size_t m = 0; m < run->schema.methods; m++) {
-        const hs_plan_method *method = &run->plan->methods[m];
-        const hs_method_totals totals = hs_simulation_totals(run->simulation, m);
-        table.step[m] = method->step;
-        table.order[m] = method->traits.order;
-        table.symplectic[m] = method->traits.symplectic;
-        table.steps[m] = totals.steps;
-        table.evaluations[m] = totals.evaluations;
-        table.iterations[m] = totals.iterations;
-        table.seconds[m] = totals.seconds;
-    }
-    return hs_method_table_write(run->writer, run->schema.methods, &table, err);
+    return true;
 }
 
 bool hs_run_publish(hs_run *run, hamsim_error *err)
 {
-    for (size_t first = 0; first < run->members.count; first += BATCH)
-        if (!write_members(run, hs_range_from(first, BATCH, run->members.count), err))
-            return false;
-    return (run->totals_final || write_methods(run, err)) &&
+    return write_columns(run, HS_BY_METHOD | HS_BY_MEMBER, err) &&
+           (run->totals_final || write_columns(run, HS_BY_METHOD, err)) &&
            hs_writer_commit(run->writer, run->rows, false, err);
 }
 
@@ -67,7 +51,7 @@ static bool fill_draft(hs_run *run, hamsim_error *err)
 {
     const hs_resume_point *resume = &run->resume;
     if (resume->start == HS_START_AFRESH)
-        return write_swept(run, err) && hs_run_publish(run, err);
+        return write_columns(run, HS_BY_MEMBER, err) && hs_run_publish(run, err);
     const hs_copy copy = {
         .from = resume->result.reader,
         .to = run->writer,

@@ -37,7 +37,8 @@ static bool open_result(const hs_run *run, const char *path, hs_shard shard, hs_
     if (schema->shard.count != shard.count || schema->shard.index != shard.index ||
         schema->total_members != run->schema.total_members)
         return hs_refuse(err, "it holds other members than this run (see --shard)");
-    if (schema->methods != run->schema.methods || schema->column_count != run->schema.column_count)
+    if (schema->methods != run->schema.methods ||
+        !hs_columns_equal(&schema->columns, &run->schema.columns))
         return hs_refuse(err, "it holds other datasets than this run");
     return true;
 }
@@ -111,24 +112,6 @@ bool hs_resume_point_find(const hs_run *run, const char *path, hs_shard shard, h
            cannot_resume(path, err);
 }
 
-/* Instruction sets round differently, so the one that began a run should finish it. */
-static bool adopt_isa(hs_run *run, hamsim_error *err)
-{
-    const char *wanted = run->resume.checkpoint.isa, *forced = getenv("HAMSIM_ISA");
-    if (!strcmp(wanted, run->schema.isa))
-        return true;
-    for (hs_isa isa = 0; isa < HS_ISA_COUNT && !(forced && *forced); isa++)
-        if (!strcmp(wanted, hs_isa_name(isa)) && hs_isa_supported(isa))
-            return hs_run_read_plan(run, isa, err) &&
-                   hs_facts_compare(run->facts, run->options.config,
-                                    run->resume.result.schema.facts, run->path.text, err);
-    hs_note(run->options.notes, HS_WARNING,
-            "%s was begun with %s and goes on with %s, so its last bits may differ from those of "
-            "an uninterrupted run",
-            run->path.text, wanted, run->schema.isa);
-    return true;
-}
-
 bool hs_run_find_resume_point(hs_run *run, hamsim_error *err)
 {
     const hs_shard shard = run->options.shard;
@@ -140,20 +123,10 @@ bool hs_run_find_resume_point(hs_run *run, hamsim_error *err)
         return false;
     if (!hs_resume_point_find(run, run->path.text, shard, run->members, resume, err))
         return false;
-    if (resume->start == HS_START_AFRESH && divided && has_checkpoint(whole)) {
-        resume->is_whole = true;
-        if (!hs_resume_point_find(run, whole, (hs_shard){0}, run->members, resume, err))
-            return false;
-    }
-    if (resume->start != HS_START_CHECKPOINT)
+    if (resume->start != HS_START_AFRESH || !divided || !has_checkpoint(whole))
         return true;
-    if (!adopt_isa(run, err))
-        return false;
-    /* time.equal_cost measures, and might come out otherwise on another instruction set. */
-    for (size_t m = 0; m < run->plan->method_count; m++)
-        run->plan->methods[m].step = resume->checkpoint.steps[m];
-    run->plan->equal_cost = false;
-    return true;
+    resume->is_whole = true;
+    return hs_resume_point_find(run, whole, (hs_shard){0}, run->members, resume, err);
 }
 
 bool hs_run_is_resumable(const hs_run *run)

@@ -1,121 +1,10 @@
-/* From a config to a simulation that is ready to go, without changing any result. */
+/* A run from beginning to end: read hs_run_execute, at the bottom, first. */
 #include "engine/run/facts_json.h"
 #include "engine/run/state.h"
 #include "engine/simulation/equal_cost.h"
-#include "models/spec.h"
 
-static void describe_file(hs_run *run)
-{
-    const hs_plan *plan = run->plan;
-    for (size_t m = 0; m < plan->method_count; m++)
-        run->method_names[m] = plan->methods[m].name;
-    const size_t columns = hs_simulation_columns(plan, run->columns);
-    run->members = hs_shard_members(run->options.shard, plan->members);
-    run->schema = (hs_schema){
-        .isa = hs_isa_name(plan->model->isa),
-        .model = plan->model->spec->name ? plan->model->spec->name : "",
-        .config = plan->config_text,
-        .facts = run->facts,
-        .shard = run->options.shard,
-        .total_members = plan->members,
-        .capacity = plan->schedule.samples + 1,
-        .methods = plan->method_count,
-        .method_names = run->method_names,
-        .column_count = columns,
-        .first_invariant = columns - hs_spec_invariants(plan->model->spec),
-        .columns = run->columns,
-        .swept_count = plan->swept_count,
-        .swept_names = (const char *const *)plan->swept_names,
-    };
-}
-
-bool hs_run_read_plan(hs_run *run, hs_isa isa, hamsim_error *err)
-{
-    const hs_run_options *options = &run->options;
-    hs_plan *plan =
-        hs_plan_read(options->config, options->settings, options->setting_count, isa, err);
-    if (!plan)
-        return false;
-    if (run->plan)
-        hs_plan_free(run->plan);
-    run->plan = plan;
-    free(run->facts);
-    run->facts = hs_facts_json(plan, err);
-    describe_file(run);
-    return run->facts != NULL;
-}
-
-static bool name_files(hs_run *run, hamsim_error *err)
-{
-    const hs_run_options *options = &run->options;
-    run->whole_path = hs_result_resolve(options->output ? options->output : run->plan->output_file);
-    run->path = run->whole_path;
-    if (options->shard.count && (options->in_job || !options->output))
-        run->path =
-            hs_result_resolve(hs_result_shard_path(run->whole_path.text, options->shard).text);
-    if (hs_file_same(run->whole_path.text, options->config))
-        return hs_refuse(err, "the output %s is the config itself", run->whole_path.text);
-    return true;
-}
-
-hs_run *hs_run_new(const hs_run_options *options, hamsim_error *err)
-{
-    hs_run *run = hs_alloc(1, sizeof *run, err);
-    if (!run)
-        return NULL;
-    run->options = *options;
-    run->lock = run->whole_lock = -1;
-    hs_isa isa;
-    if (hs_isa_choose(&isa, err) && hs_run_read_plan(run, isa, err) && name_files(run, err))
-        return run;
-    hs_run_free(run);
-    return NULL;
-}
-
-void hs_run_free(hs_run *run)
-{
-    if (!run)
-        return;
-    hs_writer_close(&run->writer);
-    hs_stored_close(&run->resume.result);
-    hs_result_release(run->path.text, run->lock);
-    hs_result_release(run->whole_path.text, run->whole_lock);
-    if (run->simulation)
-        hs_simulation_free(run->simulation);
-    if (run->plan)
-        hs_plan_free(run->plan);
-    free(run->facts);
-    free(run);
-}
-
-const hs_plan *hs_run_plan(const hs_run *run)
-{
-    return run->plan;
-}
-
-const char *hs_run_path(const hs_run *run)
-{
-    return run->path.text;
-}
-
-const char *hs_run_whole_path(const hs_run *run)
-{
-    return run->whole_path.text;
-}
-
-bool hs_run_estimate(hs_run *run, hs_run_needs *needs, hamsim_error *err)
-{
-    *needs = (hs_run_needs){.members = run->members,
-                            .memory = hs_simulation_bytes(run->plan, run->members.count),
-                            .file = hs_schema_bytes(&run->schema)};
-    hamsim_error obstacle;
-    if (!hs_run_check_memory(run, &obstacle))
-        hs_note(run->options.notes, HS_WARNING, "%s", obstacle.message);
-    if (!hs_file_check_output(run->path.text, &obstacle) ||
-        !hs_result_check_disk_space(run->path.text, needs->file, &obstacle))
-        hs_note(run->options.notes, HS_WARNING, "%s", obstacle.message);
-    return hs_cost_equalize(run->plan, run->options.notes, err);
-}
+#include <string.h>
+#include <unistd.h>
 
 /* The tasks of a job array that were all given one -o would replace each other's work. */
 static bool check_not_a_sibling(const hs_run *run, hamsim_error *err)
@@ -130,6 +19,32 @@ static bool check_not_a_sibling(const hs_run *run, hamsim_error *err)
                      "%s holds shard %zu/%zu; give each shard its own -o, or name them all with "
                      "--set output.file=FILE.h5",
                      run->path.text, earlier.schema.shard.index, shard.count);
+}
+
+/* Instruction sets round differently, so the one that began a run should finish it. */
+static bool adopt_isa(hs_run *run, hamsim_error *err)
+{
+    const char *wanted = run->resume.checkpoint.isa, *forced = getenv("HAMSIM_ISA");
+    if (!strcmp(wanted, run->schema.isa))
+        return true;
+    for (hs_isa isa = 0; isa < HS_ISA_COUNT && !(forced && *forced); isa++)
+        if (!strcmp(wanted, hs_isa_name(isa)) && hs_isa_supported(isa))
+            return hs_run_read_plan(run, isa, err) &&
+                   hs_facts_compare(run->facts, run->options.config,
+                                    run->resume.result.schema.facts, run->path.text, err);
+    hs_note(run->options.notes, HS_WARNING,
+            "%s was begun with %s and goes on with %s, so its last bits may differ from those of "
+            "an uninterrupted run",
+            run->path.text, wanted, run->schema.isa);
+    return true;
+}
+
+/* time.equal_cost measures, and might come out otherwise on another instruction set. */
+static void adopt_steps(hs_run *run)
+{
+    for (size_t m = 0; m < run->plan->method_count; m++)
+        run->plan->methods[m].step = run->resume.checkpoint.steps[m];
+    run->plan->equal_cost = false;
 }
 
 static bool build_simulation(hs_run *run, hamsim_error *err)
@@ -147,44 +62,82 @@ static bool build_simulation(hs_run *run, hamsim_error *err)
            hs_fail_within(err, "cannot resume %s", run->path.text);
 }
 
-bool hs_run_prepare(hs_run *run, hamsim_error *err)
+static void announce_start(const hs_run *run)
 {
+    const hs_run_options *options = &run->options;
+    if (run->resume.start == HS_START_FINISHED && !options->in_job)
+        hs_note(options->notes, HS_NOTE, "%s is finished already", run->path.text);
+    if (run->resume.start == HS_START_CHECKPOINT)
+        hs_note(options->notes, HS_NOTE, "resuming %s from t = %.6g",
+                options->in_job ? run->whole_path.text : run->path.text,
+                hs_simulation_time(run->simulation));
+}
+
+/* Comes after the last checkpoint, so that a complete result can always be extended. */
+static bool finish(hs_run *run, hs_run_outcome *outcome, hamsim_error *err)
+{
+    const char *path = run->path.text;
+    if (run->last_sample < run->plan->schedule.samples)
+        return hs_fail(err, HAMSIM_ERROR_SYSTEM,
+                       "%s reached the file-size limit (ulimit -f) at t = %.6g; raise the limit",
+                       path, run->last_row_time);
+    *outcome = HS_RUN_FINISHED;
+    unlink(hs_path_with(path, HS_CHECKPOINT_BEFORE).text);
+    if (run->plan->compression && !run->options.in_job) {
+        hs_writer_close(&run->writer);
+        if (hs_run_compress(run, err))
+            return true;
+        if (hs_run_stopped(run)) {
+            *outcome = HS_RUN_STOPPED;
+            return true;
+        }
+        hs_note(run->options.notes, HS_WARNING, "the result stays uncompressed: %s", err->message);
+        run->writer = hs_writer_open(path, path, &run->schema, err);
+    }
+    return run->writer && hs_writer_commit(run->writer, run->rows, true, err);
+}
+
+static void close_files(hs_run **run)
+{
+    hs_writer_close(&(*run)->writer);
+    hs_stored_close(&(*run)->resume.result);
+}
+
+bool hs_run_execute(hs_run *run, hs_run_outcome *outcome, hamsim_error *err)
+{
+    __attribute__((cleanup(close_files))) hs_run *with_files = run;
+    const hs_run_options *options = &with_files->options;
+    *outcome = HS_RUN_STOPPED;
+
+    /* Lock the result, and find out where to start. */
     run->lock = hs_result_claim(run->path.text, err);
     if (run->lock < 0 || !check_not_a_sibling(run, err) ||
-        (run->options.resume && !hs_run_find_resume_point(run, err)))
+        (options->resume && !hs_run_find_resume_point(run, err)))
         return false;
-    run->prepared = run->resume.start == HS_START_FINISHED ||
-                    (build_simulation(run, err) && hs_run_size_file(run, err));
-    return run->prepared;
-}
-
-bool hs_run_claim_whole(hs_run *run, bool *finished, hamsim_error *err)
-{
-    const char *path = run->whole_path.text;
-    hs_schema schema = run->schema;
-    schema.shard = (hs_shard){0};
-    *finished = false;
-    run->whole_lock = hs_result_claim(path, err);
-    if (run->whole_lock < 0)
-        return false;
-    if (run->options.resume) {
-        hs_resume_point resume = {0};
-        const bool found =
-            hs_result_check_division(path, run->options.shard.count, err) &&
-            hs_resume_point_find(run, path, schema.shard, (hs_range){0}, &resume, err);
-        hs_stored_close(&resume.result);
-        *finished = resume.start == HS_START_FINISHED;
-        run->whole_goes_on = resume.start != HS_START_AFRESH;
-        if (!found || *finished)
-            return found;
+    const hs_start start = run->resume.start;
+    if (start == HS_START_CHECKPOINT) {
+        if (!adopt_isa(run, err))
+            return false;
+        adopt_steps(run);
     }
-    /* The shards and the whole are on the disk together; those of a resumed job may be already. */
-    const bool begun = run->options.resume && hs_file_exists(run->path.text);
-    return hs_result_check_disk_space(path, (begun ? 1 : 2) * hs_schema_bytes(&schema), err);
-}
 
-bool hs_run_vacate_whole(hs_run *run, hamsim_error *err)
-{
-    return run->whole_goes_on ||
-           hs_result_vacate(run->whole_path.text, run->options.force, run->options.notes, err);
+    /* Build the simulation, and make sure that the disk can hold its rows. */
+    if (start != HS_START_FINISHED && (!build_simulation(run, err) || !hs_run_size_file(run, err)))
+        return false;
+    run->prepared = true;
+    if (options->may_begin && !options->may_begin(options->notes.context))
+        return true;
+    if (start == HS_START_FINISHED) {
+        announce_start(run);
+        *outcome = HS_RUN_FINISHED;
+        return true;
+    }
+
+    /* From here on, files change. A shard that starts from the whole needs its own checkpoint. */
+    if (hs_run_stopped(run) || !hs_run_open_result(run, err))
+        return hs_run_stopped(run);
+    announce_start(run);
+    if ((run->resume.is_whole && !hs_run_save(run, err)) || !hs_run_integrate(run, err))
+        return false;
+    return hs_run_has_work(run) || finish(run, outcome, err);
 }

@@ -1,7 +1,7 @@
 /* Running a config into a result file, with checkpoints. Prints nothing.
  *
- * hs_run_new reads the config, hs_run_prepare makes every check and builds the simulation, and only
- * hs_run_execute changes a result. Under a file-size limit, the caller should ignore SIGXFSZ. */
+ * hs_run_new reads the config, and hs_run_execute does the rest. Under a file-size limit, the
+ * caller should ignore SIGXFSZ. */
 #ifndef HS_ENGINE_RUN_RUN_H
 #define HS_ENGINE_RUN_RUN_H
 
@@ -27,6 +27,9 @@ typedef struct hs_run_options {
     hs_notes notes;
     /* Called about every 50 ms with notes.context and the part of the time span that is done. */
     void (*progress)(void *context, double fraction);
+    /* Called with notes.context once every check has passed, before any file changes. If it returns
+     * false, the run stops there. */
+    bool (*may_begin)(void *context);
 } hs_run_options;
 
 typedef struct hs_run hs_run;
@@ -34,7 +37,7 @@ typedef struct hs_run hs_run;
 hs_run *hs_run_new(const hs_run_options *options, hamsim_error *err);
 void hs_run_free(hs_run *run);
 
-/* Valid until hs_run_prepare, which may read the config again for another instruction set. */
+/* Valid until hs_run_execute, which may read the config again for another instruction set. */
 const hs_plan *hs_run_plan(const hs_run *run);
 
 /* The file that this run writes, and the one for all the members: the same, but for a shard. */
@@ -49,11 +52,9 @@ typedef struct hs_run_needs {
 /* For a dry run. Settles the plan's steps, and warns of what a real run would be refused for. */
 bool hs_run_estimate(hs_run *run, hs_run_needs *needs, hamsim_error *err);
 
-bool hs_run_prepare(hs_run *run, hamsim_error *err);
-
 typedef enum hs_run_outcome { HS_RUN_FINISHED, HS_RUN_STOPPED } hs_run_outcome;
 
-/* Prepares, if that has not been done, and runs. Failed trajectories are not an error here: the
+/* Failed trajectories are not an error here: the
  * result's `status` has them. */
 bool hs_run_execute(hs_run *run, hs_run_outcome *outcome, hamsim_error *err);
 
@@ -61,8 +62,8 @@ bool hs_run_execute(hs_run *run, hs_run_outcome *outcome, hamsim_error *err);
 bool hs_run_is_resumable(const hs_run *run);
 
 /* For the one run of a job that answers for the whole result. The first comes before any shard is
- * prepared: it locks the whole until hs_run_free and says if --resume finds it finished. The second
- * comes before any is executed, and moves an earlier result out of the way. */
+ * executed: it locks the whole until hs_run_free and says if --resume finds it finished. The second
+ * comes before any begins, and moves an earlier result out of the way. */
 bool hs_run_claim_whole(hs_run *run, bool *finished, hamsim_error *err);
 bool hs_run_vacate_whole(hs_run *run, hamsim_error *err);
 

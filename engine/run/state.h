@@ -22,7 +22,7 @@ struct hs_run {
     hs_run_options options;
     hs_plan *plan;
     char *facts;
-    hs_column columns[HS_MAX_COLUMNS];
+
     const char *method_names[HS_MAX_METHODS];
     hs_schema schema;
     hs_range members;
@@ -35,7 +35,7 @@ struct hs_run {
     hs_resume_point resume;
     hs_simulation *simulation;
     int64_t last_sample; /* that the file has room for */
-    bool in_place;       /* the result that is resumed has the right form already */
+    bool in_place;       /* the result that is resumed has the right schema already */
     bool totals_final;   /* it has all its rows too, and the cost of the last, shorter step */
     bool vacate_first;   /* there is room only once the earlier result is gone */
 
@@ -49,14 +49,19 @@ static inline bool hs_run_stopped(const hs_run *run)
     return run->options.stop && *run->options.stop;
 }
 
-/* Reads the config, again if it has been read, and derives the form of the file. */
+static inline bool hs_run_has_work(const hs_run *run)
+{
+    return hs_simulation_next_sample(run->simulation) <= run->last_sample;
+}
+
+/* Reads the config, again if it has been read, and derives the schema of the file. */
 bool hs_run_read_plan(hs_run *run, hs_isa isa, hamsim_error *err);
 
 /* What --resume would go on from, for these members of the file at `path`, which holds `shard`. */
 bool hs_resume_point_find(const hs_run *run, const char *path, hs_shard shard, hs_range members,
                           hs_resume_point *resume, hamsim_error *err);
 
-/* Finds the run's own origin, and adopts the instruction set and the steps of its checkpoint. */
+/* Fills run->resume: from the run's own file, or for a new shard from that of the whole. */
 bool hs_run_find_resume_point(hs_run *run, hamsim_error *err);
 
 /* Refuse a run that this machine's memory cannot hold. */
@@ -65,11 +70,17 @@ bool hs_run_check_memory(const hs_run *run, hamsim_error *err);
 /* Decides how many rows the file gets, and checks that the disk can hold them. */
 bool hs_run_size_file(hs_run *run, hamsim_error *err);
 
-/* Opens run->writer on a result that holds the rows of the origin. */
+/* Opens run->writer on a result that holds the rows that are resumed. */
 bool hs_run_open_result(hs_run *run, hamsim_error *err);
 
 /* Brings `rows`, the statuses and the totals of the result up to date. */
 bool hs_run_publish(hs_run *run, hamsim_error *err);
+
+/* Writes the waiting rows, and then a checkpoint. */
+bool hs_run_save(hs_run *run, hamsim_error *err);
+
+/* Works in rounds until the last row or a stop, publishing and saving on the way and at the end. */
+bool hs_run_integrate(hs_run *run, hamsim_error *err);
 
 /* Replaces the result, whose writer is closed, with a compressed and complete copy. */
 bool hs_run_compress(hs_run *run, hamsim_error *err);

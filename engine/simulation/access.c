@@ -21,38 +21,6 @@ double hs_simulation_time(const hs_simulation *simulation)
     return simulation->time;
 }
 
-hs_method_totals hs_simulation_totals(const hs_simulation *simulation, size_t method)
-{
-    const hs_track *track = &simulation->tracks[method];
-    const hs_schedule *schedule = &simulation->plan->schedule;
-    const bool over = simulation->next_sample > schedule->samples;
-    hs_method_totals totals = {
-        .steps = over
-                     ? hs_schedule_steps(schedule, track->grid.step)
-                     : hs_position_of(track->grid.origin, track->grid.step, simulation->time).steps,
-        .evaluations = (int64_t)track->last_step.evaluations,
-        .iterations = (int64_t)track->last_step.iterations,
-        .seconds = track->seconds};
-    for (size_t member = 0; member < simulation->members; member++) {
-        totals.evaluations += (int64_t)hs_track_record(track, member)[HS_EVALUATIONS];
-        totals.iterations += (int64_t)hs_track_record(track, member)[HS_ITERATIONS];
-    }
-    return totals;
-}
-
-int hs_simulation_status(const hs_simulation *simulation, size_t method, size_t member,
-                         double *failed_at)
-{
-    const double *record = hs_track_record(&simulation->tracks[method], member);
-    *failed_at = record[HS_STATUS] == HS_GOOD ? NAN : record[HS_FAILED_AT];
-    return (int)record[HS_STATUS];
-}
-
-double hs_simulation_energy_scale(const hs_simulation *simulation, size_t member)
-{
-    return simulation->energy_scale[member];
-}
-
 hs_sections hs_simulation_sections(const hs_simulation *simulation, size_t method)
 {
     return hs_sections_of(simulation->steppers[method].scheme, simulation->system.n);

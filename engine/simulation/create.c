@@ -12,42 +12,10 @@ enum { BLOCK_BYTES = 4 << 20, UNDO_BYTES = 2 << 20, LARGEST_BATCH = 64 };
 /* A thread must have this much of a force to compute, to be worth the two barriers around it. */
 static const double SECONDS_PER_TEAM_THREAD = 1e-6;
 
-size_t hs_simulation_lay_out(const hs_plan *plan, hs_column *columns, hs_column_places *places)
-{
-    const hamsim_model_spec *spec = plan->model->spec;
-    int count = 0;
-    *places = (hs_column_places){.q = -1, .p = -1, .global_error = -1};
-    if (plan->states) {
-        columns[places->q = count++] = (hs_column){"q", "dof", plan->dof};
-        columns[places->p = count++] = (hs_column){"p", "dof", plan->dof};
-    }
-    columns[places->energy = count++] = (hs_column){"energy", NULL, 1};
-    columns[places->error = count++] = (hs_column){"energy_error", NULL, 1};
-    columns[places->worst = count++] = (hs_column){"energy_error_max", NULL, 1};
-    if (plan->global_error)
-        columns[places->global_error = count++] = (hs_column){"global_error", NULL, 1};
-    places->invariants = count;
-    for (int i = 0; i < hs_spec_invariants(spec); i++) {
-        const size_t width = hs_invariant_components(&spec->invariants[i], plan->dof);
-        columns[count++] =
-            (hs_column){spec->invariants[i].name, width > 1 ? "component" : NULL, width};
-    }
-    return count;
-}
-
-size_t hs_simulation_columns(const hs_plan *plan, hs_column columns[HS_MAX_COLUMNS])
-{
-    hs_column_places places;
-    return hs_simulation_lay_out(plan, columns, &places);
-}
-
 static size_t row_doubles(const hs_plan *plan, size_t members)
 {
-    hs_column columns[HS_MAX_COLUMNS];
-    size_t width = 0;
-    for (size_t c = hs_simulation_columns(plan, columns); c-- > 0;)
-        width += columns[c].width;
-    return 1 + width * plan->method_count * members;
+    const hs_columns columns = hs_plan_columns(plan);
+    return 1 + hs_columns_series_width(&columns) * plan->method_count * members;
 }
 
 static size_t block_rows(const hs_plan *plan, size_t members)
@@ -90,9 +58,11 @@ static bool make_block(const hs_simulation *self, hs_block *block, hamsim_error 
     if (!block->time)
         return false;
     double *next = block->time + rows;
-    for (size_t c = 0; c < self->column_count; c++) {
+    for (size_t c = 0; c < self->columns.count; c++) {
+        if (!hs_column_is_series(&self->columns.items[c]))
+            continue;
         block->data[c] = next;
-        next += rows * trajectories * self->columns[c].width;
+        next += rows * trajectories * self->columns.items[c].width;
     }
     return true;
 }
@@ -258,7 +228,11 @@ hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_
                             .block_rows = block_rows(plan, members),
                             .time = plan->schedule.start,
                             .pace = INFINITY};
-    self->column_count = hs_simulation_lay_out(plan, self->columns, &self->places);
+    self->columns = hs_plan_columns(plan);
+    for (hs_dataset_id id = 0; id < HS_DATASET_COUNT; id++) {
+        const hs_column *column = hs_columns_find(&self->columns, id);
+        self->column_of[id] = column ? (int)(column - self->columns.items) : -1;
+    }
     for (size_t m = 0; m < plan->method_count; m++)
         self->pace = fmin(self->pace, fabs(plan->methods[m].step));
     if (plan->schedule.log_first <= 0)

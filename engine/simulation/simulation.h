@@ -7,14 +7,10 @@
 
 #include "engine/plan/plan.h"
 #include "integrators/stepping/sections.h"
-#include "output/block.h"
 
 #include <signal.h>
 
 typedef struct hs_simulation hs_simulation;
-
-/* The columns of a plan's blocks. Returns their number. */
-size_t hs_simulation_columns(const hs_plan *plan, hs_column columns[HS_MAX_COLUMNS]);
 
 /* About how much memory a simulation of this many members takes. */
 double hs_simulation_bytes(const hs_plan *plan, size_t members);
@@ -47,21 +43,11 @@ const hs_plan *hs_simulation_plan(const hs_simulation *simulation);
 /* The time that the run has reached. */
 double hs_simulation_time(const hs_simulation *simulation);
 
-/* Totals of one method over the simulation's members. Steps to samples off the grid do not count,
- * but for the last. One evaluation is one gradient of H at one point. */
-typedef struct hs_method_totals {
-    int64_t steps; /* of each trajectory */
-    int64_t evaluations;
-    int64_t iterations; /* sweeps over the stages; 0 for a method that does not iterate */
-    double seconds;     /* summed over threads */
-} hs_method_totals;
-
-hs_method_totals hs_simulation_totals(const hs_simulation *simulation, size_t method);
-
-/* Members are counted from the simulation's first. `failed_at` is NaN for a good trajectory. */
-int hs_simulation_status(const hs_simulation *simulation, size_t method, size_t member,
-                         double *failed_at);
-double hs_simulation_energy_scale(const hs_simulation *simulation, size_t member);
+/* The value of a dataset without rows, but not of a swept key. Members are counted from the
+ * simulation's first, and totals are over its members. An axis that the dataset lacks is ignored.
+ */
+hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, size_t method,
+                             size_t member);
 
 /* Between rounds and after a drain, the records are all that there is to save. To restore, fill in
  * those of a new simulation, and call hs_simulation_resume. */

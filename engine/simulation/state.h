@@ -19,11 +19,6 @@ typedef struct hs_track {
     hs_effort last_step; /* of a shorter one to the end, which no record holds */
 } hs_track;
 
-/* Where each kind of column is in a block; -1 if it is left out. */
-typedef struct hs_column_places {
-    int q, p, energy, error, worst, global_error, invariants;
-} hs_column_places;
-
 struct hs_simulation {
     const hs_plan *plan;
     hs_system system;
@@ -41,9 +36,8 @@ struct hs_simulation {
     double *work; /* for each thread: room for the states of a batch, and one more */
     size_t work_doubles;
 
-    size_t column_count;
-    hs_column columns[HS_MAX_COLUMNS];
-    hs_column_places places;
+    hs_columns columns;
+    int column_of[HS_DATASET_COUNT]; /* each dataset's first, or -1 */
     size_t block_rows;
     hs_block filling, waiting;
 
@@ -60,8 +54,6 @@ typedef struct hs_round {
     double patience; /* the clock time after which a stop abandons the round */
     atomic_bool abandoned;
 } hs_round;
-
-size_t hs_simulation_lay_out(const hs_plan *plan, hs_column *columns, hs_column_places *places);
 
 /* The most steps that any of these members has taken without failing; -1 if all have failed. */
 int64_t hs_track_steps(const hs_track *track, size_t first, size_t count);

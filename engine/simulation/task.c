@@ -67,18 +67,16 @@ static bool advance_to(job *self, int64_t target)
     return !self->round->abandoned;
 }
 
-/* Where the task's first member goes in a column. */
-static double *cell(const job *self, int column, size_t row)
+/* Where the task's first member goes in a series; NULL if the result lacks it. */
+static double *cell(const job *self, hs_dataset_id id, int number, size_t row)
 {
     const hs_simulation *simulation = self->simulation;
+    if (simulation->column_of[id] < 0)
+        return NULL;
+    const int c = simulation->column_of[id] + number;
     const size_t trajectory =
         (row * simulation->plan->method_count + self->method) * simulation->members + self->first;
-    return simulation->filling.data[column] + trajectory * simulation->columns[column].width;
-}
-
-static double *cell_if_any(const job *self, int column, size_t row)
-{
-    return column < 0 ? NULL : cell(self, column, row);
+    return simulation->filling.data[c] + trajectory * simulation->columns.items[c].width;
 }
 
 static double global_error(const job *self, size_t member, long double elapsed, const double *q,
@@ -103,16 +101,15 @@ static double global_error(const job *self, size_t member, long double elapsed, 
 static void make_row(const job *self, size_t row, hs_position at)
 {
     const hs_simulation *simulation = self->simulation;
-    const hs_column_places *places = &simulation->places;
     const size_t n = simulation->system.n;
-    hs_sample out = {.q = cell_if_any(self, places->q, row),
-                     .p = cell_if_any(self, places->p, row),
-                     .energy = cell(self, places->energy, row),
-                     .error = cell(self, places->error, row),
-                     .worst = cell(self, places->worst, row)};
-    for (size_t c = places->invariants; c < simulation->column_count; c++)
-        out.invariants[c - places->invariants] = cell(self, (int)c, row);
-    double *distance = cell_if_any(self, places->global_error, row);
+    hs_sample out = {.q = cell(self, HS_DATA_Q, 0, row),
+                     .p = cell(self, HS_DATA_P, 0, row),
+                     .energy = cell(self, HS_DATA_ENERGY, 0, row),
+                     .error = cell(self, HS_DATA_ENERGY_ERROR, 0, row),
+                     .worst = cell(self, HS_DATA_ENERGY_ERROR_MAX, 0, row)};
+    for (int i = 0; i < hs_spec_invariants(simulation->system.spec); i++)
+        out.invariants[i] = cell(self, HS_DATA_INVARIANT, i, row);
+    double *distance = cell(self, HS_DATA_GLOBAL_ERROR, 0, row);
     if (distance && !out.q) {
         out.q = self->work + 2 * n;
         out.p = out.q + self->count * n;

@@ -1,8 +1,8 @@
 #include "models/check/spec.h"
 
+#include "support/datasets.h"
 #include "support/expr.h"
 #include "support/limits.h"
-#include "support/result_names.h"
 
 #include <math.h>
 #include <string.h>

@@ -15,7 +15,8 @@ typedef struct slope {
 static const slope slopes[] = {{"∝ t", 1}, {"∝ √t", 0.5}, {"∝ t²", 2}};
 
 typedef struct history {
-    size_t column, component;
+    const hs_column *column;
+    size_t component;
     const char *label;
     bool log;
     hs_style style;
@@ -181,7 +182,7 @@ static bool plot_history(const hs_plot_request *request, const history *h, hs_fi
     hs_scan scan = {
         .box = hs_box_whole(request->reader), .column = h->column, .visit = gather, .context = &g};
     scan.box.members = request->members;
-    if (h->column < request->reader->first_invariant)
+    if (h->column->id != HS_DATA_INVARIANT)
         scan.box.components = (hs_range){h->component, 1};
     if (!hs_scan_run(request->reader, &scan, err))
         return false;
@@ -193,8 +194,8 @@ static bool plot_history(const hs_plot_request *request, const history *h, hs_fi
 bool hs_plot_energy(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
 {
     const history h = {
-        .column =
-            hs_reader_find(request->reader, request->linear ? "energy_error" : "energy_error_max"),
+        .column = hs_reader_find(request->reader,
+                                 request->linear ? HS_DATA_ENERGY_ERROR : HS_DATA_ENERGY_ERROR_MAX),
         .label = request->linear ? "relative energy error" : "peak relative energy error",
         .log = !request->linear,
         .style = HS_STYLE_LINE};
@@ -205,12 +206,13 @@ bool hs_plot_invariants(const hs_plot_request *request, hs_figure *figure, hamsi
 {
     const hs_reader *reader = request->reader;
     bool ok = hs_plot_energy(request, figure, err);
-    for (size_t c = reader->first_invariant; ok && c < reader->column_count; c++) {
+    for (int i = 0; ok && i < hs_columns_count(&reader->columns, HS_DATA_INVARIANT); i++) {
+        const hs_column *column = hs_reader_find(reader, HS_DATA_INVARIANT) + i;
         char label[96];
-        snprintf(label, sizeof label, "%s error", reader->columns[c].name);
+        snprintf(label, sizeof label, "%s error", column->name);
         for (char *gap = label; (gap = strchr(gap, '_'));)
             *gap = ' ';
-        const history h = {c, 0, label, !request->linear, HS_STYLE_LINE};
+        const history h = {column, 0, label, !request->linear, HS_STYLE_LINE};
         ok = plot_history(request, &h, figure, err);
     }
     return ok;
@@ -218,8 +220,8 @@ bool hs_plot_invariants(const hs_plot_request *request, hs_figure *figure, hamsi
 
 bool hs_plot_global_error(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
 {
-    const int column = hs_reader_find(request->reader, "global_error");
-    if (column < 0)
+    const hs_column *column = hs_reader_find(request->reader, HS_DATA_GLOBAL_ERROR);
+    if (!column)
         return hs_refuse(err,
                          "%s has no global_error, which takes a model with an exact solution; "
                          "hamsim converge measures the error of any model",
@@ -231,9 +233,9 @@ bool hs_plot_global_error(const hs_plot_request *request, hs_figure *figure, ham
 bool hs_plot_coordinate(const hs_plot_request *request, size_t dof, hs_style style,
                         hs_figure *figure, hamsim_error *err)
 {
-    const int column = hs_reader_find(request->reader, "q");
+    const hs_column *column = hs_reader_find(request->reader, HS_DATA_Q);
     char label[32] = "q";
-    if (request->reader->columns[column].width > 1)
+    if (column->width > 1)
         snprintf(label, sizeof label, "q[%zu]", dof);
     return plot_history(request, &(history){column, dof, label, false, style}, figure, err);
 }

@@ -12,12 +12,14 @@ enum {
     MAX_BODIES = 64,
     MAX_JOINED = 40000, /* points in a panel that are drawn as lines */
     GRID = 360,         /* beyond that, one dot stands for each cell of a grid that is visited */
-    BODY_DOF = 3,
+    SPACE = 3,          /* dimensions */
 };
 
-/* Which of the state's numbers go on the two axes. Body b adds BODY_DOF * b to both components. */
+/* Which of the state's numbers go on the two axes. Both components count from the first of a body.
+ */
 typedef struct projection {
-    size_t columns[2], components[2];
+    const hs_column *columns[2];
+    size_t components[2];
     size_t bodies;
     bool same_scale;
 } projection;
@@ -95,7 +97,8 @@ static bool follow(portrait *p, size_t index, point_visitor *visit, hamsim_error
                       .methods = {p->method, 1},
                       .members = {member, 1}};
         for (int axis = 0; axis < 2; axis++) {
-            box.components = (hs_range){axes->components[axis] + BODY_DOF * body, 1};
+            box.components = (hs_range){
+                axes->components[axis] + request->reader->description.body_dof * body, 1};
             if (!hs_reader_column(request->reader, axes->columns[axis], box, values + axis * most,
                                   err))
                 return false;
@@ -124,14 +127,14 @@ static void open_panel(const portrait *p, hs_figure *figure)
     const projection *axes = &p->projection;
     char labels[2][96];
     for (int axis = 0; axis < 2; axis++) {
-        const hs_column *column = &reader->columns[axes->columns[axis]];
+        const hs_column *column = axes->columns[axis];
         if (axes->bodies > 1)
             snprintf(labels[axis], sizeof *labels, "%c", "xyz"[axes->components[axis]]);
         else
             snprintf(labels[axis], sizeof *labels, column->width > 1 ? "%s[%zu]" : "%s",
                      column->name, axes->components[axis]);
     }
-    const size_t bodies = reader->columns[axes->columns[0]].width / BODY_DOF;
+    const size_t bodies = axes->columns[0]->width / reader->description.body_dof;
     char *note = labels[0] + strlen(labels[0]);
     if (axes->bodies > 1 && axes->bodies < bodies)
         snprintf(note, 64, "   (%zu of %zu bodies)", axes->bodies, bodies);
@@ -212,18 +215,19 @@ static bool draw_methods(const hs_plot_request *request, projection axes, hs_fig
 }
 
 /* Checks the view's degrees of freedom too. */
-static bool find_states(const hs_plot_request *request, size_t *q, size_t *p, hamsim_error *err)
+static bool find_states(const hs_plot_request *request, const hs_column **q, const hs_column **p,
+                        hamsim_error *err)
 {
     const hs_reader *reader = request->reader;
-    const int columns[] = {hs_reader_find(reader, "q"), hs_reader_find(reader, "p")};
-    if (columns[0] < 0 || columns[1] < 0)
+    *q = hs_reader_find(reader, HS_DATA_Q);
+    *p = hs_reader_find(reader, HS_DATA_P);
+    if (!*q || !*p)
         return hs_refuse(err, "%s has no q and p: run with output.states = true", reader->path);
-    *q = columns[0];
-    *p = columns[1];
+
     for (size_t i = 0; i < request->dof_count; i++)
-        if (request->dof[i] >= reader->columns[*q].width)
+        if (request->dof[i] >= (*q)->width)
             return hs_refuse(err, "%s has no degree of freedom %zu: they go from 0 to %zu",
-                             reader->path, request->dof[i], reader->columns[*q].width - 1);
+                             reader->path, request->dof[i], (*q)->width - 1);
     return true;
 }
 
@@ -246,7 +250,7 @@ static bool choose_plane(const hs_plot_request *request, projection *axes, hamsi
 }
 
 /* Samples that skip half an oscillation would join up into a wave that is not there. */
-static bool draw_coordinate(const hs_plot_request *request, size_t q, hs_figure *figure,
+static bool draw_coordinate(const hs_plot_request *request, const hs_column *q, hs_figure *figure,
                             hamsim_error *err)
 {
     const projection axes = {{q, q}, {request->dof[0], request->dof[0]}, 1, false};
@@ -262,25 +266,25 @@ static bool draw_coordinate(const hs_plot_request *request, size_t q, hs_figure 
 
 bool hs_plot_orbit(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
 {
-    size_t q, p;
+    const hs_column *q, *p;
     if (!find_states(request, &q, &p, err))
         return false;
-    const size_t dof = request->reader->columns[q].width;
+    const size_t dof = q->width, body_dof = request->reader->description.body_dof;
     if (dof == 1 || request->dof_count == 1)
         return draw_coordinate(request, q, figure, err);
     projection axes = {{q, q}, {0, 1}, 1, true};
     if (request->dof_count == 2)
         memcpy(axes.components, request->dof, sizeof request->dof);
-    else if (!strcmp(request->reader->model, "nbody") && dof % BODY_DOF == 0)
-        axes.bodies = hs_range_from(0, MAX_BODIES, dof / BODY_DOF).count;
-    const bool spatial = request->dof_count == 0 && (dof == BODY_DOF || axes.bodies > 1);
+    else if (body_dof > 1 && body_dof <= SPACE && dof % body_dof == 0)
+        axes.bodies = hs_range_from(0, MAX_BODIES, dof / body_dof).count;
+    const bool spatial = request->dof_count == 0 && (axes.bodies > 1 ? body_dof : dof) == SPACE;
     return (!spatial || choose_plane(request, &axes, err)) &&
            draw_methods(request, axes, figure, err);
 }
 
 bool hs_plot_phase(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
 {
-    size_t q, p;
+    const hs_column *q, *p;
     if (!find_states(request, &q, &p, err))
         return false;
     const size_t momentum = request->dof[request->dof_count == 2];

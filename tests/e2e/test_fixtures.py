@@ -3,9 +3,10 @@
 import json
 import shutil
 
+import h5py
 import numpy as np
 import pytest
-from harness import ROOT, read
+from harness import CONFIGS, ROOT, read
 from interruptions import attributes
 
 
@@ -83,3 +84,20 @@ def test_the_facts_are_those_of_format_1(hamsim, model, parameters, initial, val
         *(f"ensemble.perturb.{key}" for key in ("count", "scale", "seed")),
     }
     assert json.loads(attributes(hamsim.folder / "test.h5")["physics"]).keys() == expected
+
+
+def test_a_result_of_release_1_0_still_describes_its_bodies(hamsim):
+    """That release wrote no description of the model, so it follows from the names."""
+    hamsim.run(CONFIGS / "outer_solar_system.cfg", "--set", "time.end=1e4")
+
+    def seen():
+        hamsim("plot", "test.h5", "--kind", "orbit", "-o", "a.svg")
+        assert "body 5" in (hamsim.folder / "a.svg").read_text()
+        return hamsim.json("summary", "test.h5")["methods"][0]["max_invariant_errors"]
+
+    described = seen()
+    with h5py.File(hamsim.folder / "test.h5", "r+") as file:
+        del file.attrs["body_dof"]
+        del file["momentum"].attrs["factors"], file["angular_momentum"].attrs["factors"]
+    assert seen() == described
+    assert described["momentum"] < 1e-12

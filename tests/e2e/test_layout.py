@@ -1,10 +1,18 @@
 """The source tree is as docs/architecture.md says."""
 
+import graphlib
 import re
+import subprocess
+from pathlib import Path
 
-from harness import ROOT
+import pytest
+from harness import HAMSIM, ROOT
 
 LAYERS = ["tools", "engine", "output", "integrators", "models", "support", "include"]
+FOLDERS = {
+    "engine": ["api", "analysis", "run", "simulation", "plan", "config", "model", "compile"],
+    "integrators": ["stepping", "kernels", "catalogue", "analysis", "methods"],
+}
 
 
 def includes(layer):
@@ -17,6 +25,45 @@ def test_includes_point_down():
     for depth, layer in enumerate(LAYERS):
         for path, name in includes(layer):
             assert name.split("/")[0] not in LAYERS[:depth], f"{path} includes {name}"
+
+
+@pytest.mark.parametrize("layer", FOLDERS)
+def test_includes_point_down_within_a_layer(layer):
+    order = FOLDERS[layer]
+    assert sorted(path.name for path in (ROOT / layer).iterdir()) == sorted(order)
+    for path, name in includes(layer):
+        if name.startswith(f"{layer}/"):
+            assert order.index(name.split("/")[1]) >= order.index(path.parts[1]), (path, name)
+
+
+def test_no_files_call_each_other_in_a_circle():
+    objects = Path(HAMSIM).parent / "CMakeFiles/hamsim_core.dir"
+    if not objects.exists():
+        pytest.skip("needs a build folder")
+    homes, needs = {}, {}
+    for source in (path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.c")):
+        if (objects / f"{source}.o").exists():
+            listing = subprocess.check_output(["nm", "-gP", objects / f"{source}.o"], text=True)
+            symbols = [line.split()[:2] for line in listing.splitlines()]
+            needs[source] = [name for name, kind in symbols if kind == "U"]
+            homes |= {name: source for name, kind in symbols if kind != "U"}
+    assert len(needs) > 100
+    calls = {source: {homes[name] for name in needs[source] if name in homes} for source in needs}
+    graphlib.TopologicalSorter(calls).prepare()  # raises CycleError, which names the circle
+
+
+def test_only_models_knows_a_model_by_name():
+    names = re.findall(r"^hamsim_model\((?!library)(\w+)", (ROOT / "models/models.cmake").read_text(), re.M)
+    quoted = re.compile(r'(?<!\\)"(' + "|".join([*names, "angular_momentum", "momentum"]) + ')"')
+    for layer in ("engine", "output", "integrators", "tools/cli"):
+        for path in (ROOT / layer).rglob("*.[ch]"):
+            assert not quoted.search(path.read_text()), path
+
+
+def test_the_manual_has_every_dataset():
+    names = re.findall(r'\] = \{"(\w+)"', (ROOT / "support/datasets.c").read_text())
+    page = (ROOT / "docs/output.md").read_text()
+    assert "energy" in names and all(f"`{name}`" in page for name in names)
 
 
 def test_only_output_knows_hdf5():

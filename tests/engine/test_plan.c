@@ -56,11 +56,12 @@ static void test_defaults(void **state)
     const hs_plan *plan = plan_with("");
     assert_string_equal(plan->output_file, "orbit.h5");
     assert_true(plan->members == 1 && plan->dof == 2 && plan->schedule.samples == 1000);
-    assert_true(plan->states && plan->global_error && !plan->equal_cost && !plan->warning_count);
+    assert_int_equal(plan->features, HS_WITH_STATES | HS_WITH_EXACT_SOLUTION);
+    assert_true(!plan->equal_cost && !plan->warning_count);
     assert_true(plan->energy_every == 1 && plan->checkpoint_every == 60);
     assert_same_member(member_of(plan, 0), (member){{1, 1}, {0.4, 0}, {0, 2}});
     assert_int_equal(plan_with("time.end=0.3 & time.step=0.1")->schedule.samples, 3);
-    assert_false(plan_with("model=henon_heiles")->global_error);
+    assert_false(plan_with("model=henon_heiles")->features & HS_WITH_EXACT_SOLUTION);
 }
 
 static void test_time(void **state)

@@ -62,7 +62,8 @@ static void step_numbers_pass_32_bits(void **state)
     assert_ok(hs_trajectory_init(&trajectory, model, 1, euler, false, &err), err);
     const double zero = 0;
     hs_trajectory_start(&trajectory, &(hs_grid){0, 0.5, 3}, &zero, 0, &zero, &zero);
-    trajectory.steps = n;
+    trajectory.record[HS_STEPS] = (double)n;
+    hs_batch_load(trajectory.batch, &trajectory.grid, 1, trajectory.record, trajectory.k);
     hs_trajectory_advance(&trajectory, n + 2);
     assert_near(trajectory.record[HS_HEAD + HS_P], 0.25 * (double)(2 * n + 1), 0);
     hs_trajectory_clear(&trajectory);

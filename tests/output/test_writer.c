@@ -7,11 +7,21 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static const hs_column columns[] = {
-    {"q", "dof", 3},           {"energy", NULL, 1},
-    {"energy_error", NULL, 1}, {"energy_error_max", NULL, 1},
-    {"pair", "component", 2},  {"triple", "component", 3},
-};
+/* Every dataset of the table, two invariants of different lengths, and these swept keys. */
+static hs_columns columns_with(const char *const *swept, size_t count)
+{
+    hs_columns columns = {0};
+    for (hs_dataset_id id = 0; id < HS_DATASET_COUNT; id++) {
+        if (hs_datasets[id].name)
+            hs_columns_add(&columns, id, NULL, hs_datasets[id].last_axis ? 3 : 0);
+        for (size_t i = 0; id == HS_DATA_SWEPT && i < count; i++)
+            hs_columns_add(&columns, id, swept[i], 0);
+        for (size_t i = 0; id == HS_DATA_INVARIANT && i < 2; i++)
+            hs_columns_add(&columns, id, i ? "triple" : "pair", 2 + i);
+    }
+    return columns;
+}
+
 static const char *const methods[] = {"rk4", "verlet"};
 
 static hs_schema schema_of(size_t rows, size_t members)
@@ -24,9 +34,8 @@ static hs_schema schema_of(size_t rows, size_t members)
                        .capacity = rows,
                        .methods = HS_COUNT(methods),
                        .method_names = methods,
-                       .column_count = HS_COUNT(columns),
-                       .first_invariant = 4,
-                       .columns = columns};
+                       .description.body_dof = 1,
+                       .columns = columns_with(NULL, 0)};
 }
 
 static hs_path scratch(const char *name)
@@ -57,8 +66,8 @@ static void shards_tile_the_members(void **state)
 static void the_size_is_bounded_and_all_reserved(void **state)
 {
     (void)state;
-    static char config[70000], swept[64][40];
-    const char *names[64], *many_methods[HS_MAX_METHODS];
+    static char config[70000], swept[HS_MAX_SWEEPS][40];
+    const char *names[HS_MAX_SWEEPS], *many_methods[HS_MAX_METHODS];
     for (size_t i = 0; i < HS_COUNT(names); i++) {
         snprintf(swept[i], sizeof swept[i], "a_rather_long_parameter_name_%zu", i);
         names[i] = swept[i];
@@ -70,8 +79,7 @@ static void the_size_is_bounded_and_all_reserved(void **state)
         hs_schema schema = schema_of(3, 2);
         memset(config, odd & 1 ? 'x' : 0, sizeof config - 1);
         schema.config = config;
-        schema.swept_names = names;
-        schema.swept_count = odd & 2 ? HS_COUNT(names) : 0;
+        schema.columns = columns_with(names, odd & 2 ? HS_COUNT(names) : 0);
         schema.method_names = many_methods;
         schema.methods = odd & 4 ? HS_MAX_METHODS : 1;
         hamsim_error err;
@@ -90,7 +98,7 @@ static void write_counting(const char *path, const hs_schema *schema, double *va
     hs_block block = {.rows = schema->capacity, .time = values};
     for (size_t i = 0; i < count; i++)
         values[i] = (double)i;
-    for (size_t c = 0; c < schema->column_count; c++)
+    for (size_t c = 0; c < schema->columns.count; c++)
         block.data[c] = values;
     hamsim_error err;
     HS_AUTO_WRITER hs_writer *writer = hs_writer_create(path, path, schema, &err);
@@ -111,7 +119,7 @@ static void a_copy_of_many_tiles_puts_members_in_their_place(void **state)
     hamsim_error err;
     HS_AUTO_READER hs_reader *from = hs_reader_open(source.text, &err);
     hs_writer *to = hs_writer_create(target.text, "to", &schema, &err);
-    const hs_copy copy = {from, to, ROWS, {FROM, COPIED}, TO, NULL};
+    const hs_copy copy = {from, to, ROWS, {FROM, COPIED}, TO, NULL, false};
     assert_ok(from && to && hs_copy_result(&copy, &err) && hs_writer_commit(to, ROWS, true, &err),
               err);
     hs_writer_close(&to);
@@ -119,11 +127,15 @@ static void a_copy_of_many_tiles_puts_members_in_their_place(void **state)
     HS_AUTO_READER hs_reader *result = hs_reader_open(target.text, &err);
     assert_ok(result, err);
     assert_int_equal(remove(source.text) | remove(target.text), 0);
-    for (size_t c = 0; c < HS_COUNT(columns); c++) {
+    assert_true(hs_columns_equal(&result->columns, &schema.columns));
+    for (size_t c = 0; c < result->columns.count; c++) {
+        const hs_column *column = &result->columns.items[c];
+        if (!hs_column_is_series(column))
+            continue;
         const hs_box box = {.rows = {0, ROWS}, .methods = {0, 2}, .members = {TO, COPIED}};
-        const size_t width = columns[c].width, line = COPIED * width;
-        assert_int_equal(result->columns[c].width, width);
-        assert_ok(hs_reader_column(result, c, box, values, &err), err);
+        const size_t width = column->width, line = COPIED * width;
+
+        assert_ok(hs_reader_column(result, column, box, values, &err), err);
         for (size_t i = 0; i < line * ROWS * 2; i++) {
             const size_t place = (i / line * MEMBERS + FROM) * width + i % line;
             assert_near(values[i], place, 0);

@@ -24,6 +24,7 @@ typedef struct job {
     hs_run *run;
     hamsim_error err;
     bool stop_announced;
+    int refusal; /* the status, settled already, with which the ranks agreed not to begin */
 } job;
 
 static bool leads(const job *self)
@@ -94,12 +95,26 @@ static int default_threads(const job *self)
     return share < 1 ? 1 : share < omp_get_max_threads() ? share : 0;
 }
 
+/* No rank changes a file until all have passed their checks. One that has not does not get here,
+ * and settles its failure in `execute`. */
+static bool may_begin(void *context)
+{
+    job *self = context;
+    stop_catch_signals();
+    self->refusal = settle(self, HAMSIM_OK);
+    if (self->refusal == HAMSIM_OK && self->ranks.count > 1)
+        self->refusal = settle(
+            self, status_of(self, !leads(self) || hs_run_vacate_whole(self->run, &self->err)));
+    return self->refusal == HAMSIM_OK;
+}
+
 static int read_config(job *self)
 {
     hs_run_options options = self->request->run;
     options.stop = &stop_request;
     options.notes = (hs_notes){progress_note, self};
     options.progress = on_progress;
+    options.may_begin = may_begin;
     if (!options.threads)
         options.threads = default_threads(self);
     options.in_job = self->ranks.count > 1;
@@ -123,18 +138,6 @@ static int claim_whole(job *self)
         hs_note((hs_notes){progress_note, self}, HS_NOTE, "%s is finished already",
                 hs_run_whole_path(self->run));
     return ok && finished ? FINISHED_ALREADY : status_of(self, ok);
-}
-
-static int prepare(job *self)
-{
-    const bool ok = hs_run_prepare(self->run, &self->err);
-    stop_catch_signals(); /* the next steps change files */
-    return status_of(self, ok);
-}
-
-static int vacate_whole(job *self)
-{
-    return status_of(self, !leads(self) || hs_run_vacate_whole(self->run, &self->err));
 }
 
 static int execute(job *self)
@@ -183,8 +186,8 @@ static const struct {
     int (*take)(job *self);
     bool several_ranks_only;
 } steps[] = {
-    {claim_whole, true}, {prepare, false},     {vacate_whole, true},  {execute, false},
-    {add_shard, true},   {finish_whole, true}, {discard_shard, true},
+    {claim_whole, true},  {execute, false},      {add_shard, true},
+    {finish_whole, true}, {discard_shard, true},
 };
 
 static int work(job *self)
@@ -198,9 +201,12 @@ static int work(job *self)
         return leads(self) ? dry_run_print(self->run, request->json) : HAMSIM_OK;
 
     self->ranks.while_waiting = announce_stop;
-    for (size_t i = 0; i < HS_COUNT(steps) && status == HAMSIM_OK; i++)
-        if (self->ranks.count > 1 || !steps[i].several_ranks_only)
-            status = settle(self, steps[i].take(self));
+    for (size_t i = 0; i < HS_COUNT(steps) && status == HAMSIM_OK; i++) {
+        if (self->ranks.count == 1 && steps[i].several_ranks_only)
+            continue;
+        status = steps[i].take(self);
+        status = self->refusal ? self->refusal : settle(self, status);
+    }
     if (status != HAMSIM_OK && status != FINISHED_ALREADY)
         return status;
     if (!leads(self))

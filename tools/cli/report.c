@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { PAGE_WIDTH = 100, NAME_WIDTH = 28, CELL_WIDTH = 32, MAX_CELLS = HS_MAX_COLUMNS + 8 };
+enum { PAGE_WIDTH = 100, NAME_WIDTH = 28, CELL_WIDTH = 32, MAX_CELLS = HAMSIM_MAX_INVARIANTS + 8 };
 
 typedef struct cell {
     char text[4 * CELL_WIDTH];
@@ -79,12 +79,13 @@ static void ensemble_line(const hs_summary *summary, const hs_method_summary *me
 static void errors_line(const hs_summary *summary, const hs_method_summary *method, line *out)
 {
     const hs_reader *file = summary->file;
-    if (hs_reader_find(file, "global_error") >= 0) {
+    if (hs_reader_find(file, HS_DATA_GLOBAL_ERROR)) {
         add_number(out, "max global error", 'e', 2, method->max_global_error);
         add_number(out, "exponent", 'f', 2, method->global_error_exponent);
     }
-    for (size_t i = file->first_invariant; i < file->column_count; i++)
-        add_number(out, file->columns[i].name, 'e', 2, method->max_invariant_error[i]);
+    for (int i = 0; i < hs_columns_count(&file->columns, HS_DATA_INVARIANT); i++)
+        add_number(out, hs_reader_find(file, HS_DATA_INVARIANT)[i].name, 'e', 2,
+                   method->max_invariant_error[i]);
 }
 
 static void cost_line(const hs_summary *summary, const hs_method_summary *method, line *out)
@@ -254,8 +255,9 @@ static json_t *method_json(const hs_summary *summary, const hs_method_summary *m
     json_t *object = json_object();
     for (size_t i = 0; i < HS_COUNT(fields); i++)
         json_object_set_new(object, fields[i].key, fields[i].value);
-    for (size_t i = file->first_invariant; i < file->column_count; i++)
-        json_object_set_new(json_object_get(object, "max_invariant_errors"), file->columns[i].name,
+    for (int i = 0; i < hs_columns_count(&file->columns, HS_DATA_INVARIANT); i++)
+        json_object_set_new(json_object_get(object, "max_invariant_errors"),
+                            hs_reader_find(file, HS_DATA_INVARIANT)[i].name,
                             json_number_or_null(method->max_invariant_error[i]));
     return object;
 }
@@ -287,7 +289,7 @@ static void print_failures(const hs_summary *summary)
     bool seen[HS_COUNT(causes)] = {false};
     for (size_t i = 0; i < summary->listed_count; i++) {
         const hs_failure *failure = &summary->listed[i];
-        const size_t cause = failure->status == HS_TRAJECTORY_NOT_CONVERGED;
+        const size_t cause = failure->status == HS_NOT_CONVERGED;
         seen[cause] = true;
         print_note("%s, member %lld, failed at t = %.10g: %s",
                    shown(summary->methods[failure->method].name, 100).text,

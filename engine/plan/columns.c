@@ -1,0 +1,25 @@
+/* Which datasets a plan's result has. */
+#include "engine/plan/plan.h"
+
+static void add_invariants(hs_columns *columns, const hamsim_model_spec *spec, int n)
+{
+    for (int i = 0; i < hs_spec_invariants(spec); i++) {
+        const int width = hs_invariant_components(&spec->invariants[i], n);
+        hs_columns_add(columns, HS_DATA_INVARIANT, spec->invariants[i].name, width > 1 ? width : 0);
+    }
+}
+
+hs_columns hs_plan_columns(const hs_plan *plan)
+{
+    hs_columns columns = {0};
+    for (hs_dataset_id id = 0; id < HS_DATASET_COUNT; id++) {
+        const hs_dataset *row = &hs_datasets[id];
+        if (id == HS_DATA_INVARIANT)
+            add_invariants(&columns, plan->model->spec, plan->dof);
+        for (size_t s = 0; id == HS_DATA_SWEPT && s < plan->swept_count; s++)
+            hs_columns_add(&columns, id, plan->swept_names[s], 0);
+        if (row->name && !(row->needs & ~plan->features))
+            hs_columns_add(&columns, id, NULL, row->last_axis ? plan->dof : 0);
+    }
+    return columns;
+}

@@ -1,0 +1,99 @@
+/* Making a run from its config, and freeing it. */
+#include "engine/run/facts_json.h"
+#include "engine/run/state.h"
+
+static void describe_file(hs_run *run)
+{
+    const hs_plan *plan = run->plan;
+    for (size_t m = 0; m < plan->method_count; m++)
+        run->method_names[m] = plan->methods[m].name;
+
+    run->members = hs_shard_members(run->options.shard, plan->members);
+    run->schema = (hs_schema){
+        .isa = hs_isa_name(plan->model->isa),
+        .model = plan->model->spec->name ? plan->model->spec->name : "",
+        .config = plan->config_text,
+        .facts = run->facts,
+        .shard = run->options.shard,
+        .total_members = plan->members,
+        .capacity = plan->schedule.samples + 1,
+        .methods = plan->method_count,
+        .method_names = run->method_names,
+        .description = hs_describe(plan->model->spec),
+        .columns = hs_plan_columns(plan),
+    };
+}
+
+bool hs_run_read_plan(hs_run *run, hs_isa isa, hamsim_error *err)
+{
+    const hs_run_options *options = &run->options;
+    hs_plan *plan =
+        hs_plan_read(options->config, options->settings, options->setting_count, isa, err);
+    if (!plan)
+        return false;
+    if (run->plan)
+        hs_plan_free(run->plan);
+    run->plan = plan;
+    free(run->facts);
+    run->facts = hs_facts_json(plan, err);
+    describe_file(run);
+    return run->facts != NULL;
+}
+
+static bool name_files(hs_run *run, hamsim_error *err)
+{
+    const hs_run_options *options = &run->options;
+    run->whole_path = hs_result_resolve(options->output ? options->output : run->plan->output_file);
+    run->path = run->whole_path;
+    if (options->shard.count && (options->in_job || !options->output))
+        run->path =
+            hs_result_resolve(hs_result_shard_path(run->whole_path.text, options->shard).text);
+    if (hs_file_same(run->whole_path.text, options->config))
+        return hs_refuse(err, "the output %s is the config itself", run->whole_path.text);
+    return true;
+}
+
+hs_run *hs_run_new(const hs_run_options *options, hamsim_error *err)
+{
+    hs_run *run = hs_alloc(1, sizeof *run, err);
+    if (!run)
+        return NULL;
+    run->options = *options;
+    run->lock = run->whole_lock = -1;
+    hs_isa isa;
+    if (hs_isa_choose(&isa, err) && hs_run_read_plan(run, isa, err) && name_files(run, err))
+        return run;
+    hs_run_free(run);
+    return NULL;
+}
+
+void hs_run_free(hs_run *run)
+{
+    if (!run)
+        return;
+    hs_writer_close(&run->writer);
+    hs_stored_close(&run->resume.result);
+    hs_result_release(run->path.text, run->lock);
+    hs_result_release(run->whole_path.text, run->whole_lock);
+    if (run->simulation)
+        hs_simulation_free(run->simulation);
+    if (run->plan)
+        hs_plan_free(run->plan);
+    free(run->facts);
+    free(run);
+}
+
+const hs_plan *hs_run_plan(const hs_run *run)
+{
+    return run->plan;
+}
+
+const char *hs_run_path(const hs_run *run)
+{
+    return run->path.text;
+}
+
+const char *hs_run_whole_path(const hs_run *run)
+{
+    return run->whole_path.text;
+}

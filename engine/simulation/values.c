@@ -1,0 +1,66 @@
+/* Computing the datasets that have no rows. */
+#include "engine/simulation/state.h"
+
+#include <math.h>
+
+static hs_value real_value(double x)
+{
+    return (hs_value){.real = x};
+}
+
+static hs_value integer_value(int64_t x)
+{
+    return (hs_value){.integer = x};
+}
+
+/* Steps to samples off the grid do not count, but for the `last`. */
+static int64_t total_of(const hs_simulation *simulation, const hs_track *track, int field,
+                        double last)
+{
+    int64_t total = (int64_t)last;
+    for (size_t member = 0; member < simulation->members; member++)
+        total += (int64_t)hs_track_record(track, member)[field];
+    return total;
+}
+
+static int64_t steps_of(const hs_simulation *simulation, const hs_track *track)
+{
+    const hs_schedule *schedule = &simulation->plan->schedule;
+    if (simulation->next_sample > schedule->samples)
+        return hs_schedule_steps(schedule, track->grid.step);
+    return hs_position_of(track->grid.origin, track->grid.step, simulation->time).steps;
+}
+
+hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, size_t method,
+                             size_t member)
+{
+    const hs_plan_method *planned = &simulation->plan->methods[method];
+    const hs_track *track = &simulation->tracks[method];
+    const double *record = hs_track_record(track, member);
+    switch (id) {
+    case HS_DATA_ENERGY_SCALE:
+        return real_value(simulation->energy_scale[member]);
+    case HS_DATA_FAILED_AT:
+        return real_value(record[HS_STATUS] == HS_GOOD ? NAN : record[HS_FAILED_AT]);
+    case HS_DATA_STATUS:
+        return integer_value((int64_t)record[HS_STATUS]);
+    case HS_DATA_STEP:
+        return real_value(planned->step);
+    case HS_DATA_ORDER:
+        return integer_value(planned->traits.order);
+    case HS_DATA_SYMPLECTIC:
+        return integer_value(planned->traits.symplectic);
+    case HS_DATA_STEPS:
+        return integer_value(steps_of(simulation, track));
+    case HS_DATA_EVALUATIONS:
+        return integer_value(
+            total_of(simulation, track, HS_EVALUATIONS, track->last_step.evaluations));
+    case HS_DATA_ITERATIONS:
+        return integer_value(
+            total_of(simulation, track, HS_ITERATIONS, track->last_step.iterations));
+    case HS_DATA_SECONDS:
+        return real_value(track->seconds);
+    default:
+        abort(); /* a row of the table without the code that computes it */
+    }
+}

@@ -1,0 +1,63 @@
+#include "support/datasets.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { TRAJECTORY = HS_BY_METHOD | HS_BY_MEMBER };
+
+/* The order is that of the CSV's columns, and that in which values are published: a reader who sees
+ * a `status` finds its `failed_at`. */
+// clang-format off
+const hs_dataset hs_datasets[HS_DATASET_COUNT] = {
+    [HS_DATA_TIME] = {"time", HS_BY_TIME, .fill = NAN,
+        .description = "the time of each row"},
+    [HS_DATA_SWEPT] = {NULL, HS_BY_MEMBER,
+        .description = "the value of a swept key"},
+    [HS_DATA_Q] = {"q", HS_SERIES, "dof", .fill = NAN, .needs = HS_WITH_STATES,
+        .description = "the coordinates"},
+    [HS_DATA_P] = {"p", HS_SERIES, "dof", .fill = NAN, .needs = HS_WITH_STATES,
+        .description = "the momenta"},
+    [HS_DATA_ENERGY] = {"energy", HS_SERIES, .fill = NAN,
+        .description = "the Hamiltonian H"},
+    [HS_DATA_ENERGY_ERROR] = {"energy_error", HS_SERIES, .fill = NAN,
+        .description = "H - H0, less the work done, over energy_scale"},
+    [HS_DATA_ENERGY_ERROR_MAX] = {"energy_error_max", HS_SERIES, .fill = NAN,
+        .description = "the largest absolute energy_error checked since the row before"},
+    [HS_DATA_GLOBAL_ERROR] = {"global_error", HS_SERIES, .fill = NAN,
+        .needs = HS_WITH_EXACT_SOLUTION,
+        .description = "the distance in (q, p) from the exact solution"},
+    [HS_DATA_INVARIANT] = {NULL, HS_SERIES, "component", .fill = NAN,
+        .description = "an invariant of the model"},
+    [HS_DATA_ENERGY_SCALE] = {"energy_scale", HS_BY_MEMBER,
+        .description = "the energy that errors are relative to"},
+    [HS_DATA_FAILED_AT] = {"failed_at", TRAJECTORY,
+        .description = "the time of failure, or NaN"},
+    [HS_DATA_STATUS] = {"status", TRAJECTORY, .type = HS_SMALL_INTEGER,
+        .description = "0 good, 1 not finite, 2 the stages did not converge"},
+    [HS_DATA_STEP] = {"step", HS_BY_METHOD,
+        .description = "the length of a step"},
+    [HS_DATA_ORDER] = {"order", HS_BY_METHOD, .type = HS_SMALL_INTEGER,
+        .description = "the order on this model"},
+    [HS_DATA_SYMPLECTIC] = {"symplectic", HS_BY_METHOD, .type = HS_SMALL_INTEGER,
+        .description = "1 if the method is symplectic on this model"},
+    [HS_DATA_STEPS] = {"steps", HS_BY_METHOD, .type = HS_INTEGER, .merging = HS_MERGE_LARGEST,
+        .description = "the steps of each trajectory"},
+    [HS_DATA_EVALUATIONS] = {"evaluations", HS_BY_METHOD, .type = HS_INTEGER,
+        .merging = HS_MERGE_SUM,
+        .description = "gradients of H, summed over the members"},
+    [HS_DATA_ITERATIONS] = {"iterations", HS_BY_METHOD, .type = HS_INTEGER,
+        .merging = HS_MERGE_SUM,
+        .description = "sweeps over implicit stages, summed over the members"},
+    [HS_DATA_SECONDS] = {"seconds", HS_BY_METHOD, .merging = HS_MERGE_SUM,
+        .description = "the time taken, summed over threads"},
+};
+// clang-format on
+
+bool hs_is_result_name(const char *name)
+{
+    bool taken = !strcmp(name, "method") || !strcmp(name, "member");
+    for (const hs_dataset *row = hs_datasets; row < hs_datasets + HS_DATASET_COUNT; row++)
+        taken |= (row->name && !strcmp(name, row->name)) ||
+                 (row->last_axis && !strcmp(name, row->last_axis));
+    return taken;
+}

@@ -1,0 +1,59 @@
+/* The one table of a result file's datasets. Creating, writing, reading, copying, merging and
+ * exporting a result all walk it, so a new dataset is a row here and the code that computes it, in
+ * engine/simulation/. It lies this low because a model may not take its names. */
+#ifndef HS_SUPPORT_DATASETS_H
+#define HS_SUPPORT_DATASETS_H
+
+#include <stdbool.h>
+
+typedef enum hs_dataset_id {
+    HS_DATA_TIME,
+    HS_DATA_SWEPT, /* one for each swept key, under that key's name */
+    HS_DATA_Q,
+    HS_DATA_P,
+    HS_DATA_ENERGY,
+    HS_DATA_ENERGY_ERROR,
+    HS_DATA_ENERGY_ERROR_MAX,
+    HS_DATA_GLOBAL_ERROR,
+    HS_DATA_INVARIANT, /* one for each invariant of the model, under its name */
+    HS_DATA_ENERGY_SCALE,
+    HS_DATA_FAILED_AT,
+    HS_DATA_STATUS,
+    HS_DATA_STEP,
+    HS_DATA_ORDER,
+    HS_DATA_SYMPLECTIC,
+    HS_DATA_STEPS,
+    HS_DATA_EVALUATIONS,
+    HS_DATA_ITERATIONS,
+    HS_DATA_SECONDS,
+    HS_DATASET_COUNT
+} hs_dataset_id;
+
+/* A dataset has some of these axes, in this order. A series has all three. */
+enum { HS_BY_TIME = 1, HS_BY_METHOD = 2, HS_BY_MEMBER = 4, HS_SERIES = 7 };
+
+typedef enum hs_value_type { HS_REAL, HS_INTEGER, HS_SMALL_INTEGER } hs_value_type;
+
+/* What a run may have or lack, and with it some datasets. */
+enum { HS_WITH_STATES = 1, HS_WITH_EXACT_SOLUTION = 2 };
+
+/* How the shards' values of a dataset without a member axis become one. */
+typedef enum hs_merging { HS_MERGE_SAME, HS_MERGE_LARGEST, HS_MERGE_SUM } hs_merging;
+
+typedef struct hs_dataset {
+    const char *name; /* NULL where the run gives the names */
+    unsigned axes;
+    const char *last_axis; /* a further one, or NULL */
+    hs_value_type type;
+    double fill;    /* what a value is until it is written */
+    unsigned needs; /* it is present if the run has all of these */
+    hs_merging merging;
+    const char *description;
+} hs_dataset;
+
+extern const hs_dataset hs_datasets[HS_DATASET_COUNT];
+
+/* Whether no invariant or swept key may have this name, since an axis or a dataset does. */
+bool hs_is_result_name(const char *name);
+
+#endif
