@@ -11,6 +11,7 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[2]
 CONFIGS = ROOT / "configs"
 HAMSIM = str(Path(os.environ.get("HAMSIM", ROOT / "build" / "hamsim")).resolve())
+EPS = 2.0**-52
 
 
 class Hamsim:
@@ -50,6 +51,32 @@ class Hamsim:
 def read(path):
     with h5py.File(path, "r") as file:
         return {name: dataset[()] for name, dataset in file.items()}
+
+
+def assert_close(actual, expected, *, atol=None, rtol=None, what=""):
+    """Requires |actual - expected| <= atol + rtol |expected| of every element.
+
+    At least one tolerance must be given, and the other is then 0. `expected` may be broadcast to
+    the shape of `actual`, but not the reverse. NaN, infinities, None and empty arrays all fail.
+    """
+    __tracebackhide__ = True
+    if atol is None and rtol is None:
+        raise TypeError("assert_close needs atol, rtol or both")
+    actual, expected = np.asarray(actual), np.asarray(expected)
+    label = f"{what}: " if what else ""
+    for name, values in [("actual", actual), ("expected", expected)]:
+        if not (values.size and values.dtype.kind in "iufc" and np.isfinite(values).all()):
+            raise AssertionError(f"{label}{name} must hold finite numbers, but is {values!r}")
+    expected = np.broadcast_to(expected, actual.shape)
+    error = np.abs(actual * 1.0 - expected)  # unsigned integers would wrap
+    allowed = (0 if atol is None else atol) + (0 if rtol is None else rtol) * np.abs(expected)
+    if not (error <= allowed).all():
+        at = np.unravel_index(np.argmax(error - allowed), actual.shape)
+        raise AssertionError(
+            f"{label}{np.sum(~(error <= allowed))} of {actual.size} values are off. The worst, at "
+            f"{list(map(int, at))}, is {actual[at]} and not {expected[at]}: "
+            f"an error of {error[at]:.3g}, where {allowed[at]:.3g} is allowed"
+        )
 
 
 def assert_same_bits(a, b, ignore=("seconds",)):

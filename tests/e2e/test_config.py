@@ -7,7 +7,7 @@ import subprocess
 import h5py
 import numpy as np
 import pytest
-from harness import CONFIGS, ROOT, assert_same_bits, read
+from harness import CONFIGS, ROOT, assert_close, assert_same_bits, read
 
 ORBIT = """# José's orbit
 model = { name = "kepler"; mu = 1.5; };
@@ -58,7 +58,7 @@ def test_the_stored_config_reproduces_the_file_from_elsewhere(hamsim):
         *("--set", "ensemble.perturb={count=3; scale=1e-9}"),
     )
     assert first["q"].shape == (8, 2, 24, 2)
-    assert np.allclose(first["q"][0, 0, :, 0], np.repeat([0.4, 1], 12), rtol=0, atol=1e-9)
+    assert_close(first["q"][0, 0, :, 0], np.repeat([0.4, 1], 12), atol=1e-9)
     assert (first["mu"][0], first["mu"][-1]) == (1, np.pi)
     with h5py.File(hamsim.folder / "test.h5") as file:
         again = hamsim.write("elsewhere/again.cfg", file.attrs["config"])

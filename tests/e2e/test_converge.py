@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from harness import CONFIGS
+from harness import CONFIGS, EPS, assert_close
 
 TABLE = CONFIGS / "paper_table.cfg"
 
@@ -54,7 +54,7 @@ def column(method, key):
 
 
 def euler_error(step):
-    """On the oscillator, Euler's method multiplies q + ip by 1 - ih."""
+    """On the oscillator, Euler's method multiplies q + ip by 1 - ih, with a rounding each step."""
     return abs((1 - 1j * step) ** round(1 / abs(step)) - np.exp(-1j * np.sign(step)))
 
 
@@ -65,10 +65,11 @@ def test_the_papers_table(hamsim, isa):
     for method in study["methods"]:
         errors = column(method, "error")
         assert column(method, "step") == [0.2 / 2**k for k in range(6)]
-        assert np.allclose(errors, PRINTED[method["name"]], rtol=1e-6, atol=5e-15)
-        assert np.allclose(errors, EXACT[method["name"]], rtol=1e-9, atol=5e-16)
+        assert_close(errors, PRINTED[method["name"]], rtol=1e-6, atol=5e-15)
+        assert_close(errors, EXACT[method["name"]], rtol=1e-9, atol=5e-16)
         assert column(method, "order")[0] is None
-        assert np.allclose(column(method, "order")[1:], -np.diff(np.log2(errors)))
+        # The logarithms are near -45, where an ulp is 7e-15.
+        assert_close(column(method, "order")[1:], -np.diff(np.log2(errors)), atol=3e-14)
         assert set(column(method, "status")) == {"good"}
     assert list(hamsim.folder.iterdir()) == []
 
@@ -85,7 +86,7 @@ def test_errors_and_work_of_eulers_method(hamsim, end):
     config = hamsim.write("a.cfg", OSCILLATOR)
     (method,) = hamsim.json("converge", config, "--set", f"time.end={end}")["methods"]
     for k, row in enumerate(method["rows"]):
-        assert row["error"] == pytest.approx(euler_error(end * 0.125 / 2**k), rel=1e-10)
+        assert_close(row["error"], euler_error(end * 0.125 / 2**k), atol=row["steps"] * EPS)
         assert row["steps"] == row["evaluations"] == 8 * 2**k
 
 
@@ -93,7 +94,7 @@ def test_an_ensemble_gives_its_largest_error(hamsim):
     sweep = 'ensemble = { sweep = ( { key = "initial.q[0]"; values = [1, 3, 2]; } ); };'
     config = hamsim.write("a.cfg", OSCILLATOR + sweep)
     (method,) = hamsim.json("converge", config)["methods"]
-    assert method["rows"][0]["error"] == pytest.approx(3 * euler_error(0.125))
+    assert_close(method["rows"][0]["error"], 3 * euler_error(0.125), atol=3 * 8 * EPS)
     assert method["rows"][0]["evaluations"] == 8
     assert "largest of the 3 members" in hamsim("converge", config).stdout
 
@@ -107,7 +108,7 @@ def test_a_reference_stands_in_for_the_exact_solution(hamsim):
     assert study["reference"]["step"] == 0.125 / 16
     assert study["reference"]["error"] < 1e-15
     for row in study["methods"][0]["rows"]:
-        assert row["error"] == pytest.approx(euler_error(row["step"]), rel=1e-10)
+        assert_close(row["error"], euler_error(row["step"]), atol=row["steps"] * EPS)
     assert "a reference: gauss(8)" in hamsim("converge", config).stdout
 
 

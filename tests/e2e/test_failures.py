@@ -5,7 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from harness import ROOT, assert_same_bits, read
+from harness import ROOT, assert_close, assert_same_bits, read
 
 
 @pytest.mark.parametrize("energy_every", [0, 1])
@@ -18,7 +18,7 @@ def test_the_time_of_an_overflow(hamsim, isa, energy_every):
     data = hamsim.run(config, status=3)
     assert data["status"].tolist() == [[1, 1, 0], [0, 0, 0]]
     overflows = [1024, 824] if energy_every else [2048, 1848]  # H, or else the state
-    np.testing.assert_allclose(data["failed_at"][0, :2], overflows, atol=1)
+    assert_close(data["failed_at"][0, :2], overflows, atol=1)
     assert np.isnan(data["q"][-1, 0, :2]).all() and np.isnan(data["energy"][-1, 0, :2]).all()
     assert np.isfinite(data["q"][-1, 0, 2]).all() and np.isfinite(data["q"][-1, 1]).all()
 

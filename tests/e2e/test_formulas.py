@@ -5,7 +5,7 @@ import random
 import mpmath
 import numpy as np
 import pytest
-from harness import CONFIGS
+from harness import CONFIGS, assert_close
 
 PLANE = 'coordinates = ["x", "y"]; momenta = ["px", "py"];'
 FUNCTIONS = (
@@ -43,7 +43,7 @@ def test_a_formula_agrees_with_the_built_in_model(hamsim, name, formula, initial
     expected = hamsim.run(f"model = {{ {name} }}; {rest}")
     actual = hamsim.run(f"model = {{ {formula} {PLANE} }}; {rest}")
     for dataset in {"q", "p", "energy", "angular_momentum"} & expected.keys():
-        np.testing.assert_allclose(actual[dataset], expected[dataset], rtol=0, atol=1e-11)
+        assert_close(actual[dataset], expected[dataset], atol=1e-11)
 
 
 def random_expression(rng, depth, leaves):
@@ -93,9 +93,9 @@ def test_derivatives_are_exact(hamsim, monkeypatch):
         for i, term in enumerate(terms):
             f, at = eval(f"lambda Q, P: mpf(0) + {term}", names), mpmath.matrix([q[i], p[i]])
             expected = [float(mpmath.diff(f, at, order)) for order in [(1, 0), (0, 1)]]
-            assert [-dp[i], dq[i]] == pytest.approx(expected, rel=1e-12, abs=1e-12), term
+            assert_close([-dp[i], dq[i]], expected, rtol=1e-12, atol=1e-12, what=term)
             energy += f(*at)
-    assert data["energy"][0, 0, 0] == pytest.approx(float(energy), rel=1e-13)
+    assert_close(data["energy"][0, 0, 0], float(energy), rtol=1e-13)
 
 
 PRODUCT = """

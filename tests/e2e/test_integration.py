@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from harness import CONFIGS
+from harness import CONFIGS, assert_close
 
 KEPLER = 'model = { name = "kepler"; }; initial = { eccentricity = 0.6; };'
 SYMPLECTIC = ["pair(rk4)", "pair(rk5c)", "symplectic_average(rk5c)", "gauss(3)", "mclachlan4"]
@@ -31,7 +31,7 @@ def test_the_energy_table(hamsim, isa):
         "output = { samples = 10; };"
     )
     worst = data["energy_error_max"][:, :, 0]
-    np.testing.assert_allclose(np.c_[worst[1], worst.max(0)], list(table.values()), rtol=1e-4)
+    assert_close(np.c_[worst[1], worst.max(0)], list(table.values()), rtol=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -88,8 +88,8 @@ def test_the_last_sample_is_exactly_at_the_end(hamsim, start, end):
     assert (data["time"][0], data["time"][-1]) == (start, end)
     assert (data["steps"] == np.ceil(abs(end - start) / 0.1)).all()
     for m in range(3):
-        np.testing.assert_allclose(data["q"][:, m, 0, 0], np.cos(data["time"] - start), atol=1e-12)
-        np.testing.assert_allclose(data["p"][:, m, 0, 0], -np.sin(data["time"] - start), atol=1e-12)
+        assert_close(data["q"][:, m, 0, 0], np.cos(data["time"] - start), atol=1e-12)
+        assert_close(data["p"][:, m, 0, 0], -np.sin(data["time"] - start), atol=1e-12)
 
 
 def test_a_mass_other_than_one(hamsim, isa):
@@ -99,7 +99,7 @@ def test_a_mass_other_than_one(hamsim, isa):
         + methods("dop853", "gauss(4)", "kahan_li8")
     )
     expected = np.array([np.cos(15), np.sin(15), 2 * np.cos(15)])
-    np.testing.assert_allclose(data["q"][-1, :, 0], [expected] * 3, atol=1e-11)
+    assert_close(data["q"][-1, :, 0], [expected] * 3, atol=1e-11)
 
 
 @pytest.mark.parametrize(
@@ -142,8 +142,8 @@ def test_newton_solves_a_stiff_nonlinear_step(hamsim):
         'method = "midpoint"; time = { step = 0.5; steps = 50; };'
     )
     q, p = data["q"][:, 0, 0, 0], data["p"][:, 0, 0, 0]
-    np.testing.assert_allclose(np.diff(q), 0.5 * (p[1:] + p[:-1]) / 2, atol=1e-12)
-    np.testing.assert_allclose(np.diff(p), -0.5e4 * np.sin((q[1:] + q[:-1]) / 2), atol=1e-11)
+    assert_close(np.diff(q), 0.5 * (p[1:] + p[:-1]) / 2, atol=1e-12)
+    assert_close(np.diff(p), -0.5e4 * np.sin((q[1:] + q[:-1]) / 2), atol=1e-11)
 
 
 def test_pairs_that_are_explicit_do_not_iterate(hamsim):
@@ -179,7 +179,7 @@ def test_equal_cost_scales_the_steps(hamsim):
         + 'methods = ("rk4", "verlet", "dop853", "pair(rk5c)", { name = "heun"; step = 1e-3; });'
         'time = { step = "2*pi/2000"; end = "100*pi"; equal_cost = true; };'
     )
-    np.testing.assert_allclose(data["evaluations"][:4], 4 * 2000 * 50, rtol=0.05)
+    assert_close(data["evaluations"][:4], 4 * 2000 * 50, rtol=0.05)
     assert data["step"][4] == 1e-3
 
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from harness import CONFIGS
+from harness import CONFIGS, assert_close
 
 TABLEAUX = """
 tableaux = {
@@ -63,7 +63,7 @@ def test_the_stability_function_is_that_of_the_tableau(hamsim, name):
     A, b, z = np.array(found["A"]), np.array(found["b"]), -0.7 + 1.3j
     P, Q = (np.polyval(f[::-1], z) for f in found["stability_function"].values())
     R = 1 + z * b @ np.linalg.solve(np.eye(len(b)) - z * A, np.ones(len(b)))
-    assert P / Q == pytest.approx(R, rel=1e-12)
+    assert_close(P / Q, R, rtol=1e-12)
 
 
 def test_text(hamsim):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from harness import CONFIGS
+from harness import CONFIGS, assert_close
 from scipy.integrate import solve_ivp
 
 
@@ -44,9 +44,9 @@ def test_kepler_starts_from_its_elements(hamsim):
         time = { steps = 400; step = "2*pi*sqrt(4^3/3)/400"; };
         output = { samples = 2; };
     """)
-    np.testing.assert_allclose(data["q"][:, 0, 0], [[2, 0], [-6, 0], [2, 0]], atol=1e-13)
-    np.testing.assert_allclose(data["energy"], -2 * 3 / (2 * 4), rtol=1e-14)
-    np.testing.assert_allclose(data["angular_momentum"], 2 * np.sqrt(3 * 4 * 0.75), rtol=1e-14)
+    assert_close(data["q"][:, 0, 0], [[2, 0], [-6, 0], [2, 0]], atol=1e-13)
+    assert_close(data["energy"], -2 * 3 / (2 * 4), rtol=1e-14)
+    assert_close(data["angular_momentum"], 2 * np.sqrt(3 * 4 * 0.75), rtol=1e-14)
 
 
 def henon_heiles(q, p):
@@ -92,8 +92,8 @@ def test_a_model_moves_as_its_hamiltonian_says(hamsim, energy, n, keys):
     model = f'name = "{energy.__name__}"; {keys}'
     data = hamsim.run(config(model, start[:n], start[n:], end=0.5))
     end = solve_ivp(rates, (0, 0.5), start, "DOP853", rtol=1e-11, atol=1e-11).y[:, -1]
-    np.testing.assert_allclose(np.ravel([data["q"][-1], data["p"][-1]]), end, atol=1e-9)
-    np.testing.assert_allclose(data["energy"], energy(start[:n], start[n:]), rtol=1e-13)
+    assert_close(np.ravel([data["q"][-1], data["p"][-1]]), end, atol=1e-9)
+    assert_close(data["energy"], energy(start[:n], start[n:]), rtol=1e-13)
 
 
 @pytest.mark.numerical
@@ -113,7 +113,7 @@ def test_the_outer_solar_system(hamsim):
     # Jupiter's year is 4333 days.
     q = data["q"][:, -1, 0]
     angle = np.unwrap(np.arctan2(q[:, 4] - q[:, 1], q[:, 3] - q[:, 0]))
-    assert 2 * np.pi / np.polyfit(data["time"], angle, 1)[0] == pytest.approx(4333, rel=1e-3)
+    assert_close(2 * np.pi / np.polyfit(data["time"], angle, 1)[0], 4333, rtol=1e-3)
 
 
 def test_a_long_linear_chain_stays_in_its_mode(hamsim):
@@ -127,7 +127,7 @@ def test_a_long_linear_chain_stays_in_its_mode(hamsim):
     wave = np.pi * 700 / 4097
     shape = 0.5 * np.sin(wave * np.arange(1, 4097))
     expected = shape * np.cos(np.sqrt(2) * np.sin(wave / 2) * 5)
-    np.testing.assert_allclose(data["q"][-1, 0, 0], expected, atol=1e-11)
+    assert_close(data["q"][-1, 0, 0], expected, atol=1e-11)
 
 
 def test_a_ring_of_256_bodies_turns_rigidly(hamsim):
@@ -140,6 +140,4 @@ def test_a_ring_of_256_bodies_turns_rigidly(hamsim):
 
     model = f'name = "nbody"; masses = {[1 / count] * count};'
     data = hamsim.run(config(model, flat(ring), flat(1j * omega * ring / count), 0.002, end))
-    np.testing.assert_allclose(
-        data["q"][-1, 0, 0], flat(ring * np.exp(1j * omega * end)), atol=1e-13
-    )
+    assert_close(data["q"][-1, 0, 0], flat(ring * np.exp(1j * omega * end)), atol=1e-13)

@@ -8,6 +8,7 @@ import itertools
 import numpy as np
 import plain
 import pytest
+from harness import assert_close
 from scipy.integrate import solve_ivp
 
 pytestmark = pytest.mark.numerical
@@ -159,7 +160,7 @@ def test_orders_under_a_pure_force(hamsim):
         name = method["name"]
         expected = order_under_a_pure_force(hamsim.json("method", name))
         assert expected >= orders[name], name
-        assert observed_order(method) == pytest.approx(expected, abs=0.3), name
+        assert_close(observed_order(method), expected, atol=0.3, what=name)
 
 
 def test_orders_too_high_to_observe_reach_round_off(hamsim):
@@ -173,14 +174,14 @@ def test_time_dependent_solutions_are_right(hamsim):
     run = 'method = "gauss(8)"; time = { step = 0.125; end = 4; };'
     forced = hamsim.run(FORCED + run)
     t = forced["time"]
-    assert np.allclose(forced["q"].ravel(), 2.1 + 0.4 * t - np.cos(t), rtol=0, atol=1e-14)
+    assert_close(forced["q"].ravel(), 2.1 + 0.4 * t - np.cos(t), atol=1e-14)
 
     def field(t, y):
         return [y[1], np.cos(2 * t + 0.3) - np.sin(y[0])]
 
     truth = solve_ivp(field, (0, 4), [1.1, 0.4], "DOP853", rtol=1e-13, atol=1e-13).y[:, -1]
     driven = hamsim.run(DRIVEN + run)
-    assert np.allclose([driven[x][-1].item() for x in "qp"], truth, rtol=0, atol=1e-11)
+    assert_close([driven[x][-1].item() for x in "qp"], truth, atol=1e-11)
 
 
 def test_every_name_is_covered(hamsim):

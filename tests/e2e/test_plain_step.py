@@ -8,6 +8,7 @@ import json
 import numpy as np
 import plain
 import pytest
+from harness import assert_close
 
 pytestmark = pytest.mark.numerical
 
@@ -70,4 +71,4 @@ def test_a_run_takes_the_steps_of_its_tableau(hamsim, kind):
             q, p, change = plain.step(method, derivatives, t, q, p, h)
             t, p_t = t + h, p_t + change
         found = [*run["q"][-1, m, 0], *run["p"][-1, m, 0], work[m, 0]]
-        assert np.allclose(found, [*q, *p, p_t], rtol=0, atol=1e-14), name
+        assert_close(found, [*q, *p, p_t], atol=1e-14, what=name)

@@ -12,8 +12,10 @@ from xml.etree import ElementTree
 import h5py
 import numpy as np
 import pytest
-from harness import HAMSIM
+from harness import HAMSIM, assert_close
 from synthetic import linear_drift, write_result
+
+PRINTED = 1e-14  # the relative error of a number that reaches gnuplot in 15 digits
 
 
 def write_circles(path, rows=201, dof=2, members=1, **options):
@@ -75,7 +77,8 @@ def test_a_long_series_keeps_its_peaks(hamsim, tmp_path, options):
     line = series(hamsim, *options)[-1]
     assert len(line) <= 2000 and np.all(np.diff(line[:, 0]) > 0)
     for row in (123457, 234567):
-        assert np.isclose(line[:, :2], [time[row], error[row, 0, 0]], 1e-12, 0).all(axis=1).any()
+        nearest = line[np.argmin(np.abs(line[:, 0] - time[row]))]
+        assert_close(nearest[:2], [time[row], error[row, 0, 0]], rtol=PRINTED)
 
 
 @pytest.mark.parametrize("members", [2, 5, 101, 1000])
@@ -85,9 +88,9 @@ def test_median_and_band_match_numpy(hamsim, tmp_path, members):
     write_result(tmp_path / "a.h5", np.arange(20.0), error)
     band, line = series(hamsim, "--linear")
     expected = np.nanquantile(error[:, 0], [0.05, 0.5, 0.95], axis=1)
-    np.testing.assert_allclose([band[:, 1], line[:, 1], band[:, 2]], expected, atol=1e-20)
+    assert_close([band[:, 1], line[:, 1], band[:, 2]], expected, atol=1e-20)
     (alone,) = series(hamsim, "--linear", "--member", 1)
-    np.testing.assert_allclose(alone[:, 1], error[:, 0, 1], atol=1e-20)
+    assert_close(alone[:, 1], error[:, 0, 1], atol=1e-20)
 
 
 @pytest.mark.parametrize("power, name", [(0.5, "∝ √t"), (1, "∝ t"), (2, "∝ t²")])
@@ -96,7 +99,7 @@ def test_the_guide_has_the_slope_of_the_curve(hamsim, tmp_path, power, name):
     write_result(tmp_path / "a.h5", time, error**power)
     guide, _ = series(hamsim)
     dx, dy, _ = np.log(guide[1] / guide[0])
-    assert dy / dx == pytest.approx(power)
+    assert_close(dy / dx, power, atol=4 * PRINTED / dx)
     assert name in svg_texts(hamsim)
 
 
@@ -104,9 +107,9 @@ def test_orbits(hamsim, tmp_path):
     write_circles(tmp_path / "a.h5", rows=100001)
     (dots,) = series(hamsim, "--kind", "orbit", "--method", "M 1")
     assert 500 < len(dots) < 3000
-    np.testing.assert_allclose(dots[:, 0] ** 2 + dots[:, 1] ** 2 / 4, 1)
+    assert_close(dots[:, 0] ** 2 + dots[:, 1] ** 2 / 4, 1, rtol=2 * PRINTED)
     (circle,) = series(hamsim, "--kind", "phase", "--method", 0, "--dof", 1)
-    np.testing.assert_allclose(np.hypot(circle[:, 0], circle[:, 1]), 2)
+    assert_close(np.hypot(circle[:, 0], circle[:, 1]), 2, rtol=PRINTED)
 
     write_circles(tmp_path / "a.h5", dof=1)
     assert {"time t", "q"} <= set(svg_texts(hamsim, "--kind", "orbit"))

@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 import pytest
 import xarray
-from harness import assert_same_bits, read
+from harness import EPS, assert_close, assert_same_bits, read
 from interruptions import ENDLESS, SWEEP, at_checkpoint, attributes, names, running, wait_for
 
 
@@ -40,8 +40,8 @@ def test_opens_in_h5dump_h5py_and_xarray_with_named_axes(hamsim, state):
         assert list(data.method.values) == ["rk4", "verlet", "gauss(2)"]
         assert data.status.dims == ("method", "member")
         assert data.angular_momentum.dims == ("time", "method", "member")
-        np.testing.assert_allclose(data.eccentricity, np.linspace(0, 0.6, 11), atol=1e-15)
-        np.testing.assert_allclose(data.q[0, 0, :, 0], 1 - data.eccentricity)
+        assert_close(data.eccentricity, np.linspace(0, 0.6, 11), atol=1e-15)
+        assert_close(data.q[0, 0, :, 0], 1 - data.eccentricity, atol=EPS)
         np.testing.assert_array_equal(data.time[:rows], 2.5 * np.arange(rows))
         assert list(data.order.values) == [4, 2, 4]
         assert np.isfinite(data.energy[:rows]).all()
@@ -119,7 +119,7 @@ def test_a_live_run_can_be_read_but_not_run_again(hamsim):
         assert hamsim.json("summary", path)["methods"][0]["steps"] > 0
         hamsim("plot", path, "-o", "live.svg")
         with xarray.open_dataset(path, engine="netcdf4") as data:
-            np.testing.assert_allclose(data.energy[:3], -0.5, rtol=1e-6)
+            assert_close(data.energy[:3], -0.5, rtol=1e-6)
         for flags in [(), ("--force",), ("--resume",)]:
             assert "in use" in hamsim("run", "long.cfg", *flags, status=1).stderr
         assert first.poll() is None

@@ -5,8 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from harness import CONFIGS, ROOT
-from pytest import approx
+from harness import CONFIGS, ROOT, assert_close
 
 KEPLER = 'model = { name = "kepler"; }; initial = { eccentricity = 0.6; };'
 OSCILLATOR = 'model = { name = "oscillator"; }; initial = { q = [1]; p = [0]; };'
@@ -32,17 +31,18 @@ def test_rk5c_drifts_and_its_pair_does_not(hamsim, spacing):
     methods = study(hamsim, KEPLER, ["rk5c", "pair(rk5c)"], "2*pi/200", "1e4 * 2*pi", output)
     assert methods == hamsim.json("summary", "a.h5")["methods"]
     explicit, pair = methods
-    assert (explicit["drift"], explicit["drift_exponent"]) == ("secular", approx(1, abs=0.05))
-    assert (pair["drift"], pair["drift_exponent"]) == ("bounded", approx(0, abs=0.01))
-    assert explicit["global_error_exponent"] == approx(2, abs=0.15)
-    assert pair["global_error_exponent"] == approx(1, abs=0.15)
+    assert (explicit["drift"], pair["drift"]) == ("secular", "bounded")
+    assert_close(explicit["drift_exponent"], 1, atol=0.05)
+    assert_close(pair["drift_exponent"], 0, atol=0.01)
+    assert_close(explicit["global_error_exponent"], 2, atol=0.15)
+    assert_close(pair["global_error_exponent"], 1, atol=0.15)
     assert pair["max_invariant_errors"]["angular_momentum"] < 1e-13
 
 
 def test_the_rate_is_that_of_the_stability_function(hamsim):
     """A step of rk4 multiplies the oscillator's energy by |R(ih)|² = 1 - h⁶/72 + h⁸/576."""
     (method,) = study(hamsim, OSCILLATOR, ["rk4"], 0.1, 1000)
-    assert method["drift_rate"] == approx(-(0.1**5) / 72 + 0.1**7 / 576, rel=1e-3)
+    assert_close(method["drift_rate"], -(0.1**5) / 72 + 0.1**7 / 576, rtol=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -95,7 +95,7 @@ def test_the_recipes_of_the_manual(hamsim):
         summary = hamsim.json("run", CONFIGS / f"{name}.cfg", "--set", "time.end=20")
         output = subprocess.check_output([sys.executable, "-c", recipe], cwd=hamsim.folder)
         printed = [float(line.split()[-1]) for line in output.splitlines()]
-        assert printed[-1] == approx(summary["methods"][1]["max_energy_error"], rel=1e-3)
+        assert_close(printed[-1], summary["methods"][1]["max_energy_error"], rtol=1e-3)
     assert len(printed) == 32
 
 

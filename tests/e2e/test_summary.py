@@ -3,8 +3,11 @@
 import h5py
 import numpy as np
 import pytest
-from pytest import approx
+from harness import assert_close
 from synthetic import linear_drift, write_result
+
+# The slope through a hundred logarithms that lie on a line but for their rounding, of 4e-15 each.
+EXACT_FIT = 1e-12
 
 
 @pytest.fixture
@@ -18,8 +21,8 @@ def test_time_may_start_anywhere_and_run_backward(hamsim, path, start, direction
     write_result(path, start + direction * time, -error)
     (method,) = hamsim.json("summary", path)["methods"]
     assert method["drift"] == "secular"
-    assert method["drift_exponent"] == approx(1)
-    assert method["drift_rate"] == approx(-1e-9, rel=1e-6, abs=0)
+    assert_close(method["drift_exponent"], 1, atol=EXACT_FIT)
+    assert_close(method["drift_rate"], -1e-9, rtol=1e-6)
     assert method["max_energy_error"] == error.max()
     assert (method["steps"], method["evaluations"], method["seconds"]) == (10**6, 4 * 10**6, 1.5)
 
@@ -44,11 +47,12 @@ def test_ensemble_statistics_match_numpy(hamsim, path, shape):
             "standard_error": last.std(ddof=1) / np.sqrt(shape[2]),
             "rms": np.sqrt((last**2).mean()),
         }
-        assert {key: method["ensemble"][key] for key in expected} == approx(expected, 1e-9, 0)
-        assert method["max_invariant_errors"]["spin"] == approx(change[:, i].max(), 1e-12, 0)
+        for key, value in expected.items():
+            assert_close(method["ensemble"][key], value, rtol=1e-9, what=key)
+        assert_close(method["max_invariant_errors"]["spin"], change[:, i].max(), rtol=1e-12)
     if shape[0] > 100:
         assert methods[0]["drift"] == "random-walk"
-        assert methods[0]["ensemble"]["spread_exponent"] == approx(0.5, abs=0.07)
+        assert_close(methods[0]["ensemble"]["spread_exponent"], 0.5, atol=0.07)
 
 
 def test_failed_members_are_listed_and_left_out(hamsim, path):
@@ -67,7 +71,8 @@ def test_failed_members_are_listed_and_left_out(hamsim, path):
     assert "and 5 more" in messages and messages.count("hint:") == 2
     first = hamsim.json("summary", path, status=3)["methods"][0]
     assert (first["failed"], first["ensemble"]["members"]) == (9, 11)
-    assert (first["drift"], first["drift_exponent"]) == ("secular", approx(1))
+    assert first["drift"] == "secular"
+    assert_close(first["drift_exponent"], 1, atol=EXACT_FIT)
     assert first["max_energy_error"] == 1e200
 
 
@@ -82,7 +87,7 @@ def test_only_the_rows_written_count(hamsim, path, rows):
     assert summary["complete"] is False
     (method,) = summary["methods"]
     assert method["drift"] == ("secular" if rows == 50 else "undetermined")
-    assert method["max_energy_error"] == (approx(1e-9 * (rows - 1), abs=0) if rows else None)
+    assert method["max_energy_error"] == (error[rows - 1].item() if rows else None)
 
 
 def test_a_shard_without_members(hamsim, path):
@@ -156,4 +161,6 @@ def test_invariant_errors_do_not_depend_on_the_units(hamsim, path, unit):
     write_result(path, time, error, attrs={"invariants": ",".join(data)}, q=state, p=state, **data)
     expected = {"momentum": 1e-7, "angular_momentum": 2e-7, "charge": 1e-7, "noise": 3e-16 * unit}
     (method,) = hamsim.json("summary", path)["methods"]
-    assert method["max_invariant_errors"] == approx(expected, rel=1e-6, abs=0)
+    assert method["max_invariant_errors"].keys() == expected.keys()
+    for name, value in expected.items():
+        assert_close(method["max_invariant_errors"][name], value, rtol=1e-6, what=name)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from harness import assert_close
 
 METHODS = 'methods = ("midpoint", "gauss(2)", "gauss(8)", "radau_iia(3)", "lobatto_iiia(3)");'
 
@@ -21,7 +22,7 @@ def polar_kepler(hamsim, length, momentum, time):
 @pytest.mark.parametrize("units", [(1.5e11, 1.8e29, 5e6), (5e-11, 2e-24, 2e-17)])
 def test_a_radius_beside_an_angle(hamsim, units):
     natural = polar_kepler(hamsim, 1.0, 1.0, 1.0)
-    assert np.allclose(polar_kepler(hamsim, *units), natural, rtol=0, atol=1e-10)
+    assert_close(polar_kepler(hamsim, *units), natural, atol=1e-10)
 
 
 def test_a_stiff_pendulum_beside_a_slow_spring(hamsim):
@@ -36,7 +37,7 @@ def test_a_stiff_pendulum_beside_a_slow_spring(hamsim):
 
     natural = angles(1.0)
     for s in [1e-18, 1e9, 1e18]:
-        assert np.allclose(angles(s), natural, rtol=0, atol=1e-12), s
+        assert_close(angles(s), natural, atol=1e-12, what=f"s = {s}")
 
 
 def test_a_particle_at_a_node_does_not_stop_newton(hamsim):

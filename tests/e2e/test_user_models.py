@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from harness import CONFIGS, ROOT, assert_same_bits, read
+from harness import CONFIGS, ROOT, assert_close, assert_same_bits, read
 
 RUN = 'method = "rk4"; time = { step = 0.05; end = 2; }; output = { samples = 4; };'
 SWING = "q = [1]; p = [0];"
@@ -250,7 +250,7 @@ def documented(language, marker):
 def test_the_documented_model_file_runs(hamsim):
     hamsim.write("duffing.c", documented("c", "hamsim_model_spec"))
     data = hamsim.run(config('source = "duffing.c"; beta = 2;'))
-    np.testing.assert_allclose(data["energy"], 1, rtol=1e-5)
+    assert_close(data["energy"], 1, rtol=1e-5)
 
 
 def build_library(hamsim, *edits):
@@ -275,7 +275,7 @@ def test_a_library_agrees_with_the_built_in_model(hamsim, monkeypatch, separable
             for m in ('library = "mine.so"; mass = 2;', 'name = "pendulum"; mass = 2;')
         )
         for name in ("q", "p", "energy", "energy_error"):
-            np.testing.assert_allclose(actual[name], expected[name], atol=1e-13)
+            assert_close(actual[name], expected[name], atol=1e-13)
 
 
 @pytest.mark.parametrize(
@@ -304,7 +304,7 @@ def test_a_library_may_be_fortran(hamsim):
     actual, expected = (
         hamsim.run(config(m)) for m in ('library = "mine.so";', 'name = "pendulum";')
     )
-    np.testing.assert_allclose(actual["q"], expected["q"], atol=1e-14)
+    assert_close(actual["q"], expected["q"], atol=1e-14)
 
 
 @pytest.mark.parametrize("key", ["source", "library"])
