@@ -6,10 +6,11 @@
 
 static const struct {
     const char *name, *flags;
+    bool built;
 } sets[HS_ISA_COUNT] = {
-    {"baseline", HS_KERNEL_FLAGS},
-    {"avx2", HS_KERNEL_FLAGS " " HS_AVX2_FLAGS},
-    {"avx512", HS_KERNEL_FLAGS " " HS_AVX512_FLAGS},
+    {"baseline", HS_KERNEL_FLAGS, true},
+    {"avx2", HS_KERNEL_FLAGS " " HS_AVX2_FLAGS, HS_BUILT_AVX2},
+    {"avx512", HS_KERNEL_FLAGS " " HS_AVX512_FLAGS, HS_BUILT_AVX512},
 };
 
 const char *hs_isa_name(hs_isa isa)
@@ -22,12 +23,17 @@ const char *hs_isa_flags(hs_isa isa)
     return sets[isa].flags;
 }
 
-bool hs_isa_supported(hs_isa isa)
+static bool cpu_has(hs_isa isa)
 {
     const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
     const bool avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
                         __builtin_cpu_supports("avx512vl");
     return isa == HS_ISA_BASELINE || (avx2 && (isa == HS_ISA_AVX2 || avx512));
+}
+
+bool hs_isa_supported(hs_isa isa)
+{
+    return sets[isa].built && cpu_has(isa);
 }
 
 bool hs_isa_choose(hs_isa *isa, hamsim_error *err)
@@ -38,7 +44,8 @@ bool hs_isa_choose(hs_isa *isa, hamsim_error *err)
         if (free_choice ? !hs_isa_supported(i) : strcasecmp(forced, sets[i].name) != 0)
             continue;
         if (!hs_isa_supported(i))
-            return hs_refuse(err, "HAMSIM_ISA is %s, which this CPU does not have", sets[i].name);
+            return hs_refuse(err, "HAMSIM_ISA is %s, which this %s does not have", sets[i].name,
+                             sets[i].built ? "CPU" : "build");
         *isa = i;
         return true;
     }

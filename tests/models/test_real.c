@@ -11,43 +11,44 @@ static double ulps(double actual, hs_quad exact)
 
 static void are_accurate_and_unbiased(void **state)
 {
-    (void)state;
+    const hs_isa isa = *(const hs_isa *)*state;
     enum { POINTS = 100000 };
-    for (hs_isa isa = 0; isa < HS_ISA_COUNT && hs_isa_supported(isa); isa++) {
-        hamsim_error err;
-        hs_model *kepler = hs_model_builtin("kepler", isa, &err);
-#ifdef __SANITIZE_ADDRESS__
-        if (!kepler && isa != HS_ISA_BASELINE) /* a brief run builds no other */
-            continue;
-#endif
-        assert_ok(kepler, err);
-        const hs_unit *unit = hs_model_evaluator(kepler, 2);
-        HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(2), 1, &err);
-        double worst = 0, mean = 0;
-        for (int i = 0; i < POINTS; i++) {
-            /* r^2 is exact, and so is the product with q[0] = 1. */
-            const double q[] = {1, ldexp(i * 1163 + 1, -25)}, p[] = {0, 0}, k[] = {1, 1};
-            double energy, gradient[2];
-            unit->evaluate(
-                &(hs_evaluation){
-                    .n = 2, .k = k, .q = q, .p = p, .energy = &energy, .dH_dq = gradient},
-                scratch);
-            const hs_quad r2 = fma(q[1], q[1], 1), r = sqrtq(r2);
-            if (r2 != 1 + (hs_quad)q[1] * q[1])
-                continue;
-            const double error = ulps(gradient[0], 1 / (r2 * r));
-            worst = fmax(worst, fmax(fabs(error), fabs(ulps(-energy, 1 / r))));
-            mean += error / POINTS;
-        }
-        assert_true(worst > 0.4);
-        assert_near(worst, 0, isa == HS_ISA_AVX512 ? 0.501 : 2.5);
-        assert_near(mean, 0, 0.01);
-        hs_model_free(kepler);
+    if (!hs_isa_supported(isa)) {
+        print_message("this CPU or this build has no %s\n", hs_isa_name(isa));
+        skip();
     }
+    hamsim_error err;
+    hs_model *kepler = hs_model_builtin("kepler", isa, &err);
+    assert_ok(kepler, err);
+    const hs_unit *unit = hs_model_evaluator(kepler, 2);
+    HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(2), 1, &err);
+    double worst = 0, mean = 0;
+    for (int i = 0; i < POINTS; i++) {
+        /* r^2 is exact, and so is the product with q[0] = 1. */
+        const double q[] = {1, ldexp(i * 1163 + 1, -25)}, p[] = {0, 0}, k[] = {1, 1};
+        double energy, gradient[2];
+        unit->evaluate(
+            &(hs_evaluation){.n = 2, .k = k, .q = q, .p = p, .energy = &energy, .dH_dq = gradient},
+            scratch);
+        const hs_quad r2 = fma(q[1], q[1], 1), r = sqrtq(r2);
+        if (r2 != 1 + (hs_quad)q[1] * q[1])
+            continue;
+        const double error = ulps(gradient[0], 1 / (r2 * r));
+        worst = fmax(worst, fmax(fabs(error), fabs(ulps(-energy, 1 / r))));
+        mean += error / POINTS;
+    }
+    assert_true(worst > 0.4);
+    assert_near(worst, 0, isa == HS_ISA_AVX512 ? 0.501 : 2.5);
+    assert_near(mean, 0, 0.01);
+    hs_model_free(kepler);
 }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(are_accurate_and_unbiased)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_prestate(are_accurate_and_unbiased, &(hs_isa){HS_ISA_BASELINE}),
+        cmocka_unit_test_prestate(are_accurate_and_unbiased, &(hs_isa){HS_ISA_AVX2}),
+        cmocka_unit_test_prestate(are_accurate_and_unbiased, &(hs_isa){HS_ISA_AVX512}),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -10,9 +10,19 @@ set(HS_FLAGS_baseline "")
 set(HS_FLAGS_avx2 "-mavx2 -mfma")
 set(HS_FLAGS_avx512 "-mavx2 -mfma -mavx512f -mavx512dq -mavx512vl")
 
-if(NOT HS_ISAS) # a brief sanitized run builds the baseline alone
-  set(HS_ISAS baseline avx2 avx512)
+# -DHS_ISAS=avx2, or any other list, makes a quicker build with only those sets and the baseline.
+if(NOT HS_ISAS)
+  set(HS_ISAS avx2 avx512)
 endif()
+list(PREPEND HS_ISAS baseline)
+list(REMOVE_DUPLICATES HS_ISAS)
+foreach(isa IN LISTS HS_ISAS)
+  if(NOT DEFINED HS_FLAGS_${isa})
+    message(FATAL_ERROR "HS_ISAS names ${isa}; it may list baseline, avx2 and avx512")
+  endif()
+  string(TOUPPER ${isa} ISA)
+  set(HS_BUILT_${ISA} ON)
+endforeach()
 
 set(HS_UNIT_SOURCES "")
 set(HS_UNIT_DECLARATIONS "")
