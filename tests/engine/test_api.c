@@ -1,8 +1,11 @@
 #include <hamsim/hamsim.h>
 
 #include "tests/check.h"
+#include "tests/engine/input_files.h"
 
+#include <spawn.h>
 #include <stdio.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 static hamsim_error err;
@@ -104,9 +107,6 @@ static void a_failed_trajectory(void **state)
 static void running_a_config(void **state)
 {
     (void)state;
-    char folder[] = "/tmp/hamsim-api-XXXXXX";
-    assert_non_null(mkdtemp(folder));
-    assert_int_equal(chdir(folder), 0);
     const char *config = SOURCE_DIR "/configs/oscillator.cfg";
     const char *short_run[] = {"time.end=10", NULL};
     const char *overflow[] = {"method=euler", "time.step=1", "time.end=1e4", NULL};
@@ -117,7 +117,154 @@ static void running_a_config(void **state)
                      HAMSIM_ERROR_TRAJECTORY);
     assert_int_equal(hamsim_run_config("missing.cfg", NULL, NULL, 0, NULL), HAMSIM_ERROR_INPUT);
     assert_int_equal(remove("a.h5") + remove("a.h5.ckpt"), 0);
-    assert_int_equal(chdir("/") + rmdir(folder), 0);
+}
+
+/* A spring under a growing force, H = (p^2 + k q^2)/2 - q t, in each of the two forms. */
+static const char RAMP_SOURCE[] =
+    "#include <hamsim/model.h>\n"
+    "HAMSIM_INLINE real energy(hamsim_point x)\n"
+    "{ return (x.p[0] * x.p[0] + x.k[0] * x.q[0] * x.q[0]) / 2 - x.q[0] * x.t; }\n"
+    "HAMSIM_INLINE void dH_dq(hamsim_point x, real *out) { out[0] = x.k[0] * x.q[0] - x.t; }\n"
+    "HAMSIM_INLINE real dH_dt(hamsim_point x) { return -x.q[0]; }\n"
+    "HAMSIM_INLINE void inverse_mass(hamsim_point x, real *w) { w[0] = real_of(1); }\n"
+    "static const hamsim_model_spec model = {\n"
+    "    .name = \"ramp\", .min_dof = 1, .max_dof = 1, .parameters = {{\"k\", 4}},\n"
+    "    .energy = energy, .dH_dq = dH_dq, .dH_dt = dH_dt, .inverse_mass = inverse_mass};\n";
+
+static const char RAMP_LIBRARY[] =
+    "#include <hamsim/plugin.h>\n"
+    "#include <string.h>\n"
+    "#define AT int n, const double *k, double t, const double *q, const double *p\n"
+    "int hamsim_plugin_version(void) { return HAMSIM_PLUGIN_VERSION; }\n"
+    "int hamsim_plugin_dof(void) { return 1; }\n"
+    "int hamsim_plugin_separable(void) { return 1; }\n"
+    "void hamsim_plugin_parameters(char *text) { strcpy(text, \"k = 4\"); }\n"
+    "double hamsim_plugin_energy(AT) { return (*p * *p + *k * *q * *q) / 2 - *q * t; }\n"
+    "void hamsim_plugin_dH_dq(AT, double *out) { *out = *k * *q - t; }\n"
+    "void hamsim_plugin_dH_dp(AT, double *out) { *out = *p; }\n"
+    "double hamsim_plugin_dH_dt(AT) { return -*q; }\n";
+
+/* Writes the text, with `new` in place of the first `old`. */
+static const char *edited(const char *path, const char *text, const char *old, const char *new)
+{
+    const char *at = strstr(text, old);
+    assert_contains(text, old);
+    char result[2048];
+    snprintf(result, sizeof result, "%.*s%s%s", (int)(at - text), text, new, at + strlen(old));
+    write_text(path, result);
+    return path;
+}
+
+static hamsim_model *ramp_from_source(const char *old, const char *new)
+{
+    return hamsim_model_from_source(edited("ramp.c", RAMP_SOURCE, old, new), &err);
+}
+
+/* A library is never unloaded, so each needs a path of its own. */
+static hamsim_model *ramp_from_library(const char *path, const char *old, const char *new)
+{
+    const char *source = edited("library.c", RAMP_LIBRARY, old, new),
+               *include = SOURCE_DIR "/include";
+    const char *command[] = {"cc", "-shared", "-fPIC", "-I", include, source, "-o", path, NULL};
+    pid_t child;
+    int status;
+    assert_int_equal(posix_spawnp(&child, "cc", NULL, NULL, (char **)command, environ), 0);
+    assert_int_equal(waitpid(child, &status, 0), child);
+    assert_int_equal(status, 0);
+    return hamsim_model_from_library(path, &err);
+}
+
+/* From rest at q = 1, q(t) = cos wt + (t - sin(wt) / w) / k, where w^2 = k. The methods are of
+ * order 8 and wh <= 0.03, so what is left is the round-off of some hundred steps. */
+static void check_ramp(hamsim_model *model, const char *method, double k)
+{
+    const double t = 1.234, w = sqrt(k);
+    const double exact_q = cos(w * t) + (t - sin(w * t) / w) / k;
+    const double exact_p = -w * sin(w * t) + (1 - cos(w * t)) / k;
+    double q = 1, p = 0;
+    hamsim_integrator *integrator = integrator_of(model, method, 0.01, 1, &q, &p);
+    assert_ok(integrator, err);
+    assert_ok(hamsim_integrate(integrator, t, &err) == HAMSIM_OK, err);
+    hamsim_integrator_state(integrator, &q, &p);
+    assert_near(q, exact_q, 1e-14);
+    assert_near(p, exact_p, 1e-14);
+    assert_near(hamsim_integrator_energy(integrator),
+                (exact_p * exact_p + k * exact_q * exact_q) / 2 - exact_q * t, 1e-13);
+    assert_near(hamsim_integrator_energy_error(integrator), 0, 1e-13);
+    hamsim_integrator_free(integrator);
+}
+
+/* Runs each shape of kernel, with the parameter's default and with another value, and frees. */
+static void check_ramp_model(hamsim_model *model)
+{
+    assert_ok(model, err);
+    check_ramp(model, "dop853", 4);
+    assert_int_equal(hamsim_model_set(model, "k", &(double){9}, 1, &err), HAMSIM_OK);
+    check_ramp(model, "gauss(4)", 9);
+    check_ramp(model, "kahan_li8", 9);
+    assert_int_equal(hamsim_model_set(model, "mass", &(double){1}, 1, &err), HAMSIM_ERROR_INPUT);
+    assert_null(integrator_of(model, "rk4", 0.1, 2, (double[]){1, 1}, (double[]){0, 0}));
+    assert_contains(err.message, "1 degree of freedom, not 2");
+    hamsim_model_free(model);
+}
+
+static void check_refused(const void *handle, const char *reason)
+{
+    assert_null(handle);
+    assert_contains(err.message, reason);
+    assert_int_equal(err.status, HAMSIM_ERROR_INPUT);
+}
+
+/* Derivatives are checked where a trajectory starts. Frees the model. */
+static void check_refused_at_the_start(hamsim_model *model, const char *method, const char *reason)
+{
+    check_refused(integrator_of(model, method, 0.1, 1, &(double){1}, &(double){0.5}), reason);
+    hamsim_model_free(model);
+}
+
+static void a_model_from_a_source_file(void **state)
+{
+    (void)state;
+    check_ramp_model(ramp_from_source("", ""));
+}
+
+static void source_files_that_are_refused(void **state)
+{
+    (void)state;
+    assert_null(hamsim_model_from_source("missing.c", NULL));
+    check_refused(hamsim_model_from_source(NULL, &err), "NULL");
+    check_refused(hamsim_model_from_source("missing.c", &err), "missing.c");
+    check_refused(hamsim_model_from_source(".", &err), "not a regular file");
+    check_refused(ramp_from_source("-x.q[0];", "undeclared;"), "ramp.c:5");
+    check_refused(ramp_from_source(".energy = energy,", ""), "energy");
+    check_refused_at_the_start(ramp_from_source("= x.k[0] *", "= 2 * x.k[0] *"), "rk4",
+                               "dH_dq[0] is wrong");
+}
+
+static void a_model_from_a_library(void **state)
+{
+    (void)state;
+    check_ramp_model(ramp_from_library("ramp.so", "", ""));
+}
+
+static void libraries_that_are_refused(void **state)
+{
+    (void)state;
+    assert_null(hamsim_model_from_library("missing.so", NULL));
+    check_refused(hamsim_model_from_library(NULL, &err), "NULL");
+    check_refused(hamsim_model_from_library("missing.so", &err), "missing.so");
+    write_text("text.so", RAMP_LIBRARY);
+    check_refused(hamsim_model_from_library("text.so", &err), "cannot be loaded");
+    check_refused(ramp_from_library("later.so", "HAMSIM_PLUGIN_VERSION", "99"), "version 99");
+    check_refused(ramp_from_library("partial.so", "hamsim_plugin_dH_dp", "velocity"),
+                  "does not export hamsim_plugin_dH_dp");
+    check_refused(ramp_from_library("unset.so", "k = 4", "k"), "NAME = VALUE");
+    check_refused_at_the_start(ramp_from_library("wrong.so", "*out = *p", "*out = -*p"), "rk4",
+                               "dH_dp[0] is wrong");
+    check_refused_at_the_start(ramp_from_library("timeless.so", "hamsim_plugin_dH_dt", "unused"),
+                               "rk4", "no dH_dt");
+    check_refused_at_the_start(ramp_from_library("general.so", "hamsim_plugin_separable", "unused"),
+                               "verlet", "separable");
 }
 
 int main(void)
@@ -128,6 +275,10 @@ int main(void)
         cmocka_unit_test(refusals_say_why),
         cmocka_unit_test(a_failed_trajectory),
         cmocka_unit_test(running_a_config),
+        cmocka_unit_test(a_model_from_a_source_file),
+        cmocka_unit_test(source_files_that_are_refused),
+        cmocka_unit_test(a_model_from_a_library),
+        cmocka_unit_test(libraries_that_are_refused),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }
