@@ -2,52 +2,75 @@
 
 import functools
 import os
-import re
 import subprocess
 from pathlib import Path
 
 import pytest
-from harness import HAMSIM, Hamsim
+from harness import CONFIGS, HAMSIM, SANITIZED, Hamsim
+
+MARKERS = {
+    "slow": "runs only with --slow",
+    "slow_on_every_isa": "runs on the best instruction set, and with --slow on the others too",
+    "sanitized": "runs on a sanitized build, where the others need --slow",
+    "numerical": "long, and about numbers rather than code paths; never runs on a sanitized build",
+}
+
+# The instruction sets, the best last, and the CPU flags of each.
+NEEDS = {
+    "baseline": {"sse2"},
+    "avx2": {"avx2", "fma"},
+    "avx512": {"avx2", "fma", "avx512f", "avx512dq", "avx512vl"},
+}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="run the slow tests too")
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "numerical: long, and about numbers rather than code paths")
-
-
-# What a brief sanitized run takes: all the readers of input, and a path through each other part.
-BRIEF = re.compile(
-    r"test_(config|summary|method|failures|export|fixtures|models)\.py"
-    r"|alone_or_in_an_ensemble.*-pendulum|one_large_system.*-nbody"
-    r"|resuming_gives_the_same_bits.(newton|time-dependent)|merged_shards_are_a_plain_run.2-2"
-    r"|every_kind_is_labelled|test_the_papers_table|test_a_reference_stands_in"
-    r"|opens_in_h5dump|a_formula_agrees.*henon_heiles"
-)
-
-
-def is_wanted(item):
-    """A slow test gets one instruction set, and so does sanitized code, without the long sums."""
-    everything = bool(os.environ.get("HAMSIM_TEST_ALL"))
-    best = [name for name in NEEDS if cpu_has(name)][-1]
-    isa = item.callspec.params.get("isa") if hasattr(item, "callspec") else None
-    numerical = item.get_closest_marker("numerical")
-    if "HAMSIM_SANITIZED" not in os.environ:
-        slow = numerical or "relativistic_driven" in item.nodeid
-        return everything or not slow or isa in (None, best)
-    if everything:
-        return not numerical and isa in (None, best)
-    return not numerical and isa in (None, "baseline") and BRIEF.search(item.nodeid)
-
-
-def pytest_collection_modifyitems(items):
-    items[:] = filter(is_wanted, items)
-
-
-NEEDS = {"baseline": "sse2", "avx2": "avx2", "avx512": "avx512vl"}
+    for name, meaning in MARKERS.items():
+        config.addinivalue_line("markers", f"{name}: {meaning}")
 
 
 @functools.cache
-def cpu_has(isa):
-    return NEEDS[isa] in Path("/proc/cpuinfo").read_text().split()
+def why_missing(isa):
+    """None if the instruction set can be tested."""
+    if not NEEDS[isa] <= set(Path("/proc/cpuinfo").read_text().split()):
+        return f"this CPU has no {isa}"
+    command = [HAMSIM, "run", CONFIGS / "kepler.cfg", "--dry-run"]
+    env = {**os.environ, "HAMSIM_ISA": isa}
+    said = subprocess.run(command, env=env, capture_output=True, text=True).stderr
+    return f"this build has no {isa}" if "this build does not have" in said else None
+
+
+def best_isa():
+    return [isa for isa in NEEDS if not why_missing(isa)][-1]
+
+
+def why_skipped(item):
+    """None if the test is to run."""
+    marks = {mark.name for mark in item.iter_markers()}
+    isa = item.callspec.params.get("isa") if hasattr(item, "callspec") else None
+    if isa and why_missing(isa):
+        return why_missing(isa)
+    if SANITIZED and "numerical" in marks:
+        return "too long for a sanitized build; tools/test --slow runs it on a plain one"
+    if item.config.getoption("slow", default=False):
+        return None
+    if SANITIZED and "sanitized" not in marks:
+        return "slow on a sanitized build; add --slow"
+    if "slow" in marks:
+        return "slow; add --slow"
+    if "slow_on_every_isa" in marks and isa != best_isa():
+        return f"slow, so run on {best_isa()} alone; add --slow"
+    return None
+
+
+def pytest_collection_modifyitems(items):
+    """No test is dropped: what does not run is reported as skipped, with the reason."""
+    for item in items:
+        if reason := why_skipped(item):
+            item.add_marker(pytest.mark.skip(reason=reason))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -66,9 +89,7 @@ def hamsim(tmp_path):
 
 @pytest.fixture(params=list(NEEDS))
 def isa(request, monkeypatch):
-    """Runs the test once for each instruction set that this CPU has."""
-    if not cpu_has(request.param):
-        pytest.skip(f"this CPU has no {request.param}")
+    """Runs the test once for each instruction set."""
     monkeypatch.setenv("HAMSIM_ISA", request.param)
     return request.param
 

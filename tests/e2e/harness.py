@@ -11,6 +11,7 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[2]
 CONFIGS = ROOT / "configs"
 HAMSIM = str(Path(os.environ.get("HAMSIM", ROOT / "build" / "hamsim")).resolve())
+SANITIZED = "HAMSIM_SANITIZED" in os.environ
 EPS = 2.0**-52
 
 

@@ -58,6 +58,7 @@ def assert_whole(hamsim, expected):
 
 @pytest.mark.parametrize("config", [SWEEP, PAIR], ids=["11 members", "2 members"])
 @pytest.mark.parametrize("compression", [0, 2])
+@pytest.mark.sanitized
 def test_merged_shards_are_a_plain_run(hamsim, config, compression):
     expected = plain_run(hamsim, config)
     run_shards(hamsim, "--set", f"output.compression={compression}")
@@ -172,6 +173,7 @@ def test_ranks_give_a_plain_run(hamsim, ranks, config):
 
 
 @needs_mpi
+@pytest.mark.slow
 def test_a_job_resumes_after_a_rank_is_killed(hamsim, expected):
     kill = fault(signal.SIGKILL, at=3, file=f"{SHARDS[1]}.ckpt", call="rename", clock=20)
     mpirun(hamsim, 3, env=kill, status=None)

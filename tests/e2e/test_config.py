@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 from harness import CONFIGS, ROOT, assert_close, assert_same_bits, read
 
+pytestmark = pytest.mark.sanitized
+
 ORBIT = """# José's orbit
 model = { name = "kepler"; mu = 1.5; };
 initial = { q = [0.4, -0.1]; p = [0, 2]; };

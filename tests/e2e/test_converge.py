@@ -58,6 +58,7 @@ def euler_error(step):
     return abs((1 - 1j * step) ** round(1 / abs(step)) - np.exp(-1j * np.sign(step)))
 
 
+@pytest.mark.sanitized
 def test_the_papers_table(hamsim, isa):
     study = hamsim.json("converge", TABLE)
     assert study["reference"] == {"method": "exact"}
@@ -99,6 +100,7 @@ def test_an_ensemble_gives_its_largest_error(hamsim):
     assert "largest of the 3 members" in hamsim("converge", config).stdout
 
 
+@pytest.mark.sanitized
 def test_a_reference_stands_in_for_the_exact_solution(hamsim):
     # Without its cubic term, Henon-Heiles is the oscillator.
     model = OSCILLATOR.replace('"oscillator";', '"henon_heiles"; lambda = 0;')

@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 from synthetic import linear_drift, write_result
 
+pytestmark = pytest.mark.sanitized
+
 
 @pytest.mark.parametrize("shape", [(4, 2, 3), (1, 2, 10000)])
 def test_every_double_comes_back(hamsim, tmp_path, shape):

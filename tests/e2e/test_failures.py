@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from harness import ROOT, assert_close, assert_same_bits, read
 
+pytestmark = pytest.mark.sanitized
+
 
 @pytest.mark.parametrize("energy_every", [0, 1])
 def test_the_time_of_an_overflow(hamsim, isa, energy_every):

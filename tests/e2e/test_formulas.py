@@ -38,6 +38,7 @@ FUNCTIONS = (
     ],
     ids=["kepler", "henon_heiles", "double_pendulum"],
 )
+@pytest.mark.sanitized
 def test_a_formula_agrees_with_the_built_in_model(hamsim, name, formula, initial):
     rest = f'initial = {{ {initial} }}; method = "rk4"; time = {{ step = 0.01; end = 10; }};'
     expected = hamsim.run(f"model = {{ {name} }}; {rest}")

@@ -7,13 +7,13 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from harness import HAMSIM, ROOT
+from harness import HAMSIM, ROOT, SANITIZED
 
 BUILD = Path(HAMSIM).parent
 EXAMPLE = ROOT / "docs" / "examples" / "orbit.c"
 
 pytestmark = pytest.mark.skipif(
-    "HAMSIM_SANITIZED" in os.environ or not (BUILD / "CMakeCache.txt").exists(),
+    SANITIZED or not (BUILD / "CMakeCache.txt").exists(),
     reason="needs a plain build folder",
 )
 
@@ -66,6 +66,7 @@ def test_the_library_exports_its_header_and_no_more(prefix):
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="not a Debian system")
+@pytest.mark.slow
 def test_the_debian_package(tmp_path):
     output("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
     package = next(tmp_path.glob("hamsim_*.deb"))

@@ -154,6 +154,7 @@ def test_pairs_that_are_explicit_do_not_iterate(hamsim):
 
 
 @pytest.mark.numerical
+@pytest.mark.slow_on_every_isa
 def test_updates_are_compensated(hamsim, isa):
     """Plain sums would be off by about sqrt(steps) ulps, 1e-13."""
     data = hamsim.run(oscillator(["rk4", "gauss(2)", "mclachlan4"], "step = 1e-6; end = 1;"))
@@ -161,6 +162,7 @@ def test_updates_are_compensated(hamsim, isa):
 
 
 @pytest.mark.numerical
+@pytest.mark.slow_on_every_isa
 def test_brouwers_law(hamsim, isa):
     """A short form of the shipped study. Its bound of 2e-13 at 10^5 orbits scales as sqrt(t)."""
     orbits = 1000 if isa == "avx512" else 300
@@ -207,6 +209,7 @@ def test_equal_cost_says_when_no_step_is_cheap_enough(hamsim):
     ids=["cycles", "newton", "slow_contraction", "decimal_step", "two_fixed_points"],
 )
 @pytest.mark.numerical
+@pytest.mark.slow_on_every_isa
 def test_round_off_has_no_bias(hamsim, isa, system, method, step, steps):
     """Each method keeps this H to round-off, so the mean error of many members must be noise."""
     data = hamsim.run(

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from harness import CONFIGS, assert_close
 
+pytestmark = pytest.mark.sanitized
+
 TABLEAUX = """
 tableaux = {
   ralston = { A = (("0", "0"), ("2/3", "0")); b = ("1/4", "3/4"); };

@@ -5,6 +5,8 @@ import pytest
 from harness import CONFIGS, assert_close
 from scipy.integrate import solve_ivp
 
+pytestmark = pytest.mark.sanitized
+
 
 def config(model, q, p, step=0.01, end=2.0):
     return f"""

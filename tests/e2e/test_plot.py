@@ -55,6 +55,7 @@ def svg_texts(hamsim, *args):
         ("phase", "p[0]"),
     ],
 )
+@pytest.mark.sanitized
 def test_every_kind_is_labelled(hamsim, tmp_path, kind, label):
     write_circles(tmp_path / "a.h5", members=3)
     assert {label, "m0", "m1"} <= set(svg_texts(hamsim, "--kind", kind))

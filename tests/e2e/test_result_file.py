@@ -20,6 +20,7 @@ def config(hamsim):
 
 
 @pytest.mark.parametrize("state", ["finished", "killed", "compressed"])
+@pytest.mark.sanitized
 def test_opens_in_h5dump_h5py_and_xarray_with_named_axes(hamsim, state):
     if state == "killed":
         hamsim("run", "a.cfg", env=at_checkpoint(signal.SIGKILL), status=-signal.SIGKILL)

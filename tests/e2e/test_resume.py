@@ -80,6 +80,7 @@ def contents(hamsim):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.sanitized
 def test_resuming_gives_the_same_bits(hamsim, case):
     whole = hamsim.run(CASES[case], "--threads", 1)
     stop_midway(hamsim, "--threads", 2, config=CASES[case])
@@ -218,14 +219,25 @@ def test_a_run_goes_on_with_the_instruction_set_that_began_it(hamsim, monkeypatc
     assert ("may differ" in longer.stderr) == (best != "baseline")
 
 
+BY_HAND = pytest.mark.skipif(
+    not os.environ.get("HAMSIM_EVERY_FAULT"),
+    reason="a fault at every call needs HAMSIM_EVERY_FAULT=1",
+)
+
+
 @pytest.mark.parametrize("extending", [False, True], ids=["new", "extended"])
 @pytest.mark.parametrize(
     ("what", "calls", "stride"),
-    [(signal.SIGKILL, "rename fsync", 1), (signal.SIGKILL, "", 53), ("full", "", 47)],
-    ids=["kill between files", "kill", "full disk"],
+    [
+        pytest.param(signal.SIGKILL, "rename fsync", 1, id="kill between files"),
+        pytest.param(signal.SIGKILL, "", 53, id="kill"),
+        pytest.param("full", "", 47, id="full disk"),
+        pytest.param(signal.SIGKILL, "", 1, id="kill at every call", marks=BY_HAND),
+        pytest.param("full", "", 1, id="full disk at every call", marks=BY_HAND),
+    ],
 )
 def test_a_fault_at_any_write_loses_nothing(hamsim, what, calls, stride, extending):
-    """While creating, copying, saving and compressing. HAMSIM_EVERY_FAULT=1 skips no call."""
+    """While creating, copying, saving and compressing."""
     config = SWEEP.replace("end = 100", "end = 5").replace("every = 0", "every = 60")
     whole = hamsim.run(config)
     args = ["run", hamsim.write("a.cfg", config), "--resume", "--set", "output.compression=1"]
@@ -233,7 +245,6 @@ def test_a_fault_at_any_write_loses_nothing(hamsim, what, calls, stride, extendi
     if extending:
         hamsim(*args, "--set", "time.end=2.5", env=unharmed)
     start = contents(hamsim)
-    stride = 1 if os.environ.get("HAMSIM_EVERY_FAULT") else stride
     for at in itertools.count(1, stride):
         clear(hamsim)
         for name, data in start.items():

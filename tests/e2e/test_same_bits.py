@@ -74,7 +74,19 @@ def sweep(name, count):
     return f'ensemble = {{ sweep = ({{ key = "{key}"; {values} }}); }};'
 
 
-@pytest.mark.parametrize("name", SYSTEMS)
+# Only the built-in models have sanitized kernels, and a formula is slow to compile.
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(
+            name,
+            marks=pytest.mark.slow_on_every_isa
+            if "hamiltonian" in system
+            else pytest.mark.sanitized,
+        )
+        for name, (system, *_) in SYSTEMS.items()
+    ],
+)
 def test_alone_or_in_an_ensemble(hamsim, isa, name):
     _, key, low, high, _, _ = SYSTEMS[name]
     alone = [hamsim.run(config(name), "--set", f"{key}={value}") for value in (low, high)]
@@ -106,6 +118,7 @@ def test_any_number_of_threads(hamsim, isa, name):
 
 @pytest.mark.parametrize("method", ["rk4", "blanes_moan4", "gauss(3)"])
 @pytest.mark.parametrize("model", ["fput", "nbody"])
+@pytest.mark.sanitized
 def test_threads_within_one_large_system(hamsim, isa, model, method):
     cloud = np.random.default_rng(1).normal(size=(2, 3 * 250)).round(6).tolist()
     system = {

@@ -6,6 +6,8 @@ import pytest
 from harness import assert_close
 from synthetic import linear_drift, write_result
 
+pytestmark = pytest.mark.sanitized
+
 # The slope through a hundred logarithms that lie on a line but for their rounding, of 4e-15 each.
 EXACT_FIT = 1e-12
 

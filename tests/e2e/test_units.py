@@ -20,6 +20,7 @@ def polar_kepler(hamsim, length, momentum, time):
 
 
 @pytest.mark.parametrize("units", [(1.5e11, 1.8e29, 5e6), (5e-11, 2e-24, 2e-17)])
+@pytest.mark.slow
 def test_a_radius_beside_an_angle(hamsim, units):
     natural = polar_kepler(hamsim, 1.0, 1.0, 1.0)
     assert_close(polar_kepler(hamsim, *units), natural, atol=1e-10)

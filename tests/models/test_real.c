@@ -14,7 +14,7 @@ static void are_accurate_and_unbiased(void **state)
     const hs_isa isa = *(const hs_isa *)*state;
     enum { POINTS = 100000 };
     if (!hs_isa_supported(isa)) {
-        print_message("this CPU or this build has no %s\n", hs_isa_name(isa));
+        print_message("skipped: this CPU or this build has no %s\n", hs_isa_name(isa));
         skip();
     }
     hamsim_error err;
