@@ -8,7 +8,7 @@ import json
 import numpy as np
 import plain
 import pytest
-from harness import assert_close
+from harness import EPS, assert_close
 
 pytestmark = pytest.mark.numerical
 
@@ -42,11 +42,9 @@ KINETIC = {
 }
 
 
-@pytest.mark.parametrize("kind", KINETIC)
-def test_a_run_takes_the_steps_of_its_tableau(hamsim, kind):
-    kinetic, slopes, splittings = KINETIC[kind]
-    names = GENERAL + REDUCIBLE + splittings
-    q0, p0, start, steps = [0.7, -0.4], [0.3, 0.9], 0.5, [0.0625] * 8 + [0.03125]
+def compare_with_plain_steps(hamsim, kind, names, steps):
+    kinetic, slopes, _ = KINETIC[kind]
+    q0, p0, start = [0.7, -0.4], [0.3, 0.9], 0.5
     H = f"{kinetic} + {kinetic.replace('x', 'y')} + (x^4 + y^4)*(2 + sin(t))/4 + x*y"
     config = hamsim.write(
         "plain.cfg",
@@ -72,3 +70,44 @@ def test_a_run_takes_the_steps_of_its_tableau(hamsim, kind):
             t, p_t = t + h, p_t + change
         found = [*run["q"][-1, m, 0], *run["p"][-1, m, 0], work[m, 0]]
         assert_close(found, [*q, *p, p_t], atol=1e-14, what=name)
+
+
+@pytest.mark.parametrize("kind", KINETIC)
+def test_a_run_takes_the_steps_of_its_tableau(hamsim, kind):
+    names = GENERAL + REDUCIBLE + KINETIC[kind][2]
+    compare_with_plain_steps(hamsim, kind, names, [0.0625] * 8 + [0.03125])
+
+
+@pytest.mark.parametrize("kind", KINETIC)
+def test_one_long_step_shows_the_last_digits_of_the_coefficients(hamsim, kind):
+    """An inner coefficient or a node acts through h^2 or h^3, so short steps hide its errors."""
+    names = ["kutta3", "rk4", "rk38", "rk5c", "dopri5"]
+    splittings = ["verlet", "mclachlan4", "blanes_moan6"] if KINETIC[kind][2] else []
+    compare_with_plain_steps(hamsim, kind, names + splittings, [1])
+
+
+@pytest.mark.parametrize(
+    ("name", "A", "b"),
+    [
+        ("gauss(2)", [[1 / 4, 1 / 4 - 3**0.5 / 6], [1 / 4 + 3**0.5 / 6, 1 / 4]], [1 / 2, 1 / 2]),
+        ("radau_iia(2)", [[5 / 12, -1 / 12], [3 / 4, 1 / 4]], [3 / 4, 1 / 4]),
+    ],
+    ids=["gauss", "radau"],
+)
+def test_newton_takes_the_steps_of_the_tableau_on_a_driven_spring(hamsim, name, A, b):
+    """With h omega = 10 the iteration diverges. The stages solve a linear system."""
+    run = hamsim.run(f"""
+        model = {{ hamiltonian = "(p^2 + 100*q^2)/2 - q*cos(t)"; }};
+        initial = {{ q = 0.1; p = 0; }}; method = "{name}";
+        time = {{ start = 0.5; step = 1; steps = 5; }}; output = {{ samples = 1; }};""")
+    A, b = np.array(A), np.array(b)
+    c, one = A.sum(axis=1), np.eye(2)
+    q, p, p_t = 0.1, 0, 0
+    for t in 0.5 + np.arange(5):
+        drive = np.cos(t + c)
+        system = np.block([[one, -A], [100 * A, one]])
+        Q, P = np.linalg.solve(system, np.r_[q, q, p + A @ drive]).reshape(2, 2)
+        q, p, p_t = q + b @ P, p + b @ (drive - 100 * Q), p_t - b @ (Q * np.sin(t + c))
+    work = run["energy_error"][-1] * run["energy_scale"] - (run["energy"][-1] - run["energy"][0])
+    found = [run["q"][-1].item(), run["p"][-1].item(), work.item()]
+    assert_close(found, [q, p, p_t], atol=5 * 100 * EPS)  # five steps, magnified by (h omega)^2

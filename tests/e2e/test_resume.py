@@ -89,6 +89,25 @@ def test_resuming_gives_the_same_bits(hamsim, case):
     assert_same_bits(resume(hamsim, "--threads", 3), whole)
 
 
+def test_what_builds_up_between_two_samples_survives_every_stop(hamsim):
+    """The peak energy error so far, and the work with its rounding error.
+
+    A lost peak shows only if it was the highest, and a lost rounding error only if it tips a later
+    rounding. So there are many members, and the stops go on to the end of the run.
+    """
+    config = """model = { hamiltonian = "p^2/2 - cos(q) - q*cos(t)"; }; initial = { q = 1; p = 0; };
+        ensemble = { sweep = ( { key = "initial.q[0]"; from = 0; to = 3; count = 64; } ); };
+        methods = ( "rk4", "verlet", "gauss(2)" ); time = { step = 0.1; end = 15; };
+        output = { samples = 1; energy_every = 1; }; checkpoint = { every = 0; };"""
+    whole = hamsim.run(config)
+    stop_midway(hamsim, config=config)
+    stop = at_checkpoint(signal.SIGTERM, 3)
+    for _ in range(30):
+        if hamsim("run", "a.cfg", "--resume", env=stop, status=None).returncode != 143:
+            break
+    assert_same_bits(resume(hamsim), whole)
+
+
 def test_a_failed_trajectory_stays_failed(hamsim):
     config = timed(
         """model = { name = "henon_heiles"; }; initial = { q = [0, 0]; p = [0, 0]; };
