@@ -9,6 +9,8 @@ import pytest
 from harness import CONFIGS, ROOT, read
 from interruptions import attributes
 
+pytestmark = pytest.mark.sanitized
+
 
 @pytest.fixture(autouse=True)
 def fixtures(hamsim):

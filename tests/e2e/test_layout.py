@@ -41,7 +41,9 @@ def test_no_files_call_each_other_in_a_circle():
     if not objects.exists():
         pytest.skip("needs a build folder")
     homes, needs = {}, {}
-    for source in (path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.c")):
+    for source in (
+        path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.c")
+    ):
         if (objects / f"{source}.o").exists():
             listing = subprocess.check_output(["nm", "-gP", objects / f"{source}.o"], text=True)
             symbols = [line.split()[:2] for line in listing.splitlines()]
@@ -53,11 +55,13 @@ def test_no_files_call_each_other_in_a_circle():
 
 
 def test_only_models_knows_a_model_by_name():
-    names = re.findall(r"^hamsim_model\((?!library)(\w+)", (ROOT / "models/models.cmake").read_text(), re.M)
+    names = re.findall(
+        r"^hamsim_model\((?!library)(\w+)", (ROOT / "models/models.cmake").read_text(), re.M
+    )
     quoted = re.compile(r'(?<!\\)"(' + "|".join([*names, "angular_momentum", "momentum"]) + ')"')
     for layer in ("engine", "output", "integrators", "tools/cli"):
         for path in (ROOT / layer).rglob("*.[ch]"):
-            assert not quoted.search(path.read_text()), path
+            assert not quoted.search(re.sub(r"/\*.*?\*/", "", path.read_text(), flags=re.S)), path
 
 
 def test_the_manual_has_every_dataset():

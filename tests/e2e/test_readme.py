@@ -9,10 +9,12 @@ from harness import CONFIGS, HAMSIM, ROOT
 
 
 def test_its_commands_work_in_a_checkout(tmp_path):
-    """The checkout is a stand-in with this build, in which tools/run has only the run left to do."""
+    """The checkout is a stand-in with this build, so tools/run has only the run left to do."""
     (tmp_path / "configs").symlink_to(CONFIGS)
     (tmp_path / "build").symlink_to(Path(HAMSIM).parent)
-    lines = re.findall(r"^    ((?:tools/run|export|hamsim) .*)", (ROOT / "README.md").read_text(), re.M)
+    lines = re.findall(
+        r"^    ((?:tools/run|export|hamsim) .*)", (ROOT / "README.md").read_text(), re.M
+    )
     assert len(lines) > 5
     script = "\n".join(lines).replace("tools/run", "build/hamsim run")
     env = {**os.environ, "PATH": "/usr/bin:/bin"}
