@@ -4,6 +4,8 @@
 
 #include "support/error.h"
 
+#include <hamsim/model.h>
+
 enum { HS_FORMULA_MAX_DOF = 1024, HS_FORMULA_MAX_DEFINITIONS = 10000 };
 
 typedef struct hs_formula_definition {
@@ -28,5 +30,13 @@ typedef const char *hs_formula_culprit;
 
 /* The text of a model file, for free(). */
 char *hs_formula_to_c(const hs_formula *formula, hs_formula_culprit *culprit, hamsim_error *err);
+
+/* A copy in one allocation, for free(). */
+hs_formula *hs_formula_copy(const hs_formula *formula, hamsim_error *err);
+
+/* The C text of a step scale, for a model with n degrees of freedom. It defines what
+ * integrators/kernels/step_scale.h describes. `formula` is the model's, or NULL. For free(). */
+char *hs_step_scale_to_c(const char *text, const hamsim_model_spec *spec, int n,
+                         const hs_formula *formula, hamsim_error *err);
 
 #endif

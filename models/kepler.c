@@ -82,4 +82,5 @@ static const hamsim_model_spec model = {
     .invariants = {{"angular_momentum", angular_momentum, angular_components}},
     .elements = {{"eccentricity", 0, HAMSIM_NONNEGATIVE}, {"semi_major_axis", 1, HAMSIM_POSITIVE}},
     .start = start,
+    .one_body = true,
 };

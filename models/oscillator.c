@@ -44,4 +44,5 @@ static const hamsim_model_spec model = {
     .energy = energy,
     .dH_dq = dH_dq,
     .inverse_mass = inverse_mass,
+    .one_body = true,
 };

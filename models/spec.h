@@ -14,6 +14,12 @@ static inline int hs_spec_bodies(const hamsim_model_spec *spec, int n)
     return spec->dof_multiple ? n / spec->dof_multiple : n;
 }
 
+/* The degrees of freedom that are judged together. */
+static inline int hs_spec_body_dof(const hamsim_model_spec *spec, int n)
+{
+    return spec->one_body ? n : spec->dof_multiple ? spec->dof_multiple : 1;
+}
+
 /* NULL if the parameter may take this value, or else what it must do: "be positive". */
 static inline const char *hs_parameter_rule(const hamsim_parameter *parameter, double value)
 {

@@ -139,6 +139,21 @@ static bool read_names(const hs_reader *reader, const char *attribute, int most,
     return list->text != NULL;
 }
 
+static bool is_listed(const name_list *list, const char *name)
+{
+    for (int i = 0; i < list->count; i++)
+        if (!strcmp(list->names[i], name))
+            return true;
+    return false;
+}
+
+/* An invariant or a swept key may have the name of a dataset that the result lacks. */
+static bool has_optional(const struct hs_reader_handles *handles, const char *name)
+{
+    return H5Lexists(handles->file, name, H5P_DEFAULT) > 0 &&
+           !is_listed(&handles->invariants, name) && !is_listed(&handles->swept, name);
+}
+
 static bool open_columns(hs_reader *reader, hamsim_error *err)
 {
     struct hs_reader_handles *handles = reader->handles;
@@ -149,7 +164,7 @@ static bool open_columns(hs_reader *reader, hamsim_error *err)
         const name_list *list = id == HS_DATA_SWEPT ? &handles->swept : &handles->invariants;
         for (int i = 0; ok && !name && i < list->count; i++)
             ok = add_column(reader, id, list->names[i], err);
-        if (name && (!hs_datasets[id].needs || H5Lexists(handles->file, name, H5P_DEFAULT) > 0))
+        if (name && (!hs_datasets[id].needs || has_optional(handles, name)))
             ok = add_column(reader, id, name, err);
     }
     return ok;

@@ -26,6 +26,8 @@ const hs_dataset hs_datasets[HS_DATASET_COUNT] = {
     [HS_DATA_GLOBAL_ERROR] = {"global_error", HS_SERIES, .fill = NAN,
         .needs = HS_WITH_EXACT_SOLUTION,
         .description = "the distance in (q, p) from the exact solution"},
+    [HS_DATA_STEP_SIZE] = {"step_size", HS_SERIES, .fill = NAN, .needs = HS_WITH_VARYING_STEPS,
+        .description = "the length of the step in which the row's time falls"},
     [HS_DATA_INVARIANT] = {NULL, HS_SERIES, "component", .fill = NAN,
         .description = "an invariant of the model"},
     [HS_DATA_ENERGY_SCALE] = {"energy_scale", HS_BY_MEMBER,
@@ -33,15 +35,20 @@ const hs_dataset hs_datasets[HS_DATASET_COUNT] = {
     [HS_DATA_FAILED_AT] = {"failed_at", TRAJECTORY,
         .description = "the time of failure, or NaN"},
     [HS_DATA_STATUS] = {"status", TRAJECTORY, .type = HS_SMALL_INTEGER,
-        .description = "0 good, 1 not finite, 2 the stages did not converge"},
+        .description = "0 good, 1 not finite, 2 the stages did not converge, 3 the step collapsed"},
+    [HS_DATA_STEPS_TAKEN] = {"steps_taken", TRAJECTORY, .type = HS_INTEGER,
+        .needs = HS_WITH_VARYING_STEPS,
+        .description = "the steps of this trajectory, without rejected ones"},
     [HS_DATA_STEP] = {"step", HS_BY_METHOD,
-        .description = "the length of a step"},
+        .description = "the length of a step, or NaN if it varies"},
+    [HS_DATA_TOLERANCE] = {"tolerance", HS_BY_METHOD, .needs = HS_WITH_VARYING_STEPS,
+        .description = "of automatic steps, with 0 for round-off; NaN for others"},
     [HS_DATA_ORDER] = {"order", HS_BY_METHOD, .type = HS_SMALL_INTEGER,
         .description = "the order on this model"},
     [HS_DATA_SYMPLECTIC] = {"symplectic", HS_BY_METHOD, .type = HS_SMALL_INTEGER,
         .description = "1 if the method is symplectic on this model"},
     [HS_DATA_STEPS] = {"steps", HS_BY_METHOD, .type = HS_INTEGER, .merging = HS_MERGE_LARGEST,
-        .description = "the steps of each trajectory"},
+        .description = "the most steps of any trajectory"},
     [HS_DATA_EVALUATIONS] = {"evaluations", HS_BY_METHOD, .type = HS_INTEGER,
         .merging = HS_MERGE_SUM,
         .description = "gradients of H, summed over the members"},
@@ -57,7 +64,7 @@ bool hs_is_result_name(const char *name)
 {
     bool taken = !strcmp(name, "method") || !strcmp(name, "member");
     for (const hs_dataset *row = hs_datasets; row < hs_datasets + HS_DATASET_COUNT; row++)
-        taken |= (row->name && !strcmp(name, row->name)) ||
+        taken |= (row->name && !(row->needs & ~HS_FIRST_FEATURES) && !strcmp(name, row->name)) ||
                  (row->last_axis && !strcmp(name, row->last_axis));
     return taken;
 }

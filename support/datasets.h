@@ -15,11 +15,14 @@ typedef enum hs_dataset_id {
     HS_DATA_ENERGY_ERROR,
     HS_DATA_ENERGY_ERROR_MAX,
     HS_DATA_GLOBAL_ERROR,
+    HS_DATA_STEP_SIZE,
     HS_DATA_INVARIANT, /* one for each invariant of the model, under its name */
     HS_DATA_ENERGY_SCALE,
     HS_DATA_FAILED_AT,
     HS_DATA_STATUS,
+    HS_DATA_STEPS_TAKEN,
     HS_DATA_STEP,
+    HS_DATA_TOLERANCE,
     HS_DATA_ORDER,
     HS_DATA_SYMPLECTIC,
     HS_DATA_STEPS,
@@ -35,7 +38,15 @@ enum { HS_BY_TIME = 1, HS_BY_METHOD = 2, HS_BY_MEMBER = 4, HS_SERIES = 7 };
 typedef enum hs_value_type { HS_REAL, HS_INTEGER, HS_SMALL_INTEGER } hs_value_type;
 
 /* What a run may have or lack, and with it some datasets. */
-enum { HS_WITH_STATES = 1, HS_WITH_EXACT_SOLUTION = 2 };
+enum {
+    HS_WITH_STATES = 1,
+    HS_WITH_EXACT_SOLUTION = 2,
+    HS_WITH_VARYING_STEPS = 4,
+};
+
+/* Release 1.0 had only these. The names of later datasets were free then, so they stay free for an
+ * invariant or a swept key, in any run that does not have the dataset. */
+enum { HS_FIRST_FEATURES = HS_WITH_STATES | HS_WITH_EXACT_SOLUTION };
 
 /* How the shards' values of a dataset without a member axis become one. */
 typedef enum hs_merging { HS_MERGE_SAME, HS_MERGE_LARGEST, HS_MERGE_SUM } hs_merging;
@@ -53,7 +64,7 @@ typedef struct hs_dataset {
 
 extern const hs_dataset hs_datasets[HS_DATASET_COUNT];
 
-/* Whether no invariant or swept key may have this name, since an axis or a dataset does. */
+/* Whether no invariant or swept key may have this name, in any run. */
 bool hs_is_result_name(const char *name);
 
 #endif

@@ -3,9 +3,10 @@
  *     sum     = product {("+" | "-") product}
  *     product = signed {("*" | "/") signed}
  *     signed  = ("+" | "-") signed | atom [("^" | "**") signed]
- *     atom    = number | name | name "(" sum ["," sum] ")" | "(" sum ")"
+ *     atom    = number | name | reference | name "(" sum ["," sum] ")" | "(" sum ")"
  *
- * so that -x^2 is -(x^2) and a^b^c is a^(b^c). */
+ * so that -x^2 is -(x^2) and a^b^c is a^(b^c). A reference, such as q[0] or distance(0, 1), is
+ * passed on whole, like a name. */
 #include "support/expr.h"
 
 #include "support/limits.h"
@@ -251,8 +252,18 @@ static bool refuse_function(parser *p, const char *word)
     return refuse_unknown("function", word, nearest, p->err);
 }
 
+/* The length of what makes a name into a reference, or 0. */
+static size_t reference_length(const char *name, size_t length)
+{
+    const char *rest = name + length;
+    const bool call = length == strlen("distance") && !strncmp(name, "distance(", length + 1);
+    const size_t inside = *rest == '[' || call ? strspn(rest + 1, DIGITS " ,") : 0;
+    return inside && rest[1 + inside] == (call ? ')' : ']') ? inside + 2 : 0;
+}
+
 static bool parse_name(parser *p, size_t length)
 {
+    length += reference_length(p->text + p->at, length);
     if (length > HS_EXPR_MAX_NAME)
         return hs_refuse(p->err, "a name has at most %d characters", HS_EXPR_MAX_NAME);
     const int start = p->at, end = start + (int)length;

@@ -22,5 +22,7 @@ enum {
 
 #define HS_MAX_STEPS 1e15 /* below 2^53, so that a step number is exact in a double */
 #define HS_MAX_SAMPLES 1e12
+#define HS_MIN_TOLERANCE 1e-18
+#define HS_MAX_TOLERANCE 0.1
 
 #endif

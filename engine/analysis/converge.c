@@ -8,6 +8,9 @@
 #include <math.h>
 #include <string.h>
 
+/* The first tolerance of a method that has none. */
+static const double LOOSE_TOLERANCE = 1e-6;
+
 /* One simulation of all the members to time.end, and what it leaves in memory. */
 typedef struct trial {
     hs_plan plan; /* borrows from the user's */
@@ -63,7 +66,8 @@ static bool trial_run(trial *run, survey *all, hs_plan_method *methods, size_t c
     plan->method_count = count;
     plan->schedule = (hs_schedule){.start = span->start, .end = span->end, .samples = 1};
     plan->energy_every = 0;
-    plan->features = HS_WITH_STATES | (all->study->exact ? HS_WITH_EXACT_SOLUTION : 0);
+    plan->features = (plan->features & HS_WITH_VARYING_STEPS) | HS_WITH_STATES |
+                     (all->study->exact ? HS_WITH_EXACT_SOLUTION : 0);
 
     run->q = hs_alloc(count * plan->members, plan->dof * sizeof(double), all->err);
     run->p = hs_alloc(count * plan->members, plan->dof * sizeof(double), all->err);
@@ -93,7 +97,9 @@ static hs_row_status trial_status(const trial *run, size_t method)
         const int64_t status =
             hs_simulation_value(run->simulation, HS_DATA_STATUS, method, member).integer;
         if (status != HS_GOOD)
-            return status == HS_NOT_FINITE ? HS_ROW_NOT_FINITE : HS_ROW_NOT_CONVERGED;
+            return status == HS_NOT_FINITE      ? HS_ROW_NOT_FINITE
+                   : status == HS_NOT_CONVERGED ? HS_ROW_NOT_CONVERGED
+                                                : HS_ROW_COLLAPSED;
     }
     return HS_ROW_GOOD;
 }
@@ -141,14 +147,16 @@ static void fill_row(const survey *all, const trial *run, size_t method, int hal
 {
     hs_convergence_row *row = &all->study->row[method][halving], *before = halving ? row - 1 : NULL;
     const hs_plan_method *tried = &run->plan.methods[method];
+    const bool automatic = tried->rule.stepping == HS_AUTOMATIC;
     *row = (hs_convergence_row){
-        .step = tried->step,
+        .step = automatic ? NAN : tried->step,
+        .tolerance = automatic ? tried->rule.tolerance : NAN,
         .error = NAN,
         .order = NAN,
         .evaluations =
             (double)hs_simulation_value(run->simulation, HS_DATA_EVALUATIONS, method, 0).integer /
             (double)run->plan.members,
-        .steps = hs_schedule_steps(&run->plan.schedule, tried->step),
+        .steps = hs_simulation_value(run->simulation, HS_DATA_STEPS, method, 0).integer,
         .status = trial_status(run, method),
     };
     if (row->status != HS_ROW_GOOD)
@@ -156,7 +164,8 @@ static void fill_row(const survey *all, const trial *run, size_t method, int hal
     row->error = all->study->exact ? largest_exact_distance(run, method)
                                    : largest_distance(run, method, &all->reference);
     if (before && before->error > 0 && row->error > 0 && row->steps > before->steps)
-        row->order = log2(before->error / row->error);
+        row->order = log2(before->error / row->error) /
+                     (automatic ? log2((double)row->steps / (double)before->steps) : 1);
     row->status = judge_row(row, before, tried->traits.order, largest_distance(run, method, NULL),
                             all->study->reference_error);
 }
@@ -168,7 +177,14 @@ static bool measure_rows(survey *all)
     for (int halving = 0; methods && halving < all->study->rows; halving++) {
         for (size_t m = 0; m < count; m++) {
             methods[m] = all->plan->methods[m];
-            methods[m].step = ldexp(methods[m].step, -halving);
+            hs_step_rule *rule = &methods[m].rule;
+            if (rule->stepping == HS_AUTOMATIC)
+                rule->tolerance =
+                    fmax(HS_MIN_TOLERANCE,
+                         (double)((rule->tolerance > 0 ? rule->tolerance : LOOSE_TOLERANCE) /
+                                  powl(10, halving)));
+            else
+                methods[m].step = ldexp(methods[m].step, -halving);
         }
         AUTO_TRIAL trial run = {0};
         if (!trial_run(&run, all, methods, count, ldexp(1, halving)))
@@ -179,11 +195,12 @@ static bool measure_rows(survey *all)
     return methods != NULL;
 }
 
+/* Infinite if no method has a fixed step. */
 static double finest_step(const hs_plan *plan, int halvings)
 {
-    double step = plan->methods[0].step;
-    for (size_t m = 1; m < plan->method_count; m++)
-        if (fabs(plan->methods[m].step) < fabs(step))
+    double step = INFINITY;
+    for (size_t m = 0; m < plan->method_count; m++)
+        if (plan->methods[m].rule.stepping == HS_FIXED && fabs(plan->methods[m].step) < fabs(step))
             step = plan->methods[m].step;
     return ldexp(step, -halvings);
 }
@@ -196,12 +213,44 @@ static bool run_reference(survey *all, trial *run, hs_plan_method reference, dou
     hs_simulation_free(run->simulation);
     run->simulation = NULL;
     run->plan.methods = NULL;
+    if (ran && !good && reference.rule.stepping == HS_AUTOMATIC)
+        return hs_fail(all->err, HAMSIM_ERROR_TRAJECTORY,
+                       "the reference solution, %s with automatic steps, met a singularity; try an "
+                       "earlier time.end",
+                       reference.name);
     if (ran && !good)
         return hs_fail(all->err, HAMSIM_ERROR_TRAJECTORY,
                        "the reference solution, %s with step %g, failed; try a smaller time.step, "
                        "or an earlier time.end if the solution is singular",
                        reference.name, reference.step);
     return good;
+}
+
+static bool run_automatic_reference(survey *all, trial *run, hs_method_name name)
+{
+    const hs_schedule *span = &all->plan->schedule;
+    HS_AUTO_FREE hs_method *gauss = hs_method_parse(name.text, NULL, 0, all->err);
+    hs_plan_method method = {.name = name.text,
+                             .method = gauss,
+                             .rule.stepping = HS_AUTOMATIC,
+                             .step = copysign(1, span->end - span->start)};
+    return gauss && hs_method_find_traits(gauss, false, &method.traits, all->err) &&
+           run_reference(all, run, method, 1);
+}
+
+/* Where a step varies, no fixed one would do. Gauss methods of two orders then check each other. */
+static bool make_automatic_reference(survey *all)
+{
+    hs_convergence *study = all->study;
+    study->reference = hs_method_alternative(16);
+    study->reference_step = NAN;
+    all->total += 2;
+    AUTO_TRIAL trial check = {0};
+    if (!run_automatic_reference(all, &check, hs_method_alternative(20)) ||
+        !run_automatic_reference(all, &all->reference, study->reference))
+        return false;
+    study->reference_error = largest_distance(&check, 0, &all->reference);
+    return true;
 }
 
 /* Gauss, of order 16 or that of the best method, at a quarter of the finest step. */
@@ -251,7 +300,8 @@ static bool survey_run(survey *all)
         all->study->exact = false;
         all->done = 0;
     }
-    return make_reference(all) && measure_rows(all);
+    const bool varies = all->plan->features & HS_WITH_VARYING_STEPS;
+    return (varies ? make_automatic_reference : make_reference)(all) && measure_rows(all);
 }
 
 hs_convergence *hs_convergence_measure(const hs_plan *plan, int halvings, int threads,

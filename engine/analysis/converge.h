@@ -1,4 +1,5 @@
-/* Errors at time.end, and the orders that they show, as every method's step is halved. */
+/* Errors at time.end, and the orders that they show, as every method's step is halved, or its
+ * tolerance divided by ten. */
 #ifndef HS_ENGINE_CONVERGE_H
 #define HS_ENGINE_CONVERGE_H
 
@@ -13,12 +14,13 @@ typedef enum hs_row_status {
     HS_ROW_UNRESOLVED, /* the reference's own error is about as large */
     HS_ROW_NOT_FINITE,
     HS_ROW_NOT_CONVERGED,
+    HS_ROW_COLLAPSED,
 } hs_row_status;
 
 typedef struct hs_convergence_row {
-    double step;
+    double step, tolerance; /* one of them is NaN */
     double error;       /* the distance in (q, p), and the largest of an ensemble; NaN if failed */
-    double order;       /* log2(the error before / this one), or NaN */
+    double order;       /* how the error falls with the length of the steps, or NaN */
     double evaluations; /* per trajectory */
     int64_t steps;
     hs_row_status status;
@@ -27,8 +29,9 @@ typedef struct hs_convergence_row {
 typedef struct hs_convergence {
     bool exact; /* against the model's exact solution; otherwise against this: */
     hs_method_name reference;
-    double reference_step;
-    double reference_error; /* how far the same method ends from it with twice the step */
+    double reference_step;  /* NaN if it is automatic */
+    double reference_error; /* how far the same method ends from it with twice the step, or a method
+                               of higher order */
 
     int rows;
     hs_convergence_row row[][HS_MAX_HALVINGS + 1]; /* for each of the plan's methods */

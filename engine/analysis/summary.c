@@ -27,6 +27,26 @@ typedef struct survey {
     row_sums sums;
 } survey;
 
+static bool read_varying_steps(const hs_reader *file, size_t index, hs_method_summary *method,
+                               hamsim_error *err)
+{
+    const hs_column *taken = hs_reader_find(file, HS_DATA_STEPS_TAKEN),
+                    *tolerance = hs_reader_find(file, HS_DATA_TOLERANCE);
+    method->tolerance = NAN;
+    method->all_steps = taken ? 0 : (double)method->steps * (double)file->members;
+    double steps[STATUS_BLOCK];
+    for (size_t first = 0; taken && first < file->members; first += STATUS_BLOCK) {
+        const hs_box box = {.methods = {index, 1},
+                            .members = hs_range_from(first, STATUS_BLOCK, file->members)};
+        if (!hs_reader_column(file, taken, box, steps, err))
+            return false;
+        for (size_t i = 0; i < box.members.count; i++)
+            method->all_steps += steps[i];
+    }
+    return !tolerance || hs_reader_column(file, tolerance, (hs_box){.methods = {index, 1}},
+                                          &method->tolerance, err);
+}
+
 static bool read_totals(const hs_reader *file, size_t index, hs_method_summary *method,
                         hamsim_error *err)
 {
@@ -38,7 +58,8 @@ static bool read_totals(const hs_reader *file, size_t index, hs_method_summary *
            hs_reader_integers(file, "symplectic", one, &method->symplectic, err) &&
            hs_reader_integers(file, "steps", one, &method->steps, err) &&
            hs_reader_integers(file, "evaluations", one, &method->evaluations, err) &&
-           hs_reader_integers(file, "iterations", one, &method->iterations, err);
+           hs_reader_integers(file, "iterations", one, &method->iterations, err) &&
+           read_varying_steps(file, index, method, err);
 }
 
 /* Lists a failure if there is room. A method's first may take the place of another's later one. */
@@ -207,7 +228,9 @@ static bool judge_energy(const survey *s, size_t index, hamsim_error *err)
     hs_method_summary *method = &s->summary->methods[index];
     const hs_moments none = {NAN, NAN, NAN, NAN, NAN};
     method->final = trace->count ? trace->bins[trace->count - 1].last : none;
-    hs_verdict_context context = {.steps = method->final.time / fabs(method->step) + 0.5,
+    hs_verdict_context context = {.steps = isnan(method->step)
+                                               ? (double)method->steps
+                                               : method->final.time / fabs(method->step) + 0.5,
                                   .order = method->order,
                                   .all_failed = file->members && method->failures == file->members};
     if (hs_drift_is_resolved(trace) &&

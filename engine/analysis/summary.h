@@ -19,6 +19,8 @@ typedef struct hs_failure {
 typedef struct hs_method_summary {
     const char *name;
     double step, seconds;
+    double tolerance; /* NaN unless the steps are automatic */
+    double all_steps; /* summed over the members */
     int64_t order, symplectic, steps, evaluations, iterations;
     size_t failures;
 

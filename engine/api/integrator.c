@@ -1,6 +1,5 @@
 #include "engine/api/handles.h"
 
-#include "engine/plan/schedule.h"
 #include "engine/simulation/trajectory.h"
 #include "integrators/analysis/order.h"
 #include "integrators/catalogue/catalogue.h"
@@ -12,6 +11,7 @@
 
 struct hamsim_integrator {
     hs_trajectory trajectory;
+    int n;
     double time, energy, energy_error;
     double *q, *p; /* at `time`, which may lie between two steps */
 };
@@ -33,63 +33,120 @@ void hamsim_method_free(hamsim_method *method)
     free(method);
 }
 
-/* Fills in the state at a position. A step to it that fails ends the trajectory. */
-static bool sample(hamsim_integrator *self, hs_position at, hamsim_error *err)
+static bool reach(hamsim_integrator *self, double time, hamsim_error *err)
 {
+    static const char *const causes[][2] = {
+        [HS_NOT_FINITE] = {"the state turned non-finite", "; try a smaller step"},
+        [HS_NOT_CONVERGED] = {"the stages did not converge", "; try a smaller step"},
+        [HS_STEP_COLLAPSED] = {"the step fell below what the clock can resolve",
+                               ", as at a collision"},
+    };
     const hs_sample out = {
         .q = self->q, .p = self->p, .energy = &self->energy, .error = &self->energy_error};
     const double *record = self->trajectory.record;
-    hs_batch_sample(self->trajectory.batch, at.rest, true, &out);
-    hs_batch_store(self->trajectory.batch, self->trajectory.record);
-    if (record[HS_STATUS] == HS_GOOD)
-        return true;
-    return hs_fail(err, HAMSIM_ERROR_TRAJECTORY, "%s at t = %s; try a smaller step",
-                   record[HS_STATUS] == HS_NOT_FINITE ? "the state turned non-finite"
-                                                      : "the stages did not converge",
-                   hs_number_text(record[HS_FAILED_AT]).text);
+    hs_trajectory_reach(&self->trajectory, time, &out);
+    self->time = time;
+    const int status = (int)record[HS_STATUS];
+    return status == HS_GOOD ||
+           hs_fail(err, HAMSIM_ERROR_TRAJECTORY, "%s at t = %s%s", causes[status][0],
+                   hs_number_text(record[HS_FAILED_AT]).text, causes[status][1]);
 }
 
-static bool start(hamsim_integrator *self, hamsim_model *model, const hs_method *method,
-                  const hs_grid *grid, int n, const double *q, const double *p, hamsim_error *err)
+/* What the three ways of making an integrator ask for. */
+typedef struct request {
+    hamsim_model *model;
+    const hamsim_method *method;
+    hs_grid grid;
+    hs_stepping stepping; /* HS_TRANSFORMED for any step scale */
+    const char *step_scale;
+    size_t dof;
+    const double *q, *p;
+} request;
+
+static bool check_request(const request *wanted, hamsim_error *err)
 {
-    hs_model *inner = model->model;
-    const bool separable = hs_spec_separable(inner->spec);
+    const hs_grid *grid = &wanted->grid;
+    const bool automatic = wanted->stepping == HS_AUTOMATIC;
+    if (!wanted->model || !wanted->method || !wanted->q || !wanted->p ||
+        (wanted->stepping == HS_TRANSFORMED && !wanted->step_scale))
+        return hs_refuse(err, "hamsim_integrator_new was given NULL");
+    if (grid->step == 0 || !isfinite(grid->step) || !isfinite(grid->origin))
+        return hs_refuse(err, automatic
+                                  ? "the time and the end must be finite, and differ"
+                                  : "the step and the time must be finite, and the step not zero");
+    if (wanted->dof == 0 || wanted->dof > HS_MAX_DOF)
+        return hs_refuse(err, "the degrees of freedom must number from 1 to %d", HS_MAX_DOF);
+    return (grid->tolerance == 0 || hs_tolerance_check(grid->tolerance, err)) &&
+           hs_model_check_dof(wanted->model->model, (int)wanted->dof, err);
+}
+
+static bool start(hamsim_integrator *self, const request *wanted, hamsim_error *err)
+{
+    hs_model *model = wanted->model->model;
+    const hs_method *method = wanted->method->method;
+    const hs_grid *grid = &wanted->grid;
+    const bool separable = hs_spec_separable(model->spec);
+    const int n = self->n = (int)wanted->dof;
     hs_method_traits traits;
-    if (!hs_model_check_dof(inner, n, err) ||
-        !hs_method_find_traits(method, separable, &traits, err))
+    hs_step_rule rule = {.stepping = wanted->stepping, .tolerance = grid->tolerance};
+    if (!hs_method_find_traits(method, separable, &traits, err))
         return false;
     if (method->separable_only && !separable)
         return hs_refuse(err, "a splitting method needs a separable H; %s would work",
                          hs_method_alternative(traits.order).text);
-    HS_AUTO_FREE double *k = hs_api_parameters(model, n, err);
+    if (wanted->step_scale &&
+        !hs_step_rule_scale(&rule, model, n, method, wanted->step_scale, &traits, err))
+        return false;
+    HS_AUTO_FREE double *k = hs_api_parameters(wanted->model, n, err);
     if (!k || !(self->q = hs_alloc(2 * (size_t)n, sizeof(double), err)) ||
-        !hs_trajectory_init(&self->trajectory, inner, n, method, traits.symplectic, err))
+        !hs_trajectory_init(&self->trajectory, model, n, method, traits, rule, err))
         return false;
     self->p = self->q + n;
-    self->time = grid->origin;
-    hs_trajectory_start(&self->trajectory, grid, k, hs_spec_parameter_values(inner->spec, n), q, p);
-    if (!sample(self, (hs_position){0}, err))
+    hs_trajectory_start(&self->trajectory, grid, grid->step, k, wanted->q, wanted->p);
+    if (!reach(self, grid->origin, err))
         return hs_refuse(err, "H is not finite at the start");
-    return hs_model_verify(inner, n, k, grid->origin, q, p, err);
+    if (rule.scaled &&
+        !(hs_stepper_pace(&self->trajectory.stepper, self->trajectory.record, HS_LAST_STEP) /
+              grid->step >
+          0))
+        return hs_refuse(err, "the step scale is not positive at the start");
+    return hs_model_verify(model, n, k, grid->origin, wanted->q, wanted->p, err);
+}
+
+static hamsim_integrator *make(request wanted, hamsim_error *err)
+{
+    hamsim_integrator *self = check_request(&wanted, err) ? hs_alloc(1, sizeof *self, err) : NULL;
+    if (self && start(self, &wanted, err))
+        return self;
+    hamsim_integrator_free(self);
+    return NULL;
 }
 
 hamsim_integrator *hamsim_integrator_new(hamsim_model *model, const hamsim_method *method,
                                          double step, double time, size_t dof, const double *q,
                                          const double *p, hamsim_error *err)
 {
-    err = HS_ERROR_OR_SPARE(err);
-    hamsim_integrator *self = NULL;
-    if (!model || !method || !q || !p)
-        hs_refuse(err, "hamsim_integrator_new was given NULL");
-    else if (step == 0 || !isfinite(step) || !isfinite(time))
-        hs_refuse(err, "the step and the time must be finite, and the step not zero");
-    else if (dof == 0 || dof > HS_MAX_DOF)
-        hs_refuse(err, "the degrees of freedom must number from 1 to %d", HS_MAX_DOF);
-    else if ((self = hs_alloc(1, sizeof *self, err)) &&
-             start(self, model, method->method, &(hs_grid){time, step, 0}, (int)dof, q, p, err))
-        return self;
-    hamsim_integrator_free(self);
-    return NULL;
+    const hs_grid grid = {.origin = time, .step = step};
+    return make((request){model, method, grid, HS_FIXED, NULL, dof, q, p}, HS_ERROR_OR_SPARE(err));
+}
+
+hamsim_integrator *hamsim_integrator_new_auto(hamsim_model *model, const hamsim_method *method,
+                                              double tolerance, double time, double end, size_t dof,
+                                              const double *q, const double *p, hamsim_error *err)
+{
+    const hs_grid grid = {.origin = time, .step = end - time, .tolerance = tolerance};
+    return make((request){model, method, grid, HS_AUTOMATIC, NULL, dof, q, p},
+                HS_ERROR_OR_SPARE(err));
+}
+
+hamsim_integrator *hamsim_integrator_new_scaled(hamsim_model *model, const hamsim_method *method,
+                                                double step, const char *step_scale, double time,
+                                                size_t dof, const double *q, const double *p,
+                                                hamsim_error *err)
+{
+    const hs_grid grid = {.origin = time, .step = step};
+    return make((request){model, method, grid, HS_TRANSFORMED, step_scale, dof, q, p},
+                HS_ERROR_OR_SPARE(err));
 }
 
 void hamsim_integrator_free(hamsim_integrator *integrator)
@@ -106,16 +163,15 @@ static bool integrate(hamsim_integrator *self, double time, hamsim_error *err)
     if (!self)
         return hs_refuse(err, "hamsim_integrate was given NULL");
     const hs_grid *grid = &self->trajectory.grid;
-    if (!((time - grid->origin) / grid->step <= HS_MAX_STEPS))
+    if (self->trajectory.sampler && !isfinite(time - grid->origin))
+        return hs_refuse(err, "the time must be finite");
+    if (!self->trajectory.sampler && !((time - grid->origin) / grid->step <= HS_MAX_STEPS))
         return hs_refuse(err, "t = %s is not within %g steps", hs_number_text(time).text,
                          HS_MAX_STEPS);
     if ((time - self->time) / grid->step < 0)
         return hs_refuse(err, "t = %s lies behind %s, which has been reached",
                          hs_number_text(time).text, hs_number_text(self->time).text);
-    const hs_position at = hs_position_of(grid->origin, grid->step, time);
-    hs_trajectory_advance(&self->trajectory, at.steps);
-    self->time = time;
-    return sample(self, at, err);
+    return reach(self, time, err);
 }
 
 hamsim_status hamsim_integrate(hamsim_integrator *integrator, double time, hamsim_error *err)
@@ -126,7 +182,7 @@ hamsim_status hamsim_integrate(hamsim_integrator *integrator, double time, hamsi
 
 void hamsim_integrator_state(const hamsim_integrator *integrator, double *q, double *p)
 {
-    const size_t bytes = integrator->trajectory.n * sizeof(double);
+    const size_t bytes = integrator->n * sizeof(double);
     if (q)
         memcpy(q, integrator->q, bytes);
     if (p)

@@ -19,16 +19,19 @@
 /* Every header that compiling a unit needs. The build generates it. */
 extern const hs_embedded hs_kernel_sources[];
 
+static const char *const macro_names[] = {"HS_DOF", "HS_LAYOUT", "HS_STEPPING", "HS_SHAPES"};
+enum { MACROS = HS_COUNT(macro_names) };
+
 typedef struct part {
     struct part *next;
-    int macros[3]; /* HS_DOF, HS_LAYOUT and HS_SHAPES */
+    int macros[MACROS];
     void *library;
     const hs_unit *unit; /* NULL until it is loaded */
     pid_t pid;           /* of the compiler that is at work on it, or 0 */
 } part;
 
 struct hs_program {
-    char *text;
+    char *text, *scale;
     hs_path path; /* of the user's file, if there is no text */
     hs_inputs inputs;
     uint64_t key, inputs_hash;
@@ -61,10 +64,11 @@ static bool load_cached(const hs_program *program, part *it)
     return intact && load(it, entry.text);
 }
 
-static part *find_part(hs_program *program, int dof, hs_layout layout, int shapes,
-                       hamsim_error *err)
+static part *find_part(hs_program *program, int dof, hs_layout layout, hs_stepping stepping,
+                       int shapes, hamsim_error *err)
 {
-    const part wanted = {program->parts, .macros = {dof, layout, shapes}};
+    dof += dof && stepping == HS_TRANSFORMED;
+    const part wanted = {program->parts, .macros = {dof, layout, stepping, shapes}};
     for (part *it = program->parts; it; it = it->next)
         if (memcmp(it->macros, wanted.macros, sizeof wanted.macros) == 0)
             return it;
@@ -89,8 +93,10 @@ static bool write_sources(const hs_program *program, const char *folder, hamsim_
         if (!write_text(folder, file->path, file->text, err))
             return false;
     return (!program->text || write_text(folder, "formula.c", program->text, err)) &&
+           write_text(folder, "scale.c", program->scale ? program->scale : "", err) &&
            write_text(folder, "unit.c",
                       "_Static_assert(sizeof model == sizeof(hamsim_model_spec), \"\");\n"
+                      "#include \"scale.c\"\n"
                       "#include \"integrators/kernels/after_model.h\"\n",
                       err);
 }
@@ -98,27 +104,28 @@ static bool write_sources(const hs_program *program, const char *folder, hamsim_
 static hs_path file_of(const char *folder, const part *it, const char *suffix)
 {
     char name[64];
-    snprintf(name, sizeof name, "%d-%d-%d%s", it->macros[0], it->macros[1], it->macros[2], suffix);
+    snprintf(name, sizeof name, "%d-%d-%d-%d%s", it->macros[0], it->macros[1], it->macros[2],
+             it->macros[3], suffix);
     return hs_folder_file(folder, name);
 }
 
 /* The model's file is named in an argument, where no character of its path needs quoting. */
 static bool start(const hs_program *program, const char *folder, part *it, hamsim_error *err)
 {
-    static const char *const names[] = {"HS_DOF", "HS_LAYOUT", "HS_SHAPES"};
-    char macros[3][32];
-    for (int i = 0; i < 3; i++)
-        snprintf(macros[i], sizeof macros[i], "-D%s=%d", names[i], it->macros[i]);
+    char macros[MACROS][32];
+    for (int i = 0; i < MACROS; i++)
+        snprintf(macros[i], sizeof macros[i], "-D%s=%d", macro_names[i], it->macros[i]);
     const hs_path include = hs_folder_file(folder, "include");
     const hs_path before = hs_folder_file(folder, "integrators/kernels/before_model.h");
     const hs_path model = program->text ? hs_folder_file(folder, "formula.c") : program->path;
     const hs_path unit = hs_folder_file(folder, "unit.c");
     const hs_path object = file_of(folder, it, ".so"), rule = file_of(folder, it, ".d");
     const char *const symbol = "-DHS_UNIT=" UNIT_SYMBOL;
-    const char *const arguments[] = {
-        symbol,       macros[0],  macros[1],   macros[2],  "-iquote",   folder,    "-I",
-        include.text, "-include", before.text, "-include", model.text,  "-MMD",    "-MF",
-        rule.text,    "-MT",      "unit",      "-o",       object.text, unit.text, NULL};
+    const char *const arguments[] = {symbol,      macros[0],  macros[1],  macros[2],    macros[3],
+                                     "-iquote",   folder,     "-I",       include.text, "-include",
+                                     before.text, "-include", model.text, "-MMD",       "-MF",
+                                     rule.text,   "-MT",      "unit",     "-o",         object.text,
+                                     unit.text,   NULL};
     return hs_compiler_start(&program->compiler, arguments, file_of(folder, it, ".log").text,
                              &it->pid, err);
 }
@@ -215,6 +222,8 @@ static uint64_t key_of(const hs_program *program)
     uint64_t key = program->compiler.identity;
     for (const hs_embedded *file = hs_kernel_sources; file->path; file++)
         key = hs_hash(key, file->text, strlen(file->text) + 1);
+    if (program->scale)
+        key = hs_hash(key, program->scale, strlen(program->scale) + 1);
     const char *source = program->text ? program->text : program->path.text;
     return hs_hash(key, source, strlen(source));
 }
@@ -231,7 +240,8 @@ static bool load_evaluator(hs_program *program, int dof, hamsim_error *err)
 {
     program->cache = hs_cache_open();
     program->key = key_of(program);
-    program->evaluator = find_part(program, dof, HS_SINGLE, 0, err);
+    program->evaluator =
+        find_part(program, dof, HS_SINGLE, program->scale ? HS_TRANSFORMED : HS_FIXED, 0, err);
     if (!program->evaluator)
         return false;
     return ((program->text || recall_inputs(program)) &&
@@ -239,11 +249,11 @@ static bool load_evaluator(hs_program *program, int dof, hamsim_error *err)
            build(program, err);
 }
 
-hs_program *hs_program_open(const char *text, const char *path, int dof, hs_isa isa,
-                            hamsim_error *err)
+hs_program *hs_program_open(hs_program_source source, int dof, hs_isa isa, hamsim_error *err)
 {
     hs_program *program = hs_alloc(1, sizeof *program, err);
-    if (program && take_source(program, text, path, err) &&
+    if (program && take_source(program, source.text, source.path, err) &&
+        (!source.scale || (program->scale = hs_format(err, "%s", source.scale))) &&
         hs_compiler_find(&program->compiler, isa, err) && load_evaluator(program, dof, err))
         return program;
     hs_program_free(program);
@@ -263,12 +273,18 @@ void hs_program_free(hs_program *program)
     hs_compiler_clear(&program->compiler);
     free(program->inputs.paths);
     free(program->text);
+    free(program->scale);
     free(program);
 }
 
 const hs_unit *hs_program_evaluator(const hs_program *program)
 {
     return program->evaluator->unit;
+}
+
+hs_program_source hs_program_source_of(const hs_program *program)
+{
+    return (hs_program_source){program->text, program->path.text, program->scale};
 }
 
 uint64_t hs_program_hash(const hs_program *program)
@@ -280,7 +296,12 @@ static part *part_for(hs_program *program, int dof, const hs_kernel_request *req
                       hamsim_error *err)
 {
     return find_part(program, request->layout == HS_SPANS ? 0 : dof, request->layout,
-                     1 << request->shape, err);
+                     request->stepping, 1 << request->shape, err);
+}
+
+static bool is_for(const hs_program *program, const hs_kernel_request *request)
+{
+    return request->scaled == (program->scale ? program : NULL);
 }
 
 bool hs_program_kernels(hs_program *program, int dof, hs_kernel_request *requests, size_t count,
@@ -288,6 +309,8 @@ bool hs_program_kernels(hs_program *program, int dof, hs_kernel_request *request
 {
     bool complete = true;
     for (size_t i = 0; i < count; i++) {
+        if (!is_for(program, &requests[i]))
+            continue;
         part *it = part_for(program, dof, &requests[i], err);
         if (!it)
             return false;
@@ -296,6 +319,8 @@ bool hs_program_kernels(hs_program *program, int dof, hs_kernel_request *request
     if (!complete && !build(program, err))
         return false;
     for (size_t i = 0; i < count; i++) {
+        if (!is_for(program, &requests[i]))
+            continue;
         const hs_unit *unit = part_for(program, dof, &requests[i], err)->unit;
         requests[i].kernel = unit ? unit->kernels[requests[i].shape] : NULL;
     }

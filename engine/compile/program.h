@@ -9,13 +9,20 @@
 
 typedef struct hs_program hs_program;
 
-/* From generated text or else from the user's file. `dof` is as HS_DOF, for the evaluator. */
-hs_program *hs_program_open(const char *text, const char *path, int dof, hs_isa isa,
-                            hamsim_error *err);
+typedef struct hs_program_source {
+    const char *text, *path; /* generated text, or else the user's file */
+    const char *scale;       /* the text of a step scale, or NULL */
+} hs_program_source;
+
+/* `dof` is the model's, or 0 for any. With a step scale, the evaluator is that of the transformed
+ * H. */
+hs_program *hs_program_open(hs_program_source source, int dof, hs_isa isa, hamsim_error *err);
 void hs_program_free(hs_program *program);
 
 /* The unit with the spec and `evaluate`. */
 const hs_unit *hs_program_evaluator(const hs_program *program);
+
+hs_program_source hs_program_source_of(const hs_program *program);
 
 /* Of the user's file and the headers that it includes. */
 uint64_t hs_program_hash(const hs_program *program);
@@ -23,10 +30,13 @@ uint64_t hs_program_hash(const hs_program *program);
 typedef struct hs_kernel_request {
     hs_layout layout;
     hs_shape shape;
+    hs_stepping stepping;
+    hs_program *scaled;      /* under a step scale, the model compiled with it */
     const hs_kernel *kernel; /* the answer, valid as long as the model */
 } hs_kernel_request;
 
-/* Answers the requests, compiling side by side those that the cache lacks. */
+/* Answers the requests that are for this program, as their `scaled` tells, compiling side by side
+ * those that the cache lacks. */
 bool hs_program_kernels(hs_program *program, int dof, hs_kernel_request *requests, size_t count,
                         hamsim_error *err);
 

@@ -39,7 +39,9 @@ static bool enter_member(walk *w, const char *name, hamsim_error *err)
     const hs_key *key = hs_key_find(w->key, name);
     if (key && key->choice && (key->shape != HS_KEY_GROUP || !*w->rest))
         remove_rivals(group, w->key, key);
-    if (key && !strcmp(key->path, "output.interval")) /* an interval is linear spacing */
+    /* Only a number of samples can be spaced otherwise. */
+    if (key && (!strcmp(key->path, "output.interval") || !strcmp(key->path, "output.times")))
+
         hs_setting_remove(hs_setting_find(group, "spacing"));
     const bool is_new = !hs_setting_find(group, name);
     w->key = key;

@@ -9,6 +9,7 @@ typedef struct hs_builtin_unit {
     const char *model; /* its file in models/, without ".c" */
     int dof;           /* 0: any */
     hs_isa isa;
+    hs_stepping stepping;
     hs_layout layout;
     const hs_unit *unit;
 } hs_builtin_unit;

@@ -2,16 +2,18 @@
 #include "engine/model/private.h"
 
 #include "engine/model/builtin_units.h"
+#include "support/text.h"
 
 #include <string.h>
 
 enum { ANY_DOF = -1 };
 enum { SMALL_DOF = 8 }; /* up to here, a system gains from kernels compiled for its size */
 
-static const hs_unit *find_unit(const hs_model *model, int n, hs_layout layout)
+static const hs_unit *find_unit(const hs_model *model, int n, hs_stepping stepping,
+                                hs_layout layout)
 {
     for (const hs_builtin_unit *row = hs_builtin_units; row->model; row++)
-        if (row->isa == model->isa && row->layout == layout &&
+        if (row->isa == model->isa && row->stepping == stepping && row->layout == layout &&
             (row->dof == n || row->dof == 0 || n == ANY_DOF) &&
             strcmp(row->model, model->private_->units) == 0)
             return row->unit;
@@ -21,12 +23,46 @@ static const hs_unit *find_unit(const hs_model *model, int n, hs_layout layout)
 bool hs_model_use_units(hs_model *model, const char *name, hamsim_error *err)
 {
     model->private_->units = name;
-    const hs_unit *unit = find_unit(model, ANY_DOF, HS_SINGLE);
+    const hs_unit *unit = find_unit(model, ANY_DOF, HS_FIXED, HS_SINGLE);
     if (!unit)
         return hs_fail(err, HAMSIM_ERROR_SYSTEM, "this build has no %s kernels for %s",
                        hs_isa_name(model->isa), name);
     model->private_->spec = *unit->spec;
     return true;
+}
+
+/* The number of degrees of freedom to compile for; 0 for any. */
+static int compiled_dof(const hs_model *model, int n)
+{
+    return n <= SMALL_DOF || (model->spec->min_dof == n && model->spec->max_dof == n) ? n : 0;
+}
+
+hs_program *hs_model_with_scale(hs_model *model, int n, const char *step_scale, hamsim_error *err)
+{
+    hs_model_private *self = model->private_;
+    HS_AUTO_FREE char *scale = hs_step_scale_to_c(step_scale, model->spec, n, self->formula, err);
+    if (!scale)
+        return NULL;
+    for (const hs_scaled_model *it = self->scaled; it; it = it->next)
+        if (it->n == n && !strcmp(hs_program_source_of(it->program).scale, scale))
+            return it->program;
+
+    /* The sources of the built-in models are embedded with those of the kernels. */
+    HS_AUTO_FREE char *text =
+        hs_format(err, "#include \"models/%s.c\"\n", self->units ? self->units : "");
+    hs_program_source source =
+        self->program ? hs_program_source_of(self->program) : (hs_program_source){.text = text};
+    source.scale = scale;
+    hs_scaled_model *made = text ? hs_alloc(1, sizeof *made, err) : NULL;
+    if (!made ||
+        !(made->program = hs_program_open(source, compiled_dof(model, n), model->isa, err))) {
+        free(made);
+        return NULL;
+    }
+    made->n = n;
+    made->next = self->scaled;
+    self->scaled = made;
+    return made->program;
 }
 
 bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_t count,
@@ -35,13 +71,15 @@ bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_
     if (!hs_model_check_dof(model, n, err))
         return false;
     hs_program *program = model->private_->program;
-    const bool own_size =
-        n <= SMALL_DOF || (model->spec->min_dof == n && model->spec->max_dof == n);
-    if (program && !hs_program_kernels(program, own_size ? n : 0, requests, count, err))
+    const int dof = compiled_dof(model, n);
+    if (program && !hs_program_kernels(program, dof, requests, count, err))
         return false;
     for (size_t i = 0; i < count; i++) {
-        if (!program) {
-            const hs_unit *unit = find_unit(model, n, requests[i].layout);
+        hs_program *scaled = requests[i].scaled;
+        if (scaled && !hs_program_kernels(scaled, dof, requests, count, err))
+            return false;
+        if (!program && !scaled) {
+            const hs_unit *unit = find_unit(model, n, requests[i].stepping, requests[i].layout);
             requests[i].kernel = unit ? unit->kernels[requests[i].shape] : NULL;
         }
         if (!requests[i].kernel)
@@ -54,5 +92,5 @@ bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_
 const hs_unit *hs_model_evaluator(const hs_model *model, int n)
 {
     const hs_program *program = model->private_->program;
-    return program ? hs_program_evaluator(program) : find_unit(model, n, HS_SINGLE);
+    return program ? hs_program_evaluator(program) : find_unit(model, n, HS_FIXED, HS_SINGLE);
 }

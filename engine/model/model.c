@@ -17,6 +17,12 @@ void hs_model_free(hs_model *model)
     if (!model)
         return;
     hs_program_free(model->private_->program);
+    for (hs_scaled_model *it = model->private_->scaled, *next; it; it = next) {
+        next = it->next;
+        hs_program_free(it->program);
+        free(it);
+    }
+    free(model->private_->formula);
     hs_plugin_free(model->private_->plugin);
     free(model->private_->path);
     free(model->private_);

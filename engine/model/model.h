@@ -33,6 +33,9 @@ bool hs_model_check_dof(const hs_model *model, int n, hamsim_error *err);
 bool hs_model_verify(hs_model *model, int n, const double *k, double t, const double *q,
                      const double *p, hamsim_error *err);
 
+/* The model compiled together with a step scale, for n degrees of freedom. The model owns it. */
+hs_program *hs_model_with_scale(hs_model *model, int n, const char *step_scale, hamsim_error *err);
+
 /* Finds the kernels for n degrees of freedom, compiling them or taking them from the cache. */
 bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_t count,
                       hamsim_error *err);

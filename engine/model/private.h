@@ -6,12 +6,21 @@
 #include "engine/model/model.h"
 #include "models/library/plugin.h"
 
+/* The model compiled with one step scale, in a list. */
+typedef struct hs_scaled_model {
+    struct hs_scaled_model *next;
+    hs_program *program;
+    int n;
+} hs_scaled_model;
+
 typedef struct hs_model_private {
     hs_model model;
     hamsim_model_spec spec; /* the unit's, with what only the engine knows filled in */
     const char *units;      /* its name in hs_builtin_units, unless it has a program */
     hs_program *program;
     hs_plugin *plugin;
+    hs_formula *formula; /* whose names a step scale may use; or NULL */
+    hs_scaled_model *scaled;
     char *path; /* of the user's code, which hs_model_verify does not take on trust; else NULL */
 } hs_model_private;
 

@@ -27,7 +27,7 @@ static void identify(hs_model *model, const char *kind, uint64_t hash)
 static bool compile(hs_model *model, const char *text, const char *path, int dof, hamsim_error *err)
 {
     hs_model_private *self = model->private_;
-    self->program = hs_program_open(text, path, dof, model->isa, err);
+    self->program = hs_program_open((hs_program_source){text, path, NULL}, dof, model->isa, err);
     if (self->program)
         self->spec = *hs_program_evaluator(self->program)->spec;
     return self->program;
@@ -73,7 +73,9 @@ hs_model *hs_model_from_formula(const hs_formula *formula, hs_isa isa, hs_formul
     if (!model)
         return NULL;
     identify(model, "formula", hash_formula(formula));
-    return finished(model, compile(model, text, NULL, (int)formula->dof, err));
+    model->private_->formula = hs_formula_copy(formula, err);
+    return finished(model,
+                    model->private_->formula && compile(model, text, NULL, (int)formula->dof, err));
 }
 
 static hs_model *new_from_file(const char *path, hs_isa isa, hamsim_error *err)

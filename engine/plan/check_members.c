@@ -46,6 +46,32 @@ static const hs_setting *suspect(const hs_setting *state)
     return state;
 }
 
+static bool check_scales(hs_plan_reader *r, size_t member, const probe *at)
+{
+    const hs_plan *plan = r->plan;
+    const hs_evaluation start = {.n = plan->dof,
+                                 .host = plan->model->host,
+                                 .k = at->k,
+                                 .q = at->q,
+                                 .p = at->p,
+                                 .t = plan->schedule.start};
+    for (size_t m = 0; m < plan->method_count; m++) {
+        const hs_step_rule *rule = &plan->methods[m].rule;
+        const double scale = rule->scaled ? hs_step_rule_scale_at(rule, start) : 1;
+        if (scale > 0 && isfinite(scale))
+            continue;
+        const hs_setting *own =
+            hs_setting_find(hs_setting_find(r->root, "methods")->items[m], "step_scale");
+        hs_refuse(
+            r->err,
+            "the step scale must be positive, with finite derivatives, but at the start it is %g",
+            scale);
+        return blame_member(
+            r, member, own ? own : hs_setting_find(hs_setting_find(r->root, "time"), "step_scale"));
+    }
+    return true;
+}
+
 static bool check_member(hs_plan_reader *r, size_t member, const probe *at)
 {
     const hs_plan *plan = r->plan;
@@ -69,7 +95,7 @@ static bool check_member(hs_plan_reader *r, size_t member, const probe *at)
                                       "finite there";
     }
     if (!reason)
-        return true;
+        return check_scales(r, member, at);
     hs_error_set(r->err, HAMSIM_ERROR_INPUT, "%s", reason);
     return blame_member(r, member, suspect(r->state));
 }

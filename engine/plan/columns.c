@@ -1,5 +1,7 @@
 /* Which datasets a plan's result has. */
-#include "engine/plan/plan.h"
+#include "engine/plan/reader.h"
+
+#include <string.h>
 
 static void add_invariants(hs_columns *columns, const hamsim_model_spec *spec, int n)
 {
@@ -22,4 +24,17 @@ hs_columns hs_plan_columns(const hs_plan *plan)
             hs_columns_add(&columns, id, NULL, row->last_axis ? plan->dof : 0);
     }
     return columns;
+}
+
+bool hs_check_names(hs_plan_reader *r)
+{
+    const hs_columns columns = hs_plan_columns(r->plan);
+    for (size_t c = 0; c < columns.count; c++)
+        for (size_t before = 0; before < c; before++)
+            if (!strcmp(columns.items[c].name, columns.items[before].name))
+                return hs_refuse_setting(r->model, r->err,
+                                         "this run's result has a dataset \"%s\" of its own; give "
+                                         "the invariant or swept parameter another name",
+                                         columns.items[c].name);
+    return true;
 }

@@ -4,8 +4,8 @@
 #include "engine/plan/reader.h"
 
 static bool (*const steps[])(hs_plan_reader *) = {
-    hs_read_model,   hs_read_initial, hs_read_parameters, hs_read_ensemble,
-    hs_read_methods, hs_read_time,    hs_read_output,     hs_check_members,
+    hs_read_model, hs_read_initial, hs_read_parameters, hs_read_ensemble, hs_read_methods,
+    hs_read_time,  hs_read_steps,   hs_read_output,     hs_check_names,   hs_check_members,
 };
 
 static bool fill(hs_plan *plan, hs_setting *root, hs_isa isa, hamsim_error *err)
@@ -60,6 +60,7 @@ void hs_plan_free(hs_plan *plan)
     free_strings(plan->warnings, plan->warning_count);
     hs_ensemble_free(plan->ensemble);
     hs_model_free(plan->model);
+    free(plan->schedule.times);
     free(plan->methods);
     free(plan->facts);
     free(plan->output_file);

@@ -4,6 +4,7 @@
 
 #include "engine/model/model.h"
 #include "engine/plan/schedule.h"
+#include "engine/plan/step_rule.h"
 #include "integrators/analysis/order.h"
 #include "integrators/methods/method.h"
 #include "output/columns.h"
@@ -12,8 +13,9 @@ typedef struct hs_plan_method {
     char *name; /* as the user wrote it */
     hs_method *method;
     hs_method_traits traits; /* on this model */
-    double step;             /* negative in a backward run */
-    bool own_step;           /* given with the method, so time.equal_cost leaves it alone */
+    hs_step_rule rule;
+    double step;   /* negative in a backward run; 1 or -1 if it is automatic */
+    bool own_step; /* given with the method, so time.equal_cost leaves it alone */
 } hs_plan_method;
 
 /* One thing that decides the trajectories or the datasets: a config key, and its value as canonical

@@ -153,10 +153,20 @@ static bool read_method(hs_plan_reader *r, const hs_setting *group, const tablea
             hs_add_warning(r, name->location, "%s: %s", name->text, method->warning));
 }
 
+static const hs_setting *methods_or_default(hs_plan_reader *r)
+{
+    hs_setting *list = hs_setting_find(r->root, "methods");
+    if (list)
+        return list;
+    list = hs_setting_add(r->root, "methods", HS_LIST, NULL, r->err);
+    hs_setting *group = list ? hs_setting_add(list, NULL, HS_GROUP, NULL, r->err) : NULL;
+    return group && hs_setting_default(group, "name", "gauss(8)", r->err) ? list : NULL;
+}
+
 bool hs_read_methods(hs_plan_reader *r)
 {
     hs_plan *plan = r->plan;
-    const hs_setting *list = hs_setting_require(r->root, "methods", "(\"gauss(4)\")", r->err);
+    const hs_setting *list = methods_or_default(r);
     if (!list)
         return false;
     if (!list->count)

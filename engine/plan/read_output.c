@@ -39,18 +39,57 @@ static const hs_setting *samples_setting(hs_plan_reader *r, hs_setting *output)
 {
     double most_steps = 1;
     for (size_t i = 0; i < r->plan->method_count; i++)
-        most_steps = fmax(most_steps,
-                          (double)hs_schedule_steps(&r->plan->schedule, r->plan->methods[i].step));
+        most_steps = fmax(most_steps, r->plan->methods[i].rule.stepping != HS_FIXED
+                                          ? INFINITY
+                                          : (double)hs_schedule_steps(&r->plan->schedule,
+                                                                      r->plan->methods[i].step));
     return hs_setting_default(output, "samples",
                               hs_number_text(fmin(DEFAULT_SAMPLES, most_steps)).text, r->err);
 }
 
 static void start_log_spacing(hs_plan *plan)
 {
+    const hs_schedule *schedule = &plan->schedule;
+    const double span = fabs(schedule->end - schedule->start);
     double largest = 0;
     for (size_t i = 0; i < plan->method_count; i++)
-        largest = fmax(largest, fabs(plan->methods[i].step));
-    plan->schedule.log_first = fmin(largest, fabs(plan->schedule.end - plan->schedule.start) / 2);
+        if (plan->methods[i].rule.stepping == HS_FIXED)
+            largest = fmax(largest, fabs(plan->methods[i].step));
+    plan->schedule.log_first = fmin(largest > 0 ? largest : span / 1e6, span / 2);
+}
+
+/* The start is row 0 whether it is listed or not, and the end is the last row. */
+static bool read_times(hs_plan_reader *r, hs_setting *list)
+{
+    hs_schedule *schedule = &r->plan->schedule;
+    const size_t count = hs_setting_leaf_count(list);
+    const double direction = copysign(1, schedule->end - schedule->start);
+    HS_AUTO_FREE hs_setting **leaves = hs_setting_leaves(list, r->err);
+    if (!count)
+        return hs_refuse_setting(list, r->err, "must not be empty");
+    if (!leaves || !(schedule->times = hs_alloc(count, sizeof(double), r->err)))
+        return false;
+    double last = schedule->start;
+    for (size_t i = 0; i < count; i++) {
+        double time;
+        if (!hs_setting_number(leaves[i], &time, r->err))
+            return false;
+        const double resolution = hs_time_resolution(schedule->start, time) / 2;
+        if (i == 0 && time == schedule->start)
+            continue;
+        if (direction * (time - last) <= resolution)
+            return hs_refuse_setting(
+                leaves[i], r->err, "%s does not come after %s, in a run from %s to %s",
+                leaves[i]->text, hs_number_text(last).text, hs_number_text(schedule->start).text,
+                hs_number_text(schedule->end).text);
+        if (direction * (time - schedule->end) > resolution)
+            return hs_refuse_setting(leaves[i], r->err, "%s lies beyond the end of the run, at %s",
+                                     leaves[i]->text, hs_number_text(schedule->end).text);
+        last = schedule->times[schedule->samples++] = time;
+    }
+    schedule->samples +=
+        direction * (schedule->end - last) > hs_time_resolution(schedule->start, last) / 2;
+    return true;
 }
 
 /* The gaps and the resolution both vary monotonically, so the first and last full gaps decide. */
@@ -83,8 +122,12 @@ static bool read_sampling(hs_plan_reader *r, hs_setting *output)
         return hs_blame(spacing, r->err);
     }
     const hs_setting *interval = hs_setting_find(output, "interval");
-    if (interval && is_log)
-        return hs_refuse_setting(spacing, r->err, "log needs output.samples, not output.interval");
+    hs_setting *times = hs_setting_find(output, "times");
+    if ((interval || times) && is_log)
+        return hs_refuse_setting(spacing, r->err, "log needs output.samples, not output.%s",
+                                 times ? "times" : "interval");
+    if (times)
+        return read_times(r, times);
     if (interval)
         return read_interval(r, interval) && check_resolution(r, interval);
     if (is_log)

@@ -25,7 +25,9 @@ bool hs_read_parameters(hs_plan_reader *r);
 bool hs_read_ensemble(hs_plan_reader *r);
 bool hs_read_methods(hs_plan_reader *r);
 bool hs_read_time(hs_plan_reader *r);
+bool hs_read_steps(hs_plan_reader *r);
 bool hs_read_output(hs_plan_reader *r);
+bool hs_check_names(hs_plan_reader *r);
 bool hs_check_members(hs_plan_reader *r);
 
 /* The names of a model's parameters or elements, of which there are at most `most`. */
@@ -34,6 +36,10 @@ size_t hs_parameter_names(const hamsim_parameter *list, size_t most, const char 
 /* Refuses, at `where`, a value that the parameter's flags forbid. */
 bool hs_parameter_check(const hamsim_parameter *parameter, double value, const hs_setting *where,
                         hamsim_error *err);
+
+/* Whether a `step` is given as "auto"; and its value otherwise, which must not be zero. */
+bool hs_step_is_auto(const hs_setting *step);
+bool hs_read_step(const hs_setting *setting, double *step, hamsim_error *err);
 
 /* The smallest step or spacing that double precision resolves on the way from `start` to `time`. */
 double hs_time_resolution(double start, double time);

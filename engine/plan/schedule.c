@@ -46,6 +46,8 @@ double hs_schedule_time(const hs_schedule *schedule, int64_t sample)
         return schedule->start;
     if (sample >= schedule->samples)
         return schedule->end;
+    if (schedule->times)
+        return schedule->times[sample - 1];
     const long double span = (long double)schedule->end - schedule->start;
     const int direction = span < 0 ? -1 : 1;
     if (schedule->interval > 0)

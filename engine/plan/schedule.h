@@ -10,6 +10,7 @@ typedef struct hs_schedule {
     int64_t samples;  /* after the initial one, which is number 0; the last is at `end` */
     double interval;  /* if positive: the distance between samples, but for the last */
     double log_first; /* if positive: samples are log-spaced, from this far after the start */
+    double *times;    /* or NULL: those of the samples from number 1 on */
 } hs_schedule;
 
 /* How many samples after the initial one this interval gives; a double, as it may be huge. */

@@ -5,6 +5,7 @@
 #include "engine/run/result_files.h"
 #include "output/copy.h"
 
+#include <math.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -39,7 +40,7 @@ static bool same_values(const hs_reader *a, const hs_reader *b, const char *name
             !hs_reader_doubles(b, name, range, second, &ignored))
             return false;
         for (size_t i = 0; i < range.count; i++)
-            if (first[i] != second[i])
+            if (first[i] != second[i] && !(isnan(first[i]) && isnan(second[i])))
                 return false;
     }
     return true;

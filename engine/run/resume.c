@@ -3,6 +3,7 @@
 #include "engine/run/state.h"
 #include "support/text.h"
 
+#include <math.h>
 #include <string.h>
 
 static bool has_checkpoint(const char *path)
@@ -19,7 +20,11 @@ static bool check_direction(const hs_schedule *schedule, const hs_stored *result
         return true;
     if (!hs_reader_doubles(result->reader, "step", (hs_range){0, 1}, &step, err))
         return false;
-    return (step < 0) == (schedule->end < schedule->start) ||
+    const hs_column *sizes = hs_reader_find(result->reader, HS_DATA_STEP_SIZE);
+    const hs_box first = {{0, 1}, {0, 1}, {0, result->reader->members > 0}, {0, 0}};
+    if (sizes && !hs_reader_column(result->reader, sizes, first, &step, err))
+        return false;
+    return isnan(step) || (step < 0) == (schedule->end < schedule->start) ||
            hs_refuse(err, "time.end is %s, but the result runs %s from t = %s",
                      hs_number_text(schedule->end).text, step < 0 ? "backward" : "forward",
                      hs_number_text(schedule->start).text);

@@ -43,7 +43,8 @@ static bool adopt_isa(hs_run *run, hamsim_error *err)
 static void adopt_steps(hs_run *run)
 {
     for (size_t m = 0; m < run->plan->method_count; m++)
-        run->plan->methods[m].step = run->resume.checkpoint.steps[m];
+        if (run->plan->methods[m].rule.stepping == HS_FIXED)
+            run->plan->methods[m].step = run->resume.checkpoint.steps[m];
     run->plan->equal_cost = false;
 }
 

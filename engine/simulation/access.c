@@ -3,6 +3,7 @@
 
 #include "support/text.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -23,7 +24,8 @@ double hs_simulation_time(const hs_simulation *simulation)
 
 hs_sections hs_simulation_sections(const hs_simulation *simulation, size_t method)
 {
-    return hs_sections_of(simulation->steppers[method].scheme, simulation->system.n);
+    return hs_sections_of(simulation->steppers[method].scheme,
+                          simulation->steppers[method].system.n);
 }
 
 double *hs_simulation_record(const hs_simulation *simulation, size_t method, size_t member)
@@ -36,14 +38,39 @@ void hs_simulation_add_seconds(hs_simulation *simulation, size_t method, double 
     simulation->tracks[method].seconds += seconds;
 }
 
-/* `steps` has the furthest member of each method. */
-static bool is_passed(const hs_simulation *simulation, const int64_t *steps, int64_t sample)
+/* How far a method has gone, beyond what can still be sampled. */
+typedef struct frontier {
+    double time;
+    int64_t steps; /* if they are fixed */
+} frontier;
+
+/* A member whose steps vary can be sampled anywhere within its last one. */
+static frontier frontier_of(const hs_simulation *simulation, const hs_track *track)
+{
+    const hs_stepper *stepper = track->stepper;
+    if (!stepper->side) {
+        const int64_t steps = hs_track_steps(track, 0, simulation->members);
+        return (frontier){track->grid.origin + (double)steps * track->grid.step, steps};
+    }
+    double furthest = 0;
+    for (size_t member = 0; member < simulation->members; member++) {
+        const double *record = hs_track_record(track, member);
+        const double elapsed = fabs(hs_stepper_pace(stepper, record, HS_ELAPSED));
+        if (record[HS_STATUS] == HS_GOOD)
+            furthest = fmax(furthest, elapsed * (1 - 4 * DBL_EPSILON) -
+                                          fabs(hs_stepper_pace(stepper, record, HS_LAST_STEP)));
+    }
+    return (frontier){track->grid.origin + copysign(furthest, track->grid.step), 0};
+}
+
+static bool is_passed(const hs_simulation *simulation, const frontier *frontiers, int64_t sample)
 {
     const double time = hs_schedule_time(&simulation->plan->schedule, sample);
     for (size_t m = 0; m < simulation->plan->method_count; m++) {
         const hs_grid *grid = &simulation->tracks[m].grid;
-        const bool before_start = (time - grid->origin) * grid->step < 0;
-        if (before_start || hs_position_of(grid->origin, grid->step, time).steps < steps[m])
+        const bool varies = simulation->steppers[m].side;
+        if ((time - (varies ? frontiers[m].time : grid->origin)) * grid->step < 0 ||
+            (!varies && hs_position_of(grid->origin, grid->step, time).steps < frontiers[m].steps))
             return true;
     }
     return false;
@@ -54,23 +81,22 @@ bool hs_simulation_resume(hs_simulation *simulation, double last_row_time, hamsi
     const hs_schedule *schedule = &simulation->plan->schedule;
     const double direction = schedule->end < schedule->start ? -1 : 1;
     double reached = last_row_time;
-    int64_t steps[HS_MAX_METHODS];
+    frontier frontiers[HS_MAX_METHODS];
     for (size_t m = 0; m < simulation->plan->method_count; m++) {
-        const hs_track *track = &simulation->tracks[m];
-        steps[m] = hs_track_steps(track, 0, simulation->members);
-        const double time = track->grid.origin + (double)steps[m] * track->grid.step;
+        frontiers[m] = frontier_of(simulation, &simulation->tracks[m]);
+        const double time = frontiers[m].time;
         reached = direction * time > direction * reached ? time : reached;
     }
     const hs_schedule so_far = {.start = schedule->start, .end = last_row_time, .samples = 1};
     const bool ends_before_last_row =
         last_row_time != schedule->start && hs_schedule_after(&so_far, schedule->end) <= 1;
-    if (is_passed(simulation, steps, schedule->samples) || ends_before_last_row)
+    if (is_passed(simulation, frontiers, schedule->samples) || ends_before_last_row)
         return hs_refuse(err, "time.end is %s, but the run has already reached %s",
                          hs_number_text(schedule->end).text, hs_number_text(reached).text);
     int64_t low = hs_schedule_after(schedule, last_row_time), high = schedule->samples;
     while (low < high) {
         const int64_t middle = low + (high - low) / 2;
-        if (is_passed(simulation, steps, middle))
+        if (is_passed(simulation, frontiers, middle))
             low = middle + 1;
         else
             high = middle;

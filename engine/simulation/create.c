@@ -7,7 +7,10 @@
 #include <math.h>
 #include <omp.h>
 
-enum { BLOCK_BYTES = 4 << 20, UNDO_BYTES = 2 << 20, LARGEST_BATCH = 64 };
+enum { BLOCK_BYTES = 4 << 20, UNDO_BYTES = 2 << 20 };
+
+/* With more members for each lane, the order of their queue no longer matters. */
+enum { SORTED_PER_LANE = 256 };
 
 /* A thread must have this much of a force to compute, to be worth the two barriers around it. */
 static const double SECONDS_PER_TEAM_THREAD = 1e-6;
@@ -29,23 +32,23 @@ static bool init_stepper(hs_stepper *stepper, const hs_plan *plan, size_t method
                          hamsim_error *err)
 {
     const hs_plan_method *m = &plan->methods[method];
-    return hs_stepper_init(stepper, plan->model, plan->dof, m->method, m->traits.symplectic,
-                           members, err);
+    return hs_stepper_init(stepper, plan->model, plan->dof, m->method, m->traits, m->rule, members,
+                           err);
 }
 
 double hs_simulation_bytes(const hs_plan *plan, size_t members)
 {
-    const hs_system system = hs_system_of(plan->model, plan->dof);
+
     double doubles = (double)members * (plan->parameter_values + 2.0 * plan->dof + 1) +
                      2.0 * (double)block_rows(plan, members) * (double)row_doubles(plan, members);
     for (size_t m = 0; m < plan->method_count; m++) {
         hs_stepper stepper;
         hamsim_error ignored; /* hs_simulation_new will meet it again */
-        if (!init_stepper(&stepper, plan, m, members, &ignored))
-            continue;
-        const hs_arena arena = hs_arena_plan(&system, stepper.scheme, stepper.layout, 8, 1);
-        doubles += (double)members * (double)hs_scheme_record_length(stepper.scheme, plan->dof) +
-                   fmin((double)members, omp_get_max_threads()) * (double)arena.total;
+        const bool made = init_stepper(&stepper, plan, m, members, &ignored);
+        doubles += (double)members * (double)stepper.record_length;
+        for (const hs_stepper *it = &stepper; made && it; it = it->side)
+            doubles += fmin((double)members, omp_get_max_threads()) *
+                       (double)hs_arena_plan(&it->system, it->scheme, it->layout, 8, 1).total;
         hs_stepper_clear(&stepper);
     }
     return doubles * sizeof(double);
@@ -82,11 +85,15 @@ static bool make_tracks(hs_simulation *self, hamsim_error *err)
         return false;
     for (size_t m = 0; m < count; m++) {
         hs_track *track = &self->tracks[m];
+        const hs_step_rule *rule = &plan->methods[m].rule;
         track->stepper = &self->steppers[m];
-        track->grid = (hs_grid){plan->schedule.start, plan->methods[m].step, plan->energy_every};
-        track->record_length = hs_scheme_record_length(track->stepper->scheme, plan->dof);
+        track->grid = (hs_grid){plan->schedule.start, plan->methods[m].step, plan->energy_every,
+                                rule->tolerance, rule->max_step};
+        track->record_length = track->stepper->record_length;
         track->capacity = hs_stepper_capacity(track->stepper);
         track->tasks = (self->members + track->capacity - 1) / track->capacity;
+        if (track->stepper->side && track->tasks > (size_t)self->threads)
+            track->tasks = self->threads;
         self->order[m] = m;
         self->tasks += track->tasks;
         self->record_doubles += self->members * track->record_length;
@@ -98,20 +105,35 @@ static bool make_batches(hs_simulation *self, hs_track *track, hamsim_error *err
 {
     const size_t count =
         track->tasks < (size_t)self->threads ? track->tasks : (size_t)self->threads;
-    if (!(track->batches = hs_alloc(count, sizeof(hs_batch *), err)))
+    if (!(track->batches = hs_alloc(count, sizeof(hs_batch *), err)) ||
+        !(track->samplers = hs_alloc(count, sizeof(hs_sampler *), err)))
         return false;
     track->batch_count = count;
+    const bool varies = track->stepper->side;
     for (size_t i = 0; i < count; i++)
-        if (!(track->batches[i] =
-                  hs_batch_new(&self->system, track->stepper->scheme, track->stepper->kernel, err)))
+        if (!(track->batches[i] = hs_stepper_new_batch(track->stepper, err)) ||
+            (varies && !(track->samplers[i] = hs_sampler_new(track->stepper, err))))
             return false;
-    return true;
+    if (!varies || self->members > SORTED_PER_LANE * track->capacity * count)
+        return true;
+    track->queue = hs_alloc(self->members, sizeof *track->queue, err);
+    for (uint32_t member = 0; track->queue && member < self->members; member++)
+        track->queue[member] = member;
+    return track->queue != NULL;
 }
 
-static bool make_room(hs_simulation *self, hamsim_error *err)
+static size_t largest_batch(const hs_simulation *self)
+{
+    size_t largest = 1;
+    for (size_t m = 0; m < self->plan->method_count; m++)
+        largest = self->tracks[m].capacity > largest ? self->tracks[m].capacity : largest;
+    return largest;
+}
+
+static bool allocate(hs_simulation *self, hamsim_error *err)
 {
     const size_t n = self->system.n, members = self->members;
-    const size_t batch = self->steppers[0].layout == HS_MEMBERS ? LARGEST_BATCH : 1;
+    const size_t batch = largest_batch(self);
     self->work_doubles = (2 * n * (batch + 1) + 7) / 8 * 8;
     if (!(self->k = hs_alloc(members * self->plan->parameter_values, sizeof(double), err)) ||
         !(self->initial = hs_alloc(members * 2 * n, sizeof(double), err)) ||
@@ -133,7 +155,8 @@ static bool make_room(hs_simulation *self, hamsim_error *err)
     return true;
 }
 
-/* |H0|, unless rounding the state alone could account for it. */
+/* From the H0 that `energy_scale` holds so far: |H0|, unless rounding the state alone could account
+ * for it. */
 static double energy_scale(const hs_simulation *self, size_t member, void *scratch,
                            double *gradient)
 {
@@ -152,21 +175,38 @@ static double energy_scale(const hs_simulation *self, size_t member, void *scrat
     self->system.evaluator->evaluate(&at, scratch);
     for (int i = 0; i < 2 * n; i++)
         sensitivity += fabs(y[i] * gradient[i]);
-    const double H0 = fabs(hs_track_record(&self->tracks[0], member)[HS_ENERGY0]);
+    const double H0 = fabs(self->energy_scale[member]);
     return H0 > 8 * DBL_EPSILON * sensitivity && H0 >= DBL_MIN ? H0 : 1;
 }
 
-static void start_track(hs_simulation *self, hs_track *track)
+static void start_fixed(hs_simulation *self, hs_track *track)
 {
     const int n = self->system.n;
     for (size_t member = 0; member < self->members; member++) {
         const double *y = self->initial + member * 2 * n;
-        hs_stepper_first_record(track->stepper, n, y, y + n, hs_track_record(track, member));
+        hs_stepper_first_record(track->stepper, y, y + n, hs_track_record(track, member));
     }
     for (size_t task = 0; task < track->tasks; task++) {
         hs_batch *batch = hs_task_load(self, track, task, 0);
         hs_batch_start(batch);
         hs_batch_store(batch, hs_track_record(track, task * track->capacity));
+    }
+    for (size_t member = 0; member < self->members; member++)
+        self->energy_scale[member] = hs_track_record(track, member)[HS_ENERGY0];
+    self->pace = fmin(self->pace, fabs(track->grid.step));
+}
+
+static void start_varying(hs_simulation *self, hs_track *track)
+{
+    const int n = self->system.n;
+    const double span = self->plan->schedule.end - self->plan->schedule.start;
+    for (size_t member = 0; member < self->members; member++) {
+        const double *y = self->initial + member * 2 * n;
+        double *record = hs_track_record(track, member);
+        self->energy_scale[member] =
+            hs_sampler_start(track->samplers[0], &track->grid, span,
+                             hs_member_parameters(self, member), y, y + n, record);
+        self->pace = fmin(self->pace, hs_stepper_pace(track->stepper, record, HS_SAFE_STEP));
     }
 }
 
@@ -182,7 +222,7 @@ static bool start_members(hs_simulation *self, size_t first_member, hamsim_error
                        self->k + member * self->plan->parameter_values, y, y + n);
     }
     for (size_t m = 0; m < self->plan->method_count; m++)
-        start_track(self, &self->tracks[m]);
+        (self->steppers[m].side ? start_varying : start_fixed)(self, &self->tracks[m]);
     for (size_t member = 0; member < self->members; member++)
         self->energy_scale[member] = energy_scale(self, member, scratch, self->work);
     return true;
@@ -192,8 +232,8 @@ static bool start_members(hs_simulation *self, size_t first_member, hamsim_error
  * The cost of H stands in for that of its gradient. No result depends on the choice. */
 static void form_team(hs_simulation *self)
 {
-    if (self->steppers[0].layout != HS_SPANS || self->members == 0 ||
-        self->tasks >= (size_t)self->threads)
+    if (self->steppers[0].layout != HS_SPANS || (self->plan->features & HS_WITH_VARYING_STEPS) ||
+        self->members == 0 || self->tasks >= (size_t)self->threads)
         return;
     hs_batch *batch = hs_task_load(self, &self->tracks[0], 0, 0);
     double seconds = INFINITY;
@@ -227,17 +267,16 @@ hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_
                             .team = 1,
                             .block_rows = block_rows(plan, members),
                             .time = plan->schedule.start,
-                            .pace = INFINITY};
+                            .pace = fabs(plan->schedule.end - plan->schedule.start)};
     self->columns = hs_plan_columns(plan);
     for (hs_dataset_id id = 0; id < HS_DATASET_COUNT; id++) {
         const hs_column *column = hs_columns_find(&self->columns, id);
         self->column_of[id] = column ? (int)(column - self->columns.items) : -1;
     }
-    for (size_t m = 0; m < plan->method_count; m++)
-        self->pace = fmin(self->pace, fabs(plan->methods[m].step));
+
     if (plan->schedule.log_first <= 0)
         self->pace = fmin(self->pace, fabs(hs_schedule_time(&plan->schedule, 1) - self->time));
-    if (!make_tracks(self, err) || !make_room(self, err) ||
+    if (!make_tracks(self, err) || !allocate(self, err) ||
         !start_members(self, first_member, err)) {
         hs_simulation_free(self);
         return NULL;
@@ -252,9 +291,13 @@ void hs_simulation_free(hs_simulation *simulation)
         return;
     for (size_t m = 0; simulation->tracks && m < simulation->plan->method_count; m++) {
         hs_track *track = &simulation->tracks[m];
-        for (size_t i = 0; i < track->batch_count; i++)
+        for (size_t i = 0; i < track->batch_count; i++) {
             hs_batch_free(track->batches[i]);
+            hs_sampler_free(track->samplers[i]);
+        }
         free(track->batches);
+        free(track->samplers);
+        free(track->queue);
         hs_stepper_clear(&simulation->steppers[m]);
     }
     void *const owned[] = {simulation->k,

@@ -19,8 +19,8 @@ static double rate_at(const hs_plan *plan, hs_trajectory *trajectory, const doub
     const double *q = y + plan->parameter_values, *record = trajectory->record;
     const double steps =
         fmax(FEWEST_TRIAL_STEPS, fmin(TRIAL_STEPS, floor((double)TRIAL_DOF_STEPS / plan->dof)));
-    hs_trajectory_start(trajectory, &(hs_grid){plan->schedule.start, step, 0}, y,
-                        plan->parameter_values, q, q + plan->dof);
+    hs_trajectory_start(trajectory, &(hs_grid){.origin = plan->schedule.start, .step = step}, 0, y,
+                        q, q + plan->dof);
     hs_trajectory_advance(trajectory, (int64_t)steps);
     return record[HS_STATUS] == HS_GOOD ? record[HS_EVALUATIONS] / steps / fabs(step) : NAN;
 }
@@ -51,7 +51,7 @@ static bool equalize(hs_plan *plan, size_t m, const double *y, double *budget, h
     hs_plan_method *method = &plan->methods[m];
     hs_trajectory trajectory;
     const bool ready = hs_trajectory_init(&trajectory, plan->model, plan->dof, method->method,
-                                          method->traits.symplectic, err);
+                                          method->traits, method->rule, err);
     double excess = 1;
     if (ready && m == 0)
         *budget = rate_at(plan, &trajectory, y, method->step);

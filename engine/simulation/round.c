@@ -8,6 +8,12 @@
 #include <string.h>
 
 static const double ROUND_SECONDS = 0.05, LONG_ROUND_SECONDS = 0.4, PATIENCE_SECONDS = 0.25;
+
+/* Varying steps can shrink a thousandfold without warning, and checkpoints would then stop. So a
+ * round that takes this long is undone and tried again, shorter. Each further try gets twice the
+ * time. */
+static const double OVERRUN_SECONDS = 2;
+
 static const double SECONDS_TO_MOVE_A_DOUBLE = 2e-9; /* into the lanes and out again */
 enum { WORTH_A_THREAD_TO_WRITE = 1 << 14 };          /* trajectory rows */
 
@@ -58,13 +64,36 @@ static void sort_tracks(hs_simulation *self)
     }
 }
 
+static int by_most_steps(const void *a, const void *b, void *track)
+{
+    const double first = hs_track_record(track, *(const uint32_t *)a)[HS_STEPS];
+    const double second = hs_track_record(track, *(const uint32_t *)b)[HS_STEPS];
+    return (first < second) - (first > second);
+}
+
+/* Likewise, with the members that take the most steps first, the lanes come free together. */
+static void fill_queues(hs_simulation *self)
+{
+    for (hs_track *track = self->tracks; track < self->tracks + self->plan->method_count; track++) {
+        track->queued = 0;
+        if (track->queue)
+            qsort_r(track->queue, self->members, sizeof *track->queue, by_most_steps, track);
+    }
+}
+
 static void run_tasks(hs_simulation *self, hs_round *round, atomic_size_t *next, int thread)
 {
     for (size_t task; (task = (*next)++) < self->tasks && !round->abandoned;) {
         const size_t *method = self->order;
         while (task >= self->tracks[*method].tasks)
             task -= self->tracks[*method++].tasks;
-        hs_task_run(self, round, *method, task, thread);
+        hs_track *track = &self->tracks[*method];
+        const double started = hs_clock();
+        (track->stepper->side ? hs_task_run_varying : hs_task_run_fixed)(self, round, *method, task,
+                                                                         thread);
+        const double seconds = hs_clock() - started;
+#pragma omp atomic
+        track->seconds += seconds;
     }
 }
 
@@ -104,21 +133,31 @@ bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink
 {
     const size_t bytes = simulation->record_doubles * sizeof(double);
     const double started = hs_clock();
+    const bool may_overrun =
+        simulation->undo && (simulation->plan->features & HS_WITH_VARYING_STEPS);
     hs_round round = {.stop = simulation->undo ? stop : NULL,
-                      .patience = started + PATIENCE_SECONDS};
+                      .patience = started + PATIENCE_SECONDS,
+                      .deadline = may_overrun
+                                      ? started + ldexp(OVERRUN_SECONDS, simulation->overruns)
+                                      : INFINITY};
+    const bool may_undo = round.stop || may_overrun;
     plan_round(simulation, last_sample, &round);
     sort_tracks(simulation);
-    if (round.stop)
+    fill_queues(simulation);
+    if (may_undo)
         memcpy(simulation->undo, simulation->records, bytes);
     if (!work(simulation, &round, sink, err))
         return false;
 
-    if (round.stop && round.abandoned) {
+    if (may_undo && round.abandoned) {
         for (size_t m = 0; m < simulation->plan->method_count; m++)
             simulation->tracks[m].last_step = (hs_effort){0};
         memcpy(simulation->records, simulation->undo, bytes);
+        simulation->pace = fabs(round.until - simulation->time) / 8;
+        simulation->overruns++;
         return true;
     }
+    simulation->overruns = 0;
     set_pace(simulation, fabs(round.until - simulation->time), hs_clock() - started);
     simulation->time = round.until;
     simulation->next_sample += (int64_t)simulation->filling.rows;

@@ -2,12 +2,15 @@
 #ifndef HS_ENGINE_SIMULATION_STATE_H
 #define HS_ENGINE_SIMULATION_STATE_H
 
+#include "engine/simulation/sampler.h"
 #include "engine/simulation/simulation.h"
-#include "engine/simulation/stepper.h"
+#include "support/clock.h"
 
 #include <stdatomic.h>
 
-/* One method over all the members. A task is one batch of them. */
+/* One method over all the members. With fixed steps, a task is one batch of them. With varying
+ * steps there is a task for each thread, which takes members from a queue as its lanes come free.
+ */
 typedef struct hs_track {
     const hs_stepper *stepper;
     hs_grid grid;
@@ -17,6 +20,12 @@ typedef struct hs_track {
     size_t batch_count;
     double seconds;
     hs_effort last_step; /* of a shorter one to the end, which no record holds */
+
+    /* Varying steps. */
+    hs_sampler **samplers; /* one for each batch */
+    uint32_t
+        *queue; /* the members, those with the most steps first; or NULL, for their own order */
+    atomic_size_t queued; /* how many of them this round has handed out */
 } hs_track;
 
 struct hs_simulation {
@@ -43,7 +52,8 @@ struct hs_simulation {
 
     int64_t next_sample;
     double time;
-    double pace; /* how much of it the next round covers */
+    int overruns; /* rounds in a row that have been undone */
+    double pace;  /* how much of it the next round covers */
 };
 
 /* What one round is to do: the rows of `filling`, and then the steps that lie before `until`. */
@@ -52,19 +62,46 @@ typedef struct hs_round {
     bool has_end; /* the last row is the run's last */
     const volatile sig_atomic_t *stop;
     double patience; /* the clock time after which a stop abandons the round */
+    double deadline; /* the clock time after which varying steps do so unasked */
     atomic_bool abandoned;
 } hs_round;
 
 /* The most steps that any of these members has taken without failing; -1 if all have failed. */
 int64_t hs_track_steps(const hs_track *track, size_t first, size_t count);
 
-/* Does one task's share of a round. */
-void hs_task_run(hs_simulation *simulation, hs_round *round, size_t method, size_t task,
-                 int thread);
+/* Each does one task's share of a round. */
+void hs_task_run_fixed(hs_simulation *simulation, hs_round *round, size_t method, size_t task,
+                       int thread);
+void hs_task_run_varying(hs_simulation *simulation, hs_round *round, size_t method, size_t task,
+                         int thread);
 
-/* Loads a task's members into the batch that this thread uses for it. */
+/* Loads a task's members into the batch that this thread uses for it. For fixed steps. */
 hs_batch *hs_task_load(const hs_simulation *simulation, const hs_track *track, size_t task,
                        int thread);
+
+/* A round can take far longer than the one before, as when Newton's method takes over. */
+static inline bool hs_round_is_abandoned(hs_round *round)
+{
+    if (round->stop && *round->stop && hs_clock() > round->patience)
+        round->abandoned = true;
+    return round->abandoned;
+}
+
+/* Consecutive members of one method, in one row of the block that is being filled. */
+typedef struct hs_row_part {
+    size_t row, method, first, count;
+    int thread;
+} hs_row_part;
+
+/* Where their sample goes; and afterwards, computing the other series from it. */
+hs_sample hs_row_begin(const hs_simulation *simulation, hs_row_part part);
+void hs_row_finish(const hs_simulation *simulation, hs_row_part part, const hs_sample *sample,
+                   long double elapsed);
+
+static inline const double *hs_member_parameters(const hs_simulation *simulation, size_t member)
+{
+    return simulation->k + member * simulation->system.parameters;
+}
 
 static inline double *hs_track_record(const hs_track *track, size_t member)
 {

@@ -7,32 +7,47 @@ enum { FEW_MEMBERS = 2 };
 
 hs_system hs_system_of(const hs_model *model, int n)
 {
-    return (hs_system){model->spec, hs_model_evaluator(model, n), model->host, n};
+    return (hs_system){model->spec, hs_model_evaluator(model, n), model->host, n,
+                       hs_spec_parameter_values(model->spec, n)};
 }
 
-static hs_layout layout_for(const hamsim_model_spec *spec, int n, hs_shape shape, size_t members)
+static hs_layout layout_for(const hamsim_model_spec *spec, int n, const hs_scheme *scheme,
+                            size_t members)
 {
-    if (spec->span_dH_dq && n >= spec->span_from)
+    /* Varying steps judge whole bodies, which spans would cut in two. */
+    if (scheme->stepping == HS_FIXED && spec->span_dH_dq && n >= spec->span_from)
         return HS_SPANS;
     if (members > FEW_MEMBERS)
         return HS_MEMBERS;
-    return shape == HS_IMPLICIT ? HS_STAGES : HS_SINGLE;
+    return scheme->shape == HS_IMPLICIT ? HS_STAGES : HS_SINGLE;
 }
 
 bool hs_stepper_init(hs_stepper *stepper, const hs_model *model, int n, const hs_method *method,
-                     bool symplectic, size_t members, hamsim_error *err)
+                     hs_method_traits traits, hs_step_rule rule, size_t members, hamsim_error *err)
 {
-    const hs_structure structure = {.separable = hs_spec_separable(model->spec),
-                                    .quadratic = model->spec->inverse_mass != NULL};
-    *stepper = (hs_stepper){.scheme = hs_scheme_new(method, symplectic, structure, err)};
-    if (!stepper->scheme)
+    hs_structure structure = {.separable = hs_spec_separable(model->spec),
+                              .quadratic = model->spec->inverse_mass != NULL};
+    *stepper = (hs_stepper){.system = hs_system_of(model, n), .rule = rule};
+    if (rule.stepping == HS_TRANSFORMED) {
+        structure = (hs_structure){0};
+        stepper->system.n++;
+        stepper->system.evaluator = hs_program_evaluator(rule.scaled);
+    }
+    if (!(stepper->scheme = hs_scheme_new(method, traits, structure, rule.stepping, err)))
         return false;
-    stepper->layout = layout_for(model->spec, n, stepper->scheme->shape, members);
-    return true;
+    stepper->layout = layout_for(model->spec, n, stepper->scheme, members);
+    stepper->record_length = hs_scheme_record_length(stepper->scheme, stepper->system.n);
+    stepper->pace = hs_pace_offset(stepper->scheme, stepper->system.n, HS_HEAD);
+    return rule.stepping == HS_FIXED ||
+           ((stepper->side = hs_alloc(1, sizeof *stepper->side, err)) &&
+            hs_stepper_init(stepper->side, model, n, method, traits, (hs_step_rule){0}, 1, err));
 }
 
 void hs_stepper_clear(hs_stepper *stepper)
 {
+    if (stepper->side)
+        hs_stepper_clear(stepper->side);
+    free(stepper->side);
     hs_scheme_free(stepper->scheme);
     *stepper = (hs_stepper){0};
 }
@@ -40,16 +55,26 @@ void hs_stepper_clear(hs_stepper *stepper)
 bool hs_steppers_find_kernels(hs_stepper *steppers, size_t count, hs_model *model, int n,
                               hamsim_error *err)
 {
-    HS_AUTO_FREE hs_kernel_request *requests = hs_alloc(count, sizeof *requests, err);
+    HS_AUTO_FREE hs_kernel_request *requests = hs_alloc(2 * count, sizeof *requests, err);
     if (!requests)
         return false;
+    hs_kernel_request *next = requests;
     for (size_t i = 0; i < count; i++)
-        requests[i] = (hs_kernel_request){steppers[i].layout, steppers[i].scheme->shape, NULL};
-    if (!hs_model_kernels(model, n, requests, count, err))
+        for (const hs_stepper *it = &steppers[i]; it; it = it->side)
+            *next++ = (hs_kernel_request){it->layout, it->scheme->shape, it->rule.stepping,
+                                          it->rule.scaled, NULL};
+    if (!hs_model_kernels(model, n, requests, next - requests, err))
         return false;
+    next = requests;
     for (size_t i = 0; i < count; i++)
-        steppers[i].kernel = requests[i].kernel;
+        for (hs_stepper *it = &steppers[i]; it; it = it->side)
+            it->kernel = next++->kernel;
     return true;
+}
+
+hs_batch *hs_stepper_new_batch(const hs_stepper *stepper, hamsim_error *err)
+{
+    return hs_batch_new(&stepper->system, stepper->scheme, stepper->kernel, err);
 }
 
 size_t hs_stepper_capacity(const hs_stepper *stepper)
@@ -58,10 +83,11 @@ size_t hs_stepper_capacity(const hs_stepper *stepper)
     return kernel->layout == HS_MEMBERS ? (size_t)kernel->lanes * kernel->vectors : 1;
 }
 
-void hs_stepper_first_record(const hs_stepper *stepper, int n, const double *q, const double *p,
+void hs_stepper_first_record(const hs_stepper *stepper, const double *q, const double *p,
                              double *record)
 {
-    memset(record, 0, hs_scheme_record_length(stepper->scheme, n) * sizeof *record);
+    const int n = stepper->system.n;
+    memset(record, 0, stepper->record_length * sizeof *record);
     /* Adding zero turns -0 into 0. A sum is -0 only if both terms are, so none arises later. */
     for (int d = 0; d < n; d++) {
         record[HS_HEAD + HS_Q * n + d] = q[d] + 0.0;

@@ -2,21 +2,26 @@
 #ifndef HS_ENGINE_SIMULATION_STEPPER_H
 #define HS_ENGINE_SIMULATION_STEPPER_H
 
-#include "engine/model/model.h"
+#include "engine/plan/step_rule.h"
 #include "integrators/stepping/batch.h"
 
 typedef struct hs_stepper {
+    hs_system system;
+    hs_step_rule rule;
     hs_scheme *scheme;
     hs_layout layout;
-    const hs_kernel *kernel; /* after hs_steppers_find_kernels */
+    const hs_kernel *kernel;    /* after hs_steppers_find_kernels */
+    size_t record_length, pace; /* the second is where the pace begins in a record */
+    struct hs_stepper *side; /* if the steps vary: the same method with fixed steps, for samples */
 } hs_stepper;
 
 hs_system hs_system_of(const hs_model *model, int n);
 
 /* Rounds the method and picks the layout that suits so many members. Every layout gives a member
- * the same bits, but for HS_SPANS, which is therefore chosen by the size of the system alone. */
+ * the same bits, but for HS_SPANS, which is therefore chosen by the size of the system alone. After
+ * a failure too, it must be cleared. */
 bool hs_stepper_init(hs_stepper *stepper, const hs_model *model, int n, const hs_method *method,
-                     bool symplectic, size_t members, hamsim_error *err);
+                     hs_method_traits traits, hs_step_rule rule, size_t members, hamsim_error *err);
 void hs_stepper_clear(hs_stepper *stepper);
 
 /* For all of them in one go, as a user's model compiles them side by side. */
@@ -26,8 +31,16 @@ bool hs_steppers_find_kernels(hs_stepper *steppers, size_t count, hs_model *mode
 /* The members in one batch. */
 size_t hs_stepper_capacity(const hs_stepper *stepper);
 
-/* A record that starts from (q, p). It still needs hs_batch_start. */
-void hs_stepper_first_record(const hs_stepper *stepper, int n, const double *q, const double *p,
+hs_batch *hs_stepper_new_batch(const hs_stepper *stepper, hamsim_error *err);
+
+/* A record of fixed steps that starts from (q, p). It still needs hs_batch_start. */
+void hs_stepper_first_record(const hs_stepper *stepper, const double *q, const double *p,
                              double *record);
+
+/* A field of the pace of such a record, if the steps vary. */
+static inline double hs_stepper_pace(const hs_stepper *stepper, const double *record, int field)
+{
+    return record[stepper->pace + field - HS_HEAD];
+}
 
 #endif

@@ -25,6 +25,12 @@ static int64_t total_of(const hs_simulation *simulation, const hs_track *track, 
 
 static int64_t steps_of(const hs_simulation *simulation, const hs_track *track)
 {
+    if (track->stepper->side) {
+        double most = 0;
+        for (size_t member = 0; member < simulation->members; member++)
+            most = fmax(most, hs_track_record(track, member)[HS_STEPS]);
+        return (int64_t)most;
+    }
     const hs_schedule *schedule = &simulation->plan->schedule;
     if (simulation->next_sample > schedule->samples)
         return hs_schedule_steps(schedule, track->grid.step);
@@ -44,12 +50,19 @@ hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, 
         return real_value(record[HS_STATUS] == HS_GOOD ? NAN : record[HS_FAILED_AT]);
     case HS_DATA_STATUS:
         return integer_value((int64_t)record[HS_STATUS]);
+    case HS_DATA_STEPS_TAKEN:
+        return integer_value(track->stepper->side || record[HS_STATUS] != HS_GOOD
+                                 ? (int64_t)record[HS_STEPS]
+                                 : steps_of(simulation, track));
     case HS_DATA_STEP:
-        return real_value(planned->step);
+        return real_value(track->stepper->side ? NAN : planned->step);
+    case HS_DATA_TOLERANCE:
+        return real_value(planned->rule.stepping == HS_AUTOMATIC ? planned->rule.tolerance : NAN);
     case HS_DATA_ORDER:
         return integer_value(planned->traits.order);
     case HS_DATA_SYMPLECTIC:
-        return integer_value(planned->traits.symplectic);
+        return integer_value(planned->traits.symplectic &&
+                             hs_step_rule_is_symplectic(&planned->rule));
     case HS_DATA_STEPS:
         return integer_value(steps_of(simulation, track));
     case HS_DATA_EVALUATIONS:

@@ -53,6 +53,24 @@ HAMSIM_API hamsim_integrator *hamsim_integrator_new(hamsim_model *model,
                                                     const hamsim_method *method, double step,
                                                     double time, size_t dof, const double *q,
                                                     const double *p, hamsim_error *err);
+
+/* The same with automatic steps, to a relative `tolerance`, or to round-off if that is 0. `end`
+ * gives the direction and the rough length of the run; the trajectory may stop before it or go on.
+ */
+HAMSIM_API hamsim_integrator *hamsim_integrator_new_auto(hamsim_model *model,
+                                                         const hamsim_method *method,
+                                                         double tolerance, double time, double end,
+                                                         size_t dof, const double *q,
+                                                         const double *p, hamsim_error *err);
+
+/* The same with steps of about `step` times `step_scale`, an expression of the state such as
+ * "(q0^2 + q1^2)^0.75". It needs a C compiler at run time. */
+HAMSIM_API hamsim_integrator *hamsim_integrator_new_scaled(hamsim_model *model,
+                                                           const hamsim_method *method, double step,
+                                                           const char *step_scale, double time,
+                                                           size_t dof, const double *q,
+                                                           const double *p, hamsim_error *err);
+
 HAMSIM_API void hamsim_integrator_free(hamsim_integrator *integrator);
 
 /* Goes on to exactly `time`, which must not lie behind the last one. Stopping between two steps

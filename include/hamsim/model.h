@@ -102,6 +102,10 @@ typedef struct hamsim_model_spec {
     int span_from;
     void (*span_dH_dq)(hamsim_span x, double *out);
     double (*span_energy)(hamsim_span x);
+
+    /* Automatic steps judge each body on its own scale. A body is dof_multiple consecutive degrees
+     * of freedom, or with this all of them, as for a particle in 2 or 3 dimensions. */
+    bool one_body;
 } hamsim_model_spec;
 
 #endif

@@ -6,37 +6,40 @@
 #include "integrators/kernels/loop.h"
 #include "integrators/kernels/registers.h"
 
-HAMSIM_INLINE void hs_advance_without_iteration(const hs_kernel_input *input, const hs_team *team,
-                                                hs_shape shape, int64_t count)
+HAMSIM_INLINE int64_t hs_advance_without_iteration(const hs_kernel_input *input,
+                                                   const hs_team *team, hs_shape shape,
+                                                   int64_t count)
 {
     hs_workspace work = hs_workspace_of(input, team, HS_INTERLEAVE);
     hs_held held;
     hs_hold(&work, &held);
-    hs_step_loop(&work, shape, NULL, count);
+    count = hs_step_loop(&work, shape, NULL, count);
     hs_write_back(&work);
     hs_leave();
+    return count;
 }
 
-static inline void hs_explicit_advance(const hs_kernel_input *input, const hs_team *team,
-                                       int64_t count)
+static inline int64_t hs_explicit_advance(const hs_kernel_input *input, const hs_team *team,
+                                          int64_t count)
 {
-    hs_advance_without_iteration(input, team, HS_EXPLICIT, count);
+    return hs_advance_without_iteration(input, team, HS_EXPLICIT, count);
 }
 
-static inline void hs_splitting_advance(const hs_kernel_input *input, const hs_team *team,
-                                        int64_t count)
+static inline int64_t hs_splitting_advance(const hs_kernel_input *input, const hs_team *team,
+                                           int64_t count)
 {
-    hs_advance_without_iteration(input, team, HS_SPLITTING, count);
+    return hs_advance_without_iteration(input, team, HS_SPLITTING, count);
 }
 
-HAMSIM_INLINE void hs_implicit_loop(const hs_workspace *work, hs_stages *x, int64_t count)
+HAMSIM_INLINE int64_t hs_implicit_loop(const hs_workspace *work, hs_stages *x, int64_t count)
 {
     x->alive = hs_members_with(work, hs_is_good(work, 0));
-    hs_step_loop(work, HS_IMPLICIT, x, count);
+    count = hs_step_loop(work, HS_IMPLICIT, x, count);
     if (hs_leads(work)) {
         *hs_head(work, HS_ITERATIONS, 0) += x->sweeps;
         *hs_head(work, HS_EVALUATIONS, 0) += x->sweeps * (double)work->input->coefficients->live;
     }
+    return count;
 }
 
 /* Further copies of the step pay where the force is cheap, and cost too much time to compile
@@ -52,11 +55,12 @@ HAMSIM_INLINE void hs_implicit_loop(const hs_workspace *work, hs_stages *x, int6
 #define HS_STAGES_IN_REGISTERS (HS_LAYOUT == HS_STAGES && HS_SPECIALISES && HAMSIM_LANES > 2)
 
 /* The step is compiled up to three times, with more or less of the method's form as constants. */
-static inline void hs_implicit_advance(const hs_kernel_input *input, const hs_team *team,
-                                       int64_t count)
+static inline int64_t hs_implicit_advance(const hs_kernel_input *input, const hs_team *team,
+                                          int64_t count)
 {
     enum { MOST = HS_UNROLLED_STAGES };
     const hs_coefficients *method = input->coefficients;
+    const bool doubles = HS_STEPPING == HS_AUTOMATIC && method->estimator == HS_BY_DOUBLING;
     hs_workspace work = hs_workspace_of(input, team, 1);
     hs_held held;
     hs_hold(&work, &held);
@@ -66,19 +70,23 @@ static inline void hs_implicit_advance(const hs_kernel_input *input, const hs_te
 #else
     __attribute__((unused)) real *room = scratch;
 #endif
-    if (HS_SPECIALISES && method->stages == MOST && method->depth == 0) { /* as gauss(8) */
+    if (HS_SPECIALISES && method->stages == MOST && method->depth == 0 &&
+        !doubles) { /* as gauss(8) */
         hs_stages x = hs_stages_in(room, work.size, MOST, MOST, 0);
-        hs_implicit_loop(&work, &x, count);
-    } else if (HS_STAGES_IN_REGISTERS && method->stages > MOST - HS_GROUP &&
-               method->stages <= MOST) {
+        x.has_polynomial = true;
+        count = hs_implicit_loop(&work, &x, count);
+    } else if (HS_STAGES_IN_REGISTERS && HS_STEPPING != HS_AUTOMATIC &&
+               method->stages > MOST - HS_GROUP && method->stages <= MOST) {
         hs_stages x = hs_stages_in(room, work.size, MOST, method->live, method->depth);
         x.count = method->stages;
-        hs_implicit_loop(&work, &x, count);
+        count = hs_implicit_loop(&work, &x, count);
     } else {
         hs_stages x = hs_stages_in(scratch, work.size, method->stages, method->live, method->depth);
-        hs_implicit_loop(&work, &x, count);
+        x.has_polynomial = !doubles;
+        count = hs_implicit_loop(&work, &x, count);
     }
     hs_leave();
+    return count;
 }
 
 #endif

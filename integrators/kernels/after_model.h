@@ -11,7 +11,7 @@
 #define HS_KERNEL(advance, vectors)                                                                \
     &(const hs_kernel)                                                                             \
     {                                                                                              \
-        HS_LAYOUT, HAMSIM_LANES, vectors, hs_prepare, advance, hs_observe                          \
+        HS_LAYOUT, HAMSIM_LANES, vectors, hs_prepare, advance, HS_VARIES ? NULL : hs_observe       \
     }
 
 #ifdef HS_BUILT_IN

@@ -4,11 +4,17 @@
 
 #include "integrators/kernels/members.h"
 
+#define HS_VARIES (HS_STEPPING != HS_FIXED)
+
+/* Whether the method itself sees steps of different lengths. */
+#define HS_OWN_LENGTHS (HS_STEPPING == HS_AUTOMATIC || HS_STEPPING == HS_REVERSIBLE)
+
 typedef struct hs_step {
-    double h;
+    double h; /* for all the members, unless they have their own lengths */
     real
         before[HS_INTERLEAVE]; /* the steps that each member had taken when the kernel was called */
-    int64_t since;             /* and those that all have taken since */
+    int64_t since;             /* the turns of the loop since then */
+    real start, length;        /* of a varying step; such a kernel has one vector */
 } hs_step;
 
 /* Never a running sum. */
@@ -22,30 +28,80 @@ HAMSIM_INLINE hs_step hs_clock_load(const hs_workspace *work)
     hs_step step = {.h = work->input->step};
     EACH_VECTOR (u, work)
         step.before[u] = *hs_head(work, HS_STEPS, u);
+    if (HS_VARIES)
+        step.start = work->input->origin + *hs_head(work, HS_ELAPSED, 0);
     return step;
 }
 
 /* The clock of a member that has failed stands still. */
 HAMSIM_INLINE void hs_clock_store(const hs_workspace *work, const hs_step *step)
 {
-    if (work->input->aside || !hs_leads(work))
+    if (HS_VARIES || work->input->aside || !hs_leads(work))
         return;
     EACH_VECTOR (u, work)
         *hs_head(work, HS_STEPS, u) +=
             real_select(hs_is_good(work, u), real_of((double)step->since), real_of(0));
 }
 
+/* Moves the clocks of the members that `took` a varying step of this duration. */
+HAMSIM_INLINE void hs_clock_move(const hs_workspace *work, hs_step *step, real_mask took,
+                                 real duration)
+{
+    real *elapsed = hs_head(work, HS_ELAPSED, 0), *error = hs_head(work, HS_ELAPSED_ERROR, 0);
+    real *last = hs_head(work, HS_LAST_STEP, 0), sum = *elapsed, lost = *error;
+    hs_accumulate(&sum, &lost, duration + lost);
+    *elapsed = real_select(took, sum, *elapsed);
+    *error = real_select(took, lost, *error);
+    *last = real_select(took, duration, *last);
+    *hs_head(work, HS_STEPS, 0) += real_select(took, real_of(1), real_of(0));
+    step->start = work->input->origin + *elapsed;
+}
+
+/* The members whose clocks have reached their targets. input->step gives the direction. */
+HAMSIM_INLINE real_mask hs_clock_has_arrived(const hs_workspace *work)
+{
+    const real beyond = *hs_head(work, HS_ELAPSED, 0) - *(const real *)work->input->target;
+    return (beyond + *hs_head(work, HS_ELAPSED_ERROR, 0)) *
+               __builtin_copysign(1, work->input->step) >=
+           0;
+}
+
+/* The members for which a step of this duration is too short to go on with. The compensated clock
+ * has about 104 bits, so this leaves it 24 to spare. */
+HAMSIM_INLINE real_mask hs_clock_cannot_resolve(const hs_workspace *work, real duration)
+{
+    const real span =
+        real_max(real_abs(*hs_head(work, HS_ELAPSED, 0)), *hs_head(work, HS_SAFE_STEP, 0));
+    return ~(duration * __builtin_copysign(1, work->input->step) > 0x1p-80 * span);
+}
+
+/* Ends these members, if they are still going, at the time where they stand. */
+HAMSIM_INLINE void hs_fail_members(const hs_workspace *work, real_mask members, int status)
+{
+    members &= hs_is_good(work, 0);
+    real *failed_at = hs_head(work, HS_FAILED_AT, 0), *recorded = hs_head(work, HS_STATUS, 0);
+    *failed_at =
+        real_select(members, work->input->origin + *hs_head(work, HS_ELAPSED, 0), *failed_at);
+    *recorded = real_select(members, real_of(status), *recorded);
+}
+
 /* When the step starts, for vector u. */
 HAMSIM_INLINE real hs_step_start(const hs_workspace *work, const hs_step *step, int u)
 {
-    return hs_grid_time(work, step->before[u] + (double)step->since);
+    return HS_VARIES ? step->start : hs_grid_time(work, step->before[u] + (double)step->since);
 }
 
-/* The time at this fraction of the step. */
+HAMSIM_INLINE real hs_step_length(const hs_step *step)
+{
+    return HS_OWN_LENGTHS ? step->length : real_of(step->h);
+}
+
+/* The time at this fraction of the step. A transformed H has that among its coordinates. */
 HAMSIM_INLINE real hs_time_within(const hs_workspace *work, const hs_step *step, int u,
                                   real fraction)
 {
-    return hs_step_start(work, step, u) + fraction * step->h;
+    const real start = hs_step_start(work, step, u);
+    return HS_PLAIN ? start + fraction * hs_step_length(step) : start;
 }
 
 /* The same for every vector. */
@@ -56,10 +112,34 @@ HAMSIM_INLINE void hs_times_within(const hs_workspace *work, const hs_step *step
         t[u] = hs_time_within(work, step, u, real_of(fraction));
 }
 
-/* How many steps of the same length came before this one. For a kernel with one vector. */
+/* How many steps came before this one. For a kernel with one vector. */
 HAMSIM_INLINE real hs_step_number(const hs_workspace *work, const hs_step *step)
 {
+    if (HS_VARIES)
+        return *hs_head(work, HS_STEPS, 0);
     return work->input->aside ? real_of(0) : step->before[0] + (double)step->since;
+}
+
+/* (value + remainder) by, rounded once. Without the remainder, every step would err the same way.
+ */
+HAMSIM_INLINE real hs_scale_exactly(real value, real remainder, real by)
+{
+#ifdef __FMA__
+    return real_fma(value, by, remainder * by);
+#else
+    return value * by + (hs_product_error(value, by, value * by) + remainder * by);
+#endif
+}
+
+/* Entry k of the coefficients that carry the step, or its square. */
+HAMSIM_INLINE real hs_scaled(const hs_workspace *work, const hs_step *step, int k, bool squared)
+{
+    const double *scaled = work->input->scaled;
+    if (!HS_OWN_LENGTHS)
+        return real_of(scaled[k]);
+    return hs_scale_exactly(real_of(scaled[k]),
+                            real_of(scaled[work->input->coefficients->remainders + k]),
+                            squared ? step->length * step->length : step->length);
 }
 
 #endif

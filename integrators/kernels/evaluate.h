@@ -5,16 +5,18 @@
 
 #include "models/spec.h"
 
-#define HS_QUADRATIC (model.inverse_mass != NULL)
-#define HS_SEPARABLE (model.separable || HS_QUADRATIC)
-#define HS_DRIVEN (model.dH_dt != NULL)
+/* The transformed H (transformed.h) has none of the model's structure, and one more coordinate. */
+#define HS_PLAIN (HS_STEPPING != HS_TRANSFORMED)
+#define HS_QUADRATIC (HS_PLAIN && model.inverse_mass != NULL)
+#define HS_SEPARABLE (HS_PLAIN && (model.separable || HS_QUADRATIC))
+#define HS_DRIVEN (HS_PLAIN && model.dH_dt != NULL)
 
 /* Those tests are on the addresses of functions, which is their purpose. */
 #pragma GCC diagnostic ignored "-Waddress"
 #pragma GCC diagnostic ignored "-Wnonnull"
 
 /* Both halves of the gradient, for a model without inverse_mass. */
-HAMSIM_INLINE void hs_gradient(hamsim_point x, real *dH_dq, real *dH_dp)
+HAMSIM_INLINE void hs_model_gradient(hamsim_point x, real *dH_dq, real *dH_dp)
 {
     if (model.gradient) {
         model.gradient(x, dH_dq, dH_dp);
@@ -22,6 +24,35 @@ HAMSIM_INLINE void hs_gradient(hamsim_point x, real *dH_dq, real *dH_dp)
         model.dH_dq(x, dH_dq);
         model.dH_dp(x, dH_dp);
     }
+}
+
+HAMSIM_INLINE real hs_model_energy(hamsim_point x)
+{
+    return model.energy ? model.energy(x) : real_of(0);
+}
+
+#if HS_PLAIN
+HAMSIM_INLINE hamsim_point hs_model_point(hamsim_point x)
+{
+    return x;
+}
+
+HAMSIM_INLINE real hs_energy(hamsim_point x)
+{
+    return hs_model_energy(x);
+}
+
+HAMSIM_INLINE void hs_gradient(hamsim_point x, real *dH_dq, real *dH_dp)
+{
+    hs_model_gradient(x, dH_dq, dH_dp);
+}
+#else
+#include "integrators/kernels/transformed.h"
+#endif
+
+HAMSIM_INLINE int hs_parameter_values(int n)
+{
+    return hs_spec_parameter_values(&model, HS_PLAIN ? n : n - 1);
 }
 
 /* One half, for a separable model. `spare` takes the other if the model gives only both. */
@@ -39,11 +70,6 @@ HAMSIM_INLINE void hs_dH_dp(hamsim_point x, real *out, real *spare)
         model.dH_dp(x, out);
     else
         hs_gradient(x, spare, out);
-}
-
-HAMSIM_INLINE real hs_energy(hamsim_point x)
-{
-    return model.energy ? model.energy(x) : real_of(0);
 }
 
 HAMSIM_INLINE real hs_dH_dt(hamsim_point x)
@@ -95,7 +121,7 @@ static void hs_evaluate(const hs_evaluation *at, void *scratch)
 {
     const int n = HS_DOF ? HS_DOF : at->n;
     const hs_host *host = at->host;
-    const int parameters = host ? host->parameters : hs_spec_parameter_values(&model, n);
+    const int parameters = host ? host->parameters : hs_parameter_values(n);
     real *q = scratch, *p = q + n, *dH_dq = p + n, *dH_dp = dH_dq + n, *w = dH_dp + n;
     real *k = w + n, *c = k + parameters, *invariants = c + model.constants;
     hs_spread(q, at->q, n);
@@ -103,7 +129,7 @@ static void hs_evaluate(const hs_evaluation *at, void *scratch)
     hs_spread(k, at->k, parameters);
     const hamsim_point x = {n, k, c, real_of(at->t), q, p, at->host};
     if (model.prepare)
-        model.prepare(x, c);
+        model.prepare(hs_model_point(x), c);
     if (HS_QUADRATIC) {
         model.inverse_mass(x, w);
         hs_first_lanes(at->inverse_mass, w, n);
@@ -123,7 +149,7 @@ static void hs_evaluate(const hs_evaluation *at, void *scratch)
         *at->energy = hs_energy(x)[0];
     if (at->dH_dt)
         *at->dH_dt = hs_dH_dt(x)[0];
-    if (at->invariants) {
+    if (HS_PLAIN && at->invariants) {
         hs_invariants(x, invariants);
         hs_first_lanes(at->invariants, invariants, hs_spec_invariant_values(&model, n));
     }

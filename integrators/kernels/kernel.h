@@ -9,6 +9,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* Where an automatic step gets its estimate of the error. */
+typedef enum hs_estimator { HS_BY_DOUBLING, HS_BY_EMBEDDING, HS_BY_POLYNOMIAL } hs_estimator;
+
 /* A method's coefficients, rounded (integrators/stepping/scheme.c). Those that carry the step are
  * in `scaled` tables. The equation for p has a minus sign, which is folded into its scaled
  * coefficients.
@@ -36,6 +39,20 @@ typedef struct hs_coefficients {
     const double *matrix[2]; /* stage = state + matrix L */
     const double *guess[2];  /* the same, for the first iterate */
     const double *update[2]; /* new state = state + update . L */
+
+    /* Varying steps. Where the length varies, `scaled` is for a step of 1, and from `remainders` on
+     * it holds what rounding each entry lost. */
+    int remainders;
+    hs_estimator estimator;
+    int order;
+    int error_power; /* the estimate grows as the step to this power */
+    /* Embedded estimates are further row pairs after the update's. Their stage number `stages` is
+     * the gradient at the new state. */
+    int estimates;
+    /* From increments to the coefficients of h f(x), for x from -1 to 1 over the step; like
+     * `matrix`. */
+    const double *to_polynomial;
+    double noise_gain; /* the square of how much that magnifies noise in f */
 } hs_coefficients;
 
 /* The threads that share one HS_SPANS member, as one of them sees it. */
@@ -51,7 +68,7 @@ typedef struct hs_kernel_input {
     int n, size;
     const void *host;
 
-    void *head;   /* [HS_HEAD][vector] */
+    void *head;   /* [HS_HEAD or HS_LONG_HEAD][vector] */
     void *state;  /* HS_ARRAYS arrays */
     void *memory; /* [depth][part][stage or group of stages] arrays */
     void *k, *c;  /* [vector][value]; k is plain doubles under HS_SPANS */
@@ -67,6 +84,12 @@ typedef struct hs_kernel_input {
     bool aside; /* a copy takes one step off the grid, which has no history and is not counted */
     int64_t energy_every;
 
+    /* Varying steps. */
+    void *target;     /* a vector: the elapsed time that each member is to reach */
+    void *trial;      /* automatic steps: HS_TRIAL_ARRAYS arrays, and then two stage arrays */
+    double tolerance; /* 0: round-off */
+    double max_step;  /* positive */
+
     /* An implicit kernel calls `keep` before it updates the state in a step that some members, a
      * bit each, could not solve, and `rescue` afterwards. That step came after `since` others in
      * this call. */
@@ -79,6 +102,8 @@ typedef struct hs_kernel_input {
 /* Scratch arrays that a kernel may use: so many, and so many more for each stage. */
 enum { HS_SCRATCH_ARRAYS = 6, HS_EXPLICIT_STAGE_ARRAYS = 2, HS_IMPLICIT_STAGE_ARRAYS = 8 };
 
+enum { HS_TRIAL_ARRAYS = 18 };
+
 struct hs_kernel {
     hs_layout layout;
     int lanes;   /* doubles in a vector */
@@ -86,8 +111,10 @@ struct hs_kernel {
 
     /* Fills c and w from k. */
     void (*prepare)(const hs_kernel_input *input);
-    /* Every member takes so many more steps, from wherever it stands. */
-    void (*advance)(const hs_kernel_input *input, const hs_team *team, int64_t count);
+    /* Every member takes so many more steps, from wherever it stands. Varying steps end sooner, as
+     * soon as some member fails or reaches its target, and a rejected one counts. Returns the
+     * count. */
+    int64_t (*advance)(const hs_kernel_input *input, const hs_team *team, int64_t count);
     /* Fills `observed`, at `rest` past each member's clock. Under HS_SPANS, H alone. */
     void (*observe)(const hs_kernel_input *input, const hs_team *team, double rest);
 };

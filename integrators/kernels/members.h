@@ -65,4 +65,19 @@ HAMSIM_INLINE real_mask hs_is_good(const hs_workspace *work, int u)
     return *hs_head(work, HS_STATUS, u) == (double)HS_GOOD;
 }
 
+/* All ones in the lanes of these members. */
+HAMSIM_INLINE real_mask hs_lanes_of(hs_members members)
+{
+    return members ? hs_for_members(members, real_of(1), real_of(0)) != 0 : (real_mask){0};
+}
+
+/* The lanes in which q or p is not finite, in a kernel with one vector. */
+HAMSIM_INLINE real_mask hs_is_not_finite(const hs_workspace *work)
+{
+    real zero = real_of(0);
+    EACH_DOF (i, work)
+        zero = real_fma(real_of(0), work->q[i] + work->p[i], zero);
+    return zero != 0;
+}
+
 #endif

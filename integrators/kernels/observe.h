@@ -14,7 +14,7 @@ static inline void hs_prepare(const hs_kernel_input *input)
         const hamsim_point x =
             hs_model_arguments(&work, u, real_of(input->origin), work.q, work.q + input->size);
         if (model.prepare)
-            model.prepare(x, work.c + u * model.constants);
+            model.prepare(hs_model_point(x), work.c + u * model.constants);
         if (HS_QUADRATIC)
             model.inverse_mass(x, work.w + u * work.n);
     }

@@ -4,6 +4,7 @@
  *     q, p                    n each
  *     their rounding errors   n each, from compensated summation
  *     the predictor's memory  implicit methods only: [depth][part][stage][n]
+ *     the pace, below         varying steps only
  *
  * integrators/stepping/sections.c divides it into the named sections that checkpoints hold. */
 #ifndef HS_KERNELS_RECORD_H
@@ -26,9 +27,24 @@ enum {
     HS_HEAD
 };
 
+/* In a kernel's lanes these follow the head directly. */
+enum {
+    /* elapsed */
+    HS_ELAPSED = HS_HEAD, /* the time since the start */
+    HS_ELAPSED_ERROR,     /* its rounding error */
+    HS_LAST_STEP,         /* the length of the step that ended there */
+    /* controller */
+    HS_NEXT_STEP,              /* the length to try next */
+    HS_DENSITY = HS_NEXT_STEP, /* under HS_REVERSIBLE: about 1 over the step scale */
+    HS_SAFE_STEP,              /* a length up to which the step may grow quickly; positive */
+    HS_LEAD, /* log2 of the next length over the one that would have suited the last step taken */
+    HS_LONG_HEAD,
+    HS_PACE = HS_LONG_HEAD - HS_HEAD
+};
+
 enum { HS_Q, HS_P, HS_Q_ERROR, HS_P_ERROR, HS_ARRAYS };
 
 /* These are also the values of a result's `status`. */
-enum { HS_GOOD, HS_NOT_FINITE, HS_NOT_CONVERGED };
+enum { HS_GOOD, HS_NOT_FINITE, HS_NOT_CONVERGED, HS_STEP_COLLAPSED };
 
 #endif

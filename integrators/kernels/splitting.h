@@ -9,18 +9,18 @@
 /* Moves the running point, and adds the same to the step's increment. Only the increment enters the
  * state, through a compensated sum. The point, rounded a few times over, is merely where the next
  * force is taken, and this way it does not wait for the sum. */
-HAMSIM_INLINE void hs_shear(const hs_workspace *work, double by, const real *rate, real *point,
+HAMSIM_INLINE void hs_shear(const hs_workspace *work, real by, const real *rate, real *point,
                             real *increment)
 {
     EACH_DOF (i, work) {
-        point[i] = real_fma(real_of(by), rate[i], point[i]);
-        increment[i] = real_fma(real_of(by), rate[i], increment[i]);
+        point[i] = real_fma(by, rate[i], point[i]);
+        increment[i] = real_fma(by, rate[i], increment[i]);
     }
 }
 
 /* `rate` is room to work in. */
-HAMSIM_INLINE void hs_splitting_drift(const hs_workspace *work, double by, const real *P,
-                                      real *rate, real *Q, real *dq)
+HAMSIM_INLINE void hs_splitting_drift(const hs_workspace *work, real by, const real *P, real *rate,
+                                      real *Q, real *dq)
 {
     if (!HS_QUADRATIC) {
         const real any_time[HS_INTERLEAVE] = {0};
@@ -38,7 +38,7 @@ HAMSIM_INLINE void hs_splitting_drift(const hs_workspace *work, double by, const
 HAMSIM_INLINE void hs_splitting_step(const hs_workspace *work, const hs_step *step)
 {
     const hs_coefficients *method = work->input->coefficients;
-    const double *scaled = work->input->scaled;
+
     HS_ARRAY(Q, work, 1);
     HS_ARRAY(P, work, 2);
     HS_ARRAY(dq, work, 3);
@@ -52,17 +52,18 @@ HAMSIM_INLINE void hs_splitting_step(const hs_workspace *work, const hs_step *st
         dq[i] = work->q_error[i];
         dp[i] = work->p_error[i];
     }
-    for (int stage = 0; stage < method->stages; stage++, scaled += 2) {
+    for (int stage = 0; stage < method->stages; stage++) {
+        const real kick = hs_scaled(work, step, 2 * stage + 1, false);
         real now[HS_INTERLEAVE];
         hs_times_within(work, step, method->c[stage], now);
-        hs_splitting_drift(work, scaled[0], P, rate, Q, dq);
+        hs_splitting_drift(work, hs_scaled(work, step, 2 * stage, false), P, rate, Q, dq);
         hs_forces(work, now, Q, rate);
         if (HS_DRIVEN)
             EACH_VECTOR (u, work)
-                dp_t[u] += scaled[1] * hs_dH_dt(hs_model_arguments(work, u, now[u], Q, P));
-        hs_shear(work, scaled[1], rate, P, dp);
+                dp_t[u] += kick * hs_dH_dt(hs_model_arguments(work, u, now[u], Q, P));
+        hs_shear(work, kick, rate, P, dp);
     }
-    hs_splitting_drift(work, scaled[0], P, rate, Q, dq);
+    hs_splitting_drift(work, hs_scaled(work, step, 2 * method->stages, false), P, rate, Q, dq);
     EACH_DOF (i, work) {
         hs_accumulate(&work->q[i], &work->q_error[i], dq[i]);
         hs_accumulate(&work->p[i], &work->p_error[i], dp[i]);

@@ -4,11 +4,13 @@
  *     #define HS_UNIT name_of_the_exported_hs_unit
  *     #define HS_DOF 2               (or 0: any number, known only at run time)
  *     #define HS_LAYOUT 1            (an hs_layout)
+ *     #define HS_STEPPING 0          (an hs_stepping)
  *     #define HS_SHAPES 5            (bit 1 << shape for each hs_shape wanted; may be 0)
  *     #include "integrators/kernels/before_model.h"
  *     #include "the_model.c"
  *     #include "integrators/kernels/after_model.h"
  *
+ * Under a step scale, its function (models/formula.h) follows the model. The unit is compiled
  * with the flags HS_KERNEL_FLAGS and those of its instruction set (tools/cmake/Kernels.cmake). */
 #ifndef HS_KERNELS_UNIT_H
 #define HS_KERNELS_UNIT_H
@@ -22,6 +24,13 @@
 #define HS_SPANS 3   /* the degrees of freedom of one large member */
 #define HS_LAYOUTS 4
 typedef int hs_layout;
+
+/* How the length of each step is chosen. All but the first are said to vary. */
+#define HS_FIXED 0
+#define HS_AUTOMATIC 1   /* from an estimate of the error */
+#define HS_REVERSIBLE 2  /* a splitting method follows a step scale */
+#define HS_TRANSFORMED 3 /* any other method does, with fixed steps of a transformed H */
+typedef int hs_stepping;
 
 #define HS_EXPLICIT 0
 #define HS_SPLITTING 1

@@ -30,14 +30,14 @@ HAMSIM_INLINE hs_watchers hs_watchers_load(const hs_workspace *work)
 
 /* Checks the energy of the members whose count of steps is a multiple of energy_every. */
 HAMSIM_INLINE void hs_watch_energy(const hs_workspace *work, hs_watchers *watchers,
-                                   const hs_step *next)
+                                   const hs_step *next, real_mask took)
 {
     if (watchers->energy_every == 0)
         return;
     EACH_VECTOR (u, work) {
         real *until = &watchers->until_energy[u];
         const bool some_only = watchers->energy_every > 1;
-        if (some_only && !hs_lanes_with((*until -= 1) == 0))
+        if (some_only && !hs_lanes_with((*until -= real_select(took, real_of(1), real_of(0))) == 0))
             continue;
         real H = hs_state_energy(work, u, hs_step_start(work, next, u));
         if (HS_DRIVEN)
@@ -47,16 +47,20 @@ HAMSIM_INLINE void hs_watch_energy(const hs_workspace *work, hs_watchers *watche
             error = real_select(*until == 0, error, real_of(0));
             *until = real_select(*until == 0, real_of((double)watchers->energy_every), *until);
         }
+        if (HS_VARIES)
+            error = real_select(took, error, real_of(0));
         real *worst = hs_head(work, HS_WORST, u);
         if (hs_leads(work))
             *worst = real_max(error, *worst);
     }
 }
 
-/* The loop calls this after each step, when the clock already shows the `next` one. */
-HAMSIM_INLINE void hs_watch(const hs_workspace *work, hs_watchers *watchers, const hs_step *next)
+/* The loop calls this after each step, when the clock already shows the `next` one. The members
+ * that `took` it are all, unless some had it rejected. */
+HAMSIM_INLINE void hs_watch(const hs_workspace *work, hs_watchers *watchers, const hs_step *next,
+                            real_mask took)
 {
-    hs_watch_energy(work, watchers, next);
+    hs_watch_energy(work, watchers, next, took);
 }
 
 #endif

@@ -6,7 +6,7 @@
 #include "integrators/kernels/sums.h"
 
 /* Vectors of members that the explicit and splitting kernels advance side by side. */
-#if HS_LAYOUT != HS_MEMBERS || HS_DOF == 0 || HS_DOF > 4
+#if HS_LAYOUT != HS_MEMBERS || HS_STEPPING != HS_FIXED || HS_DOF == 0 || HS_DOF > 4
 #define HS_INTERLEAVE 1
 #elif HS_DOF > 2
 #define HS_INTERLEAVE 2
@@ -69,7 +69,7 @@ HAMSIM_INLINE hs_workspace hs_workspace_of(const hs_kernel_input *input, const h
     const int n = HS_DOF ? HS_DOF : input->n;
     const size_t size = HS_LAYOUT == HS_SPANS ? input->size : vectors * n;
     hs_workspace work = {.input = input, .team = team, .n = n, .vectors = vectors, .size = size};
-    work.parameters = hs_spec_parameter_values(&model, n);
+    work.parameters = hs_parameter_values(n);
     work.last = (int)size;
     if (HS_LAYOUT == HS_SPANS) {
         const int64_t spans = hs_span_count(n);

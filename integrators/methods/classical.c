@@ -12,6 +12,7 @@ struct hs_classical {
     int s;
     hs_quad A[MAX][MAX], b[MAX];
     hs_quad precision; /* 0 where the entries are exact */
+    hs_embedding embedding;
 };
 
 const hs_classical hs_euler = {.s = 1, .b = {1}};
@@ -55,6 +56,10 @@ const hs_classical hs_dopri5 = {
           {9017.0Q / 3168, -355.0Q / 33, 46732.0Q / 5247, 49.0Q / 176, -5103.0Q / 18656},
           {35.0Q / 384, 0, 500.0Q / 1113, 125.0Q / 192, -2187.0Q / 6784, 11.0Q / 84}},
     .b = {35.0Q / 384, 0, 500.0Q / 1113, 125.0Q / 192, -2187.0Q / 6784, 11.0Q / 84, 0},
+    .embedding = {1,
+                  5,
+                  {{71.0Q / 57600, 0, -71.0Q / 16695, 71.0Q / 1920, -17253.0Q / 339200, 22.0Q / 525,
+                    -1.0Q / 40}}},
 };
 
 /* The order-8 formula of the code DOP853 (Hairer, Norsett and Wanner, section II.10), with the
@@ -95,6 +100,19 @@ const hs_classical hs_dop853 = {
           3.1116436695781989440891606237e-1Q, -1.52160949662516078556178806805e-1Q,
           2.01365400804030348374776537501e-1Q, 4.47106157277725905176885569043e-2Q},
     .precision = 1e-29Q,
+    .embedding = {2,
+                  8,
+                  {{0.1312004499419488073250102996e-1Q, 0, 0, 0, 0,
+                    -0.1225156446376204440720569753e+1Q, -0.4957589496572501915214079952Q,
+                    0.1664377182454986536961530415e+1Q, -0.3503288487499736816886487290Q,
+                    0.3341791187130174790297318841Q, 0.8192320648511571246570742613e-1Q,
+                    -0.2235530786388629525884427845e-1Q},
+                   {5.42937341165687622380535766363e-2Q - 0.244094488188976377952755905512Q, 0, 0,
+                    0, 0, 4.45031289275240888144113950566Q, 1.89151789931450038304281599044Q,
+                    -5.8012039600105847814672114227Q,
+                    3.1116436695781989440891606237e-1Q - 0.733846688281611857341361741547Q,
+                    -1.52160949662516078556178806805e-1Q, 2.01365400804030348374776537501e-1Q,
+                    4.47106157277725905176885569043e-2Q - 0.220588235294117647058823529412e-1Q}}},
 };
 
 void hs_classical_load(const hs_classical *data, hs_method *method)
@@ -105,6 +123,7 @@ void hs_classical_load(const hs_classical *data, hs_method *method)
     for (int i = 0; i < data->s; i++)
         memcpy(t->A[i], data->A[i], sizeof data->A[i]);
     method->precision = fmaxq(data->precision, HS_COMPUTED_PRECISION);
+    method->embedding = data->embedding.count ? &data->embedding : NULL;
     if (data->precision == 0)
         return;
     t->b[0] = 1; /* rounded weights must still sum to 1 */

@@ -14,13 +14,21 @@ typedef struct hs_tableau {
     hs_quad A[HS_MAX_STAGES][HS_MAX_STAGES];
 } hs_tableau;
 
+/* The weights of an explicit method less those of its embedded formulas of lower order. */
+typedef struct hs_embedding {
+    int count;       /* 0, 1 or 2 */
+    int error_power; /* of the step, in the estimate that they give */
+    hs_quad e[2][12];
+} hs_embedding;
+
 /* Too large for the stack. Release with free(). */
 typedef struct hs_method {
     hs_tableau p, q;     /* with the same number of stages */
     bool partitioned;    /* false when p and q are one tableau */
     bool separable_only; /* a splitting method */
     hs_quad precision;   /* how well the coefficients are known; conditions hold to about this */
-    char warning[512];   /* empty, or what its user should be told: lost order, large entries */
+    const hs_embedding *embedding; /* or NULL */
+    char warning[512]; /* empty, or what its user should be told: lost order, large entries */
 } hs_method;
 
 #endif

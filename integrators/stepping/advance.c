@@ -25,15 +25,17 @@ void hs_member_set_rescue(const hs_kernel_input *input, unsigned members, int64_
         if (!(members >> member & 1))
             continue;
         if (member < batch->count || !(members >> (batch->count - 1) & 1)) {
-            const double *k = batch->k + source_of(batch, member) * batch->arena.parameters;
+            /* A transformed H has the time within the step among its coordinates. */
+            const double duration = batch->scheme->stepping == HS_TRANSFORMED ? 0 : input->step;
             hs_arena_get(&without_memory, batch->base + batch->arena.kept, member, batch->record);
-            batch->record[HS_STATUS] = batch->newton ? hs_newton_step(batch->newton, set->scaled, k,
-                                                                      time_of(set, member, since),
-                                                                      input->step, batch->record)
-                                                     : HS_NOT_CONVERGED;
+            batch->record[HS_STATUS] =
+                batch->newton ? hs_newton_step(batch->newton, set->scaled, batch->k[member],
+                                               time_of(set, member, since), duration, batch->record)
+                              : HS_NOT_CONVERGED;
         }
         if (batch->record[HS_STATUS] != HS_GOOD) {
-            const size_t length = hs_scheme_record_length(batch->scheme, input->n);
+            const size_t length =
+                hs_scheme_record_length(batch->scheme, input->n) - (batch->arena.head - HS_HEAD);
             batch->record[HS_FAILED_AT] = time_of(set, member, since + 1);
             for (size_t i = HS_HEAD; i < length; i++)
                 batch->record[i] = NAN;

@@ -25,7 +25,9 @@ hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layo
         .vectors = vectors,
         .stages = s,
         .memory_arrays = hs_scheme_memory_arrays(scheme),
-        .parameters = hs_spec_parameter_values(system->spec, system->n),
+        .parameters = system->parameters,
+        .head = scheme->stepping == HS_FIXED ? HS_HEAD : HS_LONG_HEAD,
+        .pace = hs_pace_offset(scheme, system->n, HS_HEAD),
         .observed_values = 1 + hs_spec_invariant_values(system->spec, system->n),
         .array = layout == HS_SPANS ? spans * HAMSIM_SPAN + lanes : n * wide,
         .groups = layout == HS_STAGES ? (s + lanes - 1) / lanes : s,
@@ -34,7 +36,7 @@ hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layo
                                 : scheme->shape == HS_EXPLICIT ? HS_EXPLICIT_STAGE_ARRAYS
                                                                : 0;
     size_t used = 0;
-    reserve(&used, HS_HEAD * wide);
+    reserve(&used, a.head * wide);
     a.state = reserve(&used, HS_ARRAYS * a.array);
     a.memory = reserve(&used, a.memory_arrays * a.groups * a.array);
     a.carried = used;
@@ -46,7 +48,11 @@ hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layo
     a.w = reserve(&used, a.array);
     a.observed = reserve(&used, a.observed_values * wide);
     a.shared = reserve(&used, layout == HS_SPANS ? spans + HS_MAX_THREADS : 0);
-    a.scratch = reserve(&used, (HS_SCRATCH_ARRAYS + stage_arrays * a.groups) * a.array);
+    const bool automatic = scheme->stepping == HS_AUTOMATIC; /* and may have one more stage */
+    a.target = reserve(&used, wide);
+    a.trial = reserve(&used, automatic ? (HS_TRIAL_ARRAYS + 2 * a.groups) * a.array : 0);
+    a.scratch =
+        reserve(&used, (HS_SCRATCH_ARRAYS + stage_arrays * (a.groups + automatic)) * a.array);
     a.total = used;
     return a;
 }
@@ -88,6 +94,9 @@ void hs_arena_put(const hs_arena *arena, double *carried, size_t member, const d
 {
     const size_t n = arena->n, first = hs_arena_first(arena, member),
                  stride = hs_arena_stride(arena);
+    for (int field = HS_HEAD; field < arena->head; field++)
+        hs_arena_set(arena, carried + hs_arena_head(arena, member, field),
+                     record[arena->pace + field - HS_HEAD]);
     for (int field = 0; field < HS_HEAD; field++)
         hs_arena_set(arena, carried + hs_arena_head(arena, member, field), *record++);
     for (int array = 0; array < HS_ARRAYS; array++, record += n)
@@ -108,6 +117,8 @@ void hs_arena_get(const hs_arena *arena, const double *carried, size_t member, d
 {
     const size_t n = arena->n, first = hs_arena_first(arena, member),
                  stride = hs_arena_stride(arena);
+    for (int field = HS_HEAD; field < arena->head; field++)
+        record[arena->pace + field - HS_HEAD] = carried[hs_arena_head(arena, member, field)];
     for (int field = 0; field < HS_HEAD; field++)
         *record++ = carried[hs_arena_head(arena, member, field)];
     for (int array = 0; array < HS_ARRAYS; array++, record += n)

@@ -1,6 +1,8 @@
 /* Making a batch, and moving members in and out of it. */
 #include "integrators/stepping/batch_state.h"
 
+#include <math.h>
+
 /* Without Newton's method to turn to, an iteration that stalls this close has to do. */
 static const double RESIDUAL_WITHOUT_NEWTON = 0x1p-36;
 
@@ -19,7 +21,7 @@ static bool make_member_set(hs_batch *batch, hs_member_set *set, size_t offset, 
     double *base = batch->base;
     set->batch = batch;
     set->carried = base + offset;
-    set->scaled = hs_alloc_aligned(batch->scheme->scaled_count, sizeof(double), err);
+    set->scaled = hs_alloc_aligned(2 * (size_t)batch->scheme->scaled_count, sizeof(double), err);
     set->input = (hs_kernel_input){
         .n = arena->n,
         .size = (int)(arena->array / batch->kernel->lanes),
@@ -33,13 +35,16 @@ static bool make_member_set(hs_batch *batch, hs_member_set *set, size_t offset, 
         .scratch = base + arena->scratch,
         .observed = base + arena->observed,
         .shared = base + arena->shared,
+        .target = base + arena->target,
+        .trial = base + arena->trial,
         .coefficients = &batch->scheme->coefficients,
         .scaled = set->scaled,
         .aside = set == &batch->copy,
         .keep = hs_member_set_keep,
         .rescue = hs_member_set_rescue,
         .max_sweeps = max_sweeps(batch),
-        .tolerable_residual = batch->newton ? 0 : RESIDUAL_WITHOUT_NEWTON,
+        .tolerable_residual =
+            batch->newton || batch->scheme->stepping == HS_AUTOMATIC ? 0 : RESIDUAL_WITHOUT_NEWTON,
     };
     return set->scaled != NULL;
 }
@@ -55,7 +60,8 @@ static bool allocate(hs_batch *batch, hamsim_error *err)
     if (batch->arena.layout == HS_SPANS &&
         !(batch->scratch = hs_alloc_aligned(system->evaluator->scratch_bytes(system->n), 1, err)))
         return false;
-    if (batch->scheme->shape == HS_IMPLICIT && hs_newton_fits(system, batch->scheme) &&
+    if (batch->scheme->shape == HS_IMPLICIT && batch->scheme->stepping != HS_AUTOMATIC &&
+        hs_newton_fits(system, batch->scheme) &&
         !(batch->newton = hs_newton_new(system, batch->scheme, err)))
         return false;
     return make_member_set(batch, &batch->members, 0, err) &&
@@ -101,12 +107,14 @@ void hs_member_set_scale(hs_member_set *set, double step)
     set->input.step = step;
 }
 
-static void set_grid(hs_batch *batch, const hs_grid *grid)
+void hs_batch_set_grid(hs_batch *batch, const hs_grid *grid)
 {
     hs_kernel_input *members = &batch->members.input, *copy = &batch->copy.input;
     members->origin = copy->origin = grid->origin;
     members->grid_step = copy->grid_step = grid->step;
     members->energy_every = grid->energy_every;
+    members->tolerance = grid->tolerance;
+    members->max_step = grid->max_step > 0 ? grid->max_step : INFINITY;
     hs_member_set_scale(&batch->members, grid->step);
 }
 
@@ -115,7 +123,7 @@ void hs_member_set_evaluate(const hs_member_set *set, hs_evaluation at)
     const hs_batch *batch = set->batch;
     at.n = batch->arena.n;
     at.host = batch->system.host;
-    at.k = batch->k;
+    at.k = batch->k[0];
     at.q = set->carried + batch->arena.state;
     at.p = at.q + batch->arena.array;
     batch->system.evaluator->evaluate(&at, batch->scratch);
@@ -127,12 +135,13 @@ void hs_batch_load(hs_batch *batch, const hs_grid *grid, size_t count, const dou
     const hs_arena *arena = &batch->arena;
     const size_t length = hs_scheme_record_length(batch->scheme, arena->n);
     batch->count = count;
-    batch->k = k;
-    set_grid(batch, grid);
+
+    hs_batch_set_grid(batch, grid);
     for (size_t member = 0; member < hs_arena_capacity(arena); member++) {
         const size_t source = source_of(batch, member);
         hs_arena_put(arena, batch->base, member, records + source * length);
-        hs_arena_put_parameters(arena, batch->base, member, k + source * arena->parameters);
+        batch->k[member] = k + source * arena->parameters;
+        hs_arena_put_parameters(arena, batch->base, member, batch->k[member]);
     }
     if (arena->layout == HS_SPANS)
         hs_member_set_evaluate(&batch->members,

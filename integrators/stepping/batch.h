@@ -1,4 +1,5 @@
-/* As many members as one kernel takes at once: load their records, step, sample, store them. */
+/* As many members as one kernel takes at once: load their records, step, sample, store them. This
+ * is how fixed steps go; varying.h has the others. */
 #ifndef HS_INTEGRATORS_BATCH_H
 #define HS_INTEGRATORS_BATCH_H
 
@@ -6,10 +7,13 @@
 
 typedef struct hs_batch hs_batch;
 
-/* Step number i starts at origin + i step. */
+enum { HS_LARGEST_BATCH = 32 };
+
+/* Fixed step number i starts at origin + i step. An automatic `step` gives only the direction. */
 typedef struct hs_grid {
     double origin, step;
-    int64_t energy_every; /* 0: never between samples */
+    int64_t energy_every;       /* 0: never between samples */
+    double tolerance, max_step; /* of automatic steps; 0 for round-off, and for no limit */
 } hs_grid;
 
 /* The scheme and the kernel must outlive the batch. */

@@ -1,4 +1,4 @@
-/* The inside of a batch, shared by batch.c, advance.c and sample.c. */
+/* The inside of a batch, shared by the files of this folder. */
 #ifndef HS_INTEGRATORS_STEPPING_BATCH_STATE_H
 #define HS_INTEGRATORS_STEPPING_BATCH_STATE_H
 
@@ -23,7 +23,8 @@ struct hs_batch {
     hs_newton *newton;
     hs_member_set members, copy;
     size_t count;
-    const double *k;
+    const double *k[HS_LARGEST_BATCH]; /* each member's */
+    bool unprepared;                   /* some member's constants have yet to be worked out */
     int threads;
 };
 
@@ -37,10 +38,12 @@ static inline bool is_good(const hs_member_set *set, size_t member)
     return *head_of(set, member, HS_STATUS) == HS_GOOD;
 }
 
-/* The time at which a member stands, after so many more steps. */
+/* The time at which a member stands, after so many more steps of a fixed grid. */
 static inline double time_of(const hs_member_set *set, size_t member, int64_t more)
 {
     const hs_kernel_input *input = &set->input;
+    if (set->batch->scheme->stepping != HS_FIXED)
+        return input->origin + *head_of(set, member, HS_ELAPSED);
     const double steps = *head_of(set, member, HS_STEPS);
     return input->aside ? input->origin + steps * input->grid_step + (double)more * input->step
                         : input->origin + (steps + (double)more) * input->grid_step;
@@ -59,6 +62,8 @@ static inline size_t source_of(const hs_batch *batch, size_t member)
 }
 
 static const hs_team alone = {.count = 1};
+
+void hs_batch_set_grid(hs_batch *batch, const hs_grid *grid);
 
 /* Makes the next steps this long. */
 void hs_member_set_scale(hs_member_set *set, double step);

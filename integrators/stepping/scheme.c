@@ -43,10 +43,27 @@ static hs_scalable_coefficient explicit_entry(const hs_method *method, bool quad
     return (hs_scalable_coefficient){(long double)hs_row(&method->q, i)[j], 1};
 }
 
-static bool make_explicit(hs_scheme *scheme, const hs_method *method, bool quadratic,
-                          hamsim_error *err)
+/* The same for the difference that an embedded formula makes. `method` has all its stages. */
+static hs_scalable_coefficient embedded_entry(const hs_method *method, bool quadratic, int part,
+                                              int estimate, int j)
 {
-    const int s = method->q.s, rows = 2 * (s + 1), most = (s + 3) * (s + 1);
+    const hs_quad *e = method->embedding->e[estimate];
+    if (j >= method->p.s)
+        return (hs_scalable_coefficient){0, 1};
+    if (part == HS_P || !quadratic)
+        return (hs_scalable_coefficient){(long double)(part == HS_P ? -e[j] : e[j]), 1};
+    hs_quad sum = 0;
+    for (int k = j + 1; k < method->p.s; k++)
+        sum += e[k] * method->p.A[k][j];
+    return (hs_scalable_coefficient){(long double)-sum, 2};
+}
+
+/* `embedded` is the method as it was given, if its embedded formulas are to be used. */
+static bool make_explicit(hs_scheme *scheme, const hs_method *method, const hs_method *embedded,
+                          bool quadratic, hamsim_error *err)
+{
+    const int s = method->q.s, estimates = embedded ? embedded->embedding->count : 0;
+    const int rows = 2 * (s + 1 + estimates), most = (s + 3 + 2 * estimates) * (s + 1);
     double *c = hs_scheme_table(scheme, s, sizeof *c, err);
     int *row_start = hs_scheme_table(scheme, rows + 1, sizeof *row_start, err);
     int *source = hs_scheme_table(scheme, most, sizeof *source, err);
@@ -54,9 +71,11 @@ static bool make_explicit(hs_scheme *scheme, const hs_method *method, bool quadr
     if (!c || !row_start || !source || !scheme->scaled)
         return false;
     for (int row = 0; row < rows; row++) {
-        for (int j = 0; j < row / 2; j++) {
+        const int i = row / 2;
+        for (int j = 0; j < i && j <= s; j++) {
             const hs_scalable_coefficient entry =
-                explicit_entry(method, quadratic, row % 2, row / 2, j);
+                i <= s ? explicit_entry(method, quadratic, row % 2, i, j)
+                       : embedded_entry(embedded, quadratic, row % 2, i - s - 1, j);
             if (entry.value != 0) {
                 source[scheme->scaled_count] = j;
                 scheme->scaled[scheme->scaled_count++] = entry;
@@ -65,8 +84,14 @@ static bool make_explicit(hs_scheme *scheme, const hs_method *method, bool quadr
         row_start[row + 1] = scheme->scaled_count;
     }
     scheme->shape = HS_EXPLICIT;
-    scheme->coefficients = (hs_coefficients){
-        .stages = s, .c = c, .row_start = row_start, .source = source, .leads = row_start[rows]};
+    scheme->coefficients = (hs_coefficients){.stages = s,
+                                             .c = c,
+                                             .row_start = row_start,
+                                             .source = source,
+                                             .leads = row_start[rows],
+                                             .estimates = estimates};
+    if (estimates)
+        scheme->coefficients.estimator = HS_BY_EMBEDDING;
     scheme->fixed_evaluations = s;
     for (int i = 0; i <= s; i++)
         add_scalable(scheme, hs_row_sum(&method->q, i), 1);
@@ -86,8 +111,9 @@ static bool make(hs_scheme *scheme, const hs_method *method, bool symplectic,
     HS_AUTO_FREE hs_method *ordered = hs_alloc(1, sizeof *ordered, err);
     if (!ordered)
         return false;
+    const bool embedded = scheme->stepping == HS_AUTOMATIC && method->embedding;
     if (hs_method_as_explicit(method, structure.separable, ordered))
-        return make_explicit(scheme, ordered, structure.quadratic, err);
+        return make_explicit(scheme, ordered, embedded ? method : NULL, structure.quadratic, err);
     if (!symplectic)
         return hs_scheme_make_implicit(scheme, method, false, structure, err);
     /* The conditions that the rounding imposes may hold only once equal stages are merged. */
@@ -95,14 +121,33 @@ static bool make(hs_scheme *scheme, const hs_method *method, bool symplectic,
     return reduced && hs_scheme_make_implicit(scheme, reduced, true, structure, err);
 }
 
-hs_scheme *hs_scheme_new(const hs_method *method, bool symplectic, hs_structure structure,
-                         hamsim_error *err)
+static void plan_attempts(hs_scheme *scheme, const hs_method *method)
+{
+    hs_coefficients *out = &scheme->coefficients;
+    out->error_power = out->order + 1;
+    if (out->estimator == HS_BY_EMBEDDING)
+        out->error_power = method->embedding->error_power;
+    else if (out->estimator == HS_BY_POLYNOMIAL)
+        scheme->fixed_evaluations += 2; /* at the ends */
+    else
+        scheme->fixed_evaluations *= 3;
+}
+
+hs_scheme *hs_scheme_new(const hs_method *method, hs_method_traits traits, hs_structure structure,
+                         hs_stepping stepping, hamsim_error *err)
 {
     hs_scheme *scheme = hs_alloc(1, sizeof *scheme, err);
-    if (scheme && !make(scheme, method, symplectic, structure, err)) {
+    if (!scheme)
+        return NULL;
+    scheme->stepping = stepping;
+    if (!make(scheme, method, traits.symplectic, structure, err)) {
         hs_scheme_free(scheme);
         return NULL;
     }
+    scheme->coefficients.order = traits.order;
+    scheme->coefficients.remainders = scheme->scaled_count;
+    if (stepping == HS_AUTOMATIC)
+        plan_attempts(scheme, method);
     return scheme;
 }
 
@@ -115,9 +160,14 @@ void hs_scheme_free(hs_scheme *scheme)
 
 void hs_scheme_scale(const hs_scheme *scheme, double h, double *scaled)
 {
+    const bool own_lengths = scheme->stepping == HS_AUTOMATIC || scheme->stepping == HS_REVERSIBLE;
     const long double powers[] = {1, h, (long double)h * h};
-    for (int i = 0; i < scheme->scaled_count; i++)
+    for (int i = 0; !own_lengths && i < scheme->scaled_count; i++)
         scaled[i] = (double)(scheme->scaled[i].value * powers[scheme->scaled[i].power]);
+    for (int i = 0; own_lengths && i < scheme->scaled_count; i++) {
+        scaled[i] = (double)scheme->scaled[i].value;
+        scaled[scheme->scaled_count + i] = (double)(scheme->scaled[i].value - scaled[i]);
+    }
 }
 
 int hs_scheme_memory_arrays(const hs_scheme *scheme)
@@ -129,5 +179,5 @@ int hs_scheme_memory_arrays(const hs_scheme *scheme)
 size_t hs_scheme_record_length(const hs_scheme *scheme, int n)
 {
     const size_t memory = (size_t)hs_scheme_memory_arrays(scheme) * scheme->coefficients.stages;
-    return HS_HEAD + (HS_ARRAYS + memory) * n;
+    return HS_HEAD + (HS_ARRAYS + memory) * n + (scheme->stepping != HS_FIXED ? HS_PACE : 0);
 }

@@ -2,6 +2,7 @@
 #ifndef HS_INTEGRATORS_SCHEME_H
 #define HS_INTEGRATORS_SCHEME_H
 
+#include "integrators/analysis/order.h"
 #include "integrators/kernels/kernel.h"
 #include "integrators/methods/method.h"
 
@@ -21,11 +22,12 @@ enum { HS_SCHEME_TABLES = 12 };
 
 typedef struct hs_scheme {
     hs_shape shape;
+    hs_stepping stepping;
     hs_coefficients coefficients;
     hs_scalable_coefficient *scaled;
     int scaled_count;
     int parts;             /* with increments to remember: 0, 1 (p), or 2 (q and p) */
-    int fixed_evaluations; /* in each step, besides those of its sweeps */
+    int fixed_evaluations; /* in each step or attempt, besides those of its sweeps */
 
     /* Implicit: the first-order form, laid out like coefficients.matrix and .update. */
     const double *mu[2], *omega[2];
@@ -34,17 +36,24 @@ typedef struct hs_scheme {
     int table_count;
 } hs_scheme;
 
-/* Picks the cheapest shape that runs the method. If it is `symplectic` on such a Hamiltonian, so is
+/* Picks the cheapest shape that runs the method. If it is symplectic on such a Hamiltonian, so is
  * the scheme, exactly. */
-hs_scheme *hs_scheme_new(const hs_method *method, bool symplectic, hs_structure structure,
-                         hamsim_error *err);
+hs_scheme *hs_scheme_new(const hs_method *method, hs_method_traits traits, hs_structure structure,
+                         hs_stepping stepping, hamsim_error *err);
 void hs_scheme_free(hs_scheme *scheme);
 
-/* The scaled coefficients for a step h. */
+/* The coefficients for a step h, in room for 2 scaled_count. Where the members have lengths of
+ * their own, h plays no part. */
 void hs_scheme_scale(const hs_scheme *scheme, double h, double *scaled);
 
 /* The stage arrays in the predictor's memory, and the doubles in a record (record.h). */
 int hs_scheme_memory_arrays(const hs_scheme *scheme);
 size_t hs_scheme_record_length(const hs_scheme *scheme, int n);
+
+/* Where a field of the pace lies in such a record. */
+static inline size_t hs_pace_offset(const hs_scheme *scheme, int n, int field)
+{
+    return hs_scheme_record_length(scheme, n) - HS_LONG_HEAD + field;
+}
 
 #endif

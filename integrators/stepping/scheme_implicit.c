@@ -73,9 +73,12 @@ static bool round_first_order(hs_scheme *scheme, const hs_method *method, bool s
 
 /* In second-order form, with eta_ij = (Abar A)_ij / b_j and beta its row for the update, the
  * conditions are beta_j = 1 - c_j and eta_ij - eta_ji = c_i - c_j. They hold exactly once all these
- * numbers lie on one binary grid, as fine as the largest of them allows. */
-static void make_second_order_symplectic(const hs_method *method, double *c, double *eta,
-                                         double *beta, int pitch)
+ * numbers lie on one binary grid, as fine as the largest of them allows.
+ *
+ * Steps of varying length keep only what the method's symmetry keeps, so there c_j + c_(s-1-j) = 1
+ * must hold exactly too. Rounding twice, to a double and then to the grid, would spoil that. */
+static void make_second_order_symplectic(const hs_method *method, bool varies, double *c,
+                                         double *eta, double *beta, int pitch)
 {
     const int s = method->q.s;
     double largest = 0.5;
@@ -86,7 +89,8 @@ static void make_second_order_symplectic(const hs_method *method, double *c, dou
     }
     const double grid = ldexp(1, ilogb(largest * (1 + 0x1p-40)) - 52);
     for (int j = 0; j < s; j++)
-        c[j] = rint(c[j] / grid) * grid;
+        c[j] = grid * (varies ? (double)rintl((long double)hs_row_sum(&method->q, j) / grid)
+                              : rint(c[j] / grid));
     for (int j = 0; j < s; j++) {
         if (method->p.b[j] == 0)
             continue;
@@ -121,7 +125,7 @@ static bool round_second_order(hs_scheme *scheme, const hs_method *method, bool 
             eta[j * pitch + i] = (double)(hs_second_order_entry(method, i, j) / scale);
     }
     if (symplectic)
-        make_second_order_symplectic(method, c, eta, beta, pitch);
+        make_second_order_symplectic(method, scheme->stepping != HS_FIXED, c, eta, beta, pitch);
     pad_columns(eta, s, s, pitch);
     scheme->coefficients.matrix[HS_Q] = scheme->coefficients.matrix[HS_P] = eta;
     scheme->coefficients.update[HS_Q] = beta;
@@ -140,24 +144,62 @@ static int live_stages(const hs_coefficients *method)
     return 1;
 }
 
-/* Whether the stages lie on a smooth curve, so that a polynomial through them predicts the next
- * step's: distinct nodes, and Q_i accurate to a high order, C(s - 2). */
-static bool interpolates(const hs_method *method, const double *c)
+/* Whether the stages lie on a smooth curve, so that a polynomial through them is of use: distinct
+ * nodes, and stages that are accurate to this order, C(order). */
+static bool interpolates(const hs_tableau *tableau, const double *c, int order)
 {
-    const int s = method->q.s;
+    const int s = tableau->s;
     for (int i = 0; i < s; i++) {
         for (int j = 0; j < i; j++)
             if (fabs(c[i] - c[j]) < 1e-3)
                 return false;
-        for (int k = 2; k <= s - 2; k++) {
+        for (int k = 2; k <= order; k++) {
             double sum = 0;
             for (int j = 0; j < s; j++)
-                sum += (double)method->q.A[i][j] * pow(c[j], k - 1);
+                sum += (double)tableau->A[i][j] * pow(c[j], k - 1);
             if (fabs(sum - pow(c[i], k) / k) > 1e-10)
                 return false;
         }
     }
     return s >= FEWEST_STAGES_TO_INTERPOLATE;
+}
+
+/* Column j is the Lagrange polynomial of stage j, in x = 2 c - 1, divided by the weight b_j. */
+static bool make_polynomial(hs_scheme *scheme, const hs_tableau *tableau, hamsim_error *err)
+{
+    hs_coefficients *out = &scheme->coefficients;
+    const int s = tableau->s;
+    double *matrix = hs_scheme_table(scheme, s * out->pitch, sizeof *matrix, err);
+    if (!matrix)
+        return false;
+    for (int j = 0; j < s; j++) {
+        long double d[HS_MAX_STAGES + 1] = {1};
+        for (int m = 0; m < s; m++) {
+            const long double x = 2.0L * out->c[m] - 1, apart = 2.0L * out->c[j] - 1 - x;
+            for (int k = s - 1; m != j && k >= 0; k--)
+                d[k] = ((k ? d[k - 1] : 0) - x * d[k]) / apart;
+        }
+        for (int k = 0; k < s; k++)
+            matrix[j * out->pitch + k] = (double)(d[k] / (long double)scale_of(tableau, j));
+        out->noise_gain += (double)(d[s - 1] * d[s - 1]);
+    }
+    pad_columns(matrix, s, s, out->pitch);
+    out->to_polynomial = matrix;
+    out->estimator = HS_BY_POLYNOMIAL;
+    return true;
+}
+
+/* An automatic step leaves its own guess in the predictor's memory. */
+static bool prepare_automatic(hs_scheme *scheme, const hs_method *method, hamsim_error *err)
+{
+    hs_coefficients *out = &scheme->coefficients;
+    const int s = out->stages;
+    out->guess[HS_Q] = out->matrix[HS_Q];
+    out->guess[HS_P] = out->matrix[HS_P];
+    const bool collocation = out->live == s && s <= HS_MAX_COLLOCATION_STAGES &&
+                             interpolates(&method->q, out->c, s) &&
+                             interpolates(&method->p, out->c, s);
+    return !collocation || make_polynomial(scheme, &method->q, err);
 }
 
 /* matrix nu, where nu takes the last step's L through the polynomial of its f to the nodes 1 + c.
@@ -192,7 +234,9 @@ static bool choose_guess(hs_scheme *scheme, const hs_method *method, bool quadra
                          hamsim_error *err)
 {
     hs_coefficients *out = &scheme->coefficients;
-    out->depth = out->live == out->stages && interpolates(method, out->c) ? 0 : HISTORY_DEPTH;
+    out->depth = out->live == out->stages && interpolates(&method->q, out->c, out->stages - 2)
+                     ? 0
+                     : HISTORY_DEPTH;
     for (int part = HS_Q; part <= HS_P; part++) {
         const hs_tableau *tableau = tableau_of(method, quadratic ? HS_P : part);
         out->guess[part] =
@@ -232,5 +276,7 @@ bool hs_scheme_make_implicit(hs_scheme *scheme, const hs_method *method, bool sy
     scheme->shape = HS_IMPLICIT;
     scheme->parts = structure.quadratic ? 1 : 2;
     scheme->fixed_evaluations = s - out->live;
+    if (scheme->stepping == HS_AUTOMATIC)
+        return prepare_automatic(scheme, method, err);
     return choose_guess(scheme, method, structure.quadratic, err);
 }

@@ -20,6 +20,7 @@ static hs_sections without_empty(const hs_section *list, size_t count)
 hs_sections hs_sections_of(const hs_scheme *scheme, int n)
 {
     const size_t dof = n;
+    const bool varies = scheme->stepping != HS_FIXED;
     const hs_section list[] = {
         {"energy", 1, HS_EVALUATIONS - HS_ENERGY0},
         {"effort", 1, HS_STATUS - HS_EVALUATIONS},
@@ -28,6 +29,8 @@ hs_sections hs_sections_of(const hs_scheme *scheme, int n)
         {"state", 1, 2 * dof},
         {"compensation", 1, 2 * dof},
         {"predictor", 1, dof * hs_scheme_memory_arrays(scheme) * scheme->coefficients.stages},
+        {"elapsed", 1, varies ? HS_NEXT_STEP - HS_ELAPSED : 0},
+        {"controller", 1, varies ? HS_LONG_HEAD - HS_NEXT_STEP : 0},
     };
     return without_empty(list, HS_COUNT(list));
 }

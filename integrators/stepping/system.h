@@ -9,7 +9,8 @@ typedef struct hs_system {
     const hamsim_model_spec *spec;
     const hs_unit *evaluator;
     const void *host;
-    int n;
+    int n;          /* one more than the model's, if H is transformed */
+    int parameters; /* the length of k */
 } hs_system;
 
 #endif

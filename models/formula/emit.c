@@ -8,9 +8,18 @@
  */
 enum { MOST_INLINED = 400 };
 
+/* A model's text and a step scale's may meet in one unit. */
+static const char preamble[] =
+    "#include <hamsim/model.h>\n\n#ifndef HS_HAS_SIGN\n#define HS_HAS_SIGN\n"
+    "HAMSIM_INLINE real hs_sign(real a)\n{\n"
+    "    const real zero = real_of(0);\n"
+    "    return real_select(a > zero, real_of(1), real_select(a < zero, real_of(-1), "
+    "a));\n}\n#endif\n\n";
+
 bool hs_emitter_init(hs_emitter *e, hs_graph *algebra)
 {
     *e = (hs_emitter){.algebra = algebra};
+    hs_text_printf(&e->text, "%s", preamble);
     e->constants = hs_alloc(HS_FORMULA_MAX_OPERATIONS, sizeof *e->constants, algebra->err);
     return e->constants && hs_graph_init(&e->code, algebra->err);
 }
@@ -25,7 +34,7 @@ void hs_emitter_clear(hs_emitter *e)
 typedef struct function {
     hs_emitter *e;
     const hs_node *nodes; /* their tallies count their uses here */
-    bool is_prepare;
+    bool computes_constants;
     int (*sincos)[2]; /* for each node, its sine and cosine, where the function has them */
 } function;
 
@@ -33,7 +42,7 @@ static bool is_computed(const function *f, int id)
 {
     const hs_node *node = &f->nodes[id];
     return node->tally && node->op > HS_OP_NAME &&
-           (f->is_prepare || hs_graph_varies(&f->e->code, id));
+           (f->computes_constants || hs_graph_varies(&f->e->code, id));
 }
 
 static int constant_slot(hs_emitter *e, int id)
@@ -114,7 +123,7 @@ static void emit_value(const function *f, const hs_node *node)
         hs_text_printf(text, "real_%s(%s, %s)", hs_op_name(node->op), a.text, b.text);
         break;
     case HS_OP_SIGN:
-        hs_text_printf(text, "sign(%s)", a.text);
+        hs_text_printf(text, "hs_sign(%s)", a.text);
         break;
     case HS_OP_RSQRT:
     case HS_OP_RSQRT3:
@@ -175,7 +184,7 @@ static bool emit(hs_emitter *e, const char *name, const int *roots, int arrays, 
     static const char *const outputs[] = {"", ", real *out0", ", real *out0, real *out1"};
     const int count = arrays ? arrays * length : 1;
     HS_AUTO_FREE int(*sincos)[2] = hs_alloc(e->code.count, sizeof *sincos, e->code.err);
-    const function f = {e, e->code.nodes, roots == e->constants, sincos};
+    const function f = {e, e->code.nodes, roots == e->constants || e->without_constants, sincos};
     int operations = 0;
     hs_graph_count_uses(&e->code, roots, count);
     if (!sincos || !survey(&f, &operations))

@@ -15,6 +15,7 @@ typedef struct hs_emitter {
     int *constants; /* the nodes of `code` that `prepare` must compute, as x.c holds them */
     int constant_count;
     int operations;
+    bool without_constants; /* there is no `prepare`, so each function computes all that it needs */
 } hs_emitter;
 
 bool hs_emitter_init(hs_emitter *e, hs_graph *algebra);

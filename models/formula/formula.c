@@ -17,12 +17,6 @@ typedef struct translation {
     int *variables, *derivatives; /* q, then p, then t */
 } translation;
 
-static const char preamble[] =
-    "#include <hamsim/model.h>\n\n"
-    "HAMSIM_INLINE real sign(real a)\n{\n"
-    "    const real zero = real_of(0);\n"
-    "    return real_select(a > zero, real_of(1), real_select(a < zero, real_of(-1), a));\n}\n\n";
-
 static bool check_size(size_t count, int most, const char *what, hamsim_error *err)
 {
     return count <= (size_t)most ||
@@ -156,7 +150,7 @@ static char *translate(translation *t, hs_formula_culprit *culprit, hamsim_error
         !hs_scope_init(&t->scope, t->formula, &t->graph, culprit) ||
         !check_invariant_names(t->formula, culprit, err))
         return NULL;
-    hs_text_printf(&t->emitter.text, "%s", preamble);
+
     const int energy = hs_scope_parse(&t->scope, t->formula->hamiltonian);
     if (energy < 0)
         return NULL;

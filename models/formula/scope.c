@@ -1,5 +1,6 @@
 #include "models/formula/scope.h"
 
+#include "models/formula/reference.h"
 #include "support/limits.h"
 
 #include <stdio.h>
@@ -37,8 +38,11 @@ static bool refuse_unknown(const hs_scope *scope, const hs_expr *expr, const hs_
     hs_expr_refuse_name(expr, name, known, name->length > 1 ? scope->count : 0, err);
     const size_t used = strlen(err->message);
     if (err->message[used - 1] != '?')
-        snprintf(err->message + used, sizeof err->message - used,
-                 "; declare it in the model's coordinates, momenta, parameters or definitions");
+        snprintf(
+            err->message + used, sizeof err->message - used, "%s",
+            scope->spec
+                ? "; use t, q[0], p[0], a parameter, or a name from the model's formula"
+                : "; declare it in the model's coordinates, momenta, parameters or definitions");
     return false;
 }
 
@@ -58,6 +62,15 @@ static int resolve(void *context, const hs_expr *expr, const hs_expr_node *name)
     hs_scope *scope = context;
     hamsim_error *err = scope->graph->err;
     hs_symbol *symbol = find(scope, hs_expr_name(expr, name).text);
+    const int referred = symbol || !scope->spec
+                             ? HS_NO_REFERENCE
+                             : hs_reference_resolve(scope->graph, scope->spec, scope->n,
+                                                    hs_expr_name(expr, name).text);
+    if (referred != HS_NO_REFERENCE) {
+        if (referred < 0)
+            hs_expr_fail_at(expr->text, name->start, err);
+        return referred;
+    }
     if (!symbol) {
         refuse_unknown(scope, expr, name);
         return -1;
@@ -123,7 +136,7 @@ bool hs_scope_init(hs_scope *scope, const hs_formula *formula, hs_graph *graph,
 {
     const size_t count =
         1 + 2 * formula->dof + formula->parameter_count + formula->definition_count;
-    *scope = (hs_scope){graph, culprit, hs_alloc(count, sizeof(hs_symbol), graph->err), 0, 0};
+    *scope = (hs_scope){graph, culprit, .symbols = hs_alloc(count, sizeof(hs_symbol), graph->err)};
     if (!scope->symbols)
         return false;
     declare_variables(scope, (const char *[]){"t"}, 1, "the time", HS_ON_T);

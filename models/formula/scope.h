@@ -5,12 +5,17 @@
 #include "models/formula.h"
 #include "models/formula/graph.h"
 
+#include <hamsim/model.h>
+
 typedef struct hs_scope {
     hs_graph *graph;
     hs_formula_culprit *culprit;
     struct hs_symbol *symbols; /* sorted by name */
     size_t count;
     int depth;
+    /* In an expression of the state, the model and its size. They give meaning to references. */
+    const hamsim_model_spec *spec;
+    int n;
 } hs_scope;
 
 /* Checks the names and every definition. Call hs_scope_clear afterwards, whatever the result. */

@@ -20,10 +20,11 @@ typedef struct history {
     const char *label;
     bool log;
     hs_style style;
+    bool sizes; /* absolute values on a logarithmic axis, against a linear time */
 } history;
 
 typedef struct gathering {
-    bool log;
+    bool log, sizes;
     hs_envelope *envelopes[HS_MAX_METHODS]; /* NULL for a method that is not drawn */
     double *members;                        /* the finite values of the row under way */
     size_t count;
@@ -55,7 +56,7 @@ static void gather(void *context, const hs_slice *slice)
         g->left_out + slice->method * g->drawn.count + (slice->members.first - g->drawn.first);
     for (size_t i = 0; i < slice->members.count; i++)
         if (!left_out[i] && isfinite(slice->values[i]))
-            g->members[g->count++] = slice->values[i];
+            g->members[g->count++] = g->sizes ? fabs(slice->values[i]) : slice->values[i];
     if (slice->last) {
         hs_envelope_add(g->envelopes[slice->method], g->log ? slice->elapsed : slice->time,
                         g->members, g->count);
@@ -152,7 +153,7 @@ static void open_panel(const hs_plot_request *request, const history *h, const c
                  request->members.count);
     hs_figure_panel(figure, &(hs_panel){.title = title[0] ? title : NULL,
                                         .x = {.label = time_label, .log = h->log, .tight = true},
-                                        .y = {.label = h->label, .log = h->log}});
+                                        .y = {.label = h->label, .log = h->log || h->sizes}});
 }
 
 static bool plot_history(const hs_plot_request *request, const history *h, hs_figure *figure,
@@ -165,8 +166,11 @@ static bool plot_history(const hs_plot_request *request, const history *h, hs_fi
     hs_axis time;
     if (!envelopes || !members || !left_out || !time_axis(request->reader, h->log, &time, err))
         return false;
-    gathering g = {
-        .log = h->log, .members = members, .drawn = request->members, .left_out = left_out};
+    gathering g = {.log = h->log,
+                   .sizes = h->sizes,
+                   .members = members,
+                   .drawn = request->members,
+                   .left_out = left_out};
     bool any_left_out = false;
     for (size_t i = 0; i < request->method_count; i++) {
         size_t count;
@@ -212,7 +216,7 @@ bool hs_plot_invariants(const hs_plot_request *request, hs_figure *figure, hamsi
         snprintf(label, sizeof label, "%s error", column->name);
         for (char *gap = label; (gap = strchr(gap, '_'));)
             *gap = ' ';
-        const history h = {column, 0, label, !request->linear, HS_STYLE_LINE};
+        const history h = {column, 0, label, !request->linear, HS_STYLE_LINE, false};
         ok = plot_history(request, &h, figure, err);
     }
     return ok;
@@ -226,7 +230,19 @@ bool hs_plot_global_error(const hs_plot_request *request, hs_figure *figure, ham
                          "%s has no global_error, which takes a model with an exact solution; "
                          "hamsim converge measures the error of any model",
                          request->reader->path);
-    const history h = {column, 0, "global error in (q, p)", !request->linear, HS_STYLE_LINE};
+    const history h = {column, 0, "global error in (q, p)", !request->linear, HS_STYLE_LINE, false};
+    return plot_history(request, &h, figure, err);
+}
+
+/* Samples mostly fall many steps apart, so a line would show swings that are not there. */
+bool hs_plot_step(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
+{
+    const hs_column *column = hs_reader_find(request->reader, HS_DATA_STEP_SIZE);
+    if (!column)
+        return hs_refuse(err,
+                         "%s has only fixed steps; this plot is for step = \"auto\" and step_scale",
+                         request->reader->path);
+    const history h = {column, 0, "length of the step", false, HS_STYLE_DOTS, !request->linear};
     return plot_history(request, &h, figure, err);
 }
 
@@ -237,5 +253,5 @@ bool hs_plot_coordinate(const hs_plot_request *request, size_t dof, hs_style sty
     char label[32] = "q";
     if (column->width > 1)
         snprintf(label, sizeof label, "q[%zu]", dof);
-    return plot_history(request, &(history){column, dof, label, false, style}, figure, err);
+    return plot_history(request, &(history){column, dof, label, false, style, false}, figure, err);
 }

@@ -20,8 +20,8 @@ typedef struct hs_plot_request {
 /* Each adds its panels to the figure, or refuses a file that lacks what it needs. */
 typedef bool hs_plotter(const hs_plot_request *request, hs_figure *figure, hamsim_error *err);
 
-hs_plotter hs_plot_energy, hs_plot_invariants, hs_plot_global_error; /* history.c */
-hs_plotter hs_plot_orbit, hs_plot_phase;                             /* portrait.c */
+hs_plotter hs_plot_energy, hs_plot_invariants, hs_plot_global_error, hs_plot_step; /* history.c */
+hs_plotter hs_plot_orbit, hs_plot_phase;                                           /* portrait.c */
 
 /* One coordinate against time, which is the orbit of a single degree of freedom. */
 bool hs_plot_coordinate(const hs_plot_request *request, size_t dof, hs_style style,

@@ -27,8 +27,10 @@ static void check(const char *hamiltonian, const char *expression)
 
     hs_trajectory alone;
     hs_stepper stepper;
-    assert_ok(hs_trajectory_init(&alone, model, 1, method, false, &err) &&
-                  hs_stepper_init(&stepper, model, 1, method, false, MEMBERS, &err) &&
+    assert_ok(hs_trajectory_init(&alone, model, 1, method, (hs_method_traits){0}, (hs_step_rule){0},
+                                 &err) &&
+                  hs_stepper_init(&stepper, model, 1, method, (hs_method_traits){0},
+                                  (hs_step_rule){0}, MEMBERS, &err) &&
                   hs_steppers_find_kernels(&stepper, 1, model, 1, &err),
               err);
     const size_t length = hs_scheme_record_length(stepper.scheme, 1);
@@ -36,15 +38,14 @@ static void check(const char *hamiltonian, const char *expression)
     double records[MEMBERS * LONGEST_RECORD], expected[MEMBERS * LONGEST_RECORD];
     const double q = 1, p = 0.5, k = 0;
     for (size_t member = 0; member < count; member++) {
-        hs_trajectory_start(&alone, &grid, &k, 0, &q, &p);
+        hs_trajectory_start(&alone, &grid, 0, &k, &q, &p);
         hs_trajectory_advance(&alone, ahead[member]);
         memcpy(records + member * length, alone.record, length * sizeof(double));
         hs_trajectory_advance(&alone, ahead[member] + FURTHER);
         memcpy(expected + member * length, alone.record, length * sizeof(double));
     }
 
-    const hs_system system = hs_system_of(model, 1);
-    hs_batch *batch = hs_batch_new(&system, stepper.scheme, stepper.kernel, &err);
+    hs_batch *batch = hs_stepper_new_batch(&stepper, &err);
     assert_ok(batch, err);
     hs_batch_load(batch, &grid, count, records, &k);
     hs_batch_advance(batch, FURTHER);

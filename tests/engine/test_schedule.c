@@ -59,9 +59,12 @@ static void step_numbers_pass_32_bits(void **state)
     assert_ok(model, err);
     HS_AUTO_FREE hs_method *euler = hs_method_parse("euler", NULL, 0, &err);
     hs_trajectory trajectory;
-    assert_ok(hs_trajectory_init(&trajectory, model, 1, euler, false, &err), err);
+    assert_ok(hs_trajectory_init(&trajectory, model, 1, euler, (hs_method_traits){0},
+                                 (hs_step_rule){0}, &err),
+              err);
     const double zero = 0;
-    hs_trajectory_start(&trajectory, &(hs_grid){0, 0.5, 3}, &zero, 0, &zero, &zero);
+    hs_trajectory_start(&trajectory, &(hs_grid){.step = 0.5, .energy_every = 3}, 0, &zero, &zero,
+                        &zero);
     trajectory.record[HS_STEPS] = (double)n;
     hs_batch_load(trajectory.batch, &trajectory.grid, 1, trajectory.record, trajectory.k);
     hs_trajectory_advance(&trajectory, n + 2);

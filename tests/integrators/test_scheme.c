@@ -27,7 +27,9 @@ static hs_scheme *scheme_of(const char *expression, hs_structure structure, hs_m
 {
     hamsim_error err;
     assert_ok(*method = hs_method_parse(expression, NULL, 0, &err), err);
-    hs_scheme *scheme = hs_scheme_new(*method, hs_method_is_symplectic(*method), structure, &err);
+    hs_scheme *scheme =
+        hs_scheme_new(*method, (hs_method_traits){.symplectic = hs_method_is_symplectic(*method)},
+                      structure, HS_FIXED, &err);
     assert_ok(scheme, err);
     return scheme;
 }

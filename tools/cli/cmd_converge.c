@@ -18,6 +18,7 @@ static const struct {
     [HS_ROW_UNRESOLVED] = {"unresolved", "  within the reference's error", false},
     [HS_ROW_NOT_FINITE] = {"not-finite", "  failed: the state turned non-finite", true},
     [HS_ROW_NOT_CONVERGED] = {"not-converged", "  failed: the stages did not converge", true},
+    [HS_ROW_COLLAPSED] = {"collapsed", "  failed: the step collapsed, as at a collision", true},
 };
 
 static void print_heading(const hs_plan *plan, const hs_convergence *study)
@@ -25,6 +26,9 @@ static void print_heading(const hs_plan *plan, const hs_convergence *study)
     printf("Distance in (q, p) at t = %.10g from ", plan->schedule.end);
     if (study->exact)
         puts("the exact solution.");
+    else if (isnan(study->reference_step))
+        printf("a reference: %s with automatic steps, good to about %.1e.\n", study->reference.text,
+               study->reference_error);
     else
         printf("a reference: %s with step %.6g, good to about %.1e.\n", study->reference.text,
                study->reference_step, study->reference_error);
@@ -44,11 +48,13 @@ static void print_tables(const hs_plan *plan, const hs_convergence *study)
 {
     print_heading(plan, study);
     for (size_t m = 0; m < plan->method_count; m++) {
+        const bool automatic = plan->methods[m].rule.stepping == HS_AUTOMATIC;
         printf("\n%s, of order %d\n", plan->methods[m].name, plan->methods[m].traits.order);
-        printf("%14s%18s%8s%14s\n", "step", "error", "order", "evaluations");
+        printf("%14s%18s%8s%14s\n", automatic ? "tolerance" : "step", "error", "order",
+               "evaluations");
         for (int k = 0; k < study->rows; k++) {
             const hs_convergence_row *row = &study->row[m][k];
-            print_cell(14, "%.6g", row->step);
+            print_cell(14, "%.6g", automatic ? row->tolerance : row->step);
             print_cell(18, "%.9e", row->error);
             print_cell(8, "%.3f", row->order);
             print_cell(14, "%.0f", row->evaluations);
@@ -59,10 +65,10 @@ static void print_tables(const hs_plan *plan, const hs_convergence *study)
 
 static json_t *row_json(const hs_convergence_row *row)
 {
-    return json_pack("{sf so so sI sf ss}", "step", row->step, "error",
-                     json_number_or_null(row->error), "order", json_number_or_null(row->order),
-                     "steps", (json_int_t)row->steps, "evaluations", row->evaluations, "status",
-                     statuses[row->status].key);
+    return json_pack("{so so so so sI sf ss}", "step", json_number_or_null(row->step), "tolerance",
+                     json_number_or_null(row->tolerance), "error", json_number_or_null(row->error),
+                     "order", json_number_or_null(row->order), "steps", (json_int_t)row->steps,
+                     "evaluations", row->evaluations, "status", statuses[row->status].key);
 }
 
 static json_t *study_json(const hs_plan *plan, const hs_convergence *study)
@@ -76,10 +82,11 @@ static json_t *study_json(const hs_plan *plan, const hs_convergence *study)
                               json_pack("{ss si so}", "name", plan->methods[m].name, "order",
                                         plan->methods[m].traits.order, "rows", rows));
     }
-    json_t *reference = study->exact ? json_pack("{ss}", "method", "exact")
-                                     : json_pack("{ss sf so}", "method", study->reference.text,
-                                                 "step", study->reference_step, "error",
-                                                 json_number_or_null(study->reference_error));
+    json_t *reference = study->exact
+                            ? json_pack("{ss}", "method", "exact")
+                            : json_pack("{ss so so}", "method", study->reference.text, "step",
+                                        json_number_or_null(study->reference_step), "error",
+                                        json_number_or_null(study->reference_error));
     return json_pack("{so so}", "reference", reference, "methods", methods);
 }
 
@@ -90,8 +97,13 @@ static int note_failures(const hs_plan *plan, const hs_convergence *study)
     for (size_t m = 0; m < plan->method_count; m++)
         for (int k = study->rows - 1; k >= 0; k--)
             if (statuses[study->row[m][k].status].failed) {
-                print_note("%s failed with step %g; try a smaller one", plan->methods[m].name,
-                           study->row[m][k].step);
+                const hs_convergence_row *row = &study->row[m][k];
+                if (isnan(row->step))
+                    print_note("%s failed with tolerance %g", plan->methods[m].name,
+                               row->tolerance);
+                else
+                    print_note("%s failed with step %g; try a smaller one", plan->methods[m].name,
+                               row->step);
                 status = HAMSIM_ERROR_TRAJECTORY;
                 break;
             }
@@ -164,7 +176,8 @@ const command command_converge = {
                "  hamsim converge kepler.cfg --set time.end=10 --plot orders.png\n",
     .options =
         {
-            [HALVINGS] = {"halvings", 0, "N", "halve the step N times (default 5)"},
+            [HALVINGS] = {"halvings", 0, "N",
+                          "halve the step, or divide the tolerance by 10, N times (default 5)"},
             [SET] = {"set", 0, "KEY=VALUE", "override a key of the config; may be repeated"},
             [THREADS] = {"threads", 0, "N", "use N threads (default: all)"},
             [JSON] = {"json", 0, NULL, "print JSON"},

@@ -18,7 +18,7 @@ typedef struct plot_kind {
 static const plot_kind kinds[] = {
     {"energy", hs_plot_energy, false},      {"invariants", hs_plot_invariants, false},
     {"orbit", hs_plot_orbit, true},         {"phase", hs_plot_phase, true},
-    {"error", hs_plot_global_error, false},
+    {"error", hs_plot_global_error, false}, {"step", hs_plot_step, false},
 };
 
 static bool find_kind(const arguments *args, const plot_kind **kind, hamsim_error *err)
@@ -32,7 +32,8 @@ static bool find_kind(const arguments *args, const plot_kind **kind, hamsim_erro
                              (*kind)->of_states ? "linear" : "dof", name);
         return true;
     }
-    return hs_refuse(err, "--kind is energy, invariants, orbit, phase or error, not \"%s\"", name);
+    return hs_refuse(err, "--kind is energy, invariants, orbit, phase, error or step, not \"%s\"",
+                     name);
 }
 
 /* Method expressions ignore case and spaces. */
@@ -151,6 +152,7 @@ const command command_plot = {
         "  energy      the largest energy error between samples, on log-log axes\n"
         "  invariants  the same, beside the error in each of the model's other invariants\n"
         "  error       the distance from the exact solution\n"
+        "  step        the length of the step, where that varies\n"
         "  orbit       q[J] against q[I], or one coordinate against time; every body of nbody\n"
         "  phase       p[I] against q[I]\n"
         "The errors of an ensemble are drawn as a median and a band.\n\n"
@@ -158,7 +160,8 @@ const command command_plot = {
         "  hamsim plot kepler.h5 --kind phase --method 'pair(rk5c)' --dof 1\n",
     .options =
         {
-            [KIND] = {"kind", 0, "KIND", "energy (the default), invariants, error, orbit or phase"},
+            [KIND] = {"kind", 0, "KIND",
+                      "energy (the default), invariants, error, step, orbit or phase"},
             [OUTPUT] = {"output", 'o', "FILE", "write or replace a .png, .svg or .pdf file"},
             [METHOD] = {"method", 0, "NAME",
                         "only this method, by name or number; may be repeated"},

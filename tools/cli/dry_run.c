@@ -2,9 +2,21 @@
 
 #include "support/files.h"
 #include "tools/cli/command.h"
+#include "tools/cli/report.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
+
+static double tolerance_of(const hs_plan_method *method)
+{
+    return method->rule.stepping == HS_AUTOMATIC ? method->rule.tolerance : NAN;
+}
+
+static bool is_symplectic(const hs_plan_method *method)
+{
+    return method->traits.symplectic && hs_step_rule_is_symplectic(&method->rule);
+}
 
 static json_t *plan_json(const hs_run *run, const hs_run_needs *needs)
 {
@@ -12,11 +24,14 @@ static json_t *plan_json(const hs_run *run, const hs_run_needs *needs)
     json_t *methods = json_array();
     for (size_t m = 0; m < plan->method_count; m++) {
         const hs_plan_method *method = &plan->methods[m];
-        const json_int_t steps = hs_schedule_steps(&plan->schedule, method->step);
-        json_array_append_new(methods, json_pack("{ss si sb sf sI}", "name", method->name, "order",
-                                                 method->traits.order, "symplectic",
-                                                 method->traits.symplectic, "step", method->step,
-                                                 "steps", steps));
+        const bool fixed = method->rule.stepping == HS_FIXED;
+        json_t *steps =
+            fixed ? json_integer(hs_schedule_steps(&plan->schedule, method->step)) : json_null();
+        json_array_append_new(
+            methods, json_pack("{ss si sb so so so}", "name", method->name, "order",
+                               method->traits.order, "symplectic", is_symplectic(method), "step",
+                               json_number_or_null(fixed ? method->step : NAN), "tolerance",
+                               json_number_or_null(tolerance_of(method)), "steps", steps));
     }
     return json_pack("{ss? si sI sf sf sI ss so? sf sf so}", "model", plan->model->spec->name,
                      "dof", plan->dof, "members", (json_int_t)needs->members.count, "start",
@@ -35,9 +50,13 @@ static void print_methods(const hs_plan *plan)
     printf("\n%-*s  order  symplectic  %12s  %14s\n", width, "method", "step", "steps");
     for (size_t m = 0; m < plan->method_count; m++) {
         const hs_plan_method *method = &plan->methods[m];
-        printf("%-*s  %5d  %-10s  %12.6g  %14lld\n", width, method->name, method->traits.order,
-               method->traits.symplectic ? "yes" : "no", method->step,
-               (long long)hs_schedule_steps(&plan->schedule, method->step));
+        printf("%-*s  %5d  %-10s  ", width, method->name, method->traits.order,
+               is_symplectic(method) ? "yes" : "no");
+        if (method->rule.stepping == HS_FIXED)
+            printf("%12.6g  %14lld\n", method->step,
+                   (long long)hs_schedule_steps(&plan->schedule, method->step));
+        else
+            printf("%12s  %14s\n", varying_step_text(tolerance_of(method)).text, "not known yet");
     }
 }
 

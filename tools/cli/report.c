@@ -49,10 +49,10 @@ static void add_count(line *out, const char *heading, int64_t count)
     add_number(out, heading, count < 10000000 ? 'f' : 'e', count < 10000000 ? 0 : 2, count);
 }
 
-static double iterations_per_step(const hs_summary *summary, const hs_method_summary *method)
+static double iterations_per_step(const hs_method_summary *method)
 {
-    const double steps = (double)method->steps * summary->file->members;
-    return method->iterations && !method->failures ? method->iterations / steps : NAN;
+    return method->iterations && !method->failures ? (double)method->iterations / method->all_steps
+                                                   : NAN;
 }
 
 static void verdict_line(const hs_summary *summary, const hs_method_summary *method, line *out)
@@ -88,13 +88,28 @@ static void errors_line(const hs_summary *summary, const hs_method_summary *meth
                    method->max_invariant_error[i]);
 }
 
+hs_number varying_step_text(double tolerance)
+{
+    hs_number words;
+    snprintf(words.text, sizeof words.text,
+             isnan(tolerance) ? "scaled"
+             : tolerance == 0 ? "auto"
+                              : "auto, %.3g",
+             tolerance);
+    return words;
+}
+
 static void cost_line(const hs_summary *summary, const hs_method_summary *method, line *out)
 {
+    (void)summary;
     add_count(out, "order", method->order);
-    add_number(out, "step", 'g', 4, method->step);
+    if (isnan(method->step))
+        add_text(out, "step", varying_step_text(method->tolerance).text);
+    else
+        add_number(out, "step", 'g', 4, method->step);
     add_count(out, "steps", method->steps);
     add_count(out, "evaluations", method->evaluations);
-    add_number(out, "iterations/step", 'f', 1, iterations_per_step(summary, method));
+    add_number(out, "iterations/step", 'f', 1, iterations_per_step(method));
     add_number(out, "seconds", 'f', 3, method->seconds);
 }
 
@@ -238,9 +253,10 @@ static json_t *method_json(const hs_summary *summary, const hs_method_summary *m
         {"order", json_integer(method->order)},
         {"symplectic", json_boolean(method->symplectic)},
         {"step", json_number_or_null(method->step)},
+        {"tolerance", json_number_or_null(method->tolerance)},
         {"steps", json_integer(method->steps)},
         {"evaluations", json_integer(method->evaluations)},
-        {"iterations_per_step", json_number_or_null(iterations_per_step(summary, method))},
+        {"iterations_per_step", json_number_or_null(iterations_per_step(method))},
         {"seconds", json_number_or_null(method->seconds)},
         {"failed", json_integer(method->failures)},
         {"max_energy_error", json_number_or_null(method->max_energy_error)},
@@ -284,12 +300,16 @@ static void print_failures(const hs_summary *summary)
         {"the state is no longer finite",
          "the step may be too large to be stable, or the orbit may have met a singularity"},
         {"the implicit stages did not converge",
-         "take a smaller step; a close approach may need a much smaller one"},
+         "take a smaller step; a close approach may need a much smaller one, or step = \"auto\""},
+        {"the step fell below what the clock or the coordinates can resolve",
+         "that is a collision or another singularity, unless a step_scale fell to zero or below"},
     };
     bool seen[HS_COUNT(causes)] = {false};
     for (size_t i = 0; i < summary->listed_count; i++) {
         const hs_failure *failure = &summary->listed[i];
-        const size_t cause = failure->status == HS_NOT_CONVERGED;
+        const size_t cause = failure->status > HS_GOOD && failure->status <= (int)HS_COUNT(causes)
+                                 ? failure->status - 1
+                                 : 0;
         seen[cause] = true;
         print_note("%s, member %lld, failed at t = %.10g: %s",
                    shown(summary->methods[failure->method].name, 100).text,

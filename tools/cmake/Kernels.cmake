@@ -1,5 +1,5 @@
-# Generates a unit (integrators/kernels/unit.h) for each built-in model, instruction set and layout, and
-# the table of them. Sets HS_UNIT_SOURCES.
+# Generates a unit (integrators/kernels/unit.h) for each built-in model, instruction set, kind of
+# step and layout, and the table of them. Sets HS_UNIT_SOURCES.
 
 # No contraction, so that the source alone decides every rounding.
 set(HS_KERNEL_FLAGS "-std=gnu11 -O2 -fpeel-loops -ffp-contract=off -fno-math-errno -fno-tree-vectorize")
@@ -35,26 +35,28 @@ function(hamsim_model name)
   if(NOT arg_ISAS)
     set(arg_ISAS ${HS_ISAS})
   endif()
-  set(layouts SINGLE MEMBERS STAGES)
+  set(kinds FIXED:SINGLE FIXED:MEMBERS FIXED:STAGES AUTOMATIC:SINGLE AUTOMATIC:MEMBERS AUTOMATIC:STAGES)
   if(arg_SPANS)
-    list(APPEND layouts SPANS)
+    list(APPEND kinds FIXED:SPANS)
   endif()
   foreach(dof IN LISTS arg_DOF)
     foreach(isa IN LISTS arg_ISAS)
       string(TOUPPER ${isa} ISA)
       separate_arguments(flags UNIX_COMMAND "${HS_KERNEL_FLAGS} ${HS_FLAGS_${isa}} ${HS_UNIT_EXTRA}")
-      foreach(layout IN LISTS layouts)
+      foreach(kind IN LISTS kinds)
+        string(REGEX REPLACE ":.*" "" stepping ${kind})
+        string(REGEX REPLACE ".*:" "" layout ${kind})
         if(layout STREQUAL SPANS AND NOT dof EQUAL 0)
           continue()
         endif()
-        string(TOLOWER "hs_unit_${name}_${dof}_${isa}_${layout}" symbol)
+        string(TOLOWER "hs_unit_${name}_${dof}_${isa}_${stepping}_${layout}" symbol)
         set(source "${PROJECT_BINARY_DIR}/generated/units/${symbol}.c")
         configure_file(tools/cmake/unit.c.in "${source}" @ONLY)
         set_source_files_properties("${source}" PROPERTIES COMPILE_OPTIONS "${flags}")
         list(APPEND HS_UNIT_SOURCES "${source}")
         string(APPEND HS_UNIT_DECLARATIONS "extern const hs_unit ${symbol};\n")
         string(APPEND HS_UNIT_ROWS
-               "    {\"${name}\", ${dof}, HS_ISA_${ISA}, HS_${layout}, &${symbol}},\n")
+               "    {\"${name}\", ${dof}, HS_ISA_${ISA}, HS_${stepping}, HS_${layout}, &${symbol}},\n")
       endforeach()
     endforeach()
   endforeach()
@@ -70,6 +72,7 @@ list(APPEND HS_UNIT_SOURCES "${PROJECT_BINARY_DIR}/generated/builtin_units.c")
 
 file(GLOB kernel_headers CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      integrators/kernels/*.h integrators/kernels/*/*.h
+     models/*.c models/library/*.h include/hamsim/plugin.h include/hamsim/error.h
      models/spec.h support/limits.h include/hamsim/model.h include/hamsim/real.h)
 hamsim_embed(hs_kernel_sources embedded_headers ${kernel_headers})
 list(APPEND HS_UNIT_SOURCES "${embedded_headers}")

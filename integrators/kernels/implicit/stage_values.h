@@ -16,7 +16,7 @@ HAMSIM_INLINE void hs_find_force_free_stages(const hs_workspace *work, const hs_
         const real c = hs_coefficient(work->input->coefficients->c, g);
         EACH_DOF (i, work) {
             real Q = work->q[i], error = work->q_error[i];
-            hs_add_product(&Q, &error, step->h * work->w[i], c * work->p[i]);
+            hs_add_product(&Q, &error, hs_step_length(step) * work->w[i], c * work->p[i]);
             x->force_free[g * work->size + i] = Q;
             x->force_free_error[g * work->size + i] = error;
         }
@@ -33,7 +33,8 @@ HAMSIM_INLINE real hs_stage_from_sum(const hs_workspace *work, const hs_stages *
 {
     const size_t at = g * work->size + i;
     if (HS_QUADRATIC)
-        return x->force_free[at] + real_fma(step->h * work->w[i], sum, x->force_free_error[at]);
+        return x->force_free[at] +
+               real_fma(hs_step_length(step) * work->w[i], sum, x->force_free_error[at]);
     return (part == HS_Q ? work->q : work->p)[i] + sum;
 }
 

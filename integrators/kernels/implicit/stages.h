@@ -14,14 +14,16 @@ enum { HS_GROUP = HS_LAYOUT == HS_STAGES ? HAMSIM_LANES : 1 };
 typedef struct hs_stages {
     int count, live, depth; /* as in hs_coefficients; constants in a specialised copy of the step */
     int groups;
+    bool has_polynomial; /* an automatic step is judged by HS_BY_POLYNOMIAL */
     real *value[2], *L[2];
     real *fresh[2]; /* the next values */
     real *least[2]; /* the smallest move that each value has made */
     real *force_free,
         *force_free_error; /* in second-order form, in place of value[HS_P] and L[HS_Q] */
 
-    hs_members alive; /* the members that have not failed */
-    real sweeps;      /* that each has made, since the kernel was called */
+    hs_members alive;    /* the members that have not failed */
+    hs_members unsolved; /* those whose stages the last step could not find */
+    real sweeps;         /* that each has made, since the kernel was called */
 } hs_stages;
 
 /* Divides room for HS_IMPLICIT_STAGE_ARRAYS of them. */
@@ -45,6 +47,18 @@ HAMSIM_INLINE hs_stages hs_stages_in(real *room, size_t size, int count, int liv
 HAMSIM_INLINE real hs_coefficient(const double *table, int group)
 {
     return HS_LAYOUT == HS_STAGES ? real_load(table + group * HS_GROUP) : real_of(table[group]);
+}
+
+/* h b for q, or -h b for p. */
+HAMSIM_INLINE real hs_stage_weight(const hs_workspace *work, const hs_step *step, int part,
+                                   int group)
+{
+    const hs_coefficients *method = work->input->coefficients;
+    const double *table = work->input->scaled + part * method->pitch;
+    if (!HS_OWN_LENGTHS)
+        return hs_coefficient(table, group);
+    return hs_scale_exactly(hs_coefficient(table, group),
+                            hs_coefficient(table + method->remainders, group), step->length);
 }
 
 HAMSIM_INLINE real hs_stage_time(const hs_workspace *work, const hs_step *step, int group)

@@ -15,11 +15,10 @@
 #include "integrators/kernels/implicit/update.h"
 
 /* One group's increments, from its gradient. */
-HAMSIM_INLINE void hs_set_increments(const hs_workspace *work, const hs_stages *x, int part, int g,
-                                     const real *gradient)
+HAMSIM_INLINE void hs_set_increments(const hs_workspace *work, const hs_stages *x,
+                                     const hs_step *step, int part, int g, const real *gradient)
 {
-    const real hb =
-        hs_coefficient(work->input->scaled + part * work->input->coefficients->pitch, g);
+    const real hb = hs_stage_weight(work, step, part, g);
     EACH_DOF (i, work)
         x->L[part][g * work->size + i] = hb * gradient[i];
 }
@@ -37,9 +36,9 @@ HAMSIM_INLINE void hs_stage_forces(const hs_workspace *work, const hs_stages *x,
             hs_forces(work, &t, Q, H_q);
         } else {
             hs_gradient(hs_model_arguments(work, 0, t, Q, P), H_q, H_p);
-            hs_set_increments(work, x, HS_Q, g, H_p);
+            hs_set_increments(work, x, step, HS_Q, g, H_p);
         }
-        hs_set_increments(work, x, HS_P, g, H_q);
+        hs_set_increments(work, x, step, HS_P, g, H_q);
     }
 }
 
@@ -50,7 +49,7 @@ HAMSIM_INLINE void hs_stage_velocities(const hs_workspace *work, const hs_stages
     for (int g = 0; g < x->groups; g++) {
         const real t = hs_stage_time(work, step, g);
         hs_velocities(work, &t, x->value[HS_P] + g * work->size, H_p);
-        hs_set_increments(work, x, HS_Q, g, H_p);
+        hs_set_increments(work, x, step, HS_Q, g, H_p);
     }
 }
 
@@ -96,7 +95,8 @@ HAMSIM_INLINE hs_members hs_iterate(const hs_workspace *work, hs_stages *x, cons
     return progress.failed | (x->alive & hs_members_with(work, zero != 0));
 }
 
-/* A member whose iteration fails is handed to Newton's method. */
+/* A member whose iteration fails is handed to Newton's method, unless it can take a shorter step.
+ */
 HAMSIM_INLINE void hs_implicit_step(const hs_workspace *work, hs_stages *x, const hs_step *step)
 {
     const hs_kernel_input *input = work->input;
@@ -105,7 +105,8 @@ HAMSIM_INLINE void hs_implicit_step(const hs_workspace *work, hs_stages *x, cons
     hs_recall(work, x, HS_P, step);
     if (HS_QUADRATIC)
         hs_find_force_free_stages(work, x, step);
-    const hs_members failed = hs_iterate(work, x, step);
+    x->unsolved = hs_iterate(work, x, step);
+    const hs_members failed = HS_STEPPING == HS_AUTOMATIC ? 0 : x->unsolved;
     if (failed) {
         if (hs_leads(work))
             input->keep(input);

@@ -34,7 +34,7 @@ HAMSIM_INLINE void hs_implicit_update(const hs_workspace *work, const hs_stages 
     }
     EACH_DOF (i, work) {
         if (HS_QUADRATIC) {
-            const real hw = step->h * work->w[i], bend = dq[i];
+            const real hw = hs_step_length(step) * work->w[i], bend = dq[i];
             dq[i] = work->q_error[i];
             hs_add_product(&q[i], &dq[i], hw, work->p[i]);
             hs_add_product(&q[i], &dq[i], hw, bend);
@@ -55,7 +55,7 @@ HAMSIM_INLINE void hs_implicit_update_p_t(const hs_workspace *work, const hs_sta
     for (int g = 0; g < x->groups; g++) {
         const real *Q = x->value[HS_Q] + g * work->size;
         const real *P = HS_QUADRATIC ? work->p : x->value[HS_P] + g * work->size;
-        const real L = hs_coefficient(work->input->scaled + HS_P * method->pitch, g) *
+        const real L = hs_stage_weight(work, step, HS_P, g) *
                        hs_dH_dt(hs_model_arguments(work, 0, hs_stage_time(work, step, g), Q, P));
         for (int j = g * HS_GROUP; j < (g + 1) * HS_GROUP && j < method->stages; j++)
             sum += method->update[HS_P][j] * hs_stage(work, &L, j % HS_GROUP, 0);

@@ -1,0 +1,209 @@
+/* Each method's step: fixed, automatic, or following a step scale. A method's own key comes before
+ * that of `time`. */
+#include "engine/plan/reader.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+enum { STEP, TOLERANCE, MAX_STEP, STEP_SCALE, KEYS };
+static const char *const key_names[KEYS] = {"step", "tolerance", "max_step", "step_scale"};
+
+typedef struct step_reader {
+    hs_plan_reader *r;
+    hs_setting *time;
+    bool used[KEYS]; /* whether that key of `time` has served some method */
+} step_reader;
+
+/* The setting that applies to a method, or NULL. `is_new` tells if it has yet to become a fact. */
+static hs_setting *take(step_reader *s, const hs_setting *method, int key, bool *is_new)
+{
+    hs_setting *own = hs_setting_find(method, key_names[key]);
+    hs_setting *setting = own ? own : hs_setting_find(s->time, key_names[key]);
+    *is_new = setting && (own || !s->used[key]);
+    s->used[key] |= setting && !own;
+    return setting;
+}
+
+static bool read_length(hs_plan_reader *r, const hs_setting *setting, double *step)
+{
+    const hs_schedule *schedule = &r->plan->schedule;
+    const double span = schedule->end - schedule->start;
+    if (!hs_read_step(setting, step, r->err))
+        return false;
+    *step = copysign(*step, span);
+    if (span / *step > HS_MAX_STEPS * (1 + 2 * DBL_EPSILON))
+        return hs_refuse_setting(setting, r->err, "%.4g steps are beyond the limit of %g",
+                                 span / *step, HS_MAX_STEPS);
+    if (fabs(*step) <= hs_time_resolution(schedule->start, schedule->end))
+        return hs_refuse_setting(setting, r->err,
+                                 "%g is too small for double precision to resolve at t = %g",
+                                 fabs(*step), fmax(fabs(schedule->start), fabs(schedule->end)));
+    return true;
+}
+
+static bool same_expression(const char *a, const char *b)
+{
+    for (;; a++, b++) {
+        a += strspn(a, " \t\n");
+        b += strspn(b, " \t\n");
+        if (!*a || strncasecmp(a, b, 1) != 0)
+            return *a == *b;
+    }
+}
+
+static bool read_limit(step_reader *s, const hs_setting *group, int key, double *value)
+{
+    static const hamsim_parameter positive = {.flags = HAMSIM_POSITIVE};
+    hamsim_error *err = s->r->err;
+    bool is_new;
+    const hs_setting *setting = take(s, group, key, &is_new);
+    if (!setting)
+        return true;
+    if (!hs_setting_number(setting, value, err))
+        return false;
+    if (key == TOLERANCE && !hs_tolerance_check(*value, err))
+        return hs_blame(setting, err);
+    double length;
+    return hs_parameter_check(&positive, *value, setting, err) &&
+           (key == TOLERANCE || read_length(s->r, setting, &length)) &&
+           (!is_new || hs_add_numbers_fact(s->r, hs_setting_key(setting).text, value, 1));
+}
+
+static bool read_automatic(step_reader *s, const hs_setting *group, hs_plan_method *method)
+{
+    hs_plan_reader *r = s->r;
+    hs_step_rule *rule = &method->rule;
+    const hs_setting *scale = hs_setting_find(group, "step_scale");
+    if (scale)
+        return hs_refuse_setting(
+            scale, r->err,
+            "needs a step that is a number, such as step = 0.05; automatic steps choose their own");
+    rule->stepping = HS_AUTOMATIC;
+    method->step = copysign(1, r->plan->schedule.end - r->plan->schedule.start);
+    if (!read_limit(s, group, TOLERANCE, &rule->tolerance) ||
+        !read_limit(s, group, MAX_STEP, &rule->max_step))
+        return false;
+    const double steps =
+        pow(rule->tolerance > 0 ? rule->tolerance : 1e-18, -1.0 / (method->traits.order + 1));
+    return steps < 1e4 ||
+           hs_add_warning(
+               r, group->location,
+               "%s has order %d, so automatic steps to %s will number about %.0e for each radian "
+               "of the motion; give a step, a looser tolerance or a method of higher order",
+               method->name, method->traits.order,
+               rule->tolerance > 0 ? "this tolerance" : "round-off", steps);
+}
+
+/* A scale of 1 is none, which is how one method does without that of `time`. */
+static bool read_scale(step_reader *s, const hs_setting *group, hs_plan_method *method)
+{
+    hs_plan_reader *r = s->r;
+    for (int key = TOLERANCE; key <= MAX_STEP; key++) {
+        const hs_setting *own = hs_setting_find(group, key_names[key]);
+        if (own)
+            return hs_refuse_setting(own, r->err, "needs step = \"auto\" beside it");
+    }
+    bool is_new;
+    hs_setting *scale = take(s, group, STEP_SCALE, &is_new);
+    if (!scale || !strcmp(scale->text, "1"))
+        return true;
+    if (!hs_step_rule_scale(&method->rule, r->plan->model, r->plan->dof, method->method,
+                            scale->text, &method->traits, r->err))
+        return hs_blame(scale, r->err);
+    return !is_new || hs_add_text_fact(r, scale);
+}
+
+static bool read_method(step_reader *s, const hs_setting *group, hs_plan_method *method)
+{
+    hs_plan_reader *r = s->r;
+    method->own_step = hs_setting_find(group, "step") != NULL;
+    if (!method->own_step && !hs_setting_default(s->time, "step", "auto", r->err))
+        return false;
+    bool is_new;
+    const hs_setting *step = take(s, group, STEP, &is_new);
+    const hs_key_text key = hs_setting_key(step);
+    if (hs_step_is_auto(step))
+        return read_automatic(s, group, method) && (!is_new || hs_add_fact(r, key.text, "auto"));
+    /* Under a step scale, the step is in other units than the time. */
+    if (!read_scale(s, group, method) ||
+        !(method->rule.scaled ? hs_read_step(step, &method->step, r->err)
+                              : read_length(r, step, &method->step)))
+        return false;
+    method->step = copysign(method->step, r->plan->schedule.end - r->plan->schedule.start);
+    return !is_new || hs_add_numbers_fact(r, key.text, &method->step, 1);
+}
+
+static bool is_repeated(const hs_plan *plan, const hs_plan_method *method)
+{
+    const hs_step_rule *a = &method->rule;
+    for (const hs_plan_method *other = plan->methods; other < method; other++) {
+        const hs_step_rule *b = &other->rule;
+        if (other->step == method->step && a->stepping == b->stepping &&
+            a->tolerance == b->tolerance && a->max_step == b->max_step && a->scaled == b->scaled &&
+            same_expression(other->name, method->name))
+            return true;
+    }
+    return false;
+}
+
+static bool check_unused(const step_reader *s)
+{
+    hs_plan_reader *r = s->r;
+    for (int key = TOLERANCE; key < KEYS; key++) {
+        const hs_setting *setting = hs_setting_find(s->time, key_names[key]);
+        if (setting && !s->used[key])
+            return hs_refuse_setting(
+                setting, r->err,
+                "applies to no method: it is for those without their own whose step is %s",
+                key == STEP_SCALE ? "a number" : "\"auto\"");
+    }
+    const hs_setting *unused = s->used[STEP] ? NULL : hs_setting_find(s->time, "step");
+    double step = 0;
+    return !unused || hs_setting_find(s->time, "steps") ||
+           ((hs_step_is_auto(unused) || hs_read_step(unused, &step, r->err)) &&
+            hs_add_warning(r, unused->location,
+                           "time.step has no effect: each method has its own"));
+}
+
+/* Neither the count of varying steps nor their cost is known beforehand. */
+static bool check_needs_fixed_steps(const step_reader *s)
+{
+    const hs_plan *plan = s->r->plan;
+    const hs_setting *steps = hs_setting_find(s->time, "steps");
+    for (size_t m = 0; m < plan->method_count; m++) {
+        const hs_plan_method *method = &plan->methods[m];
+        if (method->rule.stepping == HS_FIXED)
+            continue;
+        if (steps && (!method->own_step || !hs_setting_find(s->time, "step")))
+            return hs_refuse_setting(
+                steps, s->r->err,
+                "the steps of %s vary, so their number sets no end; give time.end", method->name);
+        if (plan->equal_cost && (m == 0 || !method->own_step))
+            return hs_refuse_setting(
+                hs_setting_find(s->time, "equal_cost"), s->r->err,
+                "the steps of %s vary, so its cost is not known beforehand; put a method with a "
+                "fixed step first, and give this one a step of its own",
+                method->name);
+    }
+    return true;
+}
+
+bool hs_read_steps(hs_plan_reader *r)
+{
+    hs_plan *plan = r->plan;
+    const hs_setting *list = hs_setting_find(r->root, "methods");
+    step_reader s = {.r = r, .time = hs_setting_find(r->root, "time")};
+    for (size_t m = 0; m < plan->method_count; m++) {
+        hs_plan_method *method = &plan->methods[m];
+        if (!read_method(&s, list->items[m], method))
+            return false;
+        if (is_repeated(plan, method))
+            return hs_refuse_at(list->items[m]->location, r->err,
+                                "%s is listed twice with the same step", method->name);
+        plan->features |= method->rule.stepping != HS_FIXED ? HS_WITH_VARYING_STEPS : 0;
+    }
+    return check_unused(&s) &&
+           hs_read_flag_fact(r, s.time, "equal_cost", "false", &plan->equal_cost) &&
+           check_needs_fixed_steps(&s);
+}

@@ -1,0 +1,30 @@
+/* How a method's steps are chosen, as a config and the C library both need to settle it. */
+#ifndef HS_ENGINE_PLAN_STEP_RULE_H
+#define HS_ENGINE_PLAN_STEP_RULE_H
+
+#include "engine/model/model.h"
+#include "integrators/analysis/order.h"
+
+typedef struct hs_step_rule {
+    hs_stepping stepping;
+    double tolerance, max_step; /* of automatic steps; 0 for round-off, and for no limit */
+    hs_program *scaled;         /* under a step scale, the model compiled with it */
+} hs_step_rule;
+
+/* Refuses a tolerance that cannot be met, or that is none. */
+bool hs_tolerance_check(double tolerance, hamsim_error *err);
+
+/* Chooses how the method follows the scale, and finds the traits that it has then. */
+bool hs_step_rule_scale(hs_step_rule *rule, hs_model *model, int n, const hs_method *method,
+                        const char *step_scale, hs_method_traits *traits, hamsim_error *err);
+
+/* The value of the rule's step scale at a point. NaN if memory has run out. */
+double hs_step_rule_scale_at(const hs_step_rule *rule, hs_evaluation at);
+
+/* Whether steps chosen this way keep a symplectic method symplectic. */
+static inline bool hs_step_rule_is_symplectic(const hs_step_rule *rule)
+{
+    return rule->stepping == HS_FIXED || rule->stepping == HS_TRANSFORMED;
+}
+
+#endif

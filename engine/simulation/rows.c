@@ -1,0 +1,84 @@
+/* Computing the datasets that have rows. */
+#include "engine/simulation/state.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Where the first member goes in a series; NULL if the result lacks it. */
+static double *cell(const hs_simulation *simulation, hs_row_part part, hs_dataset_id id, int number)
+{
+    if (simulation->column_of[id] < 0)
+        return NULL;
+    const int c = simulation->column_of[id] + number;
+    const size_t trajectory =
+        (part.row * simulation->plan->method_count + part.method) * simulation->members +
+        part.first;
+    return simulation->filling.data[c] + trajectory * simulation->columns.items[c].width;
+}
+
+static double *work_of(const hs_simulation *simulation, hs_row_part part)
+{
+    return simulation->work + part.thread * simulation->work_doubles;
+}
+
+hs_sample hs_row_begin(const hs_simulation *simulation, hs_row_part part)
+{
+    const size_t n = simulation->system.n;
+    hs_sample out = {.q = cell(simulation, part, HS_DATA_Q, 0),
+                     .p = cell(simulation, part, HS_DATA_P, 0),
+                     .energy = cell(simulation, part, HS_DATA_ENERGY, 0),
+                     .error = cell(simulation, part, HS_DATA_ENERGY_ERROR, 0),
+                     .worst = cell(simulation, part, HS_DATA_ENERGY_ERROR_MAX, 0)};
+    for (int i = 0; i < hs_spec_invariants(simulation->system.spec); i++)
+        out.invariants[i] = cell(simulation, part, HS_DATA_INVARIANT, i);
+    if (!out.q && cell(simulation, part, HS_DATA_GLOBAL_ERROR, 0)) {
+        out.q = work_of(simulation, part) + 2 * n;
+        out.p = out.q + part.count * n;
+    }
+    return out;
+}
+
+/* `exact` is room for a state. */
+static double global_error(const hs_simulation *simulation, size_t member, long double elapsed,
+                           const double *q, const double *p, double *exact)
+{
+    const int n = simulation->system.n;
+    long double sum = 0; /* for its range */
+    memcpy(exact, simulation->initial + member * 2 * n, sizeof *exact * 2 * n);
+    const double *k = hs_member_parameters(simulation, member);
+    if (isnan(q[0]) ||
+        (elapsed != 0 && !simulation->system.spec->exact(n, k, elapsed, exact, exact + n)))
+        return NAN;
+    for (int d = 0; d < n; d++) {
+        const long double dq = q[d] - exact[d], dp = p[d] - exact[n + d];
+        sum += dq * dq + dp * dp;
+    }
+    return (double)sqrtl(sum);
+}
+
+static double step_size(const hs_track *track, size_t member)
+{
+    const hs_stepper *stepper = track->stepper;
+    return stepper->side ? hs_stepper_pace(stepper, hs_track_record(track, member), HS_LAST_STEP)
+                         : track->grid.step;
+}
+
+void hs_row_finish(const hs_simulation *simulation, hs_row_part part, const hs_sample *sample,
+                   long double elapsed)
+{
+    const size_t n = simulation->system.n;
+    double *distance = cell(simulation, part, HS_DATA_GLOBAL_ERROR, 0);
+    double *step = cell(simulation, part, HS_DATA_STEP_SIZE, 0);
+    for (size_t i = 0; i < part.count; i++) {
+        const size_t member = part.first + i;
+        sample->error[i] /= simulation->energy_scale[member];
+        sample->worst[i] /= simulation->energy_scale[member];
+        if (distance)
+            distance[i] = global_error(simulation, member, elapsed, sample->q + i * n,
+                                       sample->p + i * n, work_of(simulation, part));
+        if (step)
+            step[i] = isnan(sample->energy[i])
+                          ? NAN
+                          : step_size(&simulation->tracks[part.method], member);
+    }
+}

@@ -1,0 +1,87 @@
+/* Judging a step by its difference from a less accurate one: an embedded formula's, or one whole
+ * step beside two halves. */
+#ifndef HS_KERNELS_AUTOMATIC_DIFFERENCE_H
+#define HS_KERNELS_AUTOMATIC_DIFFERENCE_H
+
+#include "integrators/kernels/automatic/trial.h"
+
+/* The gradient at the state, as one more stage of an explicit method. */
+HAMSIM_INLINE void hs_gradient_as_stage(const hs_workspace *work, real t, int stage)
+{
+    const size_t at = stage * work->size;
+    hs_field(work, t, work->q, work->p, hs_explicit_gradients(work, HS_Q) + at,
+             hs_explicit_gradients(work, HS_P) + at);
+}
+
+HAMSIM_INLINE void hs_find_embedded_differences(const hs_workspace *work, const hs_step *step,
+                                                real end)
+{
+    const hs_coefficients *method = work->input->coefficients;
+    const real *H_q = hs_explicit_gradients(work, HS_Q), *H_p = hs_explicit_gradients(work, HS_P);
+    hs_gradient_as_stage(work, end, method->stages);
+    for (int estimate = 0; estimate < method->estimates; estimate++) {
+        HS_ARRAY(dq, work, 1);
+        HS_ARRAY(dp, work, 2);
+        EACH_DOF (i, work)
+            dq[i] = dp[i] = real_of(0);
+        const int row = 2 * (method->stages + 1 + estimate);
+        hs_add_row(work, step, row, HS_QUADRATIC ? H_q : H_p, dq);
+        hs_add_row(work, step, row + 1, H_q, dp);
+        EACH_DOF (i, work) {
+            hs_trial(work, HS_DIFFERENCE + 2 * estimate + HS_Q)[i] =
+                HS_QUADRATIC ? work->w[i] * dq[i] : dq[i];
+            hs_trial(work, HS_DIFFERENCE + 2 * estimate + HS_P)[i] = dp[i];
+        }
+    }
+}
+
+/* The gradient at the end of a step that was taken is the first stage of the next. */
+HAMSIM_INLINE void hs_pass_gradient_on(const hs_workspace *work, real_mask took)
+{
+    const size_t last = work->input->coefficients->stages * work->size;
+    for (int by = HS_Q; by <= (HS_QUADRATIC ? HS_Q : HS_P); by++) {
+        real *gradient = hs_explicit_gradients(work, by);
+        EACH_DOF (i, work)
+            gradient[i] = real_select(took, gradient[last + i], gradient[i]);
+    }
+}
+
+/* HS_DIFFERENCE holds the state after the whole step. The halves' error is 2^order - 1 times
+ * smaller than the difference. */
+HAMSIM_INLINE void hs_find_doubling_difference(const hs_workspace *work)
+{
+    const double share = 1 / (__builtin_ldexp(1, work->input->coefficients->order) - 1);
+    real *whole = hs_trial(work, HS_DIFFERENCE);
+    const real *halves = work->q;
+    for (size_t i = 0; i < 2 * work->size; i++) {
+        const size_t error = 2 * work->size + i;
+        whole[i] = share * ((whole[i] - halves[i]) + (whole[error] - halves[error]));
+    }
+}
+
+/* With a second estimate of lower order, the two combine as in DOP853 (Hairer, Norsett and Wanner,
+ * Solving Ordinary Differential Equations I, section II.10). */
+HAMSIM_INLINE hs_judgement hs_judge_by_difference(const hs_workspace *work, bool less_noise)
+{
+    real largest = real_of(0);
+    EACH_BODY (body, work) {
+        HS_UNROLL
+        for (int part = HS_Q; part <= HS_P; part++) {
+            real error = hs_body_square(work, hs_trial(work, HS_DIFFERENCE + part), body);
+            if (less_noise)
+                error =
+                    real_max(real_of(0),
+                             error - hs_body_square(work, hs_trial(work, HS_NOISE + part), body));
+            if (work->input->coefficients->estimates == 2) {
+                const real rough =
+                    hs_body_square(work, hs_trial(work, HS_DIFFERENCE + 2 + part), body);
+                error *= error / (real_fma(real_of(0.01), rough, error) + DBL_MIN);
+            }
+            error /= hs_error_scale(work, part, body, hs_body_change(work, part, body));
+            largest = real_max(real_select(error == error, error, real_of(DBL_MAX)), largest);
+        }
+    }
+    return (hs_judgement){.log_error = hs_rough_log2(largest)};
+}
+
+#endif
