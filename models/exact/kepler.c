@@ -111,6 +111,40 @@ static bool is_radial(int n, const double *q, const double *p)
            (n == 2 || (q[1] * p[2] == q[2] * p[1] && q[2] * p[0] == q[0] * p[2]));
 }
 
+/* On a hyperbola that comes in from afar, the terms of t and r are exponentials that cancel. So
+ * such an orbit is taken from its pericentre instead. The velocity is w p. False if it is not far.
+ */
+static bool follow_from_pericentre(int n, orbit o, double w, double t, double *q, double *p)
+{
+    double across[3] = {0}, L2 = 0; /* (q x v) x q, and |q x v|^2 */
+    for (int i = 0; i < n; i++) {
+        for (int j = 0; j < n; j++) {
+            const double turn =
+                w * twofold_subtract(twofold_product(q[j], p[i]), twofold_product(q[i], p[j])).hi;
+            across[i] += q[j] * turn;
+            L2 += turn * turn / 2;
+        }
+    }
+    const double L = sqrt(L2), root = sqrt(-o.beta), mu_e = hypot(o.mu, L * root);
+    if (!(-o.eta * root > 4 * mu_e))
+        return false;
+    const orbit closest = {o.mu, L2 / (o.mu + mu_e), 0, o.beta};
+    const double G1 = o.eta / mu_e, s = asinh(root * G1) / root;
+    t += closest.r0 * G1 + o.mu * (s - G1) / o.beta;
+    stumpff G;
+    solve(closest, fabs(t), &G);
+    G.G1 = copysign(G.G1, t);
+    const double r = closest.r0 * G.G0 + o.mu * G.G2;
+    const double cosine = (L2 / o.r0 - o.mu) / mu_e, sine = L * o.eta / (o.r0 * mu_e);
+    for (int i = 0; i < n; i++) {
+        const double outward = q[i] / o.r0, onward = across[i] / (L * o.r0);
+        const double x = cosine * outward - sine * onward, y = sine * outward + cosine * onward;
+        q[i] = (closest.r0 - o.mu * G.G2) * x + L * G.G1 * y;
+        p[i] = (L * G.G0 * y - o.mu * G.G1 * x) / (r * w);
+    }
+    return true;
+}
+
 bool hs_exact_kepler(int n, const double *k, long double elapsed, double *q, double *p)
 {
     /* beta is a difference, and its error is multiplied by the number of orbits. */
@@ -129,6 +163,8 @@ bool hs_exact_kepler(int n, const double *k, long double elapsed, double *q, dou
     orbit o = {mu.hi, r0.hi, 0, beta.hi};
     for (int i = 0; i < n; i++)
         o.eta += forward * q[i] * p[i];
+    if (!radial && o.beta < 0 && follow_from_pericentre(n, o, forward, fabs(t), q, p))
+        return isfinite(p[0]);
     stumpff G;
     const double s = solve(o, fabs(t), &G);
     if (radial) { /* then r0 r is the square of this, which changes sign at the centre */

@@ -63,6 +63,38 @@ static void stopping_on_the_way_changes_nothing(void **state)
     hamsim_model_free(model);
 }
 
+/* An orbit with a = 1 and e = 0.99 is at apocentre after half a period. */
+static void steps_that_vary(void **state)
+{
+    (void)state;
+    hamsim_model *model = hamsim_model_new("kepler", &err);
+    hamsim_method *method = hamsim_method_new("gauss(8)", &err);
+    const double q[] = {0.01, 0}, p[] = {0, sqrt(199)};
+    hamsim_integrator *integrators[] = {
+        hamsim_integrator_new_auto(model, method, 0, 0, -10, 2, q, p, &err),
+        hamsim_integrator_new_scaled(model, method, -0.1, "(q0^2 + q1^2)^0.75", 0, 2, q, p, &err)};
+    for (int i = 0; i < 2; i++) {
+        double end[2];
+        assert_ok(integrators[i], err);
+        for (int stop = 0; stop <= 100; stop++)
+            assert_int_equal(hamsim_integrate(integrators[i], -5 * M_PI * stop / 100, &err),
+                             HAMSIM_OK);
+        hamsim_integrator_state(integrators[i], end, NULL);
+        assert_near(end[0], -1.99, 1e-11);
+        assert_near(end[1], 0, 1e-11);
+        assert_near(hamsim_integrator_energy_error(integrators[i]), 0, 1e-12);
+        hamsim_integrator_free(integrators[i]);
+    }
+    assert_null(hamsim_integrator_new_auto(model, method, -1, 0, 10, 2, q, p, &err));
+    assert_null(hamsim_integrator_new_scaled(model, method, 0.1, "-q0", 0, 2, q, p, &err));
+    hamsim_integrator *fall =
+        hamsim_integrator_new_auto(model, method, 0, 0, 1, 2, q, (double[]){0, 0}, &err);
+    assert_int_equal(hamsim_integrate(fall, 1, &err), HAMSIM_ERROR_TRAJECTORY);
+    hamsim_integrator_free(fall);
+    hamsim_method_free(method);
+    hamsim_model_free(model);
+}
+
 static void refusals_say_why(void **state)
 {
     (void)state;
@@ -272,6 +304,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_formula_with_a_parameter),
         cmocka_unit_test(stopping_on_the_way_changes_nothing),
+        cmocka_unit_test(steps_that_vary),
         cmocka_unit_test(refusals_say_why),
         cmocka_unit_test(a_failed_trajectory),
         cmocka_unit_test(running_a_config),

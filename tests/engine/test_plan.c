@@ -102,7 +102,6 @@ static void test_refusals(void **state)
     static const char *const cases[][2] = {
         {"time.step=0", "--set time.step=0: time.step: must not be zero"},
         {"time.end=0", "would end where it starts"},
-        {"time={end=1}", "time.step is missing"},
         {"time.steps=2.7", "must be a whole number"},
         {"time.step=1e-14", "steps are beyond the limit"},
         {"time.start=1e15 & time.end=1e15+1000", "orbit.cfg:4: time.step: 0.01 is too small"},

@@ -116,11 +116,11 @@ HAMSIM_INLINE real_mask hs_settle_doubts(const hs_workspace *work, const hs_step
     *slack = real_select(doubt, second, *slack);
 
     const real_mask collided = doubt & look.blurred & (real_abs(length) < 0x1p-10 * safe);
-    const real_mask stuck = doubt & (second < 0) & hs_clock_cannot_resolve(work, length);
+    const real_mask stuck = doubt & hs_clock_cannot_resolve(work, length);
     hs_fail_members(work, stuck & not_finite, HS_NOT_FINITE);
     hs_fail_members(work, stuck | collided, HS_STEP_COLLAPSED);
     *hs_head(work, HS_EVALUATIONS, 0) += real_select(doubt, real_of(2 + HS_DRIVEN), real_of(0));
-    return (doubt & (second < 0)) | collided;
+    return (doubt & (second < 0)) | stuck | collided;
 }
 
 /* Returns the members that took the step. */
@@ -153,7 +153,8 @@ HAMSIM_INLINE real_mask hs_attempt_step(const hs_workspace *work, hs_shape shape
 
     real slack = hs_slack(work, judgement), from = real_of(1);
     real_mask took = hs_is_good(work, 0);
-    const real_mask doubt = took & (~(slack >= 0) | judgement.missed | hs_lanes_of(unsolved));
+    const real_mask doubt = took & (~(slack >= 0) | judgement.missed | hs_lanes_of(unsolved) |
+                                    hs_clock_cannot_resolve(work, step->length));
     const bool in_doubt = __builtin_expect(hs_lanes_with(doubt) != 0, 0);
     if (in_doubt)
         took &= ~hs_settle_doubts(work, step, doubt, hs_lanes_of(unsolved), &slack);
