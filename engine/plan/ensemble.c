@@ -38,12 +38,29 @@ static double uniform(uint64_t stream, uint64_t counter)
     return (double)(split_mix(stream, counter) >> 11 | 1) * 0x1p-52 - 1;
 }
 
-static void perturb(const hs_ensemble *ensemble, size_t index, int n, double *q, double *p)
+/* A component that is 0 borrows the size of its body's largest, the only others known to have its
+ * units. `part` is 0 for q and 1 for p. */
+static void perturb_body(double relative, uint64_t stream, int part, int first, int last, double *y)
 {
+    double largest = 0;
+    for (int i = first; i < last; i++)
+        largest = fmax(largest, fabs(y[i]));
+    for (int i = first; i < last; i++)
+        y[i] += relative * (y[i] != 0 ? fabs(y[i]) : largest) * uniform(stream, 2 * i + part);
+}
+
+static void perturb(const hs_plan *plan, size_t index, double *q, double *p)
+{
+    const hs_ensemble *ensemble = plan->ensemble;
+    const int n = plan->dof, body = hs_spec_body_dof(plan->model->spec, n);
     const uint64_t stream = split_mix(split_mix(ensemble->seed, 0), index);
-    for (int i = 0; i < n; i++) {
+    for (int i = 0; ensemble->scale > 0 && i < n; i++) {
         q[i] += ensemble->scale * uniform(stream, 2 * i);
         p[i] += ensemble->scale * uniform(stream, 2 * i + 1);
+    }
+    for (int i = 0; ensemble->relative > 0 && i < n; i += body) {
+        perturb_body(ensemble->relative, stream, 0, i, i + body, q);
+        perturb_body(ensemble->relative, stream, 1, i, i + body, p);
     }
 }
 
@@ -76,8 +93,8 @@ const char *hs_ensemble_member(const hs_plan *plan, size_t member, double *k, do
     }
     for (int i = 0; reason && i < n; i++)
         q[i] = p[i] = NAN;
-    if (ensemble->scale > 0)
-        perturb(ensemble, member % ensemble->perturbations, n, q, p);
+    if (ensemble->scale > 0 || ensemble->relative > 0)
+        perturb(plan, member % ensemble->perturbations, q, p);
     return reason;
 }
 

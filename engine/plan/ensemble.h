@@ -24,7 +24,7 @@ typedef struct hs_ensemble {
     size_t rows;
     hs_sweep sweeps[HS_MAX_SWEEPS];
     size_t perturbations;
-    double scale;
+    double scale, relative; /* at most one is not 0 */
     uint64_t seed;
 } hs_ensemble;
 

@@ -215,9 +215,27 @@ static bool read_sweeps(hs_plan_reader *r, const hs_setting *list)
     return r->plan->swept_names != NULL;
 }
 
-static bool read_perturb(hs_plan_reader *r, hs_setting *group)
+static bool read_size(hs_plan_reader *r, const hs_setting *setting, double *size)
 {
     static const hamsim_parameter rule = {.flags = HAMSIM_NONNEGATIVE};
+    return hs_setting_number(setting, size, r->err) &&
+           hs_parameter_check(&rule, *size, setting, r->err) &&
+           hs_add_numbers_fact(r, hs_setting_key(setting).text, size, 1);
+}
+
+static bool starts_at_zero(const hs_plan *plan)
+{
+    const hs_ensemble *ensemble = plan->ensemble;
+    bool zero = ensemble->states;
+    for (size_t s = 0; s < plan->swept_count; s++)
+        zero &= ensemble->sweeps[s].target == HS_PARAMETER;
+    for (size_t i = 0; zero && i < ensemble->rows * 2 * plan->dof; i++)
+        zero = ensemble->states[i] == 0;
+    return zero;
+}
+
+static bool read_perturb(hs_plan_reader *r, hs_setting *group)
+{
     hs_ensemble *ensemble = r->plan->ensemble;
     int64_t count = 0, seed = 0;
     if (!hs_read_integer_fact(r, hs_setting_require(group, "count", "100", r->err), 1,
@@ -227,10 +245,18 @@ static bool read_perturb(hs_plan_reader *r, hs_setting *group)
         return false;
     ensemble->perturbations = count;
     ensemble->seed = seed;
-    const hs_setting *scale = hs_setting_require(group, "scale", "1e-12", r->err);
-    return hs_setting_number(scale, &ensemble->scale, r->err) &&
-           hs_parameter_check(&rule, ensemble->scale, scale, r->err) &&
-           hs_add_numbers_fact(r, "ensemble.perturb.scale", &ensemble->scale, 1);
+    const hs_setting *scale = hs_setting_find(group, "scale");
+    if (scale)
+        return read_size(r, scale, &ensemble->scale);
+    const hs_setting *relative = hs_setting_find(group, "relative");
+    if (!relative)
+        return hs_refuse_setting(
+            group, r->err, "relative or scale is missing; add, for example, relative = 1e-12;");
+    return read_size(r, relative, &ensemble->relative) &&
+           (!starts_at_zero(r->plan) ||
+            hs_add_warning(
+                r, relative->location,
+                "ensemble.perturb.relative has no effect, as q and p are all 0; use scale"));
 }
 
 bool hs_read_ensemble(hs_plan_reader *r)
