@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { FEWEST_SAMPLES = 8, FEWEST_STEPS = 100, FEWEST_MEMBERS = 8, BLOCKS = 16 };
+enum { FEWEST_SAMPLES = HS_FEWEST_SAMPLES, FEWEST_STEPS = 100, FEWEST_MEMBERS = 8, BLOCKS = 16 };
 
 static const double ROUND_OFF = 8 * DBL_EPSILON, NEAR_ROUND_OFF = 1e-11;
 static const double LARGE_ERROR = 0.5, SMALL_ERROR = 0.1;
@@ -46,12 +46,12 @@ static void group(const hs_trace *trace, double width, blocks *out)
         before = bin->last.time;
         time += length * bin->middle;
         mean += length * (bin->average / last->record);
-        peak = fmax(peak, bin->last.peak / last->record);
+        peak = bin->last.peak > peak ? bin->last.peak : peak;
         if (bin < last && (before - from < 0.97 * width || last->last.time - before < width / 2))
             continue;
         out->time[out->count] = time / (before - from);
         out->mean[out->count] = mean / (before - from);
-        out->peak[out->count++] = peak;
+        out->peak[out->count++] = peak / last->record;
         from = before;
         time = mean = peak = 0;
     }
@@ -78,7 +78,7 @@ static void weigh_blocks(evidence *e, double span)
     group(e->trace, span / 8, &b);
     e->least_peak = 1;
     for (size_t i = 0; i < b.count; i++)
-        e->least_peak = fmin(e->least_peak, b.peak[i]);
+        e->least_peak = b.peak[i] < e->least_peak ? b.peak[i] : e->least_peak;
 
     /* Log-spaced samples need shorter blocks to fill enough of them. */
     for (int halvings = 0; halvings == 0 || (b.count < FEWEST_SAMPLES && halvings < 48); halvings++)
@@ -89,8 +89,8 @@ static void weigh_blocks(evidence *e, double span)
     for (size_t i = 0; i < b.count; i++) {
         const double square = pow(b.mean[i] - (i ? b.mean[i - 1] : 0), 2);
         e->wander += square;
-        e->jump = fmax(e->jump, square);
-        e->offset = fmax(e->offset, fabs(b.mean[i]));
+        e->jump = square > e->jump ? square : e->jump;
+        e->offset = fabs(b.mean[i]) > e->offset ? fabs(b.mean[i]) : e->offset;
     }
 }
 
@@ -264,6 +264,25 @@ hs_verdict hs_verdict_reach(const hs_trace *trace, hs_verdict_context context)
     if (has_run_away(&e) && small >= FEWEST_SAMPLES / 2)
         drift.exponent = hs_trace_exponent(trace, small);
     return apply_rules(&e, drift, context);
+}
+
+hs_verdict_kind hs_verdict_kind_of(const hs_trace *trace, hs_verdict_context context,
+                                   bool *turns_matter)
+{
+    *turns_matter = false;
+    if (trace->count < FEWEST_SAMPLES || context.steps < FEWEST_STEPS)
+        return HS_DRIFT_UNDETERMINED;
+    evidence e = {.trace = trace, .record = trace->bins[trace->count - 1].record};
+    if (!is_at_round_off(&e)) {
+        const hs_verdict fits = {.exponent = hs_trace_exponent(trace, trace->count),
+                                 .rate = hs_trace_rate(trace)};
+        e = weigh(trace, &fits, context);
+    }
+    context.few_turns = false;
+    const hs_verdict_kind kind = apply_rules(&e, (hs_verdict){0}, context).kind;
+    context.few_turns = true;
+    *turns_matter = kind != HS_DRIFT_UNDETERMINED && is_part_of_a_cycle(&e, context);
+    return kind;
 }
 
 double hs_drift_early_exponent(const hs_trace *trace)

@@ -5,6 +5,9 @@
 
 #include "engine/analysis/trace.h"
 
+/* With fewer, not counting the start, the verdict is undetermined. */
+enum { HS_FEWEST_SAMPLES = 8 };
+
 typedef enum hs_verdict_kind {
     HS_DRIFT_UNDETERMINED,
     HS_DRIFT_BOUNDED,
@@ -27,6 +30,10 @@ typedef struct hs_verdict_context {
 } hs_verdict_context;
 
 hs_verdict hs_verdict_reach(const hs_trace *trace, hs_verdict_context context);
+
+/* The kind alone, for a run of many turns. With few, it is undetermined if *turns_matter. */
+hs_verdict_kind hs_verdict_kind_of(const hs_trace *trace, hs_verdict_context context,
+                                   bool *turns_matter);
 
 /* Whether the samples follow the error closely, so that `few_turns` can matter. */
 bool hs_drift_is_resolved(const hs_trace *trace);

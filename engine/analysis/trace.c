@@ -16,11 +16,18 @@ static void open_bin(hs_trace *trace, double time)
 {
     const double record = trace->count ? trace->bins[trace->count - 1].record : 0;
     trace->bins[trace->count++] = (hs_bin){.record = record};
-    const double width = fmin(trace->span / LINEAR_BINS, time / EARLY_BINS);
-    trace->closes = fmax(time + width, EARLIEST * trace->span);
+    const double longest = trace->span / LINEAR_BINS, early = time / EARLY_BINS;
+    trace->closes = larger(time + (longest < early ? longest : early), EARLIEST * trace->span);
 }
 
-void hs_trace_add(hs_trace *trace, hs_moments row)
+void hs_trace_begin(hs_trace *trace, double span, size_t members)
+{
+    trace->span = span;
+    trace->members = members;
+    trace->count = trace->rows = trace->hidden_peaks = 0;
+}
+
+__attribute__((always_inline)) static inline void add_row(hs_trace *trace, hs_moments row)
 {
     if (!(row.time > 0) || !isfinite(row.time) || !isfinite(row.rms) || !isfinite(row.peak))
         return;
@@ -36,6 +43,18 @@ void hs_trace_add(hs_trace *trace, hs_moments row)
     const double share = 1.0 / ++bin->rows;
     bin->middle += share * (row.time - bin->middle);
     bin->average += share * (row.mean - bin->average);
+}
+
+void hs_trace_add(hs_trace *trace, hs_moments row)
+{
+    add_row(trace, row);
+}
+
+void hs_trace_add_lone(hs_trace *trace, size_t rows, const double *times, const double *errors,
+                       const double *peaks, size_t stride)
+{
+    for (size_t i = 0; i < rows; i++, errors += stride, peaks += stride)
+        add_row(trace, (hs_moments){times[i], *errors, 0, fabs(*errors), *peaks});
 }
 
 size_t hs_trace_below(const hs_trace *trace, double level)
@@ -54,42 +73,59 @@ double hs_trace_record_at(const hs_trace *trace, double time)
     return trace->bins[i].record;
 }
 
-/* Weighted least squares, by West's update of the centred sums. */
+/* Weighted least squares. The sums are about the first point, so that little cancels. */
 typedef struct line_fit {
-    long double weight, x, y, xx, xy;
+    double x0, y0, weight, x, y, xx, xy;
     size_t points;
 } line_fit;
 
-static void fit_add(line_fit *fit, double x, double y, double weight)
+static inline void fit_add(line_fit *fit, double x, double y, double weight)
 {
     if (!(weight > 0))
         return;
-    const long double dx = x - fit->x;
+    if (fit->points++ == 0) {
+        fit->x0 = x;
+        fit->y0 = y;
+    }
+    const double dx = x - fit->x0, dy = y - fit->y0;
     fit->weight += weight;
-    fit->x += dx * weight / fit->weight;
-    fit->y += (y - fit->y) * weight / fit->weight;
-    fit->xx += weight * dx * (x - fit->x);
-    fit->xy += weight * dx * (y - fit->y);
-    fit->points++;
+    fit->x += weight * dx;
+    fit->y += weight * dy;
+    fit->xx += weight * dx * dx;
+    fit->xy += weight * dx * dy;
 }
 
-static double fit_slope(const line_fit *fit)
+static inline double fit_slope(const line_fit *fit)
 {
-    return fit->points >= 3 ? (double)(fit->xy / fit->xx) : NAN;
+    const double middle = fit->x / fit->weight;
+    return fit->points >= 3 ? (fit->xy - middle * fit->y) / (fit->xx - middle * fit->x) : NAN;
 }
 
 /* Each bin weighs as much as it is long on the log axis, so the sampling does not matter. */
 static double exponent_of(const hs_trace *trace, size_t count, bool of_spread)
 {
-    line_fit fit = {0};
+    if (count == 0)
+        return NAN;
     const hs_bin *bins = trace->bins;
-    for (size_t i = 0; i < count; i++) {
-        const double time = bins[i].last.time;
+    const double end = bins[count - 1].last.time;
+    size_t first = count < 3 ? 0 : count - 3;
+    while (first > 0 && bins[first - 1].last.time * FIT_WINDOW >= end)
+        first--;
+    if (!of_spread && count >= 3 && bins[first].record > 0 &&
+        bins[first].record == bins[count - 1].record)
+        return 0; /* as for most bounded errors, and without the logarithms */
+    line_fit fit = {0};
+    double from = log(bins[first ? first - 1 : 0].last.time / end);
+    double x = log(bins[first].last.time / end), y = 0, logged = 1;
+    for (size_t i = first; i < count; i++) {
         const double value = of_spread ? bins[i].last.spread : bins[i].record;
-        const double from = bins[i ? i - 1 : i].last.time;
-        const double to = bins[i + 1 < count ? i + 1 : i].last.time;
-        if (value > 0 && (time * FIT_WINDOW >= bins[count - 1].last.time || i + 3 >= count))
-            fit_add(&fit, log(time), log(value), log(to / from));
+        const double to = i + 1 < count ? log(bins[i + 1].last.time / end) : x;
+        if (value > 0 && value != logged)
+            y = log(logged = value);
+        if (value > 0)
+            fit_add(&fit, x, y, to - from);
+        from = x;
+        x = to;
     }
     return fit_slope(&fit);
 }
@@ -104,12 +140,17 @@ double hs_trace_spread_exponent(const hs_trace *trace)
     return exponent_of(trace, trace->count, true);
 }
 
+/* In units of the last time, so that no sum leaves the range of a double. */
 double hs_trace_rate(const hs_trace *trace)
 {
+    if (trace->count == 0)
+        return NAN;
+    const double unit = 1 / trace->bins[trace->count - 1].last.time;
     line_fit fit = {0};
     for (size_t i = 0; i < trace->count; i++) {
         const hs_bin *bin = &trace->bins[i];
-        fit_add(&fit, bin->middle, bin->average, bin->last.time - (i ? bin[-1].last.time : 0));
+        fit_add(&fit, bin->middle * unit, bin->average,
+                (bin->last.time - (i ? bin[-1].last.time : 0)) * unit);
     }
-    return fit_slope(&fit);
+    return fit_slope(&fit) * unit;
 }

@@ -33,8 +33,15 @@ typedef struct hs_trace {
     hs_bin bins[HS_TRACE_BINS];
 } hs_trace;
 
+/* The same start, without the cost of clearing the bins. */
+void hs_trace_begin(hs_trace *trace, double span, size_t members);
+
 /* Rows come in order. Those at no elapsed time, or not finite, are ignored. */
 void hs_trace_add(hs_trace *trace, hs_moments row);
+
+/* Rows of a single trajectory, whose errors and peaks lie `stride` apart. */
+void hs_trace_add_lone(hs_trace *trace, size_t rows, const double *times, const double *errors,
+                       const double *peaks, size_t stride);
 
 /* How many bins come before the record reaches `level`. */
 size_t hs_trace_below(const hs_trace *trace, double level);
