@@ -32,13 +32,41 @@ int hs_columns_count(const hs_columns *columns, hs_dataset_id id)
     return count;
 }
 
+void hs_columns_add_later_ones(hs_columns *columns)
+{
+    const int invariants = hs_columns_count(columns, HS_DATA_INVARIANT);
+    if (!hs_columns_find(columns, HS_DATA_SCALE_KIND))
+        hs_columns_add(columns, HS_DATA_SCALE_KIND, NULL, 0);
+    if (invariants && !hs_columns_find(columns, HS_DATA_INVARIANT_TERMS))
+        hs_columns_add(columns, HS_DATA_INVARIANT_TERMS, NULL, invariants > 1 ? invariants : 0);
+}
+
+static size_t skip_later_ones(const hs_columns *columns, size_t c)
+{
+    while (c < columns->count && columns->items[c].dataset->added_later)
+        c++;
+    return c;
+}
+
 bool hs_columns_equal(const hs_columns *a, const hs_columns *b)
 {
-    bool same = a->count == b->count;
-    for (size_t c = 0; same && c < a->count; c++)
-        same =
-            a->items[c].width == b->items[c].width && !strcmp(a->items[c].name, b->items[c].name);
-    return same;
+    for (size_t i = 0, j = 0;; i++, j++) {
+        i = skip_later_ones(a, i);
+        j = skip_later_ones(b, j);
+        if (i == a->count || j == b->count)
+            return i == a->count && j == b->count;
+        if (a->items[i].width != b->items[j].width ||
+            strcmp(a->items[i].name, b->items[j].name) != 0)
+            return false;
+    }
+}
+
+size_t hs_columns_widest(const hs_columns *columns)
+{
+    size_t width = 1;
+    for (size_t c = 0; c < columns->count; c++)
+        width = columns->items[c].width > width ? columns->items[c].width : width;
+    return width;
 }
 
 size_t hs_columns_series_width(const hs_columns *columns)

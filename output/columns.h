@@ -20,7 +20,7 @@ typedef struct hs_column {
     size_t width;     /* the length of that axis, or 1 */
 } hs_column;
 
-/* In the order of the table. */
+/* In the order of the table, but that those added later may come last. */
 typedef struct hs_columns {
     size_t count;
     hs_column items[HS_MAX_COLUMNS];
@@ -33,7 +33,13 @@ void hs_columns_add(hs_columns *columns, hs_dataset_id id, const char *name, siz
 const hs_column *hs_columns_find(const hs_columns *columns, hs_dataset_id id);
 int hs_columns_count(const hs_columns *columns, hs_dataset_id id);
 
+/* Adds the datasets that release 1.0 did not write, where they are missing. */
+void hs_columns_add_later_ones(hs_columns *columns);
+
+/* Those do not count here. */
 bool hs_columns_equal(const hs_columns *a, const hs_columns *b);
+
+size_t hs_columns_widest(const hs_columns *columns);
 
 /* The values that all the series have for one time, method and member. */
 size_t hs_columns_series_width(const hs_columns *columns);

@@ -5,10 +5,6 @@
 
 enum { EARLY_ROWS = 16 };
 
-/* A sum has cancelled if it is this much smaller than its terms: a barycentre is often brought to
- * rest with data of seven or eight digits. */
-static const double CANCELLED = 1e-6;
-
 /* A value that is only round-off changes by about its own size as soon as it changes at all. */
 static const double NOISE = 0.05;
 
@@ -76,38 +72,84 @@ static bool first_changes(const hs_reader *reader, const hs_column *column, hs_b
     return true;
 }
 
-static double scale_by_terms(double size, double terms)
+static const hs_scale NO_SCALE = {1, HS_SCALE_ABSOLUTE};
+
+static hs_scale scale_by_terms(double size, double terms)
 {
-    return size > CANCELLED * terms ? size : terms;
+    if (size > HS_CANCELLED * terms)
+        return (hs_scale){size, HS_SCALE_INITIAL};
+    return terms > 0 ? (hs_scale){terms, HS_SCALE_TERMS} : NO_SCALE;
 }
 
-static double scale_by_change(double size, double first_change)
+static hs_scale scale_by_change(double size, double first_change)
 {
-    return first_change > NOISE * size ? 1 : size;
+    return size > 0 && !(first_change > NOISE * size) ? (hs_scale){size, HS_SCALE_INITIAL}
+                                                      : NO_SCALE;
 }
 
-bool hs_invariant_scales(const hs_reader *reader, const hs_column *column, hs_box tile,
-                         double *scales, hamsim_error *err)
+/* Scales the members whose terms the file holds, and counts them. The others are left unrecorded.
+ */
+static bool use_recorded_terms(const hs_reader *reader, const hs_column *column, hs_box tile,
+                               const double *initial, hs_scale *scales, size_t *found,
+                               hamsim_error *err)
+{
+    const hs_column *kind = hs_reader_find(reader, HS_DATA_SCALE_KIND),
+                    *recorded = hs_reader_find(reader, HS_DATA_INVARIANT_TERMS);
+    const size_t members = tile.members.count, width = column->width;
+    memset(scales, 0, cells_of(tile) * sizeof *scales);
+    if (!kind || !recorded)
+        return true;
+    HS_AUTO_FREE double *kinds = hs_alloc(members, sizeof *kinds, err);
+    HS_AUTO_FREE double *terms = hs_alloc(members * recorded->width, sizeof *terms, err);
+    if (!kinds || !terms || !hs_reader_column(reader, kind, tile, kinds, err) ||
+        !hs_reader_column(reader, recorded, tile, terms, err))
+        return false;
+    for (size_t first = 0; first < cells_of(tile); first += members) {
+        for (size_t i = 0; i < members; i++) {
+            if (kinds[i] == HS_SCALE_UNRECORDED)
+                continue;
+            scales[first + i] =
+                scale_by_terms(hs_invariant_distance(initial + (first + i) * width, NULL, width),
+                               terms[i * recorded->width + column->number]);
+            ++*found;
+        }
+    }
+    return true;
+}
+
+/* Release 1.0 recorded no terms. The states may give them, or else the rows show whether I0 is
+ * noise. */
+static bool infer_the_rest(const hs_reader *reader, const hs_column *column, hs_box tile,
+                           const double *initial, hs_scale *scales, hamsim_error *err)
 {
     const size_t width = column->width, cells = cells_of(tile);
-    HS_AUTO_FREE double *initial = hs_alloc(cells, width * sizeof *initial, err);
-    tile.rows = (hs_range){0, 1};
-    if (!initial || !hs_reader_column(reader, column, tile, initial, err))
+    HS_AUTO_FREE double *clues = hs_alloc(cells, sizeof *clues, err);
+    if (!clues)
         return false;
     const hs_column *factors[2];
     const size_t factor_count = find_factors(reader, column, factors);
     for (size_t i = 0; i < cells; i++)
-        scales[i] = 1;
+        clues[i] = 1;
     for (size_t i = 0; i < factor_count; i++)
-        if (!multiply_by(reader, factors[i], tile, scales, err))
+        if (!multiply_by(reader, factors[i], tile, clues, err))
             return false;
-    if (!factor_count && !first_changes(reader, column, tile, initial, scales, err))
+    if (!factor_count && !first_changes(reader, column, tile, initial, clues, err))
         return false;
     for (size_t i = 0; i < cells; i++) {
         const double size = hs_invariant_distance(initial + i * width, NULL, width);
-        const double scale =
-            factor_count ? scale_by_terms(size, scales[i]) : scale_by_change(size, scales[i]);
-        scales[i] = scale > 0 ? scale : 1;
+        if (scales[i].kind == HS_SCALE_UNRECORDED)
+            scales[i] = (factor_count ? scale_by_terms : scale_by_change)(size, clues[i]);
     }
     return true;
+}
+
+bool hs_invariant_scales(const hs_reader *reader, const hs_column *column, hs_box tile,
+                         hs_scale *scales, hamsim_error *err)
+{
+    HS_AUTO_FREE double *initial = hs_alloc(cells_of(tile), column->width * sizeof *initial, err);
+    tile.rows = (hs_range){0, 1};
+    size_t found = 0;
+    return initial && hs_reader_column(reader, column, tile, initial, err) &&
+           use_recorded_terms(reader, column, tile, initial, scales, &found, err) &&
+           (found == cells_of(tile) || infer_the_rest(reader, column, tile, initial, scales, err));
 }

@@ -118,7 +118,7 @@ static bool add_column(hs_reader *reader, hs_dataset_id id, const char *name, ha
     const size_t index = reader->columns.count;
     const hid_t dataset = reader->handles->columns[index] =
         H5Dopen2(reader->handles->file, name, H5P_DEFAULT);
-    hsize_t shape[HS_MAX_RANK];
+    hsize_t shape[HS_MAX_RANK] = {0};
     const int rank = shape_of(dataset, shape);
     const bool wide = hs_datasets[id].last_axis && rank > __builtin_popcount(hs_datasets[id].axes);
     hs_columns_add(&reader->columns, id, name, wide ? shape[rank - 1] : 0);
@@ -164,10 +164,13 @@ static bool open_columns(hs_reader *reader, hamsim_error *err)
         const name_list *list = id == HS_DATA_SWEPT ? &handles->swept : &handles->invariants;
         for (int i = 0; ok && !name && i < list->count; i++)
             ok = add_column(reader, id, list->names[i], err);
-        if (name && (!hs_datasets[id].needs || has_optional(handles, name)))
+        const bool optional = hs_datasets[id].needs || hs_datasets[id].added_later;
+        if (name && (!optional || has_optional(handles, name)))
             ok = add_column(reader, id, name, err);
     }
-    return ok;
+    const hs_column *terms = hs_reader_find(reader, HS_DATA_INVARIANT_TERMS);
+    return ok && (!terms || terms->width == (size_t)handles->invariants.count ||
+                  damaged(reader, terms->name, err));
 }
 
 static hid_t handle_of(const hs_reader *reader, const hs_column *column)

@@ -64,16 +64,18 @@ static size_t offset_in(hs_box whole, hs_box tile)
 static double *read_scales(const hs_reader *reader, const hs_column *column, hs_box box,
                            hamsim_error *err)
 {
-    size_t width = 1;
-    for (size_t i = 0; i < reader->columns.count; i++)
-        width = reader->columns.items[i].width > width ? reader->columns.items[i].width : width;
-    double *scales = hs_alloc(box.methods.count, box.members.count * sizeof *scales, err);
+    const size_t cells = hs_tile_cells(hs_columns_widest(&reader->columns));
+    HS_AUTO_FREE hs_scale *found = hs_alloc(cells, sizeof *found, err);
+    double *scales =
+        found ? hs_alloc(box.methods.count, box.members.count * sizeof *scales, err) : NULL;
     box.rows = hs_range_from(0, 1, reader->rows);
-    for (hs_box tile = {0}; scales && hs_box_next(box, hs_tile_cells(width), &tile);) {
-        if (!hs_invariant_scales(reader, column, tile, scales + offset_in(box, tile), err)) {
+    for (hs_box tile = {0}; scales && hs_box_next(box, cells, &tile);) {
+        if (!hs_invariant_scales(reader, column, tile, found, err)) {
             free(scales);
             return NULL;
         }
+        for (size_t i = 0; i < tile.methods.count * tile.members.count; i++)
+            scales[offset_in(box, tile) + i] = found[i].size;
     }
     return scales;
 }

@@ -7,7 +7,8 @@
 #include <math.h>
 #include <string.h>
 
-enum { TIME, METHOD, MEMBER, DOF, COMPONENT, AXES }; /* the first three as in hs_dataset.axes */
+/* The first three are as in hs_dataset.axes. */
+enum { TIME, METHOD, MEMBER, DOF, COMPONENT, INVARIANT, AXES };
 enum { CHUNK_VALUES = 1 << 15 };
 
 /* Up to this size, rows yet to be written are NaN. Larger files are not written twice. */
@@ -127,7 +128,9 @@ static bool add_column(builder *self, const hs_column *column)
         if (row->axes >> axis & 1)
             axes[rank++] = axis;
     if (column->axis) {
-        axes[rank] = !strcmp(column->axis, "dof") ? DOF : COMPONENT;
+        axes[rank] = !strcmp(column->axis, "dof")            ? DOF
+                     : column->id == HS_DATA_INVARIANT_TERMS ? INVARIANT
+                                                             : COMPONENT;
         if (!add_last_axis(self, axes[rank++], column))
             return false;
     }

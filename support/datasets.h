@@ -18,6 +18,8 @@ typedef enum hs_dataset_id {
     HS_DATA_STEP_SIZE,
     HS_DATA_INVARIANT, /* one for each invariant of the model, under its name */
     HS_DATA_ENERGY_SCALE,
+    HS_DATA_SCALE_KIND,
+    HS_DATA_INVARIANT_TERMS,
     HS_DATA_FAILED_AT,
     HS_DATA_STATUS,
     HS_DATA_STEPS_TAKEN,
@@ -58,6 +60,9 @@ typedef struct hs_dataset {
     hs_value_type type;
     double fill;    /* what a value is until it is written */
     unsigned needs; /* it is present if the run has all of these */
+    /* Release 1.0 did not write it, so it is absent, or 0, for the members that it began. Its name
+     * has a dot, which no user's name can have. */
+    bool added_later;
     hs_merging merging;
     const char *description;
 } hs_dataset;

@@ -20,9 +20,10 @@ hs_columns hs_plan_columns(const hs_plan *plan)
             add_invariants(&columns, plan->model->spec, plan->dof);
         for (size_t s = 0; id == HS_DATA_SWEPT && s < plan->swept_count; s++)
             hs_columns_add(&columns, id, plan->swept_names[s], 0);
-        if (row->name && !(row->needs & ~plan->features))
+        if (row->name && !row->added_later && !(row->needs & ~plan->features))
             hs_columns_add(&columns, id, NULL, row->last_axis ? plan->dof : 0);
     }
+    hs_columns_add_later_ones(&columns);
     return columns;
 }
 

@@ -80,6 +80,7 @@ bool hs_merge_begin(const hs_merge *merge, const char *path, int compression, ha
     schema.chunk_members =
         hs_shard_members((hs_shard){0, schema.shard.count}, schema.total_members).count;
     schema.shard = (hs_shard){0};
+    hs_columns_add_later_ones(&schema.columns); /* other shards may have them */
     if (compression >= 0)
         schema.compression = compression;
     if (!schema.compression &&

@@ -108,8 +108,8 @@ bool hs_run_size_file(hs_run *run, hamsim_error *err)
     const hs_schema *earlier = &resume->result.schema;
     const bool same_length = resume->start == HS_START_CHECKPOINT && !resume->is_whole &&
                              earlier->capacity == run->schema.capacity;
-    run->in_place =
-        same_length && !earlier->compression && !strcmp(earlier->config, run->schema.config);
+    run->in_place = same_length && earlier->columns.count == run->schema.columns.count &&
+                    !earlier->compression && !strcmp(earlier->config, run->schema.config);
     run->totals_final = same_length && run->rows == run->schema.capacity;
     return check_disk(run, err);
 }

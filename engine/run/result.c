@@ -8,8 +8,12 @@
 
 enum { TILE_VALUES = 4096 };
 
-static hs_value value_of(const hs_run *run, const hs_column *column, size_t method, size_t member)
+static hs_value value_of(const hs_run *run, const hs_column *column, size_t method, size_t member,
+                         size_t component)
 {
+    if (column->id == HS_DATA_INVARIANT_TERMS)
+        return (hs_value){.real =
+                              hs_simulation_invariant_terms(run->simulation, member)[component]};
     if (column->id != HS_DATA_SWEPT)
         return hs_simulation_value(run->simulation, column->id, method, member);
     return (hs_value){
@@ -20,10 +24,12 @@ static bool write_column(hs_run *run, const hs_column *column, hamsim_error *err
 {
     const hs_box whole = hs_box_for(column, hs_schema_box(&run->schema));
     hs_value values[TILE_VALUES];
-    for (hs_box tile = {0}; hs_box_next(whole, TILE_VALUES, &tile);) {
+    for (hs_box tile = {0}; hs_box_next(whole, TILE_VALUES / column->width, &tile);) {
         for (size_t i = 0; i < tile.methods.count * tile.members.count; i++)
-            values[i] = value_of(run, column, tile.methods.first + i / tile.members.count,
-                                 tile.members.first + i % tile.members.count);
+            for (size_t k = 0; k < column->width; k++)
+                values[i * column->width + k] =
+                    value_of(run, column, tile.methods.first + i / tile.members.count,
+                             tile.members.first + i % tile.members.count, k);
         if (!hs_writer_column(run->writer, column, tile, values, err))
             return false;
     }

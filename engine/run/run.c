@@ -48,6 +48,14 @@ static void adopt_steps(hs_run *run)
     run->plan->equal_cost = false;
 }
 
+/* New rows must be relative to the same energy as the old ones, whatever rule or end gave it. */
+static bool adopt_energy_scales(const hs_run *run, hamsim_error *err)
+{
+    const hs_range members = {run->resume.is_whole ? run->members.first : 0, run->members.count};
+    return hs_reader_doubles(run->resume.result.reader, hs_datasets[HS_DATA_ENERGY_SCALE].name,
+                             members, hs_simulation_energy_scales(run->simulation), err);
+}
+
 static bool build_simulation(hs_run *run, hamsim_error *err)
 {
     if (!hs_run_check_memory(run, err) || !hs_cost_equalize(run->plan, run->options.notes, err))
@@ -59,7 +67,8 @@ static bool build_simulation(hs_run *run, hamsim_error *err)
     const hs_checkpoint *checkpoint = &run->resume.checkpoint;
     run->rows = checkpoint->rows;
     run->last_row_time = checkpoint->last_row_time;
-    return hs_checkpoint_load(checkpoint, run->simulation, err) ||
+    return (hs_checkpoint_load(checkpoint, run->simulation, err) &&
+            adopt_energy_scales(run, err)) ||
            hs_fail_within(err, "cannot resume %s", run->path.text);
 }
 

@@ -22,6 +22,16 @@ double hs_simulation_time(const hs_simulation *simulation)
     return simulation->time;
 }
 
+const double *hs_simulation_invariant_terms(const hs_simulation *simulation, size_t member)
+{
+    return simulation->invariant_terms + member * hs_spec_invariants(simulation->system.spec);
+}
+
+double *hs_simulation_energy_scales(const hs_simulation *simulation)
+{
+    return simulation->energy_scale;
+}
+
 hs_sections hs_simulation_sections(const hs_simulation *simulation, size_t method)
 {
     return hs_sections_of(simulation->steppers[method].scheme,

@@ -3,7 +3,6 @@
 
 #include "support/clock.h"
 
-#include <float.h>
 #include <math.h>
 #include <omp.h>
 
@@ -38,8 +37,8 @@ static bool init_stepper(hs_stepper *stepper, const hs_plan *plan, size_t method
 
 double hs_simulation_bytes(const hs_plan *plan, size_t members)
 {
-
-    double doubles = (double)members * (plan->parameter_values + 2.0 * plan->dof + 1) +
+    const int scales = 1 + hs_spec_invariants(plan->model->spec);
+    double doubles = (double)members * (plan->parameter_values + 2.0 * plan->dof + scales) +
                      2.0 * (double)block_rows(plan, members) * (double)row_doubles(plan, members);
     for (size_t m = 0; m < plan->method_count; m++) {
         hs_stepper stepper;
@@ -138,6 +137,9 @@ static bool allocate(hs_simulation *self, hamsim_error *err)
     if (!(self->k = hs_alloc(members * self->plan->parameter_values, sizeof(double), err)) ||
         !(self->initial = hs_alloc(members * 2 * n, sizeof(double), err)) ||
         !(self->energy_scale = hs_alloc(members, sizeof(double), err)) ||
+        !(self->scale_kind = hs_alloc(members, 1, err)) ||
+        !(self->invariant_terms =
+              hs_alloc(members * hs_spec_invariants(self->system.spec), sizeof(double), err)) ||
         !(self->records = hs_alloc(self->record_doubles, sizeof(double), err)) ||
         !(self->work = hs_alloc(self->work_doubles * self->threads, sizeof(double), err)) ||
         !make_block(self, &self->filling, err) || !make_block(self, &self->waiting, err))
@@ -153,30 +155,6 @@ static bool allocate(hs_simulation *self, hamsim_error *err)
             return false;
     }
     return true;
-}
-
-/* From the H0 that `energy_scale` holds so far: |H0|, unless rounding the state alone could account
- * for it. */
-static double energy_scale(const hs_simulation *self, size_t member, void *scratch,
-                           double *gradient)
-{
-    const int n = self->system.n;
-    const double *y = self->initial + member * 2 * n;
-    double energy, sensitivity = 0;
-    const hs_evaluation at = {.n = n,
-                              .host = self->system.host,
-                              .k = self->k + member * self->plan->parameter_values,
-                              .q = y,
-                              .p = y + n,
-                              .t = self->plan->schedule.start,
-                              .energy = &energy,
-                              .dH_dq = gradient,
-                              .dH_dp = gradient + n};
-    self->system.evaluator->evaluate(&at, scratch);
-    for (int i = 0; i < 2 * n; i++)
-        sensitivity += fabs(y[i] * gradient[i]);
-    const double H0 = fabs(self->energy_scale[member]);
-    return H0 > 8 * DBL_EPSILON * sensitivity && H0 >= DBL_MIN ? H0 : 1;
 }
 
 static void start_fixed(hs_simulation *self, hs_track *track)
@@ -213,9 +191,6 @@ static void start_varying(hs_simulation *self, hs_track *track)
 static bool start_members(hs_simulation *self, size_t first_member, hamsim_error *err)
 {
     const int n = self->system.n;
-    HS_AUTO_FREE void *scratch = hs_alloc_aligned(self->system.evaluator->scratch_bytes(n), 1, err);
-    if (!scratch)
-        return false;
     for (size_t member = 0; member < self->members; member++) {
         double *y = self->initial + member * 2 * n;
         hs_plan_member(self->plan, first_member + member,
@@ -223,9 +198,7 @@ static bool start_members(hs_simulation *self, size_t first_member, hamsim_error
     }
     for (size_t m = 0; m < self->plan->method_count; m++)
         (self->steppers[m].side ? start_varying : start_fixed)(self, &self->tracks[m]);
-    for (size_t member = 0; member < self->members; member++)
-        self->energy_scale[member] = energy_scale(self, member, scratch, self->work);
-    return true;
+    return hs_scales_find(self, err);
 }
 
 /* Shares each large system among threads, if that occupies more of them than a task each would.
@@ -303,6 +276,8 @@ void hs_simulation_free(hs_simulation *simulation)
     void *const owned[] = {simulation->k,
                            simulation->initial,
                            simulation->energy_scale,
+                           simulation->scale_kind,
+                           simulation->invariant_terms,
                            simulation->steppers,
                            simulation->tracks,
                            simulation->order,

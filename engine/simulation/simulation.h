@@ -49,8 +49,12 @@ double hs_simulation_time(const hs_simulation *simulation);
 hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, size_t method,
                              size_t member);
 
-/* Between rounds and after a drain, the records are all that there is to save. To restore, fill in
- * those of a new simulation, and call hs_simulation_resume. */
+/* A value for each invariant. */
+const double *hs_simulation_invariant_terms(const hs_simulation *simulation, size_t member);
+
+/* Between rounds and after a drain, the records and the members' energy scales are all that there
+ * is to save. To restore, fill in those of a new simulation, and call hs_simulation_resume. */
+double *hs_simulation_energy_scales(const hs_simulation *simulation);
 hs_sections hs_simulation_sections(const hs_simulation *simulation, size_t method);
 double *hs_simulation_record(const hs_simulation *simulation, size_t method, size_t member);
 void hs_simulation_add_seconds(hs_simulation *simulation, size_t method, double seconds);

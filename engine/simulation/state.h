@@ -36,6 +36,8 @@ struct hs_simulation {
     int team; /* above 1: tasks go one at a time, each shared among so many threads */
 
     double *k, *initial, *energy_scale; /* by member; `initial` is q then p */
+    uint8_t *scale_kind;
+    double *invariant_terms; /* [member][invariant] */
     hs_stepper *steppers;
     hs_track *tracks;
     size_t *order; /* the tracks, those with the longest tasks first */
@@ -65,6 +67,9 @@ typedef struct hs_round {
     double deadline; /* the clock time after which varying steps do so unasked */
     atomic_bool abandoned;
 } hs_round;
+
+/* Replaces the H0 that `energy_scale` holds with the scale, and finds the invariants' terms. */
+bool hs_scales_find(hs_simulation *simulation, hamsim_error *err);
 
 /* The most steps that any of these members has taken without failing; -1 if all have failed. */
 int64_t hs_track_steps(const hs_track *track, size_t first, size_t count);

@@ -46,6 +46,8 @@ hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, 
     switch (id) {
     case HS_DATA_ENERGY_SCALE:
         return real_value(simulation->energy_scale[member]);
+    case HS_DATA_SCALE_KIND:
+        return integer_value(simulation->scale_kind[member]);
     case HS_DATA_FAILED_AT:
         return real_value(record[HS_STATUS] == HS_GOOD ? NAN : record[HS_FAILED_AT]);
     case HS_DATA_STATUS:

@@ -1,6 +1,7 @@
 /* Plots against time: the errors in the energy, the invariants and the state. */
 #include "output/plot/envelope.h"
 #include "output/plot/result.h"
+#include "output/scale_census.h"
 #include "output/scan.h"
 
 #include <math.h>
@@ -195,14 +196,29 @@ static bool plot_history(const hs_plot_request *request, const history *h, hs_fi
     return true;
 }
 
+/* What a label must add, if some of the errors drawn have no scale; NULL on failure. */
+static const char *absolute_mark(const hs_plot_request *request, const hs_column *column,
+                                 hamsim_error *err)
+{
+    hs_scale_census census;
+    if (!hs_scale_census_take(request->reader, column, request->members, &census, err))
+        return NULL;
+    const size_t absolute = census.members[HS_SCALE_ABSOLUTE];
+    return !absolute ? "" : absolute == request->members.count ? " (absolute)" : " (some absolute)";
+}
+
 bool hs_plot_energy(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
 {
+    const hs_column *column = hs_reader_find(
+        request->reader, request->linear ? HS_DATA_ENERGY_ERROR : HS_DATA_ENERGY_ERROR_MAX);
+    const char *mark = absolute_mark(request, column, err);
+    if (!mark)
+        return false;
+    char label[96];
+    snprintf(label, sizeof label, "%s%senergy error%s", request->linear ? "" : "peak ",
+             *mark ? "" : "relative ", mark);
     const history h = {
-        .column = hs_reader_find(request->reader,
-                                 request->linear ? HS_DATA_ENERGY_ERROR : HS_DATA_ENERGY_ERROR_MAX),
-        .label = request->linear ? "relative energy error" : "peak relative energy error",
-        .log = !request->linear,
-        .style = HS_STYLE_LINE};
+        .column = column, .label = label, .log = !request->linear, .style = HS_STYLE_LINE};
     return plot_history(request, &h, figure, err);
 }
 
@@ -212,8 +228,11 @@ bool hs_plot_invariants(const hs_plot_request *request, hs_figure *figure, hamsi
     bool ok = hs_plot_energy(request, figure, err);
     for (int i = 0; ok && i < hs_columns_count(&reader->columns, HS_DATA_INVARIANT); i++) {
         const hs_column *column = hs_reader_find(reader, HS_DATA_INVARIANT) + i;
+        const char *mark = absolute_mark(request, column, err);
+        if (!mark)
+            return false;
         char label[96];
-        snprintf(label, sizeof label, "%s error", column->name);
+        snprintf(label, sizeof label, "%s error%s", column->name, mark);
         for (char *gap = label; (gap = strchr(gap, '_'));)
             *gap = ' ';
         const history h = {column, 0, label, !request->linear, HS_STYLE_LINE, false};

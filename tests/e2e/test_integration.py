@@ -110,9 +110,9 @@ def test_a_mass_other_than_one(hamsim, isa):
         'model = { name = "oscillator"; }; initial = { q = 0; p = 0; };',
     ],
 )
-def test_zero_energy_gives_absolute_errors(hamsim, system):
+def test_zero_energy_gives_errors_of_the_usual_size(hamsim, system):
     data = hamsim.run(system + methods("rk4", "gauss(2)") + "time = { step = 0.01; end = 5; };")
-    assert data["energy_scale"][0] == 1
+    assert_close(data["energy_scale"], 1, atol=0.05)  # the kinetic energy, pi/3, and none
     assert np.abs(data["energy_error"]).max() < 1e-8
 
 

@@ -12,13 +12,14 @@ static hs_columns columns_with(const char *const *swept, size_t count)
 {
     hs_columns columns = {0};
     for (hs_dataset_id id = 0; id < HS_DATASET_COUNT; id++) {
-        if (hs_datasets[id].name)
+        if (hs_datasets[id].name && !hs_datasets[id].added_later)
             hs_columns_add(&columns, id, NULL, hs_datasets[id].last_axis ? 3 : 0);
         for (size_t i = 0; id == HS_DATA_SWEPT && i < count; i++)
             hs_columns_add(&columns, id, swept[i], 0);
         for (size_t i = 0; id == HS_DATA_INVARIANT && i < 2; i++)
             hs_columns_add(&columns, id, i ? "triple" : "pair", 2 + i);
     }
+    hs_columns_add_later_ones(&columns);
     return columns;
 }
 
