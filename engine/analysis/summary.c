@@ -243,7 +243,7 @@ static bool judge_energy(const survey *s, size_t index, hamsim_error *err)
         method->final.spread = NAN;
     method->standard_error = method->final.spread / sqrt(trace->members);
     method->spread_exponent = hs_trace_spread_exponent(trace);
-    return true;
+    return hs_member_verdicts_count(file, index, method->drift.kind, &method->verdicts, err);
 }
 
 static bool survey_errors(survey *s, hamsim_error *err)
@@ -275,6 +275,18 @@ static bool survey_errors(survey *s, hamsim_error *err)
     return true;
 }
 
+static bool count_scales(hs_summary *summary, hamsim_error *err)
+{
+    const hs_reader *file = summary->file;
+    const hs_range all = {0, file->members};
+    for (int k = 0; k < hs_columns_count(&file->columns, HS_DATA_INVARIANT); k++)
+        if (!hs_scale_census_take(file, hs_reader_find(file, HS_DATA_INVARIANT) + k, all,
+                                  &summary->invariant_scales[k], err))
+            return false;
+    return hs_scale_census_take(file, hs_reader_find(file, HS_DATA_ENERGY), all,
+                                &summary->energy_scale, err);
+}
+
 static bool fill(hs_summary *summary, const char *path, bool errors, hamsim_error *err)
 {
     const hs_reader *file = summary->file = hs_reader_open(path, err);
@@ -289,7 +301,7 @@ static bool fill(hs_summary *summary, const char *path, bool errors, hamsim_erro
     for (size_t i = 0; i < file->methods; i++)
         if (!read_totals(file, i, &summary->methods[i], err) || !read_failures(&s, i, err))
             return false;
-    return !errors || survey_errors(&s, err);
+    return !errors || (survey_errors(&s, err) && count_scales(summary, err));
 }
 
 static hs_summary *summarise(const char *path, bool errors, hamsim_error *err)

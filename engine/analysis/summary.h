@@ -2,9 +2,9 @@
 #ifndef HS_ENGINE_SUMMARY_H
 #define HS_ENGINE_SUMMARY_H
 
-#include "engine/analysis/drift.h"
+#include "engine/analysis/member_verdicts.h"
 #include "integrators/kernels/record.h"
-#include "output/reader.h"
+#include "output/scale_census.h"
 
 enum { HS_LISTED_FAILURES = 5 };
 
@@ -27,6 +27,8 @@ typedef struct hs_method_summary {
     /* The largest error in each of the file's columns that has one, failed members included. */
     double max_energy_error, max_global_error, max_invariant_error[HAMSIM_MAX_INVARIANTS];
 
+    hs_member_verdicts verdicts;
+
     /* The rest leaves out the members that failed, unless all did. */
     hs_verdict drift;
     double global_error_exponent;
@@ -39,6 +41,7 @@ typedef struct hs_summary {
     hs_reader *file;
     double start, end; /* of the rows written */
     hs_method_summary *methods;
+    hs_scale_census energy_scale, invariant_scales[HAMSIM_MAX_INVARIANTS];
     size_t listed_count;
     hs_failure listed[HS_LISTED_FAILURES]; /* the first of each method, then others */
 } hs_summary;

@@ -3,6 +3,8 @@
 #include "engine/analysis/summary.h"
 #include "support/display.h"
 #include "tools/cli/command.h"
+#include "tools/cli/report_members.h"
+#include "tools/cli/report_scales.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -63,6 +65,16 @@ static void verdict_line(const hs_summary *summary, const hs_method_summary *met
     add_number(out, "per unit time", 'e', 1, method->drift.rate);
     if (hs_summary_failures(summary))
         add_count(out, "failed", method->failures);
+}
+
+static void members_line(const hs_summary *summary, const hs_method_summary *method, line *out)
+{
+    if (summary->file->members < 2)
+        return;
+    add_count(out, "members", (int64_t)summary->file->members);
+    for (size_t i = 0; i < HS_COUNT(shown_verdicts); i++)
+        add_count(out, hs_verdict_name(shown_verdicts[i]),
+                  (int64_t)method->verdicts.counts[shown_verdicts[i]]);
 }
 
 static void ensemble_line(const hs_summary *summary, const hs_method_summary *method, line *out)
@@ -227,8 +239,14 @@ static void print_tables(const hs_summary *summary)
     print_doubts(summary);
     if (has_partial_failure(summary))
         puts("  the maxima count failed members up to their failure; the rest leaves them out");
+    print_energy_scale(summary);
+    print_table(summary, members_line);
+    for (size_t m = 0; m < file->methods; m++)
+        print_worst_member(file, shown(summary->methods[m].name, NAME_WIDTH).text,
+                           &summary->methods[m].verdicts.worst, PAGE_WIDTH);
     print_table(summary, ensemble_line);
     print_table(summary, errors_line);
+    print_invariant_scales(summary);
     print_table(summary, cost_line);
 }
 
@@ -263,6 +281,8 @@ static json_t *method_json(const hs_summary *summary, const hs_method_summary *m
         {"drift", json_string(hs_verdict_name(method->drift.kind))},
         {"drift_exponent", json_number_or_null(method->drift.exponent)},
         {"drift_rate", json_number_or_null(method->drift.rate)},
+        {"verdicts", verdicts_json(&method->verdicts)},
+        {"worst_member", worst_member_json(file, &method->verdicts.worst)},
         {"max_global_error", json_number_or_null(method->max_global_error)},
         {"global_error_exponent", json_number_or_null(method->global_error_exponent)},
         {"max_invariant_errors", json_object()},
@@ -332,7 +352,7 @@ int report_result(const char *path, bool json, bool quiet)
         return print_error(&err);
     int status = HAMSIM_OK;
     if (json)
-        status = print_json(summary_json(summary));
+        status = print_json(with_scales_json(summary_json(summary), summary));
     else if (!quiet)
         print_tables(summary);
     fflush(stdout);
