@@ -46,7 +46,7 @@ static double bend(const lookout *from, double h)
 double hs_first_step(const hs_system *system, const double *k, double t, const double *q,
                      const double *p, double span, double *work, void *scratch)
 {
-    enum { RANGE = 256, BISECTIONS = 25 };
+    enum { RANGE = 256, BISECTIONS = 16 };
     const size_t n = system->n;
     const lookout from = {
         .at = {.n = system->n, .host = system->host, .k = k, .t = t, .q = q, .p = p},
@@ -63,7 +63,13 @@ double hs_first_step(const hs_system *system, const double *k, double t, const d
     start.dH_dq = from.force;
     system->evaluator->evaluate(&start, scratch);
 
-    double low = -RANGE, high = RANGE, length = 0;
+    /* Upward, since a bounded force makes the bend fall again at huge lengths. */
+    double low = fmax(-RANGE, ilogb(span) - 60), length = 0;
+    while (low + 4 < RANGE && bend(&from, copysign(ldexp(1, (int)low + 4), span)) < 0x1p-12)
+        low += 4;
+    while (low + 1 < RANGE && bend(&from, copysign(ldexp(1, (int)low + 1), span)) < 0.25)
+        low++;
+    double high = low + 1;
     for (int i = 0; i < BISECTIONS; i++) {
         const double middle = (low + high) / 2;
         length = copysign(ldexp(1 + middle - floor(middle), (int)floor(middle)), span);
