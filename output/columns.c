@@ -35,10 +35,11 @@ int hs_columns_count(const hs_columns *columns, hs_dataset_id id)
 void hs_columns_add_later_ones(hs_columns *columns)
 {
     const int invariants = hs_columns_count(columns, HS_DATA_INVARIANT);
-    if (!hs_columns_find(columns, HS_DATA_SCALE_KIND))
-        hs_columns_add(columns, HS_DATA_SCALE_KIND, NULL, 0);
-    if (invariants && !hs_columns_find(columns, HS_DATA_INVARIANT_TERMS))
-        hs_columns_add(columns, HS_DATA_INVARIANT_TERMS, NULL, invariants > 1 ? invariants : 0);
+    for (hs_dataset_id id = 0; id < HS_DATASET_COUNT; id++) {
+        const int width = id == HS_DATA_INVARIANT_TERMS ? invariants : 1;
+        if (hs_datasets[id].added_later && width && !hs_columns_find(columns, id))
+            hs_columns_add(columns, id, NULL, width > 1 ? width : 0);
+    }
 }
 
 static size_t skip_later_ones(const hs_columns *columns, size_t c)

@@ -208,6 +208,7 @@ static bool load(hs_reader *reader, const char *path, hamsim_error *err)
     reader->path = hs_format(err, "%s", path);
     if (!reader->path || !check_version(reader, err) || !read_extent(reader, err))
         return false;
+    reader->perturbation_warning = hs_h5_get_text(reader->handles->file, "perturbation_warning");
     reader->model = hs_reader_text(reader, "model", err);
     return reader->model && read_method_names(reader, err) && open_columns(reader, err) &&
            read_description(reader, err);
@@ -236,8 +237,8 @@ void hs_reader_close(hs_reader *reader)
     for (size_t i = 0; reader->method_names && i < reader->methods; i++)
         free(reader->method_names[i]);
     free(reader->method_names);
-
     free(reader->model);
+    free(reader->perturbation_warning);
     free(reader->path);
     free(reader->handles);
     free(reader);
@@ -291,6 +292,17 @@ bool hs_reader_integers(const hs_reader *reader, const char *name, hs_range rang
                         hamsim_error *err)
 {
     return read_range(reader, name, H5T_NATIVE_INT64, range, values, err);
+}
+
+bool hs_reader_members(const hs_reader *reader, hs_dataset_id id, size_t method, hs_range members,
+                       double *values, hamsim_error *err)
+{
+    const hs_column *column = hs_reader_find(reader, id);
+    for (size_t i = 0; !column && i < members.count; i++)
+        values[i] = hs_datasets[id].fill;
+    return !column ||
+           hs_reader_column(reader, column, (hs_box){.methods = {method, 1}, .members = members},
+                            values, err);
 }
 
 bool hs_reader_status(const hs_reader *reader, size_t method, hs_range members, int *status,

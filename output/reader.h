@@ -12,6 +12,7 @@
 typedef struct hs_reader {
     char *path;
     char *model;
+    char *perturbation_warning; /* or NULL */
     bool complete;
     size_t rows;     /* written so far */
     size_t capacity; /* the length of the time axis */
@@ -54,6 +55,11 @@ bool hs_reader_doubles(const hs_reader *reader, const char *name, hs_range range
                        hamsim_error *err);
 bool hs_reader_integers(const hs_reader *reader, const char *name, hs_range range, int64_t *values,
                         hamsim_error *err);
+
+/* A dataset by method and member, for some members of one method. One that the file lacks reads as
+ * its fill. */
+bool hs_reader_members(const hs_reader *reader, hs_dataset_id id, size_t method, hs_range members,
+                       double *values, hamsim_error *err);
 
 /* `status` and `failed_at` for some members of one method. Either array may be NULL. */
 bool hs_reader_status(const hs_reader *reader, size_t method, hs_range members, int *status,

@@ -100,6 +100,7 @@ bool hs_stored_open(hs_stored *stored, const char *path, hamsim_error *err)
         .config = stored->texts[1],
         .facts = stored->texts[2],
         .model = reader->model,
+        .perturbation_warning = reader->perturbation_warning,
         .total_members = reader->members,
         .capacity = reader->capacity,
         .methods = reader->methods,

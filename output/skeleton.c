@@ -64,7 +64,7 @@ static hid_t create(const builder *self, const char *name, hid_t type, double fi
     H5Pset_obj_track_times(list, false);
     const bool ready = rank >= 3 && axes[0] == TIME && self->schema->compression && shape[2] > 0
                            ? set_compression(list, self->schema, rank, shape)
-                           : set_allocation(list, self->fills ? fill : 0);
+                           : set_allocation(list, self->fills || axes[0] != TIME ? fill : 0);
     return ready ? H5Dcreate2(self->file, name, type, space, H5P_DEFAULT, list, H5P_DEFAULT)
                  : H5I_INVALID_HID;
 }
@@ -178,7 +178,9 @@ static bool add_attributes(hid_t file, const hs_schema *schema)
                     set_list(file, "invariants", &schema->columns, HS_DATA_INVARIANT) &&
                     set_list(file, "swept", &schema->columns, HS_DATA_SWEPT) &&
                     hs_h5_set_text(file, "physics", schema->facts) &&
-                    hs_h5_set_text(file, "config", schema->config);
+                    hs_h5_set_text(file, "config", schema->config) &&
+                    (!schema->perturbation_warning ||
+                     hs_h5_set_text(file, "perturbation_warning", schema->perturbation_warning));
     if (!ok || schema->shard.count == 0)
         return ok;
     return hs_h5_set_integer(file, "shard_index", (int64_t)schema->shard.index) &&

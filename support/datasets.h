@@ -15,13 +15,24 @@ typedef enum hs_dataset_id {
     HS_DATA_ENERGY_ERROR,
     HS_DATA_ENERGY_ERROR_MAX,
     HS_DATA_GLOBAL_ERROR,
+    HS_DATA_ERROR_ESTIMATE,
     HS_DATA_STEP_SIZE,
     HS_DATA_INVARIANT, /* one for each invariant of the model, under its name */
     HS_DATA_ENERGY_SCALE,
     HS_DATA_SCALE_KIND,
     HS_DATA_INVARIANT_TERMS,
     HS_DATA_FAILED_AT,
+    HS_DATA_FAILURE_DOF,
+    HS_DATA_FAILURE_AHEAD,
+    HS_DATA_FAILURE_ERROR,
     HS_DATA_STATUS,
+    HS_DATA_UNRESOLVED_DOF,
+    HS_DATA_UNRESOLVED_ERROR,
+    HS_DATA_UNRESOLVED_AT,
+    HS_DATA_ENERGY_LOST_AT,
+    HS_DATA_NOISE,
+    HS_DATA_NOISE_AT,
+    HS_DATA_TRUSTED_UNTIL,
     HS_DATA_STEPS_TAKEN,
     HS_DATA_STEP,
     HS_DATA_TOLERANCE,
@@ -44,6 +55,7 @@ enum {
     HS_WITH_STATES = 1,
     HS_WITH_EXACT_SOLUTION = 2,
     HS_WITH_VARYING_STEPS = 4,
+    HS_WITH_VERIFICATION = 8,
 };
 
 /* Release 1.0 had only these. The names of later datasets were free then, so they stay free for an
@@ -60,8 +72,8 @@ typedef struct hs_dataset {
     hs_value_type type;
     double fill;    /* what a value is until it is written */
     unsigned needs; /* it is present if the run has all of these */
-    /* Release 1.0 did not write it, so it is absent, or 0, for the members that it began. Its name
-     * has a dot, which no user's name can have. */
+    /* Release 1.0 did not write it, so it is absent, or its fill, for the members that it began.
+     * Its name has a dot, which no user's name can have. */
     bool added_later;
     hs_merging merging;
     const char *description;

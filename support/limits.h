@@ -25,4 +25,9 @@ enum {
 #define HS_MIN_TOLERANCE 1e-18
 #define HS_MAX_TOLERANCE 0.1
 
+/* An energy error above the first gets a warning, and an estimated error above the second ends the
+ * time for which a trajectory is trusted. */
+#define HS_LOST_ENERGY_ERROR 0.1
+#define HS_TRUSTED_ERROR 1e-3
+
 #endif

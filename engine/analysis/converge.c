@@ -163,7 +163,9 @@ static void fill_row(const survey *all, const trial *run, size_t method, int hal
         return;
     row->error = all->study->exact ? largest_exact_distance(run, method)
                                    : largest_distance(run, method, &all->reference);
-    if (before && before->error > 0 && row->error > 0 && row->steps > before->steps)
+    /* Counts of automatic steps are too rough for a small difference to mean anything. */
+    if (before && before->error > 0 && row->error > 0 &&
+        row->steps > before->steps + (automatic ? 8 : 0))
         row->order = log2(before->error / row->error) /
                      (automatic ? log2((double)row->steps / (double)before->steps) : 1);
     row->status = judge_row(row, before, tried->traits.order, largest_distance(run, method, NULL),

@@ -27,8 +27,8 @@ typedef struct survey {
     /* For each member of the block. */
     member *members;
     int *status;
-    double *steps_taken;
-    bool *few_turns; /* at first, whether that would change the verdict */
+    double *steps_taken, *last_errors; /* the latter before a failure */
+    bool *few_turns;                   /* at first, whether that would change the verdict */
 } survey;
 
 static void add_rows(const survey *self, size_t i, hs_trace *trace)
@@ -85,6 +85,8 @@ static bool judge_block(survey *self, hamsim_error *err)
     for (size_t i = 0; i < tile->members.count; i++)
         self->steps_taken[i] = self->steps;
     if (!hs_reader_status(file, tile->methods.first, tile->members, self->status, NULL, err) ||
+        !hs_reader_members(file, HS_DATA_FAILURE_ERROR, tile->methods.first, tile->members,
+                           self->last_errors, err) ||
         (taken && !hs_reader_column(file, taken, *tile, self->steps_taken, err)))
         return false;
     const bool at_once = file->rows <= self->tile_rows;
@@ -112,10 +114,11 @@ static void count_block(const survey *self, hs_member_verdicts *verdicts)
         const size_t index = self->tile.members.first + i;
         const hs_verdict_kind verdict = self->few_turns[i] ? HS_DRIFT_UNDETERMINED : it->verdict;
         const bool failed = self->status[i] != HS_GOOD;
+        const double largest = fmax(it->largest, self->last_errors[i]);
         verdicts->counts[verdict]++;
-        if (index == 0 || (failed == worst->failed ? it->largest > worst->error : failed))
+        if (index == 0 || (failed == worst->failed ? largest > worst->error : failed))
             *worst = (hs_worst_member){
-                .index = index, .failed = failed, .error = it->largest, .verdict = verdict};
+                .index = index, .failed = failed, .error = largest, .verdict = verdict};
     }
 }
 
@@ -162,7 +165,7 @@ bool hs_member_verdicts_count(const hs_reader *file, size_t method, hs_verdict_k
         return true;
     }
     const size_t block = block_members(file), rows = TILE_VALUES / block;
-    HS_AUTO_FREE double *values = hs_alloc(rows + (2 * rows + 1) * block, sizeof *values, err);
+    HS_AUTO_FREE double *values = hs_alloc(rows + (2 * rows + 2) * block, sizeof *values, err);
     HS_AUTO_FREE hs_trace *traces =
         hs_alloc(file->rows <= rows ? MOST_THREADS : block, sizeof *traces, err);
     HS_AUTO_FREE member *members = hs_alloc(block, sizeof *members, err);
@@ -176,6 +179,7 @@ bool hs_member_verdicts_count(const hs_reader *file, size_t method, hs_verdict_k
                    .errors = values + rows,
                    .peaks = values + rows + rows * block,
                    .steps_taken = values + rows + 2 * rows * block,
+                   .last_errors = values + rows + (2 * rows + 1) * block,
                    .traces = traces,
                    .members = members,
                    .status = status,

@@ -1,10 +1,11 @@
 #include "engine/analysis/summary.h"
 
+#include "engine/analysis/turns.h"
 #include "output/scan.h"
 
 #include <math.h>
 
-enum { FEW_TURNS = 4, WATCHED_DOF = 6, STATUS_BLOCK = 4096 };
+enum { STATUS_BLOCK = 4096 };
 
 /* Sums over the members of one row. They are taken about the first member's value, since the spread
  * may be far below the mean, and in long double, where squares do not overflow. */
@@ -78,11 +79,7 @@ static bool list_failure(hs_summary *summary, size_t method, size_t member, hams
             summary->listed[at] = summary->listed[at + 1];
     }
     summary->listed_count = at + 1;
-    hs_failure *failure = &summary->listed[at];
-    const hs_range one = {member, 1};
-    failure->method = method;
-    return hs_reader_status(summary->file, method, one, &failure->status, &failure->time, err) &&
-           hs_reader_integers(summary->file, "member", one, &failure->member, err);
+    return hs_failure_read(summary->file, method, member, &summary->listed[at], err);
 }
 
 static bool read_failures(survey *s, size_t method, hamsim_error *err)
@@ -175,9 +172,11 @@ static bool pass(survey *s, const hs_column *column, const hs_column *companion,
     const hs_scan scan = {.box = hs_box_whole(file),
                           .column = column,
                           .companion = companion,
-                          .visit = column->id == HS_DATA_INVARIANT ? note_largest
-                                   : file->members == 1            ? note_member
-                                                                   : note_ensemble,
+                          .visit = column->id == HS_DATA_INVARIANT ||
+                                           column->id == HS_DATA_ERROR_ESTIMATE
+                                       ? note_largest
+                                   : file->members == 1 ? note_member
+                                                        : note_ensemble,
                           .context = s};
     return hs_scan_run(file, &scan, err);
 }
@@ -187,35 +186,16 @@ static double largest_of(const tally *t)
     return t->largest < 0 ? NAN : t->largest;
 }
 
-/* Whether none of a trajectory's first momenta has swung to and fro more than a few times: a swing
- * travels twice its range. False if the file has no states. */
-static bool makes_few_turns(const hs_reader *file, size_t method, size_t member, bool *few,
-                            hamsim_error *err)
+/* The errors between a member's last row and its failure count too. */
+static bool add_last_errors(const hs_reader *file, size_t method, tally *t, hamsim_error *err)
 {
-    enum { ROWS = 1024 };
-    const hs_column *column = hs_reader_find(file, HS_DATA_P);
-    *few = column != NULL;
-    struct {
-        double low, high, last, path;
-    } seen[WATCHED_DOF] = {0};
-    for (size_t first = 0; *few && first < file->rows; first += ROWS) {
-        const hs_box box = {hs_range_from(first, ROWS, file->rows),
-                            {method, 1},
-                            {member, 1},
-                            hs_range_from(0, WATCHED_DOF, column->width)};
-        double values[ROWS * WATCHED_DOF];
-        if (!hs_reader_column(file, column, box, values, err))
+    double errors[STATUS_BLOCK];
+    for (size_t first = 0; first < file->members; first += STATUS_BLOCK) {
+        const hs_range part = hs_range_from(first, STATUS_BLOCK, file->members);
+        if (!hs_reader_members(file, HS_DATA_FAILURE_ERROR, method, part, errors, err))
             return false;
-        for (size_t i = 0; i < box.rows.count * box.components.count; i++) {
-            const size_t k = i % box.components.count;
-            if (first == 0 && i == k)
-                seen[k].low = seen[k].high = seen[k].last = values[i];
-            seen[k].low = fmin(seen[k].low, values[i]);
-            seen[k].high = fmax(seen[k].high, values[i]);
-            seen[k].path += fabs(values[i] - seen[k].last);
-            seen[k].last = values[i];
-            *few &= !(seen[k].path > 2 * FEW_TURNS * (seen[k].high - seen[k].low));
-        }
+        for (size_t i = 0; i < part.count; i++)
+            t->largest = errors[i] > t->largest ? errors[i] : t->largest;
     }
     return true;
 }
@@ -223,7 +203,7 @@ static bool makes_few_turns(const hs_reader *file, size_t method, size_t member,
 static bool judge_energy(const survey *s, size_t index, hamsim_error *err)
 {
     const hs_reader *file = s->summary->file;
-    const tally *t = &s->tallies[index];
+    tally *t = &s->tallies[index];
     const hs_trace *trace = &t->trace;
     hs_method_summary *method = &s->summary->methods[index];
     const hs_moments none = {NAN, NAN, NAN, NAN, NAN};
@@ -233,8 +213,14 @@ static bool judge_energy(const survey *s, size_t index, hamsim_error *err)
                                                : method->final.time / fabs(method->step) + 0.5,
                                   .order = method->order,
                                   .all_failed = file->members && method->failures == file->members};
-    if (hs_drift_is_resolved(trace) &&
-        !makes_few_turns(file, index, t->worst_member, &context.few_turns, err))
+    context.few_turns = hs_drift_is_resolved(trace);
+    if ((context.few_turns &&
+         !hs_turns_are_few(file, index, (hs_range){t->worst_member, 1}, &context.few_turns, err)) ||
+        (method->failures && !add_last_errors(file, index, t, err)))
+        return false;
+    hs_warning *warning = &method->warnings[HS_WARNING_ENERGY];
+    if (t->largest > HS_LOST_ENERGY_ERROR && !warning->members &&
+        !hs_warning_of_energy(file, t->worst_member, warning, err))
         return false;
     method->drift = hs_verdict_reach(trace, context);
     method->max_energy_error = largest_of(t);
@@ -244,6 +230,21 @@ static bool judge_energy(const survey *s, size_t index, hamsim_error *err)
     method->standard_error = method->final.spread / sqrt(trace->members);
     method->spread_exponent = hs_trace_spread_exponent(trace);
     return hs_member_verdicts_count(file, index, method->drift.kind, &method->verdicts, err);
+}
+
+static bool read_trusted_until(const hs_summary *summary, size_t method, hamsim_error *err)
+{
+    const hs_reader *file = summary->file;
+    double times[STATUS_BLOCK], *earliest = &summary->methods[method].trusted_until;
+    *earliest = NAN;
+    for (size_t first = 0; first < file->members; first += STATUS_BLOCK) {
+        const hs_range part = hs_range_from(first, STATUS_BLOCK, file->members);
+        if (!hs_reader_members(file, HS_DATA_TRUSTED_UNTIL, method, part, times, err))
+            return false;
+        for (size_t i = 0; i < part.count; i++)
+            *earliest = (summary->end < summary->start ? fmax : fmin)(*earliest, times[i]);
+    }
+    return true;
 }
 
 static bool survey_errors(survey *s, hamsim_error *err)
@@ -264,6 +265,15 @@ static bool survey_errors(survey *s, hamsim_error *err)
         const tally *t = &s->tallies[i];
         methods[i].max_global_error = !global ? NAN : largest_of(t);
         methods[i].global_error_exponent = !global ? NAN : hs_drift_early_exponent(&t->trace);
+    }
+
+    const hs_column *estimate = hs_reader_find(file, HS_DATA_ERROR_ESTIMATE);
+    if (estimate && !pass(s, estimate, NULL, err))
+        return false;
+    for (size_t i = 0; i < file->methods; i++) {
+        methods[i].max_error_estimate = estimate ? largest_of(&s->tallies[i]) : NAN;
+        if (!read_trusted_until(s->summary, i, err))
+            return false;
     }
 
     for (int k = 0; k < hs_columns_count(&file->columns, HS_DATA_INVARIANT); k++) {
@@ -299,7 +309,8 @@ static bool fill(hs_summary *summary, const char *path, bool errors, hamsim_erro
         return false;
     survey s = {.summary = summary, .left_out = left_out, .tallies = tallies};
     for (size_t i = 0; i < file->methods; i++)
-        if (!read_totals(file, i, &summary->methods[i], err) || !read_failures(&s, i, err))
+        if (!read_totals(file, i, &summary->methods[i], err) || !read_failures(&s, i, err) ||
+            !hs_warnings_read(file, i, summary->methods[i].warnings, err))
             return false;
     return !errors || (survey_errors(&s, err) && count_scales(summary, err));
 }
@@ -338,4 +349,13 @@ size_t hs_summary_failures(const hs_summary *summary)
     for (size_t i = 0; i < summary->file->methods; i++)
         failures += summary->methods[i].failures;
     return failures;
+}
+
+size_t hs_summary_warnings(const hs_summary *summary)
+{
+    size_t warnings = summary->file->perturbation_warning != NULL;
+    for (size_t i = 0; i < summary->file->methods; i++)
+        for (hs_warning_kind kind = 0; kind < HS_WARNING_KINDS; kind++)
+            warnings += summary->methods[i].warnings[kind].members > 0;
+    return warnings;
 }

@@ -2,18 +2,13 @@
 #ifndef HS_ENGINE_SUMMARY_H
 #define HS_ENGINE_SUMMARY_H
 
+#include "engine/analysis/failure.h"
 #include "engine/analysis/member_verdicts.h"
+#include "engine/analysis/warnings.h"
 #include "integrators/kernels/record.h"
 #include "output/scale_census.h"
 
 enum { HS_LISTED_FAILURES = 5 };
-
-typedef struct hs_failure {
-    size_t method;
-    int64_t member; /* its number in the whole ensemble */
-    int status;
-    double time;
-} hs_failure;
 
 /* A figure that the file cannot give is NaN. */
 typedef struct hs_method_summary {
@@ -23,6 +18,8 @@ typedef struct hs_method_summary {
     double all_steps; /* summed over the members */
     int64_t order, symplectic, steps, evaluations, iterations;
     size_t failures;
+    hs_warning warnings[HS_WARNING_KINDS];
+    double max_error_estimate, trusted_until; /* of the worst members, under verification */
 
     /* The largest error in each of the file's columns that has one, failed members included. */
     double max_energy_error, max_global_error, max_invariant_error[HAMSIM_MAX_INVARIANTS];
@@ -48,11 +45,14 @@ typedef struct hs_summary {
 
 /* Reads the rows written so far, in fixed memory plus a byte for each trajectory. */
 hs_summary *hs_summary_read(const char *path, hamsim_error *err);
-/* The totals and the failures alone, which takes no pass over the rows. */
+/* The totals, failures and warnings alone, which takes no pass over the rows. */
 hs_summary *hs_summary_read_totals(const char *path, hamsim_error *err);
 void hs_summary_free(hs_summary *summary);
 
 /* How many trajectories failed. */
 size_t hs_summary_failures(const hs_summary *summary);
+
+/* How many warnings there are, of any method or of none. */
+size_t hs_summary_warnings(const hs_summary *summary);
 
 #endif

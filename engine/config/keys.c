@@ -55,6 +55,8 @@ static const hs_key keys[] = {
     {"output.times", HS_KEY_VALUES, 3},
     {"output.spacing", HS_KEY_VALUE, 0},
     {"output.states", HS_KEY_VALUE, 0},
+    {"output.verify", HS_KEY_VALUE, 0},
+    {"output.check_steps", HS_KEY_VALUE, 0},
     {"output.global_error", HS_KEY_VALUE, 0},
     {"output.energy_every", HS_KEY_VALUE, 0},
     {"output.compression", HS_KEY_VALUE, 0},

@@ -35,11 +35,12 @@ typedef struct hs_plan {
     struct hs_ensemble *ensemble;
 
     size_t method_count;
-    hs_plan_method *methods;
-    bool equal_cost; /* hs_cost_equalize has yet to scale the steps */
+    hs_plan_method *methods; /* and after them the twins, if there are any */
+    bool equal_cost;         /* hs_cost_equalize has yet to scale the steps */
 
     hs_schedule schedule;
     int64_t energy_every; /* 0: at samples only */
+    bool check_steps;
 
     char *output_file;
     unsigned features; /* which decide the datasets: HS_WITH_STATES and so on */
@@ -52,6 +53,14 @@ typedef struct hs_plan {
     size_t warning_count;
     char **warnings;
 } hs_plan;
+
+/* Verification compares every method with two more that go to round-off, and have no rows. */
+enum { HS_TWINS = 2 };
+
+static inline size_t hs_plan_tracks(const hs_plan *plan)
+{
+    return plan->method_count + (plan->features & HS_WITH_VERIFICATION ? HS_TWINS : 0);
+}
 
 /* Reads a config and applies "KEY=VALUE" settings to it. Writes no file but the kernel cache. */
 hs_plan *hs_plan_read(const char *path, const char *const *settings, size_t setting_count,

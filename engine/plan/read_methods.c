@@ -173,7 +173,7 @@ bool hs_read_methods(hs_plan_reader *r)
         return hs_refuse_setting(list, r->err, "must not be empty");
     if (list->count > HS_MAX_METHODS)
         return hs_refuse_setting(list, r->err, "more than the limit of %d", HS_MAX_METHODS);
-    plan->methods = hs_alloc(list->count, sizeof *plan->methods, r->err);
+    plan->methods = hs_alloc(list->count + HS_TWINS, sizeof *plan->methods, r->err);
     tableaux all = {0};
     bool ok = plan->methods && read_tableaux(r->root, &all, r->err);
     for (size_t i = 0; ok && i < list->count; i++)

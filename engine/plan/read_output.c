@@ -163,5 +163,8 @@ bool hs_read_output(hs_plan_reader *r)
     plan->compression = (int)compression;
     plan->features |= (states ? HS_WITH_STATES : 0) |
                       (exact && plan->model->spec->exact ? HS_WITH_EXACT_SOLUTION : 0);
-    return ok && read_checkpoint(r);
+    const hs_setting *check = ok ? hs_setting_find(output, "check_steps") : NULL;
+    plan->check_steps = true;
+    return ok && (!check || hs_setting_flag(check, &plan->check_steps, r->err)) &&
+           read_checkpoint(r);
 }

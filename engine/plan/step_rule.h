@@ -9,6 +9,7 @@ typedef struct hs_step_rule {
     hs_stepping stepping;
     double tolerance, max_step; /* of automatic steps; 0 for round-off, and for no limit */
     hs_program *scaled;         /* under a step scale, the model compiled with it */
+    bool keeps_extent;          /* automatic steps also record how far each value ranges */
 } hs_step_rule;
 
 /* Refuses a tolerance that cannot be met, or that is none. */

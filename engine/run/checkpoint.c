@@ -272,7 +272,8 @@ static bool check_part(const stream *in, const part *self, const hs_stored *resu
     const char *name = result->reader->path;
     if (!hs_facts_compare(self->facts, in->path, result->schema.facts, name, err))
         return hs_fail_within(err, "the checkpoint is from another run");
-    if (self->head.methods != result->schema.methods ||
+    const size_t twins = hs_reader_find(result->reader, HS_DATA_ERROR_ESTIMATE) ? HS_TWINS : 0;
+    if (self->head.methods != result->schema.methods + twins ||
         hs_stored_time(result, self->head.rows - 1) != self->head.last_row_time)
         return hs_refuse(err, "the checkpoint %s follows rows that %s does not have", in->path,
                          name);

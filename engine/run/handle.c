@@ -1,6 +1,7 @@
 /* Making a run from its config, and freeing it. */
 #include "engine/run/facts_json.h"
 #include "engine/run/state.h"
+#include "engine/simulation/perturbation.h"
 
 static void describe_file(hs_run *run)
 {
@@ -17,6 +18,7 @@ static void describe_file(hs_run *run)
         .shard = run->options.shard,
         .total_members = plan->members,
         .capacity = plan->schedule.samples + 1,
+        .perturbation_warning = run->perturbation_warning,
         .methods = plan->method_count,
         .method_names = run->method_names,
         .description = hs_describe(plan->model->spec),
@@ -36,8 +38,10 @@ bool hs_run_read_plan(hs_run *run, hs_isa isa, hamsim_error *err)
     run->plan = plan;
     free(run->facts);
     run->facts = hs_facts_json(plan, err);
+    free(run->perturbation_warning);
+    const bool checked = hs_perturbation_check(plan, &run->perturbation_warning, err);
     describe_file(run);
-    return run->facts != NULL;
+    return run->facts && checked;
 }
 
 static bool name_files(hs_run *run, hamsim_error *err)
@@ -80,6 +84,7 @@ void hs_run_free(hs_run *run)
     if (run->plan)
         hs_plan_free(run->plan);
     free(run->facts);
+    free(run->perturbation_warning);
     free(run);
 }
 
@@ -96,4 +101,9 @@ const char *hs_run_path(const hs_run *run)
 const char *hs_run_whole_path(const hs_run *run)
 {
     return run->whole_path.text;
+}
+
+const char *hs_run_perturbation_warning(const hs_run *run)
+{
+    return run->perturbation_warning;
 }

@@ -33,7 +33,7 @@ bool hs_run_save(hs_run *run, hamsim_error *err)
                                 .members = run->members,
                                 .rows = run->rows,
                                 .last_row_time = run->last_row_time,
-                                .methods = run->schema.methods};
+                                .methods = hs_plan_tracks(run->plan)};
     snprintf(checkpoint.isa, sizeof checkpoint.isa, "%s", run->schema.isa);
     for (size_t m = 0; m < checkpoint.methods; m++)
         checkpoint.steps[m] = run->plan->methods[m].step;

@@ -40,6 +40,9 @@ void hs_run_free(hs_run *run);
 /* Valid until hs_run_execute, which may read the config again for another instruction set. */
 const hs_plan *hs_run_plan(const hs_run *run);
 
+/* The one warning of the summary that is known beforehand, or NULL. */
+const char *hs_run_perturbation_warning(const hs_run *run);
+
 /* The file that this run writes, and the one for all the members: the same, but for a shard. */
 const char *hs_run_path(const hs_run *run);
 const char *hs_run_whole_path(const hs_run *run);

@@ -21,7 +21,7 @@ typedef struct hs_resume_point {
 struct hs_run {
     hs_run_options options;
     hs_plan *plan;
-    char *facts;
+    char *facts, *perturbation_warning;
 
     const char *method_names[HS_MAX_METHODS];
     hs_schema schema;

@@ -76,7 +76,7 @@ static frontier frontier_of(const hs_simulation *simulation, const hs_track *tra
 static bool is_passed(const hs_simulation *simulation, const frontier *frontiers, int64_t sample)
 {
     const double time = hs_schedule_time(&simulation->plan->schedule, sample);
-    for (size_t m = 0; m < simulation->plan->method_count; m++) {
+    for (size_t m = 0; m < hs_plan_tracks(simulation->plan); m++) {
         const hs_grid *grid = &simulation->tracks[m].grid;
         const bool varies = simulation->steppers[m].side;
         if ((time - (varies ? frontiers[m].time : grid->origin)) * grid->step < 0 ||
@@ -92,7 +92,7 @@ bool hs_simulation_resume(hs_simulation *simulation, double last_row_time, hamsi
     const double direction = schedule->end < schedule->start ? -1 : 1;
     double reached = last_row_time;
     frontier frontiers[HS_MAX_METHODS];
-    for (size_t m = 0; m < simulation->plan->method_count; m++) {
+    for (size_t m = 0; m < hs_plan_tracks(simulation->plan); m++) {
         frontiers[m] = frontier_of(simulation, &simulation->tracks[m]);
         const double time = frontiers[m].time;
         reached = direction * time > direction * reached ? time : reached;
@@ -112,6 +112,7 @@ bool hs_simulation_resume(hs_simulation *simulation, double last_row_time, hamsi
             high = middle;
     }
     simulation->next_sample = low;
+    simulation->last_row_time = last_row_time;
     simulation->time = reached;
     return true;
 }

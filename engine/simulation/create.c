@@ -22,7 +22,8 @@ static size_t row_doubles(const hs_plan *plan, size_t members)
 
 static size_t block_rows(const hs_plan *plan, size_t members)
 {
-    const size_t fit = BLOCK_BYTES / sizeof(double) / row_doubles(plan, members);
+    const size_t fit = BLOCK_BYTES / sizeof(double) /
+                       (row_doubles(plan, members) + members * hs_verification_width(plan));
     const size_t all = (size_t)plan->schedule.samples + 1;
     return fit < 1 ? 1 : fit < all ? fit : all;
 }
@@ -38,9 +39,11 @@ static bool init_stepper(hs_stepper *stepper, const hs_plan *plan, size_t method
 double hs_simulation_bytes(const hs_plan *plan, size_t members)
 {
     const int scales = 1 + hs_spec_invariants(plan->model->spec);
-    double doubles = (double)members * (plan->parameter_values + 2.0 * plan->dof + scales) +
-                     2.0 * (double)block_rows(plan, members) * (double)row_doubles(plan, members);
-    for (size_t m = 0; m < plan->method_count; m++) {
+    double doubles =
+        (double)members * (plan->parameter_values + 2.0 * plan->dof + scales) +
+        2.0 * (double)block_rows(plan, members) * (double)row_doubles(plan, members) +
+        (double)block_rows(plan, members) * (double)members * (double)hs_verification_width(plan);
+    for (size_t m = 0; m < hs_plan_tracks(plan); m++) {
         hs_stepper stepper;
         hamsim_error ignored; /* hs_simulation_new will meet it again */
         const bool made = init_stepper(&stepper, plan, m, members, &ignored);
@@ -72,7 +75,7 @@ static bool make_block(const hs_simulation *self, hs_block *block, hamsim_error 
 static bool make_tracks(hs_simulation *self, hamsim_error *err)
 {
     const hs_plan *plan = self->plan;
-    const size_t count = plan->method_count;
+    const size_t count = hs_plan_tracks(plan);
     if (!(self->steppers = hs_alloc(count, sizeof *self->steppers, err)) ||
         !(self->tracks = hs_alloc(count, sizeof *self->tracks, err)) ||
         !(self->order = hs_alloc(count, sizeof *self->order, err)))
@@ -86,8 +89,13 @@ static bool make_tracks(hs_simulation *self, hamsim_error *err)
         hs_track *track = &self->tracks[m];
         const hs_step_rule *rule = &plan->methods[m].rule;
         track->stepper = &self->steppers[m];
-        track->grid = (hs_grid){plan->schedule.start, plan->methods[m].step, plan->energy_every,
-                                rule->tolerance, rule->max_step};
+        track->grid = (hs_grid){plan->schedule.start,
+                                plan->methods[m].step,
+                                plan->energy_every,
+                                rule->tolerance,
+                                rule->max_step,
+                                .watched = rule->stepping == HS_AUTOMATIC ? rule->keeps_extent
+                                                                          : plan->check_steps};
         track->record_length = track->stepper->record_length;
         track->capacity = hs_stepper_capacity(track->stepper);
         track->tasks = (self->members + track->capacity - 1) / track->capacity;
@@ -124,7 +132,7 @@ static bool make_batches(hs_simulation *self, hs_track *track, hamsim_error *err
 static size_t largest_batch(const hs_simulation *self)
 {
     size_t largest = 1;
-    for (size_t m = 0; m < self->plan->method_count; m++)
+    for (size_t m = 0; m < hs_plan_tracks(self->plan); m++)
         largest = self->tracks[m].capacity > largest ? self->tracks[m].capacity : largest;
     return largest;
 }
@@ -142,13 +150,15 @@ static bool allocate(hs_simulation *self, hamsim_error *err)
               hs_alloc(members * hs_spec_invariants(self->system.spec), sizeof(double), err)) ||
         !(self->records = hs_alloc(self->record_doubles, sizeof(double), err)) ||
         !(self->work = hs_alloc(self->work_doubles * self->threads, sizeof(double), err)) ||
+        !(self->compared = hs_alloc(self->block_rows * members,
+                                    hs_verification_width(self->plan) * sizeof(double), err)) ||
         !make_block(self, &self->filling, err) || !make_block(self, &self->waiting, err))
         return false;
     if (self->record_doubles * sizeof(double) <= UNDO_BYTES &&
         !(self->undo = hs_alloc(self->record_doubles, sizeof(double), err)))
         return false;
     double *records = self->records;
-    for (size_t m = 0; m < self->plan->method_count; m++) {
+    for (size_t m = 0; m < hs_plan_tracks(self->plan); m++) {
         self->tracks[m].records = records;
         records += members * self->tracks[m].record_length;
         if (!make_batches(self, &self->tracks[m], err))
@@ -196,7 +206,7 @@ static bool start_members(hs_simulation *self, size_t first_member, hamsim_error
         hs_plan_member(self->plan, first_member + member,
                        self->k + member * self->plan->parameter_values, y, y + n);
     }
-    for (size_t m = 0; m < self->plan->method_count; m++)
+    for (size_t m = 0; m < hs_plan_tracks(self->plan); m++)
         (self->steppers[m].side ? start_varying : start_fixed)(self, &self->tracks[m]);
     return hs_scales_find(self, err);
 }
@@ -205,7 +215,8 @@ static bool start_members(hs_simulation *self, size_t first_member, hamsim_error
  * The cost of H stands in for that of its gradient. No result depends on the choice. */
 static void form_team(hs_simulation *self)
 {
-    if (self->steppers[0].layout != HS_SPANS || (self->plan->features & HS_WITH_VARYING_STEPS) ||
+    if (self->steppers[0].layout != HS_SPANS ||
+        (self->plan->features & (HS_WITH_VARYING_STEPS | HS_WITH_VERIFICATION)) ||
         self->members == 0 || self->tasks >= (size_t)self->threads)
         return;
     hs_batch *batch = hs_task_load(self, &self->tracks[0], 0, 0);
@@ -221,7 +232,7 @@ static void form_team(hs_simulation *self)
     if ((size_t)team <= self->tasks)
         return;
     self->team = team;
-    for (size_t m = 0; m < self->plan->method_count; m++)
+    for (size_t m = 0; m < hs_plan_tracks(self->plan); m++)
         for (size_t i = 0; i < self->tracks[m].batch_count; i++)
             hs_batch_set_team(self->tracks[m].batches[i], team);
 }
@@ -262,7 +273,7 @@ void hs_simulation_free(hs_simulation *simulation)
 {
     if (!simulation)
         return;
-    for (size_t m = 0; simulation->tracks && m < simulation->plan->method_count; m++) {
+    for (size_t m = 0; simulation->tracks && m < hs_plan_tracks(simulation->plan); m++) {
         hs_track *track = &simulation->tracks[m];
         for (size_t i = 0; i < track->batch_count; i++) {
             hs_batch_free(track->batches[i]);
@@ -284,6 +295,7 @@ void hs_simulation_free(hs_simulation *simulation)
                            simulation->records,
                            simulation->undo,
                            simulation->work,
+                           simulation->compared,
                            simulation->filling.time,
                            simulation->waiting.time};
     for (size_t i = 0; i < HS_COUNT(owned); i++)

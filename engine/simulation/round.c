@@ -52,7 +52,7 @@ static void set_pace(hs_simulation *self, double covered, double seconds)
 static void sort_tracks(hs_simulation *self)
 {
     size_t *order = self->order;
-    for (size_t i = 1; i < self->plan->method_count; i++) {
+    for (size_t i = 1; i < hs_plan_tracks(self->plan); i++) {
         for (size_t j = i; j > 0; j--) {
             const hs_track *a = &self->tracks[order[j - 1]], *b = &self->tracks[order[j]];
             if (a->seconds * (double)b->tasks >= b->seconds * (double)a->tasks)
@@ -74,7 +74,8 @@ static int by_most_steps(const void *a, const void *b, void *track)
 /* Likewise, with the members that take the most steps first, the lanes come free together. */
 static void fill_queues(hs_simulation *self)
 {
-    for (hs_track *track = self->tracks; track < self->tracks + self->plan->method_count; track++) {
+    for (hs_track *track = self->tracks; track < self->tracks + hs_plan_tracks(self->plan);
+         track++) {
         track->queued = 0;
         if (track->queue)
             qsort_r(track->queue, self->members, sizeof *track->queue, by_most_steps, track);
@@ -133,8 +134,8 @@ bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink
 {
     const size_t bytes = simulation->record_doubles * sizeof(double);
     const double started = hs_clock();
-    const bool may_overrun =
-        simulation->undo && (simulation->plan->features & HS_WITH_VARYING_STEPS);
+    const bool may_overrun = simulation->undo && (simulation->plan->features &
+                                                  (HS_WITH_VARYING_STEPS | HS_WITH_VERIFICATION));
     hs_round round = {.stop = simulation->undo ? stop : NULL,
                       .patience = started + PATIENCE_SECONDS,
                       .deadline = may_overrun
@@ -150,7 +151,7 @@ bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink
         return false;
 
     if (may_undo && round.abandoned) {
-        for (size_t m = 0; m < simulation->plan->method_count; m++)
+        for (size_t m = 0; m < hs_plan_tracks(simulation->plan); m++)
             simulation->tracks[m].last_step = (hs_effort){0};
         memcpy(simulation->records, simulation->undo, bytes);
         simulation->pace = fabs(round.until - simulation->time) / 8;
@@ -158,6 +159,7 @@ bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink
         return true;
     }
     simulation->overruns = 0;
+    hs_verification_estimate(simulation);
     set_pace(simulation, fabs(round.until - simulation->time), hs_clock() - started);
     simulation->time = round.until;
     simulation->next_sample += (int64_t)simulation->filling.rows;

@@ -4,10 +4,10 @@
 #include <math.h>
 #include <string.h>
 
-/* Where the first member goes in a series; NULL if the result lacks it. */
+/* Where the first member goes in a series; NULL if the result lacks it, as it does for a twin. */
 static double *cell(const hs_simulation *simulation, hs_row_part part, hs_dataset_id id, int number)
 {
-    if (simulation->column_of[id] < 0)
+    if (simulation->column_of[id] < 0 || part.method >= simulation->plan->method_count)
         return NULL;
     const int c = simulation->column_of[id] + number;
     const size_t trajectory =
@@ -31,7 +31,7 @@ hs_sample hs_row_begin(const hs_simulation *simulation, hs_row_part part)
                      .worst = cell(simulation, part, HS_DATA_ENERGY_ERROR_MAX, 0)};
     for (int i = 0; i < hs_spec_invariants(simulation->system.spec); i++)
         out.invariants[i] = cell(simulation, part, HS_DATA_INVARIANT, i);
-    if (!out.q && cell(simulation, part, HS_DATA_GLOBAL_ERROR, 0)) {
+    if (!out.q && (simulation->plan->features & (HS_WITH_EXACT_SOLUTION | HS_WITH_VERIFICATION))) {
         out.q = work_of(simulation, part) + 2 * n;
         out.p = out.q + part.count * n;
     }
@@ -71,8 +71,16 @@ void hs_row_finish(const hs_simulation *simulation, hs_row_part part, const hs_s
     double *step = cell(simulation, part, HS_DATA_STEP_SIZE, 0);
     for (size_t i = 0; i < part.count; i++) {
         const size_t member = part.first + i;
+        if (simulation->plan->features & HS_WITH_VERIFICATION)
+            hs_verification_keep(simulation, part.row, part.method, member, sample->q + i * n,
+                                 sample->p + i * n);
+        if (part.method >= simulation->plan->method_count)
+            continue;
         sample->error[i] /= simulation->energy_scale[member];
         sample->worst[i] /= simulation->energy_scale[member];
+        double *lost_at = &hs_track_findings(&simulation->tracks[part.method], member)->energy_at;
+        if (sample->worst[i] > HS_LOST_ENERGY_ERROR && isnan(*lost_at))
+            *lost_at = simulation->filling.time[part.row];
         if (distance)
             distance[i] = global_error(simulation, member, elapsed, sample->q + i * n,
                                        sample->p + i * n, work_of(simulation, part));

@@ -62,12 +62,16 @@ double hs_sampler_start(hs_sampler *sampler, const hs_grid *grid, double span, c
     hs_batch_start(sampler->batch);
     hs_batch_store(sampler->batch, sampler->copy);
     const double energy = sampler->copy[HS_ENERGY0];
-    memset(record, 0, stepper->record_length * sizeof *record);
+    hs_stepper_blank_record(stepper, record);
     copy_state(sampler->copy, side->system.n, record, stepper->system.n);
     if (stepper->rule.stepping == HS_TRANSFORMED) {
         *time_momentum(stepper, record, HS_P) = 0 - energy;
         record[HS_ENERGY0] = 0;
     }
+
+    const size_t n = stepper->system.n;
+    for (size_t i = 0; stepper->rule.keeps_extent && i < HS_EXTENT_ARRAYS * n; i++)
+        hs_stepper_watched(stepper, record)[i] = record[HS_HEAD + i % (2 * n)];
 
     double *pace = record + stepper->pace - HS_HEAD;
     if (stepper->rule.stepping == HS_AUTOMATIC) {
@@ -112,6 +116,8 @@ void hs_sampler_take(hs_sampler *sampler, const hs_grid *grid, double time, bool
     hs_batch_load(sampler->batch,
                   &(hs_grid){.origin = grid->origin + elapsed, .step = halves ? rest : 1}, 1, copy,
                   k);
+    if (last)
+        hs_batch_report_to(sampler->batch, 0, hs_findings_of(record, stepper->record_length));
     if (halves)
         hs_batch_advance(sampler->batch, 1);
     hs_batch_sample(sampler->batch, rest, last, out);

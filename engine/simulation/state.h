@@ -51,6 +51,8 @@ struct hs_simulation {
     int column_of[HS_DATASET_COUNT]; /* each dataset's first, or -1 */
     size_t block_rows;
     hs_block filling, waiting;
+    double *compared;     /* for verification: [row][member] of what the estimate needs */
+    double last_row_time; /* of those that have been verified */
 
     int64_t next_sample;
     double time;
@@ -103,6 +105,13 @@ hs_sample hs_row_begin(const hs_simulation *simulation, hs_row_part part);
 void hs_row_finish(const hs_simulation *simulation, hs_row_part part, const hs_sample *sample,
                    long double elapsed);
 
+/* Verification: the doubles that it keeps for each row and member, or 0; keeping one trajectory's
+ * state; and filling in error_estimate, once the round has made all its rows. */
+size_t hs_verification_width(const hs_plan *plan);
+void hs_verification_keep(const hs_simulation *simulation, size_t row, size_t track, size_t member,
+                          const double *q, const double *p);
+void hs_verification_estimate(hs_simulation *simulation);
+
 static inline const double *hs_member_parameters(const hs_simulation *simulation, size_t member)
 {
     return simulation->k + member * simulation->system.parameters;
@@ -111,6 +120,11 @@ static inline const double *hs_member_parameters(const hs_simulation *simulation
 static inline double *hs_track_record(const hs_track *track, size_t member)
 {
     return track->records + member * track->record_length;
+}
+
+static inline hs_findings *hs_track_findings(const hs_track *track, size_t member)
+{
+    return hs_findings_of(hs_track_record(track, member), track->record_length);
 }
 
 #endif

@@ -1,5 +1,6 @@
 #include "engine/simulation/stepper.h"
 
+#include <math.h>
 #include <string.h>
 
 /* Up to this many, members one after another beat a vector that is mostly empty. */
@@ -35,6 +36,8 @@ bool hs_stepper_init(hs_stepper *stepper, const hs_model *model, int n, const hs
     }
     if (!(stepper->scheme = hs_scheme_new(method, traits, structure, rule.stepping, err)))
         return false;
+    if (rule.keeps_extent)
+        stepper->scheme->watched_arrays = HS_EXTENT_ARRAYS;
     stepper->layout = layout_for(model->spec, n, stepper->scheme, members);
     stepper->record_length = hs_scheme_record_length(stepper->scheme, stepper->system.n);
     stepper->pace = hs_pace_offset(stepper->scheme, stepper->system.n, HS_HEAD);
@@ -83,11 +86,19 @@ size_t hs_stepper_capacity(const hs_stepper *stepper)
     return kernel->layout == HS_MEMBERS ? (size_t)kernel->lanes * kernel->vectors : 1;
 }
 
+void hs_stepper_blank_record(const hs_stepper *stepper, double *record)
+{
+    const size_t findings = stepper->record_length - HS_FINDINGS;
+    memset(record, 0, findings * sizeof *record);
+    for (size_t i = findings; i < stepper->record_length; i++)
+        record[i] = NAN;
+}
+
 void hs_stepper_first_record(const hs_stepper *stepper, const double *q, const double *p,
                              double *record)
 {
     const int n = stepper->system.n;
-    memset(record, 0, stepper->record_length * sizeof *record);
+    hs_stepper_blank_record(stepper, record);
     /* Adding zero turns -0 into 0. A sum is -0 only if both terms are, so none arises later. */
     for (int d = 0; d < n; d++) {
         record[HS_HEAD + HS_Q * n + d] = q[d] + 0.0;

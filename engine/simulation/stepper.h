@@ -33,6 +33,9 @@ size_t hs_stepper_capacity(const hs_stepper *stepper);
 
 hs_batch *hs_stepper_new_batch(const hs_stepper *stepper, hamsim_error *err);
 
+/* All zero, with nothing found. */
+void hs_stepper_blank_record(const hs_stepper *stepper, double *record);
+
 /* A record of fixed steps that starts from (q, p). It still needs hs_batch_start. */
 void hs_stepper_first_record(const hs_stepper *stepper, const double *q, const double *p,
                              double *record);
@@ -41,6 +44,11 @@ void hs_stepper_first_record(const hs_stepper *stepper, const double *q, const d
 static inline double hs_stepper_pace(const hs_stepper *stepper, const double *record, int field)
 {
     return record[stepper->pace + field - HS_HEAD];
+}
+
+static inline double *hs_stepper_watched(const hs_stepper *stepper, double *record)
+{
+    return record + stepper->pace - (size_t)stepper->scheme->watched_arrays * stepper->system.n;
 }
 
 #endif

@@ -28,6 +28,8 @@ hs_batch *hs_task_load(const hs_simulation *simulation, const hs_track *track, s
     hs_batch *batch = track->batches[track->batch_count == track->tasks ? task : (size_t)thread];
     hs_batch_load(batch, &track->grid, members_of(simulation, track, task),
                   hs_track_record(track, first), hs_member_parameters(simulation, first));
+    for (size_t i = 0; i < members_of(simulation, track, task); i++)
+        hs_batch_report_to(batch, i, hs_track_findings(track, first + i));
     return batch;
 }
 

@@ -61,6 +61,7 @@ static void admit(const job *self, size_t place, guest *it)
             const double *record = hs_track_record(track, it->member);
             hs_batch_put(self->batch, place, record,
                          hs_member_parameters(self->simulation, it->member));
+            hs_batch_report_to(self->batch, place, hs_track_findings(track, it->member));
             hs_batch_aim(self->batch, place, target_of(self, it), record);
             return;
         }

@@ -63,7 +63,7 @@ void hs_trajectory_reach(hs_trajectory *trajectory, double time, const hs_sample
         hs_batch_store(batch, record);
         return;
     }
-    if (!hs_record_is_due(record, trajectory->stepper.pace, grid, time)) {
+    while (!hs_record_is_due(record, trajectory->stepper.pace, grid, time)) {
         hs_batch_aim(batch, 0, time, record);
         hs_batch_pursue(batch, INT64_MAX);
         hs_batch_get(batch, 0, record);

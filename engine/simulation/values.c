@@ -43,6 +43,7 @@ hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, 
     const hs_plan_method *planned = &simulation->plan->methods[method];
     const hs_track *track = &simulation->tracks[method];
     const double *record = hs_track_record(track, member);
+    const hs_findings *found = hs_track_findings(track, member);
     switch (id) {
     case HS_DATA_ENERGY_SCALE:
         return real_value(simulation->energy_scale[member]);
@@ -50,6 +51,30 @@ hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, 
         return integer_value(simulation->scale_kind[member]);
     case HS_DATA_FAILED_AT:
         return real_value(record[HS_STATUS] == HS_GOOD ? NAN : record[HS_FAILED_AT]);
+    case HS_DATA_FAILURE_DOF:
+        return integer_value(isnan(found->failure_dof) ? -1 : (int64_t)found->failure_dof);
+    case HS_DATA_FAILURE_AHEAD:
+        return integer_value(isnan(found->failure_ahead) ? 0 : (int64_t)found->failure_ahead);
+    case HS_DATA_FAILURE_ERROR:
+        return real_value(found->failure_error / simulation->energy_scale[member]);
+    case HS_DATA_UNRESOLVED_DOF:
+        return integer_value(isnan(found->unresolved_dof) ? -1 : (int64_t)found->unresolved_dof);
+    case HS_DATA_UNRESOLVED_ERROR:
+        return real_value(found->unresolved_error);
+    case HS_DATA_UNRESOLVED_AT:
+        return real_value(found->unresolved_at);
+    case HS_DATA_ENERGY_LOST_AT:
+        return real_value(isnan(found->energy_at) &&
+                                  found->failure_error >
+                                      HS_LOST_ENERGY_ERROR * simulation->energy_scale[member]
+                              ? record[HS_FAILED_AT]
+                              : found->energy_at);
+    case HS_DATA_NOISE:
+        return real_value(found->noise);
+    case HS_DATA_NOISE_AT:
+        return real_value(found->noise_at);
+    case HS_DATA_TRUSTED_UNTIL:
+        return real_value(found->trusted_until);
     case HS_DATA_STATUS:
         return integer_value((int64_t)record[HS_STATUS]);
     case HS_DATA_STEPS_TAKEN:

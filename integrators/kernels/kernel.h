@@ -84,6 +84,10 @@ typedef struct hs_kernel_input {
     bool aside; /* a copy takes one step off the grid, which has no history and is not counted */
     int64_t energy_every;
 
+    void *watched;      /* the watchers' arrays, or NULL if they are not to be kept */
+    void *momenta;      /* an array for the watchers to work in */
+    unsigned *suspects; /* gets a bit for each member whose last step should be examined */
+
     /* Varying steps. */
     void *target;     /* a vector: the elapsed time that each member is to reach */
     void *trial;      /* automatic steps: HS_TRIAL_ARRAYS arrays, and then two stage arrays */
@@ -104,6 +108,9 @@ enum { HS_SCRATCH_ARRAYS = 6, HS_EXPLICIT_STAGE_ARRAYS = 2, HS_IMPLICIT_STAGE_AR
 
 enum { HS_TRIAL_ARRAYS = 18 };
 
+/* To bound their cost, examinations come at most once in so many steps, but for a burst of 8. */
+enum { HS_STEPS_PER_EXAMINATION = 64, HS_EXAMINATION_CREDIT = 8 * HS_STEPS_PER_EXAMINATION };
+
 struct hs_kernel {
     hs_layout layout;
     int lanes;   /* doubles in a vector */
@@ -111,9 +118,9 @@ struct hs_kernel {
 
     /* Fills c and w from k. */
     void (*prepare)(const hs_kernel_input *input);
-    /* Every member takes so many more steps, from wherever it stands. Varying steps end sooner, as
-     * soon as some member fails or reaches its target, and a rejected one counts. Returns the
-     * count. */
+    /* Every member takes so many more steps, from wherever it stands, and a rejected one counts.
+     * They end sooner if there are suspects, or if steps vary and some member fails or reaches its
+     * target. Returns the count. */
     int64_t (*advance)(const hs_kernel_input *input, const hs_team *team, int64_t count);
     /* Fills `observed`, at `rest` past each member's clock. Under HS_SPANS, H alone. */
     void (*observe)(const hs_kernel_input *input, const hs_team *team, double rest);

@@ -25,10 +25,10 @@ HAMSIM_INLINE int64_t hs_step_loop(const hs_workspace *work, hs_shape shape, hs_
         else
             took = hs_scaled_step(work, shape, stages, &step);
         step.since++;
-        hs_watch(work, &watchers, &step, took);
-        done = HS_VARIES
-                   ? hs_lanes_with(running & (hs_clock_has_arrived(work) | ~hs_is_good(work, 0)))
-                   : shape == HS_IMPLICIT && !stages->alive;
+        done = hs_watch(work, &watchers, &step, took);
+        done |= HS_VARIES
+                    ? hs_lanes_with(running & (hs_clock_has_arrived(work) | ~hs_is_good(work, 0)))
+                    : shape == HS_IMPLICIT && !stages->alive;
     }
     hs_clock_store(work, &step);
     return step.since;

@@ -36,6 +36,16 @@ HAMSIM_INLINE unsigned hs_lanes_with(real_mask bits)
 #endif
 }
 
+/* The same for a > b, in one instruction less. */
+HAMSIM_INLINE unsigned hs_lanes_above(real a, real b)
+{
+#if HAMSIM_LANES == 8
+    return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ);
+#else
+    return HAMSIM_INTRINSIC_(movemask)((real)(a > b));
+#endif
+}
+
 /* The members that have a bit set anywhere in their lanes. */
 HAMSIM_INLINE hs_members hs_members_with(const hs_workspace *work, real_mask bits)
 {

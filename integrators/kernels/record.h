@@ -4,7 +4,9 @@
  *     q, p                    n each
  *     their rounding errors   n each, from compensated summation
  *     the predictor's memory  implicit methods only: [depth][part][stage][n]
+ *     the watchers' arrays    n each, below
  *     the pace, below         varying steps only
+ *     the findings            integrators/stepping/findings.h; kernels never see them
  *
  * integrators/stepping/sections.c divides it into the named sections that checkpoints hold. */
 #ifndef HS_KERNELS_RECORD_H
@@ -24,6 +26,8 @@ enum {
     HS_FAILED_AT, /* the time at the end of the step that failed */
     /* clock */
     HS_STEPS, /* taken so far */
+    /* examination */
+    HS_EXAMINATION_DUE, /* the count of steps by which earlier examinations are paid for */
     HS_HEAD
 };
 
@@ -43,6 +47,11 @@ enum {
 };
 
 enum { HS_Q, HS_P, HS_Q_ERROR, HS_P_ERROR, HS_ARRAYS };
+
+/* The watchers' arrays: for the check on the step (resolution.h), or with automatic steps, for the
+ * extent of the motion. */
+enum { HS_KICK, HS_KICK_BAR, HS_KICK_ARRAYS };
+enum { HS_LOWEST = 0, HS_HIGHEST = 2, HS_EXTENT_ARRAYS = 4 }; /* each for q, and then for p */
 
 /* These are also the values of a result's `status`. */
 enum { HS_GOOD, HS_NOT_FINITE, HS_NOT_CONVERGED, HS_STEP_COLLAPSED };

@@ -5,11 +5,19 @@
 
 #include "integrators/kernels/clock.h"
 #include "integrators/kernels/forces.h"
+#include "integrators/kernels/resolution.h"
 
 typedef struct hs_watchers {
     int64_t energy_every;
     real until_energy[HS_INTERLEAVE]; /* steps to each member's next check, if that is above 1 */
+    real *arrays;
+    real momenta[HS_SMALL ? HS_INTERLEAVE * HS_DOF : 1];
 } hs_watchers;
+
+HAMSIM_INLINE real *hs_momenta_before(const hs_workspace *work, hs_watchers *watchers)
+{
+    return HS_SMALL ? watchers->momenta : work->input->momenta;
+}
 
 HAMSIM_INLINE real hs_steps_to_multiple(real steps, int64_t of)
 {
@@ -21,10 +29,13 @@ HAMSIM_INLINE real hs_steps_to_multiple(real steps, int64_t of)
 HAMSIM_INLINE hs_watchers hs_watchers_load(const hs_workspace *work)
 {
     const int64_t every = work->input->energy_every;
-    hs_watchers watchers = {.energy_every = every};
+    hs_watchers watchers = {.energy_every = every, .arrays = work->input->watched};
     if (every > 1)
         EACH_VECTOR (u, work)
             watchers.until_energy[u] = hs_steps_to_multiple(*hs_head(work, HS_STEPS, u), every);
+    if (HS_STEPPING != HS_AUTOMATIC && watchers.arrays)
+        EACH_DOF (i, work)
+            hs_momenta_before(work, &watchers)[i] = work->p[i];
     return watchers;
 }
 
@@ -55,12 +66,32 @@ HAMSIM_INLINE void hs_watch_energy(const hs_workspace *work, hs_watchers *watche
     }
 }
 
+HAMSIM_INLINE void hs_watch_extent(const hs_workspace *work, real *arrays)
+{
+    real *lowest = arrays + HS_LOWEST * work->size, *highest = arrays + HS_HIGHEST * work->size;
+    for (size_t i = 0; i < 2 * work->size; i++) {
+        lowest[i] = real_min(work->q[i], lowest[i]);
+        highest[i] = real_max(work->q[i], highest[i]);
+    }
+}
+
 /* The loop calls this after each step, when the clock already shows the `next` one. The members
- * that `took` it are all, unless some had it rejected. */
-HAMSIM_INLINE void hs_watch(const hs_workspace *work, hs_watchers *watchers, const hs_step *next,
+ * that `took` it are all, unless some had it rejected. Returns whether the loop must end here. */
+HAMSIM_INLINE bool hs_watch(const hs_workspace *work, hs_watchers *watchers, const hs_step *next,
                             real_mask took)
 {
     hs_watch_energy(work, watchers, next, took);
+    if (!watchers->arrays)
+        return false;
+    if (HS_STEPPING == HS_AUTOMATIC) {
+        hs_watch_extent(work, watchers->arrays);
+        return false;
+    }
+    const hs_members suspects =
+        hs_watch_kicks(work, next, watchers->arrays, hs_momenta_before(work, watchers));
+    if (suspects && hs_leads(work))
+        *work->input->suspects = suspects;
+    return suspects;
 }
 
 #endif

@@ -34,10 +34,8 @@ void hs_member_set_rescue(const hs_kernel_input *input, unsigned members, int64_
                               : HS_NOT_CONVERGED;
         }
         if (batch->record[HS_STATUS] != HS_GOOD) {
-            const size_t length =
-                hs_scheme_record_length(batch->scheme, input->n) - (batch->arena.head - HS_HEAD);
             batch->record[HS_FAILED_AT] = time_of(set, member, since + 1);
-            for (size_t i = HS_HEAD; i < length; i++)
+            for (size_t i = HS_HEAD; i < batch->arena.pace; i++)
                 batch->record[i] = NAN;
         }
         hs_arena_put(&batch->arena, set->carried, member, batch->record);
@@ -67,19 +65,21 @@ static void barrier(const hs_team *team)
     }
 }
 
-static void call_advance(const hs_member_set *set, int64_t count)
+static int64_t call_advance(const hs_member_set *set, int64_t count)
 {
     const hs_batch *batch = set->batch;
-    if (batch->threads == 1) {
-        batch->kernel->advance(&set->input, &alone, count);
-        return;
-    }
+    if (batch->threads == 1)
+        return batch->kernel->advance(&set->input, &alone, count);
+    int64_t taken = 0;
     gate shared = {0};
 #pragma omp parallel num_threads(batch->threads)
     {
         const hs_team team = {omp_get_thread_num(), omp_get_num_threads(), barrier, &shared};
-        batch->kernel->advance(&set->input, &team, count);
+        const int64_t steps = batch->kernel->advance(&set->input, &team, count);
+        if (team.index == 0)
+            taken = steps;
     }
+    return taken;
 }
 
 static bool is_finite(const hs_member_set *set, size_t member)
@@ -103,45 +103,52 @@ static void fail_last_step(const hs_member_set *set, size_t member)
     mark_failed(set, member, HS_NOT_FINITE, time_of(set, member, 1));
 }
 
-/* The kernels do not watch for overflow, so the step at fault is found by trying fewer. */
-bool hs_member_set_try_steps(const hs_member_set *set, int64_t count)
+/* The kernels do not watch for overflow, so the step at fault is found by trying fewer. Meanwhile
+ * the copy holds the members as they were. */
+int64_t hs_member_set_try_steps(const hs_member_set *set, int64_t count)
 {
-    const hs_batch *batch = set->batch;
+    hs_batch *batch = set->batch;
     const size_t bytes = batch->arena.carried * sizeof(double),
                  capacity = hs_arena_capacity(&batch->arena);
-    const bool several = count > 1;
+    const bool is_copy = set == &batch->copy;
     uint64_t were_good = 0;
     for (size_t member = 0; member < capacity; member++)
         were_good |= (uint64_t)is_good(set, member) << member;
     if (!were_good)
-        return true;
-    if (several)
+        return count;
+    if (!is_copy)
         memcpy(batch->copy.carried, set->carried, bytes);
-    call_advance(set, count);
+    const int64_t taken = call_advance(set, count);
     for (size_t member = 0; member < capacity; member++) {
         if (!(were_good >> member & 1))
             continue;
         if (!is_good(set, member) || !is_finite(set, member)) {
-            if (several) {
+            if (count > 1) {
                 memcpy(set->carried, batch->copy.carried, bytes);
-                return false;
+                batch->suspects = 0;
+                return 0;
             }
             if (is_good(set, member))
                 fail_last_step(set, member);
+            if (!is_copy)
+                hs_batch_diagnose(&batch->copy, member);
         }
-        *head_of(set, member, HS_EVALUATIONS) += (double)count * batch->scheme->fixed_evaluations;
+        *head_of(set, member, HS_EVALUATIONS) += (double)taken * batch->scheme->fixed_evaluations;
     }
-    return true;
+    return taken;
 }
 
 void hs_batch_advance(hs_batch *batch, int64_t count)
 {
     for (int64_t tried = count; count > 0;) {
-        if (!hs_member_set_try_steps(&batch->members, tried)) {
+        const int64_t taken = hs_member_set_try_steps(&batch->members, tried);
+        if (!taken) {
             tried /= 2;
             continue;
         }
-        count -= tried;
+        if (batch->suspects)
+            hs_batch_examine(batch);
+        count -= taken;
         tried = 2 * tried < count ? 2 * tried : count;
     }
 }

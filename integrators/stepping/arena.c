@@ -25,6 +25,7 @@ hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layo
         .vectors = vectors,
         .stages = s,
         .memory_arrays = hs_scheme_memory_arrays(scheme),
+        .watched_arrays = scheme->watched_arrays,
         .parameters = system->parameters,
         .head = scheme->stepping == HS_FIXED ? HS_HEAD : HS_LONG_HEAD,
         .pace = hs_pace_offset(scheme, system->n, HS_HEAD),
@@ -38,6 +39,7 @@ hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layo
     size_t used = 0;
     reserve(&used, a.head * wide);
     a.state = reserve(&used, HS_ARRAYS * a.array);
+    a.watched = reserve(&used, a.watched_arrays * a.array);
     a.memory = reserve(&used, a.memory_arrays * a.groups * a.array);
     a.carried = used;
     a.spare = reserve(&used, a.carried);
@@ -49,6 +51,7 @@ hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layo
     a.observed = reserve(&used, a.observed_values * wide);
     a.shared = reserve(&used, layout == HS_SPANS ? spans + HS_MAX_THREADS : 0);
     const bool automatic = scheme->stepping == HS_AUTOMATIC; /* and may have one more stage */
+    a.momenta = reserve(&used, a.array);
     a.target = reserve(&used, wide);
     a.trial = reserve(&used, automatic ? (HS_TRIAL_ARRAYS + 2 * a.groups) * a.array : 0);
     a.scratch =
@@ -94,6 +97,11 @@ void hs_arena_put(const hs_arena *arena, double *carried, size_t member, const d
 {
     const size_t n = arena->n, first = hs_arena_first(arena, member),
                  stride = hs_arena_stride(arena);
+    const double *watched = record + arena->pace - arena->watched_arrays * n;
+    for (int array = 0; array < arena->watched_arrays; array++)
+        for (int copy = 0; copy < copies_of(arena); copy++)
+            scatter(carried + arena->watched + array * arena->array + first + copy, stride,
+                    watched + array * n, n);
     for (int field = HS_HEAD; field < arena->head; field++)
         hs_arena_set(arena, carried + hs_arena_head(arena, member, field),
                      record[arena->pace + field - HS_HEAD]);
@@ -117,6 +125,10 @@ void hs_arena_get(const hs_arena *arena, const double *carried, size_t member, d
 {
     const size_t n = arena->n, first = hs_arena_first(arena, member),
                  stride = hs_arena_stride(arena);
+    double *watched = record + arena->pace - arena->watched_arrays * n;
+    for (int array = 0; array < arena->watched_arrays; array++)
+        gather(watched + array * n, carried + arena->watched + array * arena->array + first, stride,
+               n);
     for (int field = HS_HEAD; field < arena->head; field++)
         record[arena->pace + field - HS_HEAD] = carried[hs_arena_head(arena, member, field)];
     for (int field = 0; field < HS_HEAD; field++)

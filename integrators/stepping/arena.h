@@ -5,19 +5,19 @@
 #include "integrators/stepping/scheme.h"
 #include "integrators/stepping/system.h"
 
-/* Counts and offsets are in doubles. What a step carries over (head, state and memory) is one run
- * of `carried` doubles, so that it can be copied whole. */
+/* Counts and offsets are in doubles. What a step carries over (head, state, watchers' arrays,
+ * memory) is one run of `carried` doubles, so that it can be copied whole. */
 typedef struct hs_arena {
     hs_layout layout;
     int n, lanes, vectors;
-    int stages, memory_arrays, parameters, observed_values;
+    int stages, memory_arrays, watched_arrays, parameters, observed_values;
     int head;      /* its fields, with the pace if there is one */
     size_t pace;   /* where that begins in a record */
     size_t array;  /* one array */
     size_t groups; /* arrays in a stage array */
-    size_t state, memory, carried;
+    size_t state, watched, memory, carried;
     size_t spare, kept; /* room for two copies of what is carried */
-    size_t k, c, w, observed, shared, target, trial, scratch, total;
+    size_t k, c, w, observed, shared, momenta, target, trial, scratch, total;
 } hs_arena;
 
 hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layout layout,

@@ -2,6 +2,7 @@
 #include "integrators/stepping/batch_state.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Without Newton's method to turn to, an iteration that stalls this close has to do. */
 static const double RESIDUAL_WITHOUT_NEWTON = 0x1p-36;
@@ -37,6 +38,8 @@ static bool make_member_set(hs_batch *batch, hs_member_set *set, size_t offset, 
         .shared = base + arena->shared,
         .target = base + arena->target,
         .trial = base + arena->trial,
+        .momenta = base + arena->momenta,
+        .suspects = &batch->suspects,
         .coefficients = &batch->scheme->coefficients,
         .scaled = set->scaled,
         .aside = set == &batch->copy,
@@ -57,7 +60,7 @@ static bool allocate(hs_batch *batch, hamsim_error *err)
         !(batch->record = hs_alloc(length + batch->arena.observed_values, sizeof(double), err)))
         return false;
     batch->invariants = batch->record + length;
-    if (batch->arena.layout == HS_SPANS &&
+    if (!(batch->work = hs_alloc(HS_BATCH_WORK * (size_t)system->n, sizeof(double), err)) ||
         !(batch->scratch = hs_alloc_aligned(system->evaluator->scratch_bytes(system->n), 1, err)))
         return false;
     if (batch->scheme->shape == HS_IMPLICIT && batch->scheme->stepping != HS_AUTOMATIC &&
@@ -90,6 +93,7 @@ void hs_batch_free(hs_batch *batch)
     free(batch->members.scaled);
     free(batch->copy.scaled);
     free(batch->scratch);
+    free(batch->work);
     free(batch->record);
     free(batch->base);
     free(batch);
@@ -113,6 +117,7 @@ void hs_batch_set_grid(hs_batch *batch, const hs_grid *grid)
     members->origin = copy->origin = grid->origin;
     members->grid_step = copy->grid_step = grid->step;
     members->energy_every = grid->energy_every;
+    members->watched = grid->watched ? batch->members.carried + batch->arena.watched : NULL;
     members->tolerance = grid->tolerance;
     members->max_step = grid->max_step > 0 ? grid->max_step : INFINITY;
     hs_member_set_scale(&batch->members, grid->step);
@@ -141,6 +146,7 @@ void hs_batch_load(hs_batch *batch, const hs_grid *grid, size_t count, const dou
         const size_t source = source_of(batch, member);
         hs_arena_put(arena, batch->base, member, records + source * length);
         batch->k[member] = k + source * arena->parameters;
+        batch->findings[member] = NULL;
         hs_arena_put_parameters(arena, batch->base, member, batch->k[member]);
     }
     if (arena->layout == HS_SPANS)
@@ -148,6 +154,19 @@ void hs_batch_load(hs_batch *batch, const hs_grid *grid, size_t count, const dou
                                (hs_evaluation){.inverse_mass = batch->base + arena->w});
     else
         batch->kernel->prepare(&batch->members.input);
+}
+
+void hs_batch_report_to(hs_batch *batch, size_t place, hs_findings *findings)
+{
+    batch->findings[place] = findings;
+}
+
+void hs_batch_copy_members(hs_batch *batch)
+{
+    const hs_arena *arena = &batch->arena;
+    double *copy = batch->copy.carried;
+    memcpy(copy, batch->base, arena->memory * sizeof *copy);
+    memset(copy + arena->memory, 0, (arena->carried - arena->memory) * sizeof *copy);
 }
 
 void hs_batch_store(const hs_batch *batch, double *records)

@@ -4,6 +4,7 @@
 #define HS_INTEGRATORS_BATCH_H
 
 #include "integrators/stepping/arena.h"
+#include "integrators/stepping/findings.h"
 
 typedef struct hs_batch hs_batch;
 
@@ -14,6 +15,7 @@ typedef struct hs_grid {
     double origin, step;
     int64_t energy_every;       /* 0: never between samples */
     double tolerance, max_step; /* of automatic steps; 0 for round-off, and for no limit */
+    bool watched; /* whether to keep the watchers' arrays, and examine suspect steps */
 } hs_grid;
 
 /* The scheme and the kernel must outlive the batch. */
@@ -28,6 +30,9 @@ void hs_batch_set_team(hs_batch *batch, int threads);
 void hs_batch_load(hs_batch *batch, const hs_grid *grid, size_t count, const double *records,
                    const double *k);
 void hs_batch_store(const hs_batch *batch, double *records);
+
+/* Says where the findings about a member go, once it is in the batch. Otherwise there are none. */
+void hs_batch_report_to(hs_batch *batch, size_t place, hs_findings *findings);
 
 /* Sets each member's H0 from its state. */
 void hs_batch_start(hs_batch *batch);

@@ -13,20 +13,38 @@ typedef struct hs_member_set {
     double *carried, *scaled;
 } hs_member_set;
 
+enum { HS_BATCH_WORK = 8 };
+
 struct hs_batch {
     hs_system system;
     const hs_scheme *scheme;
     const hs_kernel *kernel;
     hs_arena arena;
     double *base, *record, *invariants;
+    double *work;  /* HS_BATCH_WORK values for each degree of freedom */
     void *scratch; /* the evaluator's */
     hs_newton *newton;
     hs_member_set members, copy;
     size_t count;
-    const double *k[HS_LARGEST_BATCH]; /* each member's */
-    bool unprepared;                   /* some member's constants have yet to be worked out */
+    const double *k[HS_LARGEST_BATCH];       /* each member's */
+    bool unprepared;                         /* some member's constants have yet to be worked out */
+    hs_findings *findings[HS_LARGEST_BATCH]; /* each member's, or NULL */
+    unsigned suspects;
     int threads;
 };
+
+/* Without the one that a transformed H adds. */
+static inline int model_dof(const hs_batch *batch)
+{
+    return batch->system.n - (batch->scheme->stepping == HS_TRANSFORMED);
+}
+
+/* How findings name the body that has this degree of freedom. */
+static inline int name_of_body(const hs_batch *batch, int dof)
+{
+    const int n = model_dof(batch), each = hs_spec_body_dof(batch->system.spec, n);
+    return each == n ? -1 : dof - dof % each;
+}
 
 static inline double *head_of(const hs_member_set *set, size_t member, int field)
 {
@@ -72,8 +90,17 @@ void hs_member_set_scale(hs_member_set *set, double step);
  */
 void hs_member_set_evaluate(const hs_member_set *set, hs_evaluation at);
 
-/* Takes so many steps, unless there are several and a member fails among them. */
-bool hs_member_set_try_steps(const hs_member_set *set, int64_t count);
+/* Takes up to so many steps, and returns how many: none if a member fails among several. */
+int64_t hs_member_set_try_steps(const hs_member_set *set, int64_t count);
+
+/* Copies the members, but not the predictor's memory, which is for another length of step. */
+void hs_batch_copy_members(hs_batch *batch);
+
+/* Settles batch->suspects, using the copy. */
+void hs_batch_examine(hs_batch *batch);
+
+/* Fills in the findings of a member that has failed, from a set that has its last good state. */
+void hs_batch_diagnose(const hs_member_set *last_good, size_t member);
 
 /* hs_kernel_input.keep and hs_kernel_input.rescue */
 void hs_member_set_keep(const hs_kernel_input *input);

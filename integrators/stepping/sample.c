@@ -2,7 +2,6 @@
 #include "integrators/stepping/batch_state.h"
 
 #include <math.h>
-#include <string.h>
 
 static double observed(const hs_batch *batch, size_t member, int value)
 {
@@ -19,13 +18,10 @@ void hs_batch_start(hs_batch *batch)
         hs_arena_set(&batch->arena, head_of(set, member, HS_ENERGY0), observed(batch, member, 0));
 }
 
-/* A step from a copy. Its stages start from nothing, as the last step's are for another length. */
 static hs_effort step_aside(hs_batch *batch, double rest)
 {
-    const hs_arena *arena = &batch->arena;
     hs_member_set *copy = &batch->copy;
-    memcpy(copy->carried, batch->base, arena->memory * sizeof(double));
-    memset(copy->carried + arena->memory, 0, (arena->carried - arena->memory) * sizeof(double));
+    hs_batch_copy_members(batch);
     hs_member_set_scale(copy, rest);
     hs_member_set_try_steps(copy, 1);
     hs_effort effort = {0};
@@ -85,10 +81,13 @@ hs_effort hs_batch_sample(hs_batch *batch, double rest, bool last, const hs_samp
                                                     .invariants = batch->invariants});
     for (size_t member = 0; member < batch->count; member++) {
         const double time = time_of(members, member, 0) + rest;
+        const bool was_good = is_good(members, member);
         if (is_good(set, member) && !isfinite(observed(batch, member, 0)))
             mark_failed(set, member, HS_NOT_FINITE, time);
         if (last && is_good(members, member) && !is_good(set, member))
             mark_failed(members, member, (int)*head_of(set, member, HS_STATUS), time);
+        if (was_good && !is_good(members, member))
+            hs_batch_diagnose(members, member);
         emit_member(set, member, out);
         hs_arena_set(&batch->arena, head_of(members, member, HS_WORST), 0);
     }

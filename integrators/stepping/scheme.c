@@ -140,6 +140,7 @@ hs_scheme *hs_scheme_new(const hs_method *method, hs_method_traits traits, hs_st
     if (!scheme)
         return NULL;
     scheme->stepping = stepping;
+    scheme->watched_arrays = stepping == HS_AUTOMATIC ? 0 : HS_KICK_ARRAYS;
     if (!make(scheme, method, traits.symplectic, structure, err)) {
         hs_scheme_free(scheme);
         return NULL;
@@ -179,5 +180,6 @@ int hs_scheme_memory_arrays(const hs_scheme *scheme)
 size_t hs_scheme_record_length(const hs_scheme *scheme, int n)
 {
     const size_t memory = (size_t)hs_scheme_memory_arrays(scheme) * scheme->coefficients.stages;
-    return HS_HEAD + (HS_ARRAYS + memory) * n + (scheme->stepping != HS_FIXED ? HS_PACE : 0);
+    return HS_HEAD + (HS_ARRAYS + memory + scheme->watched_arrays) * n +
+           (scheme->stepping != HS_FIXED ? HS_PACE : 0) + HS_FINDINGS;
 }

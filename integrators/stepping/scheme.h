@@ -5,6 +5,7 @@
 #include "integrators/analysis/order.h"
 #include "integrators/kernels/kernel.h"
 #include "integrators/methods/method.h"
+#include "integrators/stepping/findings.h"
 
 /* What a scheme must know of the Hamiltonian. */
 typedef struct hs_structure {
@@ -27,6 +28,7 @@ typedef struct hs_scheme {
     hs_scalable_coefficient *scaled;
     int scaled_count;
     int parts;             /* with increments to remember: 0, 1 (p), or 2 (q and p) */
+    int watched_arrays;    /* in a record */
     int fixed_evaluations; /* in each step or attempt, besides those of its sweeps */
 
     /* Implicit: the first-order form, laid out like coefficients.matrix and .update. */
@@ -53,7 +55,8 @@ size_t hs_scheme_record_length(const hs_scheme *scheme, int n);
 /* Where a field of the pace lies in such a record. */
 static inline size_t hs_pace_offset(const hs_scheme *scheme, int n, int field)
 {
-    return hs_scheme_record_length(scheme, n) - HS_LONG_HEAD + field;
+    return hs_scheme_record_length(scheme, n) - HS_FINDINGS -
+           (scheme->stepping == HS_FIXED ? HS_HEAD : HS_LONG_HEAD) + field;
 }
 
 #endif

@@ -2,10 +2,14 @@
 
 #include <string.h>
 
-/* The predictor's memory only seeds an iteration, so a run can go on without it. */
+/* A run can go on without these: they only seed an iteration, or watch. */
 static bool is_optional(const hs_section *section)
 {
-    return strcmp(section->name, "predictor") == 0;
+    static const char *const names[] = {"predictor", "examination", "kicks", "findings"};
+    for (size_t i = 0; i < HS_COUNT(names); i++)
+        if (!strncmp(section->name, names[i], sizeof section->name))
+            return true;
+    return false;
 }
 
 static hs_sections without_empty(const hs_section *list, size_t count)
@@ -20,17 +24,21 @@ static hs_sections without_empty(const hs_section *list, size_t count)
 hs_sections hs_sections_of(const hs_scheme *scheme, int n)
 {
     const size_t dof = n;
-    const bool varies = scheme->stepping != HS_FIXED;
+    const bool varies = scheme->stepping != HS_FIXED, automatic = scheme->stepping == HS_AUTOMATIC;
     const hs_section list[] = {
         {"energy", 1, HS_EVALUATIONS - HS_ENERGY0},
         {"effort", 1, HS_STATUS - HS_EVALUATIONS},
         {"status", 1, HS_STEPS - HS_STATUS},
-        {"clock", 1, HS_HEAD - HS_STEPS},
+        {"clock", 1, HS_EXAMINATION_DUE - HS_STEPS},
+        {"examination", 1, HS_HEAD - HS_EXAMINATION_DUE},
         {"state", 1, 2 * dof},
         {"compensation", 1, 2 * dof},
         {"predictor", 1, dof * hs_scheme_memory_arrays(scheme) * scheme->coefficients.stages},
+        {"kicks", 1, automatic ? 0 : dof * scheme->watched_arrays},
+        {"extent", 1, automatic ? dof * scheme->watched_arrays : 0},
         {"elapsed", 1, varies ? HS_NEXT_STEP - HS_ELAPSED : 0},
         {"controller", 1, varies ? HS_LONG_HEAD - HS_NEXT_STEP : 0},
+        {"findings", 1, HS_FINDINGS},
     };
     return without_empty(list, HS_COUNT(list));
 }

@@ -17,6 +17,7 @@ void hs_batch_put(hs_batch *batch, size_t place, const double *record, const dou
     hs_arena_put(&batch->arena, batch->base, place, record);
     hs_arena_put_parameters(&batch->arena, batch->base, place, k);
     batch->k[place] = k;
+    batch->findings[place] = NULL;
     batch->unprepared = true;
 }
 
@@ -53,12 +54,19 @@ void hs_batch_pursue(hs_batch *batch, int64_t most)
     if (batch->unprepared)
         batch->kernel->prepare(&members->input);
     batch->unprepared = false;
+    unsigned were_good = 0;
+    for (size_t place = 0; place < batch->count; place++)
+        were_good |= (unsigned)is_good(members, place) << place;
     const int64_t attempts = batch->kernel->advance(&members->input, &alone, most);
     for (size_t place = 0; place < batch->count; place++) {
         double *evaluations = head_of(members, place, HS_EVALUATIONS);
         hs_arena_set(&batch->arena, evaluations,
                      *evaluations + (double)attempts * batch->scheme->fixed_evaluations);
+        if ((were_good >> place & 1) && !is_good(members, place))
+            hs_batch_diagnose(members, place);
     }
+    if (batch->suspects)
+        hs_batch_examine(batch);
 }
 
 /* As the kernel decides it, in clock.h. */

@@ -18,7 +18,8 @@ void hs_batch_vacate(hs_batch *batch, size_t place);
 /* Sets a member's target, and takes over its record's HS_WORST, which a sample resets. */
 void hs_batch_aim(hs_batch *batch, size_t place, double time, const double *record);
 
-/* Steps until some member is due, or for at most so many attempts. No member may be due already. */
+/* Makes at most so many attempts, and none after some member is due. No member may be due already.
+ */
 void hs_batch_pursue(hs_batch *batch, int64_t most);
 
 /* Whether a member has failed or has reached its target. */

@@ -243,14 +243,19 @@ bool hs_plot_invariants(const hs_plot_request *request, hs_figure *figure, hamsi
 
 bool hs_plot_global_error(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
 {
-    const hs_column *column = hs_reader_find(request->reader, HS_DATA_GLOBAL_ERROR);
-    if (!column)
+    const history panels[] = {{hs_reader_find(request->reader, HS_DATA_GLOBAL_ERROR), 0,
+                               "global error in (q, p)", !request->linear, HS_STYLE_LINE, false},
+                              {hs_reader_find(request->reader, HS_DATA_ERROR_ESTIMATE), 0,
+                               "estimated relative error", !request->linear, HS_STYLE_LINE, false}};
+    if (!panels[0].column && !panels[1].column)
         return hs_refuse(err,
                          "%s has no global_error, which takes a model with an exact solution; "
-                         "hamsim converge measures the error of any model",
+                         "hamsim run --verify and hamsim converge measure the error of any model",
                          request->reader->path);
-    const history h = {column, 0, "global error in (q, p)", !request->linear, HS_STYLE_LINE, false};
-    return plot_history(request, &h, figure, err);
+    for (size_t i = 0; i < HS_COUNT(panels); i++)
+        if (panels[i].column && !plot_history(request, &panels[i], figure, err))
+            return false;
+    return true;
 }
 
 /* Samples mostly fall many steps apart, so a line would show swings that are not there. */

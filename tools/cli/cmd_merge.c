@@ -7,7 +7,7 @@
 
 #include <stdint.h>
 
-enum { OUTPUT, FORCE, QUIET, JSON };
+enum { OUTPUT, FORCE, QUIET, JSON, STRICT };
 
 static int run(const arguments *args)
 {
@@ -26,7 +26,8 @@ static int run(const arguments *args)
         return stop_request ? SIGNAL_STATUS + stop_request : status;
     }
     stop_at_once();
-    return report_result(output.text, args->options[JSON].count, messages.quiet);
+    return report_result(output.text, (report_options){args->options[JSON].count, messages.quiet,
+                                                       args->options[STRICT].count});
 }
 
 const command command_merge = {
@@ -47,6 +48,7 @@ const command command_merge = {
             [FORCE] = {"force", 0, NULL, "replace an earlier result without a backup"},
             [QUIET] = {"quiet", 'q', NULL, "print only warnings and errors"},
             [JSON] = {"json", 0, NULL, "print the report as JSON"},
+            [STRICT] = {"strict", 0, NULL, "exit with 3 if the report has a warning"},
         },
     .run = run,
 };

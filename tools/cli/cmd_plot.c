@@ -116,6 +116,7 @@ static bool check_reader(const hs_reader *reader, const char *output, hamsim_err
     if (reader->rows < 2)
         return hs_refuse(err, "%s has no samples yet: nothing to plot", reader->path);
     report_if_incomplete(reader);
+    report_warnings(reader->path);
     return true;
 }
 

@@ -7,7 +7,7 @@
 #include <ctype.h>
 #include <string.h>
 
-enum { OUTPUT, SET, THREADS, FORCE, RESUME, SHARD, DRY_RUN, QUIET, JSON };
+enum { OUTPUT, SET, THREADS, FORCE, RESUME, SHARD, DRY_RUN, QUIET, JSON, VERIFY, STRICT };
 enum { MAX_SHARDS = 1000000 };
 
 static bool parse_shard(const char *text, hs_shard *shard, hamsim_error *err)
@@ -79,18 +79,27 @@ static int run(const arguments *args)
     if (!again || !option_integer(args, THREADS, "threads", 1, HS_MAX_THREADS, &threads, &err) ||
         !parse_shard(option_value(args, SHARD), &shard, &err))
         return print_error(&err);
+    size_t setting_count = args->options[SET].count;
+    HS_AUTO_FREE const char **settings = hs_alloc(setting_count + 1, sizeof *settings, &err);
+    if (!settings)
+        return print_error(&err);
+    for (size_t i = 0; i < setting_count; i++)
+        settings[i] = args->options[SET].values[i];
+    if (args->options[VERIFY].count)
+        settings[setting_count++] = "output.verify=true";
     const job_request request = {
         .run = {.config = args->operands[0],
-                .settings = args->options[SET].values,
-                .setting_count = args->options[SET].count,
+                .settings = settings,
+                .setting_count = setting_count,
                 .output = option_value(args, OUTPUT),
                 .force = args->options[FORCE].count,
                 .resume = args->options[RESUME].count,
                 .threads = (int)threads,
                 .shard = shard},
         .dry_run = args->options[DRY_RUN].count,
-        .quiet = args->options[QUIET].count,
-        .json = args->options[JSON].count,
+        .report = {.json = args->options[JSON].count,
+                   .quiet = args->options[QUIET].count,
+                   .strict = args->options[STRICT].count},
         .resume_command = again,
     };
     return job_run(&request);
@@ -120,6 +129,8 @@ const command command_run = {
             [DRY_RUN] = {"dry-run", 0, NULL, "print the steps, memory and file size, and stop"},
             [QUIET] = {"quiet", 'q', NULL, "print only warnings and errors"},
             [JSON] = {"json", 0, NULL, "print the report as JSON"},
+            [VERIFY] = {"verify", 0, NULL, "estimate the error, from more accurate twin runs"},
+            [STRICT] = {"strict", 0, NULL, "exit with 3 if the report has a warning"},
         },
     .run = run,
 };

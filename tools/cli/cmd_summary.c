@@ -1,11 +1,13 @@
 #include "tools/cli/command.h"
 #include "tools/cli/report.h"
 
-enum { JSON };
+enum { JSON, STRICT };
 
 static int run(const arguments *args)
 {
-    return report_result(args->operands[0], option_value(args, JSON) != NULL, false);
+    return report_result(
+        args->operands[0],
+        (report_options){.json = args->options[JSON].count, .strict = args->options[STRICT].count});
 }
 
 const command command_summary = {
@@ -19,6 +21,10 @@ const command command_summary = {
                "on log-log axes. Under an invariant's name is its largest relative error.\n"
                "A run can be summarised while it goes on. Exits with 3 if a trajectory failed.\n\n"
                "  hamsim summary kepler.h5\n",
-    .options = {[JSON] = {"json", 0, NULL, "print JSON in place of the tables"}},
+    .options =
+        {
+            [JSON] = {"json", 0, NULL, "print JSON in place of the tables"},
+            [STRICT] = {"strict", 0, NULL, "exit with 3 if the report has a warning"},
+        },
     .run = run,
 };

@@ -126,6 +126,11 @@ static int read_config(job *self)
         const hs_plan *plan = hs_run_plan(self->run);
         for (size_t i = 0; i < plan->warning_count; i++)
             progress_note(self, HS_WARNING, plan->warnings[i]);
+        /* Unless the report is going to put it on stderr too. */
+        const char *warning = hs_run_perturbation_warning(self->run);
+        const report_options report = self->request->report;
+        if (warning && (self->request->dry_run || !(report.quiet || report.json)))
+            progress_note(self, HS_WARNING, warning);
     }
     return status;
 }
@@ -198,7 +203,7 @@ static int work(job *self)
     if (status != HAMSIM_OK)
         return status;
     if (request->dry_run)
-        return leads(self) ? dry_run_print(self->run, request->json) : HAMSIM_OK;
+        return leads(self) ? dry_run_print(self->run, request->report.json) : HAMSIM_OK;
 
     self->ranks.while_waiting = announce_stop;
     for (size_t i = 0; i < HS_COUNT(steps) && status == HAMSIM_OK; i++) {
@@ -218,7 +223,7 @@ static int work(job *self)
     hs_run_free(self->run);
     self->run = NULL;
     stop_at_once();
-    return report_result(result.text, request->json, request->quiet);
+    return report_result(result.text, request->report);
 }
 
 int job_run(const job_request *request)
@@ -227,7 +232,7 @@ int job_run(const job_request *request)
     if (!request->run.shard.count && !ranks_start(&self.ranks, &self.err))
         return print_error(&self.err);
     self.ranks.context = &self;
-    self.bar.quiet = request->quiet || !leads(&self);
+    self.bar.quiet = request->report.quiet || !leads(&self);
     int status = work(&self);
     hs_run_free(self.run);
     /* A launcher ends every rank once one exits with an error, so all must have had their say. */

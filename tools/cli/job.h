@@ -3,10 +3,12 @@
 #define HS_CLI_JOB_H
 
 #include "engine/run/run.h"
+#include "tools/cli/report.h"
 
 typedef struct job_request {
     hs_run_options run; /* but for its stop flag and callbacks */
-    bool dry_run, quiet, json;
+    bool dry_run;
+    report_options report;
     const char *resume_command; /* quoted for a shell, without a launcher */
 } job_request;
 

@@ -5,6 +5,7 @@
 #include "tools/cli/command.h"
 #include "tools/cli/report_members.h"
 #include "tools/cli/report_scales.h"
+#include "tools/cli/report_trouble.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -65,6 +66,26 @@ static void verdict_line(const hs_summary *summary, const hs_method_summary *met
     add_number(out, "per unit time", 'e', 1, method->drift.rate);
     if (hs_summary_failures(summary))
         add_count(out, "failed", method->failures);
+    const char *warning = summary->file->perturbation_warning ? "perturbation" : "-";
+    for (int kind = HS_WARNING_KINDS - 1; kind >= 0; kind--)
+        warning = method->warnings[kind].members ? hs_warning_name(kind) : warning;
+    if (hs_summary_warnings(summary))
+        add_text(out, "warning", warning);
+}
+
+static void trust_line(const hs_summary *summary, const hs_method_summary *method, line *out)
+{
+    if (!hs_reader_find(summary->file, HS_DATA_ERROR_ESTIMATE))
+        return;
+    add_number(out, "max error estimate", 'e', 2, method->max_error_estimate);
+    add_number(out, "right digits", 'f', 0,
+               isnan(method->max_error_estimate)
+                   ? NAN
+                   : fmin(15, fmax(0, floor(-log10(method->max_error_estimate)))));
+    if (method->trusted_until == summary->end)
+        add_text(out, "trusted until", "the end");
+    else
+        add_number(out, "trusted until", 'g', 6, method->trusted_until);
 }
 
 static void members_line(const hs_summary *summary, const hs_method_summary *method, line *out)
@@ -236,10 +257,12 @@ static void print_tables(const hs_summary *summary)
     if (!file->complete)
         printf("incomplete: %s\n", progress_of(file).text);
     print_table(summary, verdict_line);
+    print_warnings(summary, PAGE_WIDTH);
     print_doubts(summary);
     if (has_partial_failure(summary))
         puts("  the maxima count failed members up to their failure; the rest leaves them out");
     print_energy_scale(summary);
+    print_table(summary, trust_line);
     print_table(summary, members_line);
     for (size_t m = 0; m < file->methods; m++)
         print_worst_member(file, shown(summary->methods[m].name, NAME_WIDTH).text,
@@ -285,6 +308,8 @@ static json_t *method_json(const hs_summary *summary, const hs_method_summary *m
         {"worst_member", worst_member_json(file, &method->verdicts.worst)},
         {"max_global_error", json_number_or_null(method->max_global_error)},
         {"global_error_exponent", json_number_or_null(method->global_error_exponent)},
+        {"max_error_estimate", json_number_or_null(method->max_error_estimate)},
+        {"trusted_until", json_number_or_null(method->trusted_until)},
         {"max_invariant_errors", json_object()},
         {"ensemble", file->members > 1 ? ensemble_json(method) : json_null()},
     };
@@ -305,60 +330,42 @@ static json_t *summary_json(const hs_summary *summary)
     for (size_t i = 0; i < file->methods; i++)
         json_array_append_new(methods, method_json(summary, &summary->methods[i]));
     /* A path need not be UTF-8, and is then null. */
-    return json_pack("{so? so? sb sI sI so so so}", "file", json_string(file->path), "model",
+    return json_pack("{so? so? sb sI sI so so so so}", "file", json_string(file->path), "model",
                      json_string(file->model), "complete", file->complete, "rows",
                      (json_int_t)file->rows, "members", (json_int_t)file->members, "start",
                      json_number_or_null(summary->start), "end", json_number_or_null(summary->end),
-                     "methods", methods);
+                     "warnings", warnings_json(summary), "methods", methods);
 }
 
-static void print_failures(const hs_summary *summary)
-{
-    static const struct {
-        const char *what, *hint;
-    } causes[] = {
-        {"the state is no longer finite",
-         "the step may be too large to be stable, or the orbit may have met a singularity"},
-        {"the implicit stages did not converge",
-         "take a smaller step; a close approach may need a much smaller one, or step = \"auto\""},
-        {"the step fell below what the clock or the coordinates can resolve",
-         "that is a collision or another singularity, unless a step_scale fell to zero or below"},
-    };
-    bool seen[HS_COUNT(causes)] = {false};
-    for (size_t i = 0; i < summary->listed_count; i++) {
-        const hs_failure *failure = &summary->listed[i];
-        const size_t cause = failure->status > HS_GOOD && failure->status <= (int)HS_COUNT(causes)
-                                 ? failure->status - 1
-                                 : 0;
-        seen[cause] = true;
-        print_note("%s, member %lld, failed at t = %.10g: %s",
-                   shown(summary->methods[failure->method].name, 100).text,
-                   (long long)failure->member, failure->time, causes[cause].what);
-    }
-    const size_t more = hs_summary_failures(summary) - summary->listed_count;
-    if (more)
-        print_note("and %zu more failed; the datasets status and failed_at have them all", more);
-    for (size_t i = 0; i < HS_COUNT(causes); i++)
-        if (seen[i])
-            print_note("hint: %s", causes[i].hint);
-}
-
-int report_result(const char *path, bool json, bool quiet)
+int report_result(const char *path, report_options options)
 {
     hamsim_error err;
+    const bool totals_only = options.quiet && !options.json && !options.strict;
     hs_summary *summary =
-        quiet && !json ? hs_summary_read_totals(path, &err) : hs_summary_read(path, &err);
+        totals_only ? hs_summary_read_totals(path, &err) : hs_summary_read(path, &err);
     if (!summary)
         return print_error(&err);
     int status = HAMSIM_OK;
-    if (json)
+    if (options.json)
         status = print_json(with_scales_json(summary_json(summary), summary));
-    else if (!quiet)
+    else if (!options.quiet)
         print_tables(summary);
     fflush(stdout);
-    print_failures(summary);
-    if (status == HAMSIM_OK && hs_summary_failures(summary))
+    if (options.json || options.quiet)
+        note_warnings(summary);
+    note_failures(summary);
+    if (status == HAMSIM_OK &&
+        (hs_summary_failures(summary) || (options.strict && hs_summary_warnings(summary))))
         status = HAMSIM_ERROR_TRAJECTORY;
     hs_summary_free(summary);
     return status;
+}
+
+void report_warnings(const char *path)
+{
+    hamsim_error ignored;
+    hs_summary *summary = hs_summary_read_totals(path, &ignored);
+    if (summary)
+        note_warnings(summary);
+    hs_summary_free(summary);
 }

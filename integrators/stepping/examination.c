@@ -1,0 +1,89 @@
+/* Finding out whether a suspect step (integrators/kernels/resolution.h) was too long. A copy goes
+ * back over it in two halves, and should arrive at the momenta from which the step began. */
+#include "integrators/stepping/batch_state.h"
+#include "integrators/stepping/bodies.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The higher the order, the smaller the error at which a method is about to lose the orbit. */
+static double tolerable_error(int order)
+{
+    return fmin(0.05, fmax(pow(0.25, order), 1e-4));
+}
+
+static void go_back(hs_batch *batch, unsigned suspects)
+{
+    hs_member_set *copy = &batch->copy;
+    const double half = -batch->members.input.step / 2, origin = copy->input.origin;
+    const bool fixed = batch->scheme->stepping == HS_FIXED;
+    hs_batch_copy_members(batch);
+    for (size_t member = 0; member < hs_arena_capacity(&batch->arena); member++) {
+        if (!(suspects >> member & 1))
+            mark_failed(copy, member, HS_NOT_FINITE, 0);
+        else if (!fixed) /* so that it starts afresh */
+            hs_arena_set(&batch->arena, head_of(copy, member, HS_STEPS), 0);
+    }
+    hs_member_set_scale(copy, half);
+    hs_member_set_try_steps(copy, 1);
+    copy->input.origin += fixed ? half : 0;
+    hs_member_set_try_steps(copy, 1);
+    copy->input.origin = origin;
+}
+
+/* A kick may vanish, so its scale also has the largest change in it, and a little of the momentum.
+ */
+static double step_error(const hs_batch *batch, size_t member, int *dof)
+{
+    const hs_arena *arena = &batch->arena;
+    const size_t first = hs_arena_first(arena, member), stride = hs_arena_stride(arena);
+    const double *now = batch->members.carried + arena->state + first;
+    const double *back = batch->copy.carried + arena->state + first;
+    const double *watched = batch->members.carried + arena->watched + first;
+    const int n = model_dof(batch);
+    double *error = batch->work, *distance = error + n, *scale = distance + n;
+    double *q = scale + n, *p = q + n;
+    const bool arrived = is_good(&batch->copy, member);
+    for (int d = 0; d < n; d++) {
+        const size_t i = d * stride;
+        const double kick = watched[HS_KICK * arena->array + i];
+        q[d] = now[i];
+        p[d] = now[arena->array + i];
+        error[d] = arrived ? back[arena->array + i] - (p[d] - kick) : kick;
+        distance[d] = arrived ? back[i] - q[d] : 1;
+        scale[d] = fabs(kick) + watched[HS_KICK_BAR * arena->array + i] + fabs(p[d]) / 16;
+    }
+    const hs_body_errors errors = {.n = n,
+                                   .body_dof = hs_spec_body_dof(batch->system.spec, n),
+                                   .error[HS_P] = error,
+                                   .motion = {distance, scale},
+                                   .state = {q, p},
+                                   .still = 1};
+    const double worst = hs_worst_body(&errors, dof);
+    return arrived ? fmin(worst, 1) : 1;
+}
+
+void hs_batch_examine(hs_batch *batch)
+{
+    const hs_member_set *members = &batch->members;
+    const unsigned suspects = batch->suspects;
+    batch->suspects = 0;
+    go_back(batch, suspects);
+    for (size_t member = 0; member < hs_arena_capacity(&batch->arena); member++) {
+        if (!(suspects >> member & 1) || !is_good(members, member))
+            continue;
+        int dof;
+        const double error = step_error(batch, member, &dof);
+        const bool resolved = error <= tolerable_error(batch->scheme->coefficients.order);
+        double *due = head_of(members, member, HS_EXAMINATION_DUE);
+        const double steps = *head_of(members, member, HS_STEPS);
+        hs_arena_set(&batch->arena, due,
+                     resolved ? fmax(*due, steps) + HS_STEPS_PER_EXAMINATION : INFINITY);
+        hs_findings *findings = batch->findings[member];
+        if (!resolved && findings) {
+            findings->unresolved_at = time_of(members, member, 0);
+            findings->unresolved_dof = name_of_body(batch, dof);
+            findings->unresolved_error = error;
+        }
+    }
+}
