@@ -17,7 +17,6 @@ enum {
     HS_MAX_DOF = 10000000,
     HS_MAX_MEMBERS = 1000000000,
     HS_MAX_THREADS = 1024,
-    HS_MAX_NEWTON_UNKNOWNS = 1024, /* 2 x degrees of freedom x stages */
 };
 
 #define HS_MAX_STEPS 1e15 /* below 2^53, so that a step number is exact in a double */

@@ -46,6 +46,8 @@ static bool reach(hamsim_integrator *self, double time, hamsim_error *err)
     const double *record = self->trajectory.record;
     hs_trajectory_reach(&self->trajectory, time, &out);
     self->time = time;
+    if (!hs_trajectory_check(&self->trajectory, err))
+        return false;
     const int status = (int)record[HS_STATUS];
     return status == HS_GOOD ||
            hs_fail(err, HAMSIM_ERROR_TRAJECTORY, "%s at t = %s%s", causes[status][0],

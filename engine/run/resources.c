@@ -116,9 +116,11 @@ bool hs_run_size_file(hs_run *run, hamsim_error *err)
 
 bool hs_run_estimate(hs_run *run, hs_run_needs *needs, hamsim_error *err)
 {
-    *needs = (hs_run_needs){.members = run->members,
-                            .memory = hs_simulation_bytes(run->plan, run->members.count),
-                            .file = hs_schema_bytes(&run->schema)};
+    *needs =
+        (hs_run_needs){.members = run->members,
+                       .memory = hs_simulation_bytes(run->plan, run->members.count),
+                       .newton_memory = hs_simulation_newton_bytes(run->plan, run->members.count),
+                       .file = hs_schema_bytes(&run->schema)};
     hamsim_error obstacle;
     if (!hs_run_check_memory(run, &obstacle))
         hs_note(run->options.notes, HS_WARNING, "%s", obstacle.message);

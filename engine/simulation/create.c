@@ -1,6 +1,7 @@
 /* Setting a simulation up: its columns, its memory, and the members' first records. */
 #include "engine/simulation/state.h"
 
+#include "integrators/stepping/newton.h"
 #include "support/clock.h"
 
 #include <math.h>
@@ -54,6 +55,20 @@ double hs_simulation_bytes(const hs_plan *plan, size_t members)
         hs_stepper_clear(&stepper);
     }
     return doubles * sizeof(double);
+}
+
+double hs_simulation_newton_bytes(const hs_plan *plan, size_t members)
+{
+    double bytes = 0;
+    for (size_t m = 0; m < plan->method_count; m++) {
+        hs_stepper stepper;
+        hamsim_error ignored;
+        const bool made = init_stepper(&stepper, plan, m, members, &ignored);
+        for (const hs_stepper *it = &stepper; made && it; it = it->side)
+            bytes += hs_newton_bytes(&it->system, it->scheme);
+        hs_stepper_clear(&stepper);
+    }
+    return fmin((double)members, omp_get_max_threads()) * bytes;
 }
 
 static bool make_block(const hs_simulation *self, hs_block *block, hamsim_error *err)

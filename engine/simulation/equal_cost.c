@@ -50,14 +50,17 @@ static bool equalize(hs_plan *plan, size_t m, const double *y, double *budget, h
 {
     hs_plan_method *method = &plan->methods[m];
     hs_trajectory trajectory;
-    const bool ready = hs_trajectory_init(&trajectory, plan->model, plan->dof, method->method,
-                                          method->traits, method->rule, err);
+    bool ready = hs_trajectory_init(&trajectory, plan->model, plan->dof, method->method,
+                                    method->traits, method->rule, err);
     double excess = 1;
     if (ready && m == 0)
         *budget = rate_at(plan, &trajectory, y, method->step);
     else if (ready)
         excess = fit_step(plan, &trajectory, y, *budget, &method->step);
+    ready = ready && hs_trajectory_check(&trajectory, err);
     hs_trajectory_clear(&trajectory);
+    if (!ready)
+        return false;
     if (isnan(excess))
         hs_note(notes, HS_WARNING,
                 "time.equal_cost: %s keeps its step, as it or %s failed in a trial run",
@@ -68,7 +71,7 @@ static bool equalize(hs_plan *plan, size_t m, const double *y, double *budget, h
             "time.equal_cost: %s takes %.2g times the evaluations of %s, as a longer step would "
             "need more sweeps; put it first, or use a smaller step",
             method->name, excess, plan->methods[0].name);
-    return ready;
+    return true;
 }
 
 bool hs_cost_equalize(hs_plan *plan, hs_notes notes, hamsim_error *err)

@@ -129,6 +129,17 @@ static bool work(hs_simulation *self, hs_round *round, hs_sink sink, hamsim_erro
     return taken;
 }
 
+static bool check_batches(const hs_simulation *self, hamsim_error *err)
+{
+    for (const hs_track *track = self->tracks; track < self->tracks + self->plan->method_count;
+         track++)
+        for (size_t i = 0; i < track->batch_count; i++)
+            if (!hs_batch_check(track->batches[i], err) ||
+                (track->samplers[i] && !hs_sampler_check(track->samplers[i], err)))
+                return false;
+    return true;
+}
+
 bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink sink,
                          const volatile sig_atomic_t *stop, hamsim_error *err)
 {
@@ -147,7 +158,7 @@ bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink
     fill_queues(simulation);
     if (may_undo)
         memcpy(simulation->undo, simulation->records, bytes);
-    if (!work(simulation, &round, sink, err))
+    if (!work(simulation, &round, sink, err) || !check_batches(simulation, err))
         return false;
 
     if (may_undo && round.abandoned) {

@@ -38,6 +38,11 @@ void hs_sampler_free(hs_sampler *sampler)
     free(sampler);
 }
 
+bool hs_sampler_check(const hs_sampler *sampler, hamsim_error *err)
+{
+    return hs_batch_check(sampler->batch, err);
+}
+
 /* The head, and the degrees of freedom that both records have. */
 static void copy_state(const double *from, size_t from_n, double *to, size_t to_n)
 {

@@ -12,6 +12,9 @@ typedef struct hs_sampler hs_sampler;
 hs_sampler *hs_sampler_new(const hs_stepper *stepper, hamsim_error *err);
 void hs_sampler_free(hs_sampler *sampler);
 
+/* As hs_batch_check. */
+bool hs_sampler_check(const hs_sampler *sampler, hamsim_error *err);
+
 /* Makes the first record, from (q, p) at the grid's origin, for a run of about this span. Returns
  * H. */
 double hs_sampler_start(hs_sampler *sampler, const hs_grid *grid, double span, const double *k,

@@ -15,6 +15,9 @@ typedef struct hs_simulation hs_simulation;
 /* About how much memory a simulation of this many members takes. */
 double hs_simulation_bytes(const hs_plan *plan, size_t members);
 
+/* How much more it takes, at most, once steps need Newton's method. */
+double hs_simulation_newton_bytes(const hs_plan *plan, size_t members);
+
 /* `members` may be 0, and then the rows hold times alone. `threads` 0 is OpenMP's default. */
 hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_t members,
                                  int threads, hamsim_error *err);
@@ -28,7 +31,7 @@ typedef struct hs_sink {
 
 /* One round, which makes no sample past `last_sample`. Meanwhile the sink gets the rows of the
  * round before. If *stop (which may be NULL) turns nonzero, the round ends soon, or is undone.
- * Fails only if the sink does; the simulation must then not be saved. */
+ * Fails only if the sink does, or memory runs out; the simulation must then not be saved. */
 bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink sink,
                          const volatile sig_atomic_t *stop, hamsim_error *err);
 

@@ -70,3 +70,9 @@ void hs_trajectory_reach(hs_trajectory *trajectory, double time, const hs_sample
     }
     hs_sampler_take(trajectory->sampler, grid, time, true, trajectory->k, record, out);
 }
+
+bool hs_trajectory_check(const hs_trajectory *trajectory, hamsim_error *err)
+{
+    return hs_batch_check(trajectory->batch, err) &&
+           (!trajectory->sampler || hs_sampler_check(trajectory->sampler, err));
+}

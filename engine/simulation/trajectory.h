@@ -28,4 +28,7 @@ void hs_trajectory_advance(hs_trajectory *trajectory, int64_t steps);
  * trajectory. */
 void hs_trajectory_reach(hs_trajectory *trajectory, double time, const hs_sample *out);
 
+/* As hs_batch_check. */
+bool hs_trajectory_check(const hs_trajectory *trajectory, hamsim_error *err);
+
 #endif

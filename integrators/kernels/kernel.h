@@ -100,7 +100,6 @@ typedef struct hs_kernel_input {
     void (*keep)(const struct hs_kernel_input *input);
     void (*rescue)(const struct hs_kernel_input *input, unsigned members, int64_t since);
     int max_sweeps;
-    double tolerable_residual; /* a stalled iteration within this, relatively, needs none */
 } hs_kernel_input;
 
 /* Scratch arrays that a kernel may use: so many, and so many more for each stage. */

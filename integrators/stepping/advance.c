@@ -14,11 +14,20 @@ void hs_member_set_keep(const hs_kernel_input *input)
            set->batch->arena.memory * sizeof(double));
 }
 
+static bool has_newton(hs_batch *batch)
+{
+    hamsim_error ignored; /* hs_batch_check says it */
+    if (!batch->newton && !batch->lacks_memory)
+        batch->newton = hs_newton_new(&batch->system, batch->scheme, &ignored);
+    batch->lacks_memory = !batch->newton;
+    return batch->newton != NULL;
+}
+
 /* Takes the step again for these members, from the state that was kept. */
 void hs_member_set_rescue(const hs_kernel_input *input, unsigned members, int64_t since)
 {
     const hs_member_set *set = (const hs_member_set *)input;
-    const hs_batch *batch = set->batch;
+    hs_batch *batch = set->batch;
     hs_arena without_memory = batch->arena;
     without_memory.memory_arrays = 0;
     for (size_t member = 0; members >> member; member++) {
@@ -28,10 +37,12 @@ void hs_member_set_rescue(const hs_kernel_input *input, unsigned members, int64_
             /* A transformed H has the time within the step among its coordinates. */
             const double duration = batch->scheme->stepping == HS_TRANSFORMED ? 0 : input->step;
             hs_arena_get(&without_memory, batch->base + batch->arena.kept, member, batch->record);
+            double noise;
             batch->record[HS_STATUS] =
-                batch->newton ? hs_newton_step(batch->newton, set->scaled, batch->k[member],
-                                               time_of(set, member, since), duration, batch->record)
-                              : HS_NOT_CONVERGED;
+                has_newton(batch)
+                    ? hs_newton_step(batch->newton, set->scaled, batch->k[member],
+                                     time_of(set, member, since), duration, batch->record, &noise)
+                    : HS_NOT_CONVERGED;
         }
         if (batch->record[HS_STATUS] != HS_GOOD) {
             batch->record[HS_FAILED_AT] = time_of(set, member, since + 1);

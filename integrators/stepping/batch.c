@@ -1,11 +1,10 @@
 /* Making a batch, and moving members in and out of it. */
 #include "integrators/stepping/batch_state.h"
 
+#include "support/files.h"
+
 #include <math.h>
 #include <string.h>
-
-/* Without Newton's method to turn to, an iteration that stalls this close has to do. */
-static const double RESIDUAL_WITHOUT_NEWTON = 0x1p-36;
 
 /* An iteration that contracts slowly ends among many near-solutions, and favours those on its own
  * side. Newton's method has no such bias, so it takes over sooner where it is cheap. */
@@ -46,8 +45,6 @@ static bool make_member_set(hs_batch *batch, hs_member_set *set, size_t offset, 
         .keep = hs_member_set_keep,
         .rescue = hs_member_set_rescue,
         .max_sweeps = max_sweeps(batch),
-        .tolerable_residual =
-            batch->newton || batch->scheme->stepping == HS_AUTOMATIC ? 0 : RESIDUAL_WITHOUT_NEWTON,
     };
     return set->scaled != NULL;
 }
@@ -62,10 +59,6 @@ static bool allocate(hs_batch *batch, hamsim_error *err)
     batch->invariants = batch->record + length;
     if (!(batch->work = hs_alloc(HS_BATCH_WORK * (size_t)system->n, sizeof(double), err)) ||
         !(batch->scratch = hs_alloc_aligned(system->evaluator->scratch_bytes(system->n), 1, err)))
-        return false;
-    if (batch->scheme->shape == HS_IMPLICIT && batch->scheme->stepping != HS_AUTOMATIC &&
-        hs_newton_fits(system, batch->scheme) &&
-        !(batch->newton = hs_newton_new(system, batch->scheme, err)))
         return false;
     return make_member_set(batch, &batch->members, 0, err) &&
            make_member_set(batch, &batch->copy, batch->arena.spare, err);
@@ -97,6 +90,15 @@ void hs_batch_free(hs_batch *batch)
     free(batch->record);
     free(batch->base);
     free(batch);
+}
+
+bool hs_batch_check(const hs_batch *batch, hamsim_error *err)
+{
+    return !batch->lacks_memory ||
+           hs_fail(err, HAMSIM_ERROR_SYSTEM,
+                   "out of memory: a step needs Newton's method, which takes %s more; a smaller "
+                   "step may do without it",
+                   hs_size_text(hs_newton_bytes(&batch->system, batch->scheme)).text);
 }
 
 void hs_batch_set_team(hs_batch *batch, int threads)

@@ -23,6 +23,10 @@ hs_batch *hs_batch_new(const hs_system *system, const hs_scheme *scheme, const h
                        hamsim_error *err);
 void hs_batch_free(hs_batch *batch);
 
+/* The memory for Newton's method is taken when a step first needs it. This fails if there was none.
+ * Members have then been marked as failed through no fault of theirs, and must not be saved. */
+bool hs_batch_check(const hs_batch *batch, hamsim_error *err);
+
 /* The threads that share the work on an HS_SPANS member; one unless set. */
 void hs_batch_set_team(hs_batch *batch, int threads);
 

@@ -22,8 +22,9 @@ struct hs_batch {
     hs_arena arena;
     double *base, *record, *invariants;
     double *work;  /* HS_BATCH_WORK values for each degree of freedom */
-    void *scratch; /* the evaluator's */
-    hs_newton *newton;
+    void *scratch;     /* the evaluator's */
+    hs_newton *newton; /* once a step has needed it */
+    bool lacks_memory; /* for that */
     hs_member_set members, copy;
     size_t count;
     const double *k[HS_LARGEST_BATCH];       /* each member's */

@@ -41,15 +41,6 @@ def test_stages_without_a_solution(hamsim, isa):
     assert alone["q"][:, 0, 0].tobytes() == data["q"][:, 0, 1].tobytes()
 
 
-def test_a_system_too_large_for_newton_fails_cleanly(hamsim):
-    data = hamsim.run(
-        """model = { name = "fput"; }; initial = { particles = 1000; mode = 900; };
-           method = "midpoint"; time = { step = 5; steps = 10; };""",
-        status=3,
-    )
-    assert (data["status"][0, 0], data["failed_at"][0, 0]) == (2, 5)
-
-
 def test_a_state_that_decays_to_nothing_does_not_fail(hamsim, isa):
     data = hamsim.run(
         """model = "oscillator"; initial = { q = 1e-290; p = 0; }; method = "radau_iia(1)";

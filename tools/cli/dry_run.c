@@ -33,12 +33,13 @@ static json_t *plan_json(const hs_run *run, const hs_run_needs *needs)
                                json_number_or_null(fixed ? method->step : NAN), "tolerance",
                                json_number_or_null(tolerance_of(method)), "steps", steps));
     }
-    return json_pack("{ss? si sI sf sf sI ss so? sf sf so}", "model", plan->model->spec->name,
+    return json_pack("{ss? si sI sf sf sI ss so? sf sf sf so}", "model", plan->model->spec->name,
                      "dof", plan->dof, "members", (json_int_t)needs->members.count, "start",
                      plan->schedule.start, "end", plan->schedule.end, "rows",
                      (json_int_t)plan->schedule.samples + 1, "isa", hs_isa_name(plan->model->isa),
                      "file", json_string(hs_run_path(run)), "file_bytes", needs->file,
-                     "memory_bytes", needs->memory, "methods", methods);
+                     "memory_bytes", needs->memory, "newton_memory_bytes", needs->newton_memory,
+                     "methods", methods);
 }
 
 static void print_methods(const hs_plan *plan)
@@ -71,8 +72,11 @@ static void print_plan(const hs_run *run, const hs_run_needs *needs)
         printf(" of %zu, from number %zu", plan->members, needs->members.first);
     printf("\ntime     %.10g to %.10g, in %lld rows\n", plan->schedule.start, plan->schedule.end,
            (long long)plan->schedule.samples + 1);
-    printf("memory   about %s\n", hs_size_text(needs->memory).text);
-    printf("file     %s, size %s%s\n", hs_run_path(run), hs_size_text(needs->file).text,
+    printf("memory   about %s", hs_size_text(needs->memory).text);
+    if (needs->newton_memory > 0)
+        printf(", and up to %s more if a step needs Newton's method",
+               hs_size_text(needs->newton_memory).text);
+    printf("\nfile     %s, size %s%s\n", hs_run_path(run), hs_size_text(needs->file).text,
            plan->compression ? " before compression" : "");
     print_methods(plan);
 }

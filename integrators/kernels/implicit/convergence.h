@@ -142,8 +142,7 @@ HAMSIM_INLINE void hs_retire_stalled(const hs_workspace *work, const hs_stages *
     const real_mask settled =
         (residual <= HS_ROUND_OFF) & (hs_residual(work, x, true) <= HS_UNIT_FREE_ROUND_OFF);
     const hs_members converged = stalled & hs_members_with(work, settled);
-    const hs_members tolerable = hs_members_with(work, residual <= work->input->tolerable_residual);
-    progress->failed |= hopeless & ~converged & ~tolerable;
+    progress->failed |= hopeless & ~converged;
     progress->active &= ~(converged | hopeless);
 }
 
