@@ -23,6 +23,12 @@ static bool has_newton(hs_batch *batch)
     return batch->newton != NULL;
 }
 
+static void note_noise(hs_findings *findings, double time, double noise)
+{
+    findings->noise_at = isnan(findings->noise_at) ? time : findings->noise_at;
+    findings->noise = fmax(findings->noise, noise);
+}
+
 /* Takes the step again for these members, from the state that was kept. */
 void hs_member_set_rescue(const hs_kernel_input *input, unsigned members, int64_t since)
 {
@@ -37,12 +43,14 @@ void hs_member_set_rescue(const hs_kernel_input *input, unsigned members, int64_
             /* A transformed H has the time within the step among its coordinates. */
             const double duration = batch->scheme->stepping == HS_TRANSFORMED ? 0 : input->step;
             hs_arena_get(&without_memory, batch->base + batch->arena.kept, member, batch->record);
-            double noise;
+            double noise = 0;
             batch->record[HS_STATUS] =
                 has_newton(batch)
                     ? hs_newton_step(batch->newton, set->scaled, batch->k[member],
                                      time_of(set, member, since), duration, batch->record, &noise)
                     : HS_NOT_CONVERGED;
+            if (noise > 0 && set == &batch->members && batch->findings[member])
+                note_noise(batch->findings[member], time_of(set, member, since), noise);
         }
         if (batch->record[HS_STATUS] != HS_GOOD) {
             batch->record[HS_FAILED_AT] = time_of(set, member, since + 1);
