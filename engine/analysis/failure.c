@@ -19,15 +19,16 @@ typedef struct evidence {
 
 static hs_cause cause_of(const hs_failure *failure, evidence e)
 {
-    if (failure->status == HS_STEP_COLLAPSED)
-        return HS_CAUSE_COLLAPSE;
-    if (isnan(e.energy_error))
-        return HS_CAUSE_UNKNOWN;
+
     const bool resolved = isnan(e.unresolved_at), ordinary = e.energy_error < RUNAWAY;
     if (ordinary && e.ahead == HS_AHEAD_BAD_GRADIENT)
         return HS_CAUSE_DERIVATIVE;
     if (ordinary && e.ahead == HS_AHEAD_BAD_ENERGY && resolved)
         return HS_CAUSE_DOMAIN;
+    if (failure->status == HS_STEP_COLLAPSED)
+        return HS_CAUSE_COLLAPSE;
+    if (isnan(e.energy_error))
+        return HS_CAUSE_UNKNOWN;
     /* A step that varies is NaN here, and then only the first of these tests can hold. */
     const double lost_at = resolved ? failure->time : e.unresolved_at;
     const bool step_at_fault = (resolved && !ordinary) ||

@@ -107,8 +107,9 @@ enum { HS_SCRATCH_ARRAYS = 6, HS_EXPLICIT_STAGE_ARRAYS = 2, HS_IMPLICIT_STAGE_AR
 
 enum { HS_TRIAL_ARRAYS = 18 };
 
-/* To bound their cost, examinations come at most once in so many steps, but for a burst of 8. */
-enum { HS_STEPS_PER_EXAMINATION = 64, HS_EXAMINATION_CREDIT = 8 * HS_STEPS_PER_EXAMINATION };
+/* To bound their cost, examinations come at most once in so many steps, but for a burst of 64:
+ * an approach may be suspect for many steps before it is too much. */
+enum { HS_STEPS_PER_EXAMINATION = 64, HS_EXAMINATION_CREDIT = 64 * HS_STEPS_PER_EXAMINATION };
 
 struct hs_kernel {
     hs_layout layout;

@@ -48,8 +48,7 @@ static double error_of(const hs_body_errors *errors, int first, liveliness most)
     }
     const liveliness own = liveliness_of(errors, first);
     const double share = fmax(own.distance / most.distance, own.root_action / most.root_action);
-    const double weight = share < errors->still ? share / errors->still : 1;
-    return weight > 0 ? weight * largest : 0;
+    return share < errors->still ? share / errors->still * fmin(largest, 1) : largest;
 }
 
 double hs_worst_body(const hs_body_errors *errors, int *dof)

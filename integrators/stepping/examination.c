@@ -9,7 +9,7 @@
 /* The higher the order, the smaller the error at which a method is about to lose the orbit. */
 static double tolerable_error(int order)
 {
-    return fmin(0.05, fmax(pow(0.25, order), 1e-4));
+    return fmin(0.05, fmax(pow(0.125, order), 1e-4));
 }
 
 static void go_back(hs_batch *batch, unsigned suspects)

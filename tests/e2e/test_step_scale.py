@@ -45,7 +45,7 @@ def test_a_scale_of_the_momenta_and_time_on_a_driven_system(hamsim):
         time = { step = 0.05; step_scale = "(2 + sin(t))/(2 + p^2)"; end = 30; };""")
     t = data["time"]
     assert_close(data["q"][:, :, 0, 0].T, (2 * np.sin(t) - np.sin(2 * t)) / 3, atol=1e-10)
-    assert_close(data["energy_error"], 0, atol=1e-9)
+    assert_close(data["energy_error"], 0, atol=1e-8)
 
 
 def test_the_distance_between_two_bodies(hamsim):

@@ -70,7 +70,7 @@ def test_failed_members_are_listed_and_left_out(hamsim, path):
     messages = done.stderr
     assert "m0, member 103, failed at t = 42.5: the state is no longer finite" in messages
     assert "m1, member 107, failed at t = 42.5: the implicit stages did not" in messages
-    assert "and 5 more" in messages and messages.count("hint:") == 2
+    assert "and 5 more" in messages and messages.count("does not record the cause") == 1
     first = hamsim.json("summary", path, status=3)["methods"][0]
     assert (first["failed"], first["ensemble"]["members"]) == (9, 11)
     assert first["drift"] == "secular"

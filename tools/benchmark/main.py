@@ -18,6 +18,7 @@ GROUPS = {
         races.ensembles,
         races.single,
         races.accurate,
+        races.automatic,
         races.whfast,
         costs.threads,
         costs.cluster,

@@ -21,12 +21,15 @@ class Problem:
     system: str  # the config's model, initial and ensemble
     end: float
     samples: int = SAMPLES
+    masses: tuple[float, ...] = ()  # these two are for nbody
+    G: float = 1
 
-    def config(self, method: str, step: float) -> str:
-        """The energy is checked at the samples, as the peers do."""
+    def config(self, method: str, step: float | str) -> str:
+        """The energy is checked at the samples and the steps not at all, as with the peers."""
         return f"""{self.system} method = "{method}";
                    time = {{ step = {step!r}; end = {self.end!r}; }};
-                   output = {{ samples = {self.samples}; energy_every = 0; }};"""
+                   output = {{ samples = {self.samples}; energy_every = 0;
+                               check_steps = false; }};"""
 
     def times(self) -> Array:
         return np.linspace(0, self.end, self.samples + 1)
@@ -86,23 +89,52 @@ SOLAR_SYSTEM = Problem(
     "nbody",
     re.split(r"^methods", (ROOT / "configs/outer_solar_system.cfg").read_text(), flags=re.M)[0],
     1e5 * 365.25,
-)
-G = 2.95912208286e-4
-MASSES = np.array(
-    [
+    masses=(
         1.00000597682,
         0.000954786104043,
         0.000285583733151,
         0.0000437273164546,
         0.0000517759138449,
         1 / 1.3e8,
-    ]
+    ),
+    G=2.95912208286e-4,
+)
+
+PYTHAGOREAN = Problem(
+    "nbody",
+    """model = { name = "nbody"; masses = [3, 4, 5]; };
+       initial = { q = [1, 3, 0, -2, -1, 0, 1, -1, 0]; p = [0, 0, 0, 0, 0, 0, 0, 0, 0]; };""",
+    70,
+    samples=7,
+    masses=(3, 4, 5),
+)
+
+LIGHT_PLANET = Problem(
+    "nbody",
+    """model = { name = "nbody"; masses = [1, 1e-15, 1]; };
+       initial = { q = ([0, 0, 0], [1, 0, 0], [0, 0.5, 12]);
+                   p = ([-0.204, 0, 0], [-0.204e-15, 1e-15, 0], [0.204, 0, 0]); };""",
+    30000,
+    masses=(1, 1e-15, 1),
 )
 
 
-def energy(name: str, y: Array) -> Array:
+def comet(eccentricity: float, orbits: float) -> Problem:
+    system = f'model = "kepler"; initial = {{ eccentricity = {eccentricity}; }};'
+    return Problem("kepler", system, orbits * TAU)
+
+
+def comets(members: int, orbits: float) -> Problem:
+    sweep = f'{{ key = "initial.eccentricity"; from = 0; to = 0.99; count = {members}; }}'
+    return Problem(
+        "kepler", f'model = "kepler"; ensemble = {{ sweep = ({sweep}); }};', orbits * TAU, 97
+    )
+
+
+def energy(problem: Problem, y: Array) -> Array:
     """H of states whose last axis is (q, p); the same arithmetic for every peer."""
     q, p = np.split(np.moveaxis(y, -1, 0), 2)
+    name, masses = problem.name, problem.masses
     H: Array
     if name == "kepler":
         H = (p**2).sum(0) / 2 - 1 / np.hypot(q[0], q[1])
@@ -113,16 +145,16 @@ def energy(name: str, y: Array) -> Array:
         H = (2 * p[1] ** 2 + d**2 - 2 * d * p[1] * np.cos(q[1])) / (2 + 2 * np.sin(q[1]) ** 2)
         H -= 9.8 * (2 * np.cos(q[0]) + np.cos(q[0] + q[1]))
     else:
-        q, p = q.reshape(6, 3, *q.shape[1:]), p.reshape(6, 3, *p.shape[1:])
+        q, p = q.reshape(-1, 3, *q.shape[1:]), p.reshape(-1, 3, *p.shape[1:])
         H = np.zeros(q.shape[2:])
-        for i in reversed(range(6)):
-            H += (p[i] ** 2).sum(0) / (2 * MASSES[i])
-            for j in range(i + 1, 6):
-                H -= G * MASSES[i] * MASSES[j] / np.sqrt(((q[i] - q[j]) ** 2).sum(0))
+        for i in reversed(range(len(masses))):
+            H += (p[i] ** 2).sum(0) / (2 * masses[i])
+            for j in range(i + 1, len(masses)):
+                H -= problem.G * masses[i] * masses[j] / np.sqrt(((q[i] - q[j]) ** 2).sum(0))
     return H
 
 
-def energy_error(name: str, y: Array) -> float:
+def energy_error(problem: Problem, y: Array) -> float:
     """The first axis is time."""
-    H = energy(name, y)
+    H = energy(problem, y)
     return float(np.abs(H / H[0] - 1).max())

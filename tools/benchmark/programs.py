@@ -74,6 +74,16 @@ def last_run(dataset: str) -> list[float]:
         return [float(x) for x in file[dataset][()]]
 
 
+def integration_only(trial: Trial) -> Trial:
+    """For a run of hamsim that is over sooner than its process starts."""
+
+    def inner() -> Result:
+        error = trial().error
+        return Result(last_run("seconds")[0], error)
+
+    return inner
+
+
 @functools.cache
 def compiled(source: str) -> Path:
     program = WORK / Path(source).stem

@@ -2,18 +2,20 @@
 
 import itertools
 import time
+from dataclasses import replace
 from typing import Any
 
 import heyoka as hy
 import numpy as np
 import rebound
 from measure import Result, Trial
-from problems import MASSES, Array, G, Problem, energy_error
+from problems import Array, Problem, energy_error
 
 
-def equations(name: str) -> Any:
+def equations(problem: Problem) -> Any:
+    name, masses = problem.name, problem.masses
     if name == "nbody":
-        return hy.model.nbody(6, masses=list(MASSES), Gconst=G)
+        return hy.model.nbody(len(masses), masses=[float(m) for m in masses], Gconst=problem.G)
     x, y, u, v = hy.make_vars("x", "y", "u", "v")
     if name == "kepler":
         pull = -((x**2 + y**2) ** -1.5)
@@ -26,27 +28,26 @@ def equations(name: str) -> Any:
     return hy.hamiltonian(kinetic - 9.8 * (2.0 * hy.cos(x) + hy.cos(x + y)), [x, y], [u, v])
 
 
-def to_bodies(y: Array) -> Array:
+def to_bodies(problem: Problem, y: Array) -> Array:
     """From (q, p) to each body's position and velocity."""
-    return np.hstack([y[:18].reshape(6, 3), y[18:].reshape(6, 3) / MASSES[:, None]])
+    q, p = y.reshape(2, -1, 3)
+    return np.hstack([q, p / np.array(problem.masses)[:, None]])
 
 
-def from_bodies(bodies: Array) -> Array:
+def from_bodies(problem: Problem, bodies: Array) -> Array:
     """The reverse, for a series of states."""
-    bodies = bodies.reshape(-1, 6, 6)
-    q, p = bodies[:, :, :3], bodies[:, :, 3:] * MASSES[:, None]
-    return np.hstack([q.reshape(-1, 18), p.reshape(-1, 18)])
+    bodies = bodies.reshape(-1, len(problem.masses), 6)
+    q, p = bodies[:, :, :3], bodies[:, :, 3:] * np.array(problem.masses)[:, None]
+    return np.hstack([q.reshape(len(q), -1), p.reshape(len(p), -1)])
 
 
 def heyoka_with(problem: Problem, starts: Array, batch: int, **options: Any) -> Trial:
     nbody = problem.name == "nbody"
-    starts = to_bodies(starts[0]).reshape(1, -1) if nbody else starts
+    starts = to_bodies(problem, starts[0]).reshape(1, -1) if nbody else starts
     if batch == 1:
-        taylor = hy.taylor_adaptive(equations(problem.name), starts[0], **options)
+        taylor = hy.taylor_adaptive(equations(problem), starts[0], **options)
     else:
-        taylor = hy.taylor_adaptive_batch(
-            equations(problem.name), starts[:batch].T.copy(), **options
-        )
+        taylor = hy.taylor_adaptive_batch(equations(problem), starts[:batch].T.copy(), **options)
     grid = problem.times() if batch == 1 else np.repeat(problem.times()[:, None], batch, axis=1)
 
     def trial() -> Result:
@@ -60,9 +61,9 @@ def heyoka_with(problem: Problem, starts: Array, batch: int, **options: Any) -> 
                 taylor.state[:] = block.T
             series.append(taylor.propagate_grid(grid)[-1])
         seconds = time.perf_counter() - started
-        states = [from_bodies(y) if nbody else np.moveaxis(y, 1, -1) for y in series]
+        states = [from_bodies(problem, y) if nbody else np.moveaxis(y, 1, -1) for y in series]
         note = f", batches of {batch}" if batch > 1 else ""
-        return Result(seconds, max(energy_error(problem.name, y) for y in states), note)
+        return Result(seconds, max(energy_error(problem, y) for y in states), note)
 
     return trial
 
@@ -70,7 +71,7 @@ def heyoka_with(problem: Problem, starts: Array, batch: int, **options: Any) -> 
 def heyoka(problem: Problem) -> Trial:
     """At its default tolerance, with the batch size and arithmetic that prove fastest."""
     starts = problem.starts()
-    short = Problem(problem.name, problem.system, problem.end / 10, problem.samples // 10)
+    short = replace(problem, end=problem.end / 10, samples=problem.samples // 10 + 1)
     batches = [1] if len(starts) == 1 else [4, 8, 16, 32]
 
     def seconds(choice: tuple[int, bool]) -> float:
@@ -90,8 +91,8 @@ def simulation_of(problem: Problem, start: Array) -> Any:
         simulation.add(x=start[0], y=start[1], vx=start[2], vy=start[3])
         simulation.N_active = 1
         return simulation
-    simulation.G = G
-    for m, (x, y, z, vx, vy, vz) in zip(MASSES, to_bodies(start), strict=True):
+    simulation.G = problem.G
+    for m, (x, y, z, vx, vy, vz) in zip(problem.masses, to_bodies(problem, start), strict=True):
         simulation.add(m=m, x=x, y=y, z=z, vx=vx, vy=vy, vz=vz)
     return simulation
 
@@ -113,7 +114,7 @@ def rebound_with(problem: Problem, integrator: str, step: float = 0, **options: 
             simulation.integrate(t, exact_finish_time=0)
             seconds += time.perf_counter() - started
             simulation.serialize_particle_data(xyzvxvyvz=bodies[sample])
-        y = bodies[:, 1, [0, 1, 3, 4]] if problem.name == "kepler" else from_bodies(bodies)
-        return Result(seconds, energy_error(problem.name, y))
+        y = bodies[:, 1, [0, 1, 3, 4]] if problem.name == "kepler" else from_bodies(problem, bodies)
+        return Result(seconds, energy_error(problem, y))
 
     return trial

@@ -4,14 +4,18 @@ from measure import Bench, Trial, heading
 from problems import (
     DOUBLE_PENDULUM,
     HENON_HEILES,
+    LIGHT_PLANET,
+    PYTHAGOREAN,
     SOLAR_SYSTEM,
     TAU,
     Problem,
+    comet,
+    comets,
     kepler,
     kepler_copies,
     pendulum,
 )
-from programs import explicit_tableau, hamsim, program
+from programs import explicit_tableau, hamsim, integration_only, program
 from python_peers import heyoka, rebound_with
 
 COLUMNS = ("work", "peer", "hamsim, s", "peer, s", "energy errors", "speed ratio", "target")
@@ -76,6 +80,24 @@ def accurate(bench: Bench) -> None:
     ours, theirs = hamsim(orbit.config(gauss, step)), rebound_with(orbit, "ias15")
     work = f"one Kepler orbit, `{gauss}`, h = {step:.3g}"
     bench.race(work, ours, "REBOUND IAS15", theirs, 30 * scale, False)
+
+
+def automatic(bench: Bench) -> None:
+    heading("Automatic steps, to round-off", *COLUMNS)
+
+    def ours(problem: Problem) -> Trial:
+        return hamsim(problem.config("gauss(8)", "auto"))
+
+    for e in (0.6, 0.9, 0.99, 0.999):
+        long, short = comet(e, 1e5), comet(e, 1e4)
+        bench.race(f"e = {e}, 1e5 orbits", ours(long), "heyoka", heyoka(long), 3, False)
+        theirs = rebound_with(short, "ias15")
+        bench.race(f"e = {e}, 1e4 orbits", ours(short), "REBOUND IAS15", theirs, 20, False)
+    for work, problem in (("Pythagorean", PYTHAGOREAN), ("light planet", LIGHT_PLANET)):
+        trial = integration_only(ours(problem))
+        bench.race(work + ", without start-up", trial, "heyoka", heyoka(problem), 3, False)
+    many = comets(1024, 1000)
+    bench.race("1024 orbits, e from 0 to 0.99", ours(many), "heyoka", heyoka(many), 2, False)
 
 
 def whfast(bench: Bench) -> None:

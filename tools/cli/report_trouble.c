@@ -103,8 +103,8 @@ static const char *const hints[HS_CAUSES] = {
         "exists",
     [HS_CAUSE_STEP] =
         "the step is too large for this method; take a smaller one, or step = \"auto\"",
-    [HS_CAUSE_COLLAPSE] =
-        "that is a collision or another singularity, unless a step_scale fell to zero or below",
+    [HS_CAUSE_COLLAPSE] = "that is a collision or another singularity, unless a step_scale fell to "
+                          "zero or changed too fast",
 };
 
 static const char *what_happened(int status)

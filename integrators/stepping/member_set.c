@@ -1,0 +1,158 @@
+/* Calling a kernel, and dealing with the members for which a step goes wrong. */
+#include "integrators/stepping/batch_state.h"
+
+#include <math.h>
+#include <omp.h>
+#include <sched.h>
+#include <stdatomic.h>
+#include <string.h>
+
+void hs_member_set_keep(const hs_kernel_input *input)
+{
+    const hs_member_set *set = (const hs_member_set *)input;
+    memcpy(set->batch->base + set->batch->arena.kept, set->carried,
+           set->batch->arena.memory * sizeof(double));
+}
+
+static bool has_newton(hs_batch *batch)
+{
+    hamsim_error ignored; /* hs_batch_check says it */
+    if (!batch->newton && !batch->lacks_memory)
+        batch->newton = hs_newton_new(&batch->system, batch->scheme, &ignored);
+    batch->lacks_memory = !batch->newton;
+    return batch->newton != NULL;
+}
+
+static void note_noise(hs_findings *findings, double time, double noise)
+{
+    findings->noise_at = isnan(findings->noise_at) ? time : findings->noise_at;
+    findings->noise = fmax(findings->noise, noise);
+}
+
+/* Takes the step again for these members, from the state that was kept. */
+void hs_member_set_rescue(const hs_kernel_input *input, unsigned members, int64_t since)
+{
+    const hs_member_set *set = (const hs_member_set *)input;
+    hs_batch *batch = set->batch;
+    hs_arena without_memory = batch->arena;
+    without_memory.memory_arrays = 0;
+    for (size_t member = 0; members >> member; member++) {
+        if (!(members >> member & 1))
+            continue;
+        if (member < batch->count || !(members >> (batch->count - 1) & 1)) {
+            /* A transformed H has the time within the step among its coordinates. */
+            const double duration = batch->scheme->stepping == HS_TRANSFORMED ? 0 : input->step;
+            hs_arena_get(&without_memory, batch->base + batch->arena.kept, member, batch->record);
+            double noise = 0;
+            batch->record[HS_STATUS] =
+                has_newton(batch)
+                    ? hs_newton_step(batch->newton, set->scaled, batch->k[member],
+                                     time_of(set, member, since), duration, batch->record, &noise)
+                    : HS_NOT_CONVERGED;
+            if (noise > 0 && set == &batch->members && batch->findings[member])
+                note_noise(batch->findings[member], time_of(set, member, since), noise);
+        }
+        if (batch->record[HS_STATUS] != HS_GOOD) {
+            batch->record[HS_FAILED_AT] = time_of(set, member, since + 1);
+            for (size_t i = HS_HEAD; i < batch->arena.pace; i++)
+                batch->record[i] = NAN;
+        }
+        hs_arena_put(&batch->arena, set->carried, member, batch->record);
+    }
+}
+
+typedef struct gate {
+    _Alignas(64) atomic_int arrived;
+    _Alignas(64) atomic_uint openings;
+} gate;
+
+/* OpenMP's barrier makes a system call, which takes as long as the forces on a hundred bodies. */
+static void barrier(const hs_team *team)
+{
+    enum { SPINS_BEFORE_YIELDING = 2000 };
+    gate *shared = team->gate;
+    const unsigned opening = shared->openings;
+    if (++shared->arrived == team->count) {
+        shared->arrived = 0;
+        shared->openings++;
+    }
+    for (int spins = 0; shared->openings == opening;) {
+        if (spins++ < SPINS_BEFORE_YIELDING)
+            __builtin_ia32_pause();
+        else
+            sched_yield();
+    }
+}
+
+static int64_t call_advance(const hs_member_set *set, int64_t count)
+{
+    const hs_batch *batch = set->batch;
+    if (batch->threads == 1)
+        return batch->kernel->advance(&set->input, &alone, count);
+    int64_t taken = 0;
+    gate shared = {0};
+#pragma omp parallel num_threads(batch->threads)
+    {
+        const hs_team team = {omp_get_thread_num(), omp_get_num_threads(), barrier, &shared};
+        const int64_t steps = batch->kernel->advance(&set->input, &team, count);
+        if (team.index == 0)
+            taken = steps;
+    }
+    return taken;
+}
+
+static bool is_finite(const hs_member_set *set, size_t member)
+{
+    const hs_arena *arena = &set->batch->arena;
+    const double *q = set->carried + arena->state + hs_arena_first(arena, member),
+                 *p = q + arena->array;
+    const size_t stride = hs_arena_stride(arena);
+    bool finite = isfinite(*head_of(set, member, HS_WORST));
+    for (size_t d = 0; d < (size_t)arena->n; d++)
+        finite &= isfinite(q[d * stride]) && isfinite(p[d * stride]);
+    return finite;
+}
+
+/* The kernel has counted the step, which then turned out not to be finite. */
+static void fail_last_step(const hs_member_set *set, size_t member)
+{
+    double *steps = head_of(set, member, HS_STEPS);
+    if (!set->input.aside)
+        hs_arena_set(&set->batch->arena, steps, *steps - 1);
+    mark_failed(set, member, HS_NOT_FINITE, time_of(set, member, 1));
+}
+
+/* The kernels do not watch for overflow, so the step at fault is found by trying fewer. Meanwhile
+ * the copy holds the members as they were. */
+int64_t hs_member_set_try_steps(const hs_member_set *set, int64_t count)
+{
+    hs_batch *batch = set->batch;
+    const size_t bytes = batch->arena.carried * sizeof(double),
+                 capacity = hs_arena_capacity(&batch->arena);
+    const bool is_copy = set == &batch->copy;
+    uint64_t were_good = 0;
+    for (size_t member = 0; member < capacity; member++)
+        were_good |= (uint64_t)is_good(set, member) << member;
+    if (!were_good)
+        return count;
+    if (!is_copy)
+        memcpy(batch->copy.carried, set->carried, bytes);
+    const int64_t taken = call_advance(set, count);
+    for (size_t member = 0; member < capacity; member++) {
+        if (!(were_good >> member & 1))
+            continue;
+        if (!is_good(set, member) || !is_finite(set, member)) {
+            if (count > 1) {
+                memcpy(set->carried, batch->copy.carried, bytes);
+                batch->suspects = 0;
+                return 0;
+            }
+            if (is_good(set, member))
+                fail_last_step(set, member);
+            if (!is_copy)
+                hs_batch_diagnose(&batch->copy, member);
+        }
+        *head_of(set, member, HS_EVALUATIONS) += (double)taken * batch->scheme->fixed_evaluations;
+    }
+    return taken;
+}
