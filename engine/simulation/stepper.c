@@ -92,6 +92,9 @@ void hs_stepper_blank_record(const hs_stepper *stepper, double *record)
     memset(record, 0, findings * sizeof *record);
     for (size_t i = findings; i < stepper->record_length; i++)
         record[i] = NAN;
+    const size_t n = stepper->system.n;
+    for (size_t d = 0; stepper->rule.stepping != HS_AUTOMATIC && d < n; d++)
+        hs_stepper_watched(stepper, record)[HS_P_BEFORE * n + d] = NAN;
 }
 
 void hs_stepper_first_record(const hs_stepper *stepper, const double *q, const double *p,

@@ -33,7 +33,7 @@ size_t hs_stepper_capacity(const hs_stepper *stepper);
 
 hs_batch *hs_stepper_new_batch(const hs_stepper *stepper, hamsim_error *err);
 
-/* All zero, with nothing found. */
+/* All zero, with nothing watched or found. */
 void hs_stepper_blank_record(const hs_stepper *stepper, double *record);
 
 /* A record of fixed steps that starts from (q, p). It still needs hs_batch_start. */

@@ -30,6 +30,7 @@ HAMSIM_INLINE int64_t hs_step_loop(const hs_workspace *work, hs_shape shape, hs_
                     ? hs_lanes_with(running & (hs_clock_has_arrived(work) | ~hs_is_good(work, 0)))
                     : shape == HS_IMPLICIT && !stages->alive;
     }
+    hs_watchers_store(work, &watchers);
     hs_clock_store(work, &step);
     return step.since;
 }

@@ -36,13 +36,15 @@ HAMSIM_INLINE unsigned hs_lanes_with(real_mask bits)
 #endif
 }
 
-/* The same for a > b, in one instruction less. */
-HAMSIM_INLINE unsigned hs_lanes_above(real a, real b)
+enum { HS_ALL_LANES = (1 << HAMSIM_LANES) - 1 };
+
+/* Those of these lanes in which a > b does not hold. */
+HAMSIM_INLINE unsigned hs_lanes_not_above(unsigned lanes, real a, real b)
 {
 #if HAMSIM_LANES == 8
-    return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ);
+    return _mm512_mask_cmp_pd_mask(lanes, a, b, _CMP_NGT_UQ);
 #else
-    return HAMSIM_INTRINSIC_(movemask)((real)(a > b));
+    return lanes & ~HAMSIM_INTRINSIC_(movemask)((real)(a > b));
 #endif
 }
 

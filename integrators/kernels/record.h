@@ -50,7 +50,7 @@ enum { HS_Q, HS_P, HS_Q_ERROR, HS_P_ERROR, HS_ARRAYS };
 
 /* The watchers' arrays: for the check on the step (resolution.h), or with automatic steps, for the
  * extent of the motion. */
-enum { HS_KICK, HS_KICK_BAR, HS_KICK_ARRAYS };
+enum { HS_P_BEFORE, HS_KICK_BAR, HS_KICK_ARRAYS }; /* p before the last step is NaN at first */
 enum { HS_LOWEST = 0, HS_HIGHEST = 2, HS_EXTENT_ARRAYS = 4 }; /* each for q, and then for p */
 
 /* These are also the values of a result's `status`. */

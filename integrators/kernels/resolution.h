@@ -8,38 +8,85 @@
 
 #include "integrators/kernels/clock.h"
 
-/* Raises the bar where `change` has passed it, and returns the lanes in which it is also large. A
- * first kick follows none, and says nothing of how kicks change. */
-HAMSIM_INLINE real_mask hs_is_abrupt(real change, real kick, real last_kick, real p, real *bar)
+/* The momenta one and two steps ago. The two arrays swap their roles, which saves a store. */
+typedef struct hs_kicks {
+    real *last, *earlier;
+} hs_kicks;
+
+HAMSIM_INLINE real *hs_watched(const hs_workspace *work, int array)
 {
-    const real_mask over = change > *bar;
-    *bar = real_select(over & (last_kick != 0), 1.25 * change, *bar);
-    return over & (change > 0.25 * real_max(real_abs(kick), real_abs(last_kick))) &
-           (change > 0x1p-8 * real_abs(p));
+    return (real *)work->input->watched + array * work->size;
 }
 
-/* `before` holds the momenta before the step, and gets those after it. Returns the suspects. */
-HAMSIM_INLINE hs_members hs_watch_kicks(const hs_workspace *work, const hs_step *next,
-                                        real *watched, real *before)
+HAMSIM_INLINE hs_kicks hs_kicks_load(const hs_workspace *work)
 {
-    real *kicks = watched + HS_KICK * work->size, *bars = watched + HS_KICK_BAR * work->size;
-    hs_members suspects = 0;
+    const hs_kicks kicks = {work->input->momenta, hs_watched(work, HS_P_BEFORE)};
     EACH_DOF (i, work) {
-        const real p = work->p[i], kick = p - before[i], last_kick = kicks[i];
-        const real change = real_abs(kick - last_kick);
-        before[i] = p;
-        kicks[i] = kick;
-        if (__builtin_expect(!hs_lanes_above(change, bars[i]), 1))
-            continue;
-        const int u = HS_INTERLEAVE > 1 ? i / work->n : 0;
-        const real steps =
-            HS_VARIES ? *hs_head(work, HS_STEPS, u) : next->before[u] + (double)next->since;
-        const real due = *hs_head(work, HS_EXAMINATION_DUE, u);
-        const unsigned lanes =
-            hs_lanes_with(hs_is_abrupt(change, kick, last_kick, p, &bars[i]) & hs_is_good(work, u) &
-                          (steps + (double)HS_EXAMINATION_CREDIT >= due));
-        suspects |= HS_LAYOUT == HS_MEMBERS ? lanes << u * HAMSIM_LANES : lanes != 0;
+        kicks.last[i] = work->p[i];
+        kicks.earlier[i] =
+            real_select(kicks.earlier[i] == kicks.earlier[i], kicks.earlier[i], work->p[i]);
     }
+    return kicks;
+}
+
+HAMSIM_INLINE void hs_kicks_store(const hs_workspace *work, hs_kicks kicks)
+{
+    if (kicks.earlier != hs_watched(work, HS_P_BEFORE))
+        EACH_DOF (i, work)
+            hs_watched(work, HS_P_BEFORE)[i] = kicks.earlier[i];
+}
+
+HAMSIM_INLINE real hs_change_in_kick(const hs_workspace *work, hs_kicks kicks, int i)
+{
+    return real_abs(real_fma(real_of(-2), kicks.last[i], work->p[i]) + kicks.earlier[i]);
+}
+
+/* Raises the bar where the change has passed it, and returns the members for which it is also
+ * large. A first kick follows none, and says nothing of how kicks change. */
+HAMSIM_INLINE hs_members hs_raise_bar(const hs_workspace *work, const hs_step *next, hs_kicks kicks,
+                                      int i)
+{
+    const int u = HS_INTERLEAVE > 1 ? i / work->n : 0;
+    const real kick = work->p[i] - kicks.last[i], last_kick = kicks.last[i] - kicks.earlier[i];
+    const real change = hs_change_in_kick(work, kicks, i);
+    real *bar = hs_watched(work, HS_KICK_BAR) + i;
+    const real_mask over = change > *bar;
+    *bar = real_select(over & (last_kick != 0), 1.25 * change, *bar);
+    const real steps =
+        HS_VARIES ? *hs_head(work, HS_STEPS, u) : next->before[u] + (double)next->since;
+    const unsigned lanes = hs_lanes_with(
+        over & (change > 0.25 * real_max(real_abs(kick), real_abs(last_kick))) &
+        (change > 0x1p-8 * real_abs(work->p[i])) & hs_is_good(work, u) &
+        (steps + (double)HS_EXAMINATION_CREDIT >= *hs_head(work, HS_EXAMINATION_DUE, u)));
+    return HS_LAYOUT == HS_MEMBERS ? lanes << u * HAMSIM_LANES : lanes != 0;
+}
+
+/* Returns the suspects. A small system's bars are all tested at once. */
+HAMSIM_INLINE hs_members hs_watch_kicks(const hs_workspace *work, const hs_step *next,
+                                        hs_kicks *watch)
+{
+    const hs_kicks kicks = *watch;
+    const real *bars = hs_watched(work, HS_KICK_BAR);
+    hs_members suspects = 0;
+    unsigned calm = HS_ALL_LANES;
+    if (HS_SMALL)
+        EACH_DOF (i, work)
+            calm = hs_lanes_not_above(calm, hs_change_in_kick(work, kicks, i), bars[i]);
+    if (__builtin_expect(calm != HS_ALL_LANES, 0)) {
+        __asm__ volatile("" ::
+                             : "memory"); /* so that nothing is kept in registers for this branch */
+        EACH_DOF (i, work)
+            suspects |= hs_raise_bar(work, next, kicks, i);
+    }
+    EACH_DOF (i, work) {
+        if (!HS_SMALL &&
+            __builtin_expect(hs_lanes_not_above(HS_ALL_LANES, hs_change_in_kick(work, kicks, i),
+                                                bars[i]) != HS_ALL_LANES,
+                             0))
+            suspects |= hs_raise_bar(work, next, kicks, i);
+        kicks.earlier[i] = work->p[i];
+    }
+    *watch = (hs_kicks){kicks.earlier, kicks.last};
     if (HS_LAYOUT == HS_SPANS && work->team->count > 1)
         return hs_member_max(work, real_of(suspects))[0] != 0;
     return suspects;

@@ -10,14 +10,8 @@
 typedef struct hs_watchers {
     int64_t energy_every;
     real until_energy[HS_INTERLEAVE]; /* steps to each member's next check, if that is above 1 */
-    real *arrays;
-    real momenta[HS_SMALL ? HS_INTERLEAVE * HS_DOF : 1];
+    hs_kicks kicks;                   /* NULL if they are not watched */
 } hs_watchers;
-
-HAMSIM_INLINE real *hs_momenta_before(const hs_workspace *work, hs_watchers *watchers)
-{
-    return HS_SMALL ? watchers->momenta : work->input->momenta;
-}
 
 HAMSIM_INLINE real hs_steps_to_multiple(real steps, int64_t of)
 {
@@ -29,14 +23,19 @@ HAMSIM_INLINE real hs_steps_to_multiple(real steps, int64_t of)
 HAMSIM_INLINE hs_watchers hs_watchers_load(const hs_workspace *work)
 {
     const int64_t every = work->input->energy_every;
-    hs_watchers watchers = {.energy_every = every, .arrays = work->input->watched};
+    hs_watchers watchers = {.energy_every = every};
     if (every > 1)
         EACH_VECTOR (u, work)
             watchers.until_energy[u] = hs_steps_to_multiple(*hs_head(work, HS_STEPS, u), every);
-    if (HS_STEPPING != HS_AUTOMATIC && watchers.arrays)
-        EACH_DOF (i, work)
-            hs_momenta_before(work, &watchers)[i] = work->p[i];
+    if (HS_STEPPING != HS_AUTOMATIC && work->input->watched)
+        watchers.kicks = hs_kicks_load(work);
     return watchers;
+}
+
+HAMSIM_INLINE void hs_watchers_store(const hs_workspace *work, const hs_watchers *watchers)
+{
+    if (watchers->kicks.last)
+        hs_kicks_store(work, watchers->kicks);
 }
 
 /* Checks the energy of the members whose count of steps is a multiple of energy_every. */
@@ -66,9 +65,9 @@ HAMSIM_INLINE void hs_watch_energy(const hs_workspace *work, hs_watchers *watche
     }
 }
 
-HAMSIM_INLINE void hs_watch_extent(const hs_workspace *work, real *arrays)
+HAMSIM_INLINE void hs_watch_extent(const hs_workspace *work)
 {
-    real *lowest = arrays + HS_LOWEST * work->size, *highest = arrays + HS_HIGHEST * work->size;
+    real *lowest = hs_watched(work, HS_LOWEST), *highest = hs_watched(work, HS_HIGHEST);
     for (size_t i = 0; i < 2 * work->size; i++) {
         lowest[i] = real_min(work->q[i], lowest[i]);
         highest[i] = real_max(work->q[i], highest[i]);
@@ -81,14 +80,11 @@ HAMSIM_INLINE bool hs_watch(const hs_workspace *work, hs_watchers *watchers, con
                             real_mask took)
 {
     hs_watch_energy(work, watchers, next, took);
-    if (!watchers->arrays)
+    if (HS_STEPPING == HS_AUTOMATIC && work->input->watched)
+        hs_watch_extent(work);
+    if (!watchers->kicks.last)
         return false;
-    if (HS_STEPPING == HS_AUTOMATIC) {
-        hs_watch_extent(work, watchers->arrays);
-        return false;
-    }
-    const hs_members suspects =
-        hs_watch_kicks(work, next, watchers->arrays, hs_momenta_before(work, watchers));
+    const hs_members suspects = hs_watch_kicks(work, next, &watchers->kicks);
     if (suspects && hs_leads(work))
         *work->input->suspects = suspects;
     return suspects;

@@ -46,10 +46,11 @@ static double step_error(const hs_batch *batch, size_t member, int *dof)
     const bool arrived = is_good(&batch->copy, member);
     for (int d = 0; d < n; d++) {
         const size_t i = d * stride;
-        const double kick = watched[HS_KICK * arena->array + i];
+        const double before = watched[HS_P_BEFORE * arena->array + i],
+                     kick = now[arena->array + i] - before;
         q[d] = now[i];
         p[d] = now[arena->array + i];
-        error[d] = arrived ? back[arena->array + i] - (p[d] - kick) : kick;
+        error[d] = arrived ? back[arena->array + i] - before : kick;
         distance[d] = arrived ? back[i] - q[d] : 1;
         scale[d] = fabs(kick) + watched[HS_KICK_BAR * arena->array + i] + fabs(p[d]) / 16;
     }

@@ -51,7 +51,7 @@ static void check(const char *hamiltonian, const char *expression)
     hs_batch_advance(batch, FURTHER);
     hs_batch_store(batch, records);
     for (size_t i = 0; i < count * length; i++)
-        if (i % length < length - HS_FINDINGS)
+        if (i % length < stepper.pace - HS_KICK_ARRAYS)
             assert_near(records[i], expected[i], 0);
     for (size_t member = 0; member < count; member++)
         assert_near(records[member * length + HS_STEPS], ahead[member] + FURTHER, 0);
