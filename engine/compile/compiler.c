@@ -125,6 +125,12 @@ bool hs_compiler_find(hs_compiler *compiler, hs_isa isa, hamsim_error *err)
     return true;
 }
 
+bool hs_compiler_has_own_flags(void)
+{
+    const char *command = variable("HAMSIM_CC") ? variable("HAMSIM_CC") : variable("CC");
+    return command && (strstr(command, " -") || strstr(command, "\t-"));
+}
+
 void hs_compiler_clear(hs_compiler *compiler)
 {
     free(compiler->line);

@@ -22,6 +22,9 @@ typedef struct hs_compiler {
 bool hs_compiler_find(hs_compiler *compiler, hs_isa isa, hamsim_error *err);
 void hs_compiler_clear(hs_compiler *compiler);
 
+/* Whether the user has named a compiler with flags, which might change the arithmetic. */
+bool hs_compiler_has_own_flags(void);
+
 /* Starts it with further arguments, which end with NULL. What it says goes to the file `log`. */
 bool hs_compiler_start(const hs_compiler *compiler, const char *const *arguments, const char *log,
                        pid_t *pid, hamsim_error *err);

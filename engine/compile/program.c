@@ -11,6 +11,7 @@
 #include "support/text.h"
 
 #include <dlfcn.h>
+#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -25,6 +26,8 @@ enum { MACROS = HS_COUNT(macro_names) };
 typedef struct part {
     struct part *next;
     int macros[MACROS];
+    uint64_t tailoring_hash;
+    const char *tailoring; /* its text, until the part is compiled */
     void *library;
     const hs_unit *unit; /* NULL until it is loaded */
     pid_t pid;           /* of the compiler that is at work on it, or 0 */
@@ -43,7 +46,8 @@ struct hs_program {
 
 static hs_path entry_of(const hs_program *program, const part *it)
 {
-    const uint64_t key = hs_hash(program->key, &program->inputs_hash, sizeof program->inputs_hash);
+    const uint64_t hashes[] = {program->inputs_hash, it->tailoring_hash};
+    const uint64_t key = hs_hash(program->key, hashes, sizeof hashes);
     return hs_cache_entry(program->unsettled ? "" : program->cache.text,
                           hs_hash(key, it->macros, sizeof it->macros), ".so");
 }
@@ -65,12 +69,16 @@ static bool load_cached(const hs_program *program, part *it)
 }
 
 static part *find_part(hs_program *program, int dof, hs_layout layout, hs_stepping stepping,
-                       int shapes, hamsim_error *err)
+                       int shapes, const char *tailoring, hamsim_error *err)
 {
     dof += dof && stepping == HS_TRANSFORMED;
-    const part wanted = {program->parts, .macros = {dof, layout, stepping, shapes}};
+    const part wanted = {program->parts, .macros = {dof, layout, stepping, shapes},
+                         .tailoring_hash =
+                             tailoring ? hs_hash(HS_HASH_START, tailoring, strlen(tailoring)) : 0,
+                         .tailoring = tailoring};
     for (part *it = program->parts; it; it = it->next)
-        if (memcmp(it->macros, wanted.macros, sizeof wanted.macros) == 0)
+        if (memcmp(it->macros, wanted.macros, sizeof wanted.macros) == 0 &&
+            it->tailoring_hash == wanted.tailoring_hash)
             return it;
     part *it = hs_alloc(1, sizeof *it, err);
     if (it) {
@@ -104,8 +112,8 @@ static bool write_sources(const hs_program *program, const char *folder, hamsim_
 static hs_path file_of(const char *folder, const part *it, const char *suffix)
 {
     char name[64];
-    snprintf(name, sizeof name, "%d-%d-%d-%d%s", it->macros[0], it->macros[1], it->macros[2],
-             it->macros[3], suffix);
+    snprintf(name, sizeof name, "%d-%d-%d-%d-%" PRIx64 "%s", it->macros[0], it->macros[1],
+             it->macros[2], it->macros[3], it->tailoring_hash, suffix);
     return hs_folder_file(folder, name);
 }
 
@@ -120,12 +128,16 @@ static bool start(const hs_program *program, const char *folder, part *it, hamsi
     const hs_path model = program->text ? hs_folder_file(folder, "formula.c") : program->path;
     const hs_path unit = hs_folder_file(folder, "unit.c");
     const hs_path object = file_of(folder, it, ".so"), rule = file_of(folder, it, ".d");
+    const hs_path tailoring = file_of(folder, it, ".h");
+    const char *text = it->tailoring ? it->tailoring : "";
+    if (!hs_folder_write(tailoring.text, text, strlen(text), err))
+        return false;
     const char *const symbol = "-DHS_UNIT=" UNIT_SYMBOL;
-    const char *const arguments[] = {symbol,      macros[0],  macros[1],  macros[2],    macros[3],
-                                     "-iquote",   folder,     "-I",       include.text, "-include",
-                                     before.text, "-include", model.text, "-MMD",       "-MF",
-                                     rule.text,   "-MT",      "unit",     "-o",         object.text,
-                                     unit.text,   NULL};
+    const char *const arguments[] = {
+        symbol,         macros[0],  macros[1],    macros[2],   macros[3],   "-iquote",
+        folder,         "-I",       include.text, "-include",  before.text, "-include",
+        tailoring.text, "-include", model.text,   "-MMD",      "-MF",       rule.text,
+        "-MT",          "unit",     "-o",         object.text, unit.text,   NULL};
     return hs_compiler_start(&program->compiler, arguments, file_of(folder, it, ".log").text,
                              &it->pid, err);
 }
@@ -203,6 +215,15 @@ static bool build(hs_program *program, hamsim_error *err)
         it->pid = 0;
     }
     hs_folder_remove(folder.text);
+    for (part **link = &program->parts, *it;
+         (it = *link);) { /* so that none is tried again unasked */
+        if (it->unit || it == program->evaluator) {
+            link = &it->next;
+            continue;
+        }
+        *link = it->next;
+        free(it);
+    }
     if (!ok)
         explain_failure(program, folder.text, err);
     return ok;
@@ -238,10 +259,8 @@ static bool recall_inputs(hs_program *program)
 
 static bool load_evaluator(hs_program *program, int dof, hamsim_error *err)
 {
-    program->cache = hs_cache_open();
-    program->key = key_of(program);
-    program->evaluator =
-        find_part(program, dof, HS_SINGLE, program->scale ? HS_TRANSFORMED : HS_FIXED, 0, err);
+    program->evaluator = find_part(program, dof, HS_SINGLE,
+                                   program->scale ? HS_TRANSFORMED : HS_FIXED, 0, NULL, err);
     if (!program->evaluator)
         return false;
     return ((program->text || recall_inputs(program)) &&
@@ -252,9 +271,15 @@ static bool load_evaluator(hs_program *program, int dof, hamsim_error *err)
 hs_program *hs_program_open(hs_program_source source, int dof, hs_isa isa, hamsim_error *err)
 {
     hs_program *program = hs_alloc(1, sizeof *program, err);
-    if (program && take_source(program, source.text, source.path, err) &&
-        (!source.scale || (program->scale = hs_format(err, "%s", source.scale))) &&
-        hs_compiler_find(&program->compiler, isa, err) && load_evaluator(program, dof, err))
+    bool ok = program && take_source(program, source.text, source.path, err) &&
+              (!source.scale || (program->scale = hs_format(err, "%s", source.scale))) &&
+              hs_compiler_find(&program->compiler, isa, err);
+    if (ok) {
+        program->cache = hs_cache_open();
+        program->key = key_of(program);
+        ok = source.kernels_only || load_evaluator(program, dof, err);
+    }
+    if (ok)
         return program;
     hs_program_free(program);
     return NULL;
@@ -284,7 +309,7 @@ const hs_unit *hs_program_evaluator(const hs_program *program)
 
 hs_program_source hs_program_source_of(const hs_program *program)
 {
-    return (hs_program_source){program->text, program->path.text, program->scale};
+    return (hs_program_source){program->text, program->path.text, program->scale, false};
 }
 
 uint64_t hs_program_hash(const hs_program *program)
@@ -296,7 +321,7 @@ static part *part_for(hs_program *program, int dof, const hs_kernel_request *req
                       hamsim_error *err)
 {
     return find_part(program, request->layout == HS_SPANS ? 0 : dof, request->layout,
-                     request->stepping, 1 << request->shape, err);
+                     request->stepping, 1 << request->shape, request->tailoring, err);
 }
 
 static bool is_for(const hs_program *program, const hs_kernel_request *request)

@@ -12,6 +12,7 @@ typedef struct hs_program hs_program;
 typedef struct hs_program_source {
     const char *text, *path; /* generated text, or else the user's file */
     const char *scale;       /* the text of a step scale, or NULL */
+    bool kernels_only;       /* of generated text: it needs no evaluator */
 } hs_program_source;
 
 /* `dof` is the model's, or 0 for any. With a step scale, the evaluator is that of the transformed
@@ -32,6 +33,7 @@ typedef struct hs_kernel_request {
     hs_shape shape;
     hs_stepping stepping;
     hs_program *scaled;      /* under a step scale, the model compiled with it */
+    const char *tailoring;   /* the text that tailors the unit, or NULL */
     const hs_kernel *kernel; /* the answer, valid as long as the model */
 } hs_kernel_request;
 

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { ANY_DOF = -1 };
+enum { ANY_DOF = -1, MOST_INTERLEAVED_DOF = 4, MOST_TAILORED_DOF = 64 };
 enum { SMALL_DOF = 8 }; /* up to here, a system gains from kernels compiled for its size */
 
 static const hs_unit *find_unit(const hs_model *model, int n, hs_stepping stepping,
@@ -37,6 +37,12 @@ static int compiled_dof(const hs_model *model, int n)
     return n <= SMALL_DOF || (model->spec->min_dof == n && model->spec->max_dof == n) ? n : 0;
 }
 
+/* The sources of the built-in models are embedded with those of the kernels. */
+static char *builtin_source(const hs_model_private *self, hamsim_error *err)
+{
+    return hs_format(err, "#include \"models/%s.c\"\n", self->units ? self->units : "");
+}
+
 hs_program *hs_model_with_scale(hs_model *model, int n, const char *step_scale, hamsim_error *err)
 {
     hs_model_private *self = model->private_;
@@ -47,9 +53,7 @@ hs_program *hs_model_with_scale(hs_model *model, int n, const char *step_scale, 
         if (it->n == n && !strcmp(hs_program_source_of(it->program).scale, scale))
             return it->program;
 
-    /* The sources of the built-in models are embedded with those of the kernels. */
-    HS_AUTO_FREE char *text =
-        hs_format(err, "#include \"models/%s.c\"\n", self->units ? self->units : "");
+    HS_AUTO_FREE char *text = builtin_source(self, err);
     hs_program_source source =
         self->program ? hs_program_source_of(self->program) : (hs_program_source){.text = text};
     source.scale = scale;
@@ -87,6 +91,33 @@ bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_
                              model->spec->name);
     }
     return true;
+}
+
+/* The size that the general kernel was compiled for decides how many vectors it interleaves. */
+static int tailored_dof(const hs_model *model, int n, const hs_kernel_request *request)
+{
+    if (n > MOST_INTERLEAVED_DOF && n <= MOST_TAILORED_DOF)
+        return n;
+    if (!model->is_builtin || request->scaled)
+        return compiled_dof(model, n);
+    const hs_unit *general = find_unit(model, n, request->stepping, request->layout);
+    return general != find_unit(model, 0, request->stepping, request->layout) ? n : 0;
+}
+
+void hs_model_tailor(hs_model *model, int n, hs_kernel_request *request)
+{
+    hs_model_private *self = model->private_;
+    hamsim_error ignored;
+    if (model->is_builtin && !self->tailored) {
+        HS_AUTO_FREE char *text = builtin_source(self, &ignored);
+        const hs_program_source source = {.text = text, .kernels_only = true};
+        self->tailored = text ? hs_program_open(source, 0, model->isa, &ignored) : NULL;
+    }
+    hs_program *own = model->is_builtin ? self->tailored : self->program;
+    request->kernel = NULL;
+    if (own)
+        hs_program_kernels(request->scaled ? request->scaled : own, tailored_dof(model, n, request),
+                           request, 1, &ignored);
 }
 
 const hs_unit *hs_model_evaluator(const hs_model *model, int n)

@@ -23,6 +23,7 @@ void hs_model_free(hs_model *model)
         free(it);
     }
     free(model->private_->formula);
+    hs_program_free(model->private_->tailored);
     hs_plugin_free(model->private_->plugin);
     free(model->private_->path);
     free(model->private_);

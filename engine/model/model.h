@@ -40,6 +40,10 @@ hs_program *hs_model_with_scale(hs_model *model, int n, const char *step_scale, 
 bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_t count,
                       hamsim_error *err);
 
+/* Compiles the tailored kernel for one request, or takes it from the cache. It stays NULL if this
+ * model has none, or if anything fails. */
+void hs_model_tailor(hs_model *model, int n, hs_kernel_request *request);
+
 /* The HS_SINGLE unit whose `evaluate` serves n degrees of freedom. */
 const hs_unit *hs_model_evaluator(const hs_model *model, int n);
 

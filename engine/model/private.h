@@ -18,6 +18,7 @@ typedef struct hs_model_private {
     hamsim_model_spec spec; /* the unit's, with what only the engine knows filled in */
     const char *units;      /* its name in hs_builtin_units, unless it has a program */
     hs_program *program;
+    hs_program *tailored; /* of a built-in model, once a tailored kernel is wanted */
     hs_plugin *plugin;
     hs_formula *formula; /* whose names a step scale may use; or NULL */
     hs_scaled_model *scaled;

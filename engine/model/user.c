@@ -27,7 +27,8 @@ static void identify(hs_model *model, const char *kind, uint64_t hash)
 static bool compile(hs_model *model, const char *text, const char *path, int dof, hamsim_error *err)
 {
     hs_model_private *self = model->private_;
-    self->program = hs_program_open((hs_program_source){text, path, NULL}, dof, model->isa, err);
+    self->program =
+        hs_program_open((hs_program_source){.text = text, .path = path}, dof, model->isa, err);
     if (self->program)
         self->spec = *hs_program_evaluator(self->program)->spec;
     return self->program;

@@ -143,6 +143,7 @@ static bool check_batches(const hs_simulation *self, hamsim_error *err)
 bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink sink,
                          const volatile sig_atomic_t *stop, hamsim_error *err)
 {
+    hs_tailor_tracks(simulation, stop);
     const size_t bytes = simulation->record_doubles * sizeof(double);
     const double started = hs_clock();
     const bool may_overrun = simulation->undo && (simulation->plan->features &

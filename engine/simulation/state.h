@@ -19,6 +19,7 @@ typedef struct hs_track {
     hs_batch **batches; /* one for each task or each thread, whichever are fewer */
     size_t batch_count;
     double seconds;
+    bool tailored;       /* or that has been tried */
     hs_effort last_step; /* of a shorter one to the end, which no record holds */
 
     /* Varying steps. */
@@ -75,6 +76,8 @@ bool hs_scales_find(hs_simulation *simulation, hamsim_error *err);
 
 /* The most steps that any of these members has taken without failing; -1 if all have failed. */
 int64_t hs_track_steps(const hs_track *track, size_t first, size_t count);
+
+void hs_tailor_tracks(hs_simulation *simulation, const volatile sig_atomic_t *stop);
 
 /* Each does one task's share of a round. */
 void hs_task_run_fixed(hs_simulation *simulation, hs_round *round, size_t method, size_t task,

@@ -65,7 +65,7 @@ bool hs_steppers_find_kernels(hs_stepper *steppers, size_t count, hs_model *mode
     for (size_t i = 0; i < count; i++)
         for (const hs_stepper *it = &steppers[i]; it; it = it->side)
             *next++ = (hs_kernel_request){it->layout, it->scheme->shape, it->rule.stepping,
-                                          it->rule.scaled, NULL};
+                                          it->rule.scaled, .tailoring = NULL};
     if (!hs_model_kernels(model, n, requests, next - requests, err))
         return false;
     next = requests;

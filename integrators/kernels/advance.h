@@ -10,7 +10,8 @@ HAMSIM_INLINE int64_t hs_advance_without_iteration(const hs_kernel_input *input,
                                                    const hs_team *team, hs_shape shape,
                                                    int64_t count)
 {
-    hs_workspace work = hs_workspace_of(input, team, HS_INTERLEAVE);
+    hs_workspace work =
+        hs_workspace_of(input, team, shape == HS_EXPLICIT ? HS_EXPLICIT_INTERLEAVE : HS_INTERLEAVE);
     hs_held held;
     hs_hold(&work, &held);
     count = hs_step_loop(&work, shape, NULL, count);
@@ -37,7 +38,7 @@ HAMSIM_INLINE int64_t hs_implicit_loop(const hs_workspace *work, hs_stages *x, i
     count = hs_step_loop(work, HS_IMPLICIT, x, count);
     if (hs_leads(work)) {
         *hs_head(work, HS_ITERATIONS, 0) += x->sweeps;
-        *hs_head(work, HS_EVALUATIONS, 0) += x->sweeps * (double)work->input->coefficients->live;
+        *hs_head(work, HS_EVALUATIONS, 0) += x->sweeps * (double)hs_method_of(work)->live;
     }
     return count;
 }
@@ -54,6 +55,26 @@ HAMSIM_INLINE int64_t hs_implicit_loop(const hs_workspace *work, hs_stages *x, i
  */
 #define HS_STAGES_IN_REGISTERS (HS_LAYOUT == HS_STAGES && HS_SPECIALISES && HAMSIM_LANES > 2)
 
+#ifdef HS_TAILORED
+static inline int64_t hs_implicit_advance(const hs_kernel_input *input, const hs_team *team,
+                                          int64_t count)
+{
+    const hs_coefficients *method = &hs_tailored_method;
+    hs_workspace work = hs_workspace_of(input, team, 1);
+    hs_held held;
+    hs_hold(&work, &held);
+#if HS_SMALL
+    real room[HS_IMPLICIT_STAGE_ARRAYS * ((HS_TAILORED + HS_GROUP - 1) / HS_GROUP) * HS_DOF] = {0};
+#else
+    real *room = work.scratch + HS_SCRATCH_ARRAYS * work.size;
+#endif
+    hs_stages x = hs_stages_in(room, work.size, method->stages, method->live, method->depth);
+    x.has_polynomial = method->estimator == HS_BY_POLYNOMIAL;
+    count = hs_implicit_loop(&work, &x, count);
+    hs_leave();
+    return count;
+}
+#else
 /* The step is compiled up to three times, with more or less of the method's form as constants. */
 static inline int64_t hs_implicit_advance(const hs_kernel_input *input, const hs_team *team,
                                           int64_t count)
@@ -88,5 +109,7 @@ static inline int64_t hs_implicit_advance(const hs_kernel_input *input, const hs
     hs_leave();
     return count;
 }
+
+#endif
 
 #endif

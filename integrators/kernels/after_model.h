@@ -27,7 +27,7 @@ const hs_unit HS_UNIT = {
     .evaluate = hs_evaluate,
 #endif
 #if HS_HAS_EXPLICIT
-    .kernels[HS_EXPLICIT] = HS_KERNEL(hs_explicit_advance, HS_INTERLEAVE),
+    .kernels[HS_EXPLICIT] = HS_KERNEL(hs_explicit_advance, HS_EXPLICIT_INTERLEAVE),
 #endif
 #if HS_HAS_SPLITTING
     .kernels[HS_SPLITTING] = HS_KERNEL(hs_splitting_advance, HS_INTERLEAVE),

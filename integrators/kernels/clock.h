@@ -137,8 +137,7 @@ HAMSIM_INLINE real hs_scaled(const hs_workspace *work, const hs_step *step, int 
     const double *scaled = work->input->scaled;
     if (!HS_OWN_LENGTHS)
         return real_of(scaled[k]);
-    return hs_scale_exactly(real_of(scaled[k]),
-                            real_of(scaled[work->input->coefficients->remainders + k]),
+    return hs_scale_exactly(real_of(scaled[k]), real_of(scaled[hs_method_of(work)->remainders + k]),
                             squared ? step->length * step->length : step->length);
 }
 

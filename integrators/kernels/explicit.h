@@ -17,7 +17,8 @@
 HAMSIM_INLINE void hs_add_row(const hs_workspace *work, const hs_step *step, int row,
                               const real *stages, real *sum)
 {
-    const hs_coefficients *method = work->input->coefficients;
+    const hs_coefficients *method = hs_method_of(work);
+    HS_UNROLL_METHOD
     for (int k = method->row_start[row]; k < method->row_start[row + 1]; k++) {
         const real a = hs_scaled(work, step, k, HS_QUADRATIC && row % 2 == 0);
         const real *stage = stages + method->source[k] * work->size;
@@ -31,7 +32,7 @@ HAMSIM_INLINE void hs_explicit_q(const hs_workspace *work, const hs_step *step, 
                                  const real *H_q, const real *H_p, const real *from, real *Q)
 {
     if (HS_QUADRATIC) {
-        const real hc = hs_scaled(work, step, work->input->coefficients->leads + stage, false);
+        const real hc = hs_scaled(work, step, hs_method_of(work)->leads + stage, false);
         EACH_DOF (i, work)
             Q[i] = hc * work->p[i];
         hs_add_row(work, step, 2 * stage, H_q, Q);
@@ -55,20 +56,25 @@ HAMSIM_INLINE void hs_explicit_p(const hs_workspace *work, const hs_step *step, 
 /* dH/dq or dH/dp at each stage, and for an embedded estimate at the new state. */
 HAMSIM_INLINE real *hs_explicit_gradients(const hs_workspace *work, int by)
 {
-    const int stages = work->input->coefficients->stages + (HS_STEPPING == HS_AUTOMATIC);
+    const int stages = hs_method_of(work)->stages + (HS_STEPPING == HS_AUTOMATIC);
     return work->scratch + (HS_SCRATCH_ARRAYS + by * stages) * work->size;
 }
 
 HAMSIM_INLINE void hs_explicit_step(const hs_workspace *work, const hs_step *step)
 {
-    const hs_coefficients *method = work->input->coefficients;
+    const hs_coefficients *method = hs_method_of(work);
     const int s = method->stages;
     const int weights = method->leads + s + 1;
+#if defined(HS_TAILORED) && HS_SMALL && HS_STEPPING != HS_AUTOMATIC
+    real H_q[HS_TAILORED * HS_INTERLEAVE * HS_DOF], H_p[HS_TAILORED * HS_INTERLEAVE * HS_DOF];
+#else
     real *H_q = hs_explicit_gradients(work, HS_Q), *H_p = hs_explicit_gradients(work, HS_P);
+#endif
     HS_ARRAY(Q, work, 1);
     HS_ARRAY(P, work, 2);
     real dp_t[HS_INTERLEAVE] = {0};
 
+    HS_UNROLL_METHOD
     for (int stage = 0; stage < s; stage++) {
         real now[HS_INTERLEAVE];
         hs_times_within(work, step, method->c[stage], now);

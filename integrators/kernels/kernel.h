@@ -55,6 +55,9 @@ typedef struct hs_coefficients {
     double noise_gain; /* the square of how much that magnifies noise in f */
 } hs_coefficients;
 
+/* What a tailored unit is told of each parameter. */
+enum { HS_OWN = 'o', HS_SHARED = 's', HS_ALWAYS_ONE = '1' };
+
 /* The threads that share one HS_SPANS member, as one of them sees it. */
 typedef struct hs_team {
     int index, count;

@@ -7,6 +7,10 @@
 typedef struct hs_held {
     real w[HS_SMALL ? HS_INTERLEAVE * HS_DOF : 1];
     real state[HS_SMALL ? HS_ARRAYS * HS_DOF : 1];
+#ifdef HS_TAILORED
+    real k[HS_INTERLEAVE * sizeof hs_tailored_parameters],
+        c[HS_INTERLEAVE * HS_TAILORED_CONSTANTS + 1];
+#endif
 } hs_held;
 
 /* One trajectory waits for each value, so a trip through memory would be felt in full. */
@@ -20,9 +24,36 @@ HAMSIM_INLINE void hs_copy_state(const hs_workspace *work, real *to, const real 
             to[array * work->size + i] = from[array * work->size + i];
 }
 
+#ifdef HS_TAILORED
+/* Lets the compiler see which parameters are 1, and which are the same in every vector. */
+HAMSIM_INLINE void hs_hold_parameters(hs_workspace *work, hs_held *held)
+{
+    const real *given = work->k;
+    work->k = held->k;
+    work->c = held->c;
+    EACH_VECTOR (u, work) {
+        HS_UNROLL_METHOD
+        for (int i = 0; i < work->parameters; i++) {
+            const char kind = hs_tailored_parameters[i];
+            held->k[u * work->parameters + i] =
+                kind == HS_ALWAYS_ONE ? real_of(1)
+                                      : given[kind == HS_SHARED ? i : u * work->parameters + i];
+        }
+        if (model.prepare)
+            model.prepare(hs_model_point(hs_model_arguments(work, u, real_of(work->input->origin),
+                                                            work->q, work->p)),
+                          held->c + u * model.constants);
+    }
+}
+#endif
+
 /* The inverse masses are worked out again, for the compiler to see which are equal, or 1. */
 HAMSIM_INLINE void hs_hold(hs_workspace *work, hs_held *held)
 {
+#ifdef HS_TAILORED
+    if (HS_SMALL && work->parameters < (int)sizeof hs_tailored_parameters)
+        hs_hold_parameters(work, held);
+#endif
     if (HS_SMALL && HS_QUADRATIC) {
         work->w = held->w;
         EACH_VECTOR (u, work)

@@ -37,7 +37,7 @@ HAMSIM_INLINE void hs_splitting_drift(const hs_workspace *work, real by, const r
 
 HAMSIM_INLINE void hs_splitting_step(const hs_workspace *work, const hs_step *step)
 {
-    const hs_coefficients *method = work->input->coefficients;
+    const hs_coefficients *method = hs_method_of(work);
 
     HS_ARRAY(Q, work, 1);
     HS_ARRAY(P, work, 2);
@@ -52,6 +52,7 @@ HAMSIM_INLINE void hs_splitting_step(const hs_workspace *work, const hs_step *st
         dq[i] = work->q_error[i];
         dp[i] = work->p_error[i];
     }
+    HS_UNROLL_METHOD
     for (int stage = 0; stage < method->stages; stage++) {
         const real kick = hs_scaled(work, step, 2 * stage + 1, false);
         real now[HS_INTERLEAVE];

@@ -10,8 +10,10 @@
  *     #include "the_model.c"
  *     #include "integrators/kernels/after_model.h"
  *
- * Under a step scale, its function (models/formula.h) follows the model. The unit is compiled
- * with the flags HS_KERNEL_FLAGS and those of its instruction set (tools/cmake/Kernels.cmake). */
+ * A tailored unit also has one method's coefficients as constants, before the model
+ * (integrators/stepping/tailoring.h). Under a step scale, its function (models/formula.h) follows
+ * the model. The unit is compiled with the flags HS_KERNEL_FLAGS and those of its instruction set
+ * (tools/cmake/Kernels.cmake). */
 #ifndef HS_KERNELS_UNIT_H
 #define HS_KERNELS_UNIT_H
 

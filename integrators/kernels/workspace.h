@@ -14,6 +14,9 @@
 #define HS_INTERLEAVE 4
 #endif
 
+/* An explicit method has more to keep in registers, and often two forces under way at once. */
+#define HS_EXPLICIT_INTERLEAVE (HS_INTERLEAVE == 4 && HS_DOF == 2 ? 3 : HS_INTERLEAVE)
+
 /* A small system's working arrays are local variables, which the compiler keeps in registers. */
 #define HS_SMALL (HS_DOF > 0 && HS_DOF <= 8)
 
@@ -38,6 +41,13 @@
 #define EACH_VECTOR(u, work) for (int u = 0; (u) < 1; (u)++)
 #endif
 
+/* Loops over a method's coefficients, which a tailored unit knows. */
+#ifdef HS_TAILORED
+#define HS_UNROLL_METHOD _Pragma("GCC unroll 24")
+#else
+#define HS_UNROLL_METHOD
+#endif
+
 enum { HS_SPAN_VECTORS = HAMSIM_SPAN / HAMSIM_LANES };
 
 typedef struct hs_workspace {
@@ -47,8 +57,17 @@ typedef struct hs_workspace {
     size_t size;
     int first, last; /* this thread's part of every array */
     real *head, *q, *p, *q_error, *p_error, *k, *c, *w, *scratch;
-
 } hs_workspace;
+
+HAMSIM_INLINE const hs_coefficients *hs_method_of(const hs_workspace *work)
+{
+#ifdef HS_TAILORED
+    (void)work;
+    return &hs_tailored_method;
+#else
+    return work->input->coefficients;
+#endif
+}
 
 HAMSIM_INLINE int hs_span_count(int n)
 {

@@ -101,6 +101,11 @@ bool hs_batch_check(const hs_batch *batch, hamsim_error *err)
                    hs_size_text(hs_newton_bytes(&batch->system, batch->scheme)).text);
 }
 
+void hs_batch_set_kernel(hs_batch *batch, const hs_kernel *kernel)
+{
+    batch->kernel = kernel;
+}
+
 void hs_batch_set_team(hs_batch *batch, int threads)
 {
     batch->threads = threads;

@@ -27,6 +27,9 @@ void hs_batch_free(hs_batch *batch);
  * Members have then been marked as failed through no fault of theirs, and must not be saved. */
 bool hs_batch_check(const hs_batch *batch, hamsim_error *err);
 
+/* Changes to a kernel with the same layout, lanes and vectors. */
+void hs_batch_set_kernel(hs_batch *batch, const hs_kernel *kernel);
+
 /* The threads that share the work on an HS_SPANS member; one unless set. */
 void hs_batch_set_team(hs_batch *batch, int threads);
 

@@ -1,4 +1,5 @@
 // Boost.Odeint on fixed-size arrays, with the force inlined. See problem.h.
+// WIDTH, which the command line defines, is how many members make one state.
 #include "problem.h"
 
 #include <algorithm>
@@ -16,6 +17,7 @@ template <int Width> using State = std::array<double, 4 * Width>;
 
 template <int Width> static void forces(const double *q, double *f)
 {
+#pragma omp simd
     for (int i = 0; i < Width; i++)
         kepler_force(q[i], q[Width + i], &f[i], &f[Width + i]);
 }
@@ -63,18 +65,27 @@ template <int Width> static double kepler_sb3a(const work &w)
                          [&] { stepper.do_step(system, q, p, 0.0, w.step); });
 }
 
+// With -ffast-math, the sines come from glibc's vector library.
 static double pendulum_sb3a(const work &w)
 {
-    using One = std::array<double, 1>;
-    ode::symplectic_rkn_sb3a_mclachlan<One> stepper;
+    using Block = std::array<double, WIDTH>;
+    ode::symplectic_rkn_sb3a_mclachlan<Block> stepper;
+    const auto system = [](const Block &x, Block &f) {
+#pragma omp simd
+        for (int i = 0; i < WIDTH; i++)
+            f[i] = -sin(x[i]);
+    };
     double error = 0;
-    for (long member = 0; member < w.members; member++) {
-        One q = {value_of(&w, member)}, p = {0};
-        const double H0 = -cos(q[0]);
+    for (long first = 0; first < w.members; first += WIDTH) {
+        Block q, p = {};
+        for (int i = 0; i < WIDTH; i++)
+            q[i] = value_of(&w, first + i);
+        const Block start = q;
         for (long sample = 0; sample < w.samples; sample++) {
             for (long n = w.steps / w.samples; n > 0; n--)
-                stepper.do_step([](const One &x, One &f) { f[0] = -sin(x[0]); }, q, p, 0.0, w.step);
-            error = std::max(error, fabs((p[0] * p[0] / 2 - cos(q[0]) - H0) / H0));
+                stepper.do_step(system, q, p, 0.0, w.step);
+            for (int i = 0; i < WIDTH; i++)
+                error = std::max(error, fabs((cos(q[i]) - p[i] * p[i] / 2) / cos(start[i]) - 1));
         }
     }
     return error;
@@ -91,9 +102,9 @@ template <int Count> static boost::array<double, Count> read(char **&number)
 // A tableau of six stages, given as the rows of A below the diagonal, then b, then c.
 static auto six_stages(char **number)
 {
-    using Stepper =
-        ode::explicit_generic_rk<6, 5, State<1>, double, State<1>, double, ode::array_algebra,
-                                 ode::default_operations, ode::initially_resizer>;
+    using Stepper = ode::explicit_generic_rk<6, 5, State<WIDTH>, double, State<WIDTH>, double,
+                                             ode::array_algebra, ode::default_operations,
+                                             ode::initially_resizer>;
     const auto A = Stepper::coef_a_type{read<1>(number), read<2>(number), read<3>(number),
                                         read<4>(number), read<5>(number)};
     const auto b = read<6>(number), c = read<6>(number);
@@ -102,18 +113,16 @@ static auto six_stages(char **number)
 
 static double run(const work &w)
 {
-    constexpr int BLOCK = 32;
+
     const std::string method = w.method;
     if (std::string(w.model) == "pendulum")
         return pendulum_sb3a(w);
     if (method == "rk4")
-        return kepler_rk<1>(w, ode::runge_kutta4<State<1>>());
+        return kepler_rk<WIDTH>(w, ode::runge_kutta4<State<WIDTH>>());
     if (method == "rk5c")
-        return kepler_rk<1>(w, six_stages(w.tableau));
+        return kepler_rk<WIDTH>(w, six_stages(w.tableau));
     if (method == "mclachlan4")
-        return kepler_sb3a<1>(w);
-    if (method == "mclachlan4 in blocks")
-        return kepler_sb3a<BLOCK>(w);
+        return kepler_sb3a<WIDTH>(w);
     return NAN;
 }
 

@@ -13,13 +13,12 @@ HAMSIM_INLINE hs_estimator hs_estimator_of(const hs_workspace *work, hs_shape sh
 {
     if (shape == HS_IMPLICIT && stages->has_polynomial)
         return HS_BY_POLYNOMIAL;
-    return shape == HS_EXPLICIT && work->input->coefficients->estimates ? HS_BY_EMBEDDING
-                                                                        : HS_BY_DOUBLING;
+    return shape == HS_EXPLICIT && hs_method_of(work)->estimates ? HS_BY_EMBEDDING : HS_BY_DOUBLING;
 }
 
 HAMSIM_INLINE void hs_before_attempts(const hs_workspace *work, hs_shape shape, const hs_step *step)
 {
-    if (shape == HS_EXPLICIT && work->input->coefficients->estimates)
+    if (shape == HS_EXPLICIT && hs_method_of(work)->estimates)
         hs_gradient_as_stage(work, step->start, 0);
 }
 

@@ -7,7 +7,7 @@
 /* How much longer the step could have been, to just meet the tolerance. */
 HAMSIM_INLINE real hs_slack(const hs_workspace *work, hs_judgement judgement)
 {
-    const hs_coefficients *method = work->input->coefficients;
+    const hs_coefficients *method = hs_method_of(work);
     const double tolerance = work->input->tolerance;
     const real allowed =
         tolerance > 0 ? hs_rough_log2(real_of(tolerance * tolerance))

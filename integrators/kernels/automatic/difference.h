@@ -16,7 +16,7 @@ HAMSIM_INLINE void hs_gradient_as_stage(const hs_workspace *work, real t, int st
 HAMSIM_INLINE void hs_find_embedded_differences(const hs_workspace *work, const hs_step *step,
                                                 real end)
 {
-    const hs_coefficients *method = work->input->coefficients;
+    const hs_coefficients *method = hs_method_of(work);
     const real *H_q = hs_explicit_gradients(work, HS_Q), *H_p = hs_explicit_gradients(work, HS_P);
     hs_gradient_as_stage(work, end, method->stages);
     for (int estimate = 0; estimate < method->estimates; estimate++) {
@@ -38,7 +38,7 @@ HAMSIM_INLINE void hs_find_embedded_differences(const hs_workspace *work, const 
 /* The gradient at the end of a step that was taken is the first stage of the next. */
 HAMSIM_INLINE void hs_pass_gradient_on(const hs_workspace *work, real_mask took)
 {
-    const size_t last = work->input->coefficients->stages * work->size;
+    const size_t last = hs_method_of(work)->stages * work->size;
     for (int by = HS_Q; by <= (HS_QUADRATIC ? HS_Q : HS_P); by++) {
         real *gradient = hs_explicit_gradients(work, by);
         EACH_DOF (i, work)
@@ -50,7 +50,7 @@ HAMSIM_INLINE void hs_pass_gradient_on(const hs_workspace *work, real_mask took)
  * smaller than the difference. */
 HAMSIM_INLINE void hs_find_doubling_difference(const hs_workspace *work)
 {
-    const double share = 1 / (__builtin_ldexp(1, work->input->coefficients->order) - 1);
+    const double share = 1 / (__builtin_ldexp(1, hs_method_of(work)->order) - 1);
     real *whole = hs_trial(work, HS_DIFFERENCE);
     const real *halves = work->q;
     for (size_t i = 0; i < 2 * work->size; i++) {
@@ -72,7 +72,7 @@ HAMSIM_INLINE hs_judgement hs_judge_by_difference(const hs_workspace *work, bool
                 error =
                     real_max(real_of(0),
                              error - hs_body_square(work, hs_trial(work, HS_NOISE + part), body));
-            if (work->input->coefficients->estimates == 2) {
+            if (hs_method_of(work)->estimates == 2) {
                 const real rough =
                     hs_body_square(work, hs_trial(work, HS_DIFFERENCE + 2 + part), body);
                 error *= error / (real_fma(real_of(0.01), rough, error) + DBL_MIN);

@@ -19,7 +19,7 @@ HAMSIM_INLINE real *hs_polynomial(const hs_workspace *work, const hs_stages *x, 
 
 HAMSIM_INLINE void hs_fit_polynomial(const hs_workspace *work, const hs_stages *x, int part)
 {
-    const hs_coefficients *method = work->input->coefficients;
+    const hs_coefficients *method = hs_method_of(work);
     const real *L = hs_memory(work, x, 0, part);
     for (int g = 0; g < x->groups; g++) {
         EACH_DOF (i, work) {
@@ -109,7 +109,7 @@ HAMSIM_INLINE hs_judgement hs_judge_by_polynomial(const hs_workspace *work, cons
                                                   bool less_noise)
 {
     const double typical = 1.0 / 25; /* R^-2 at round-off */
-    const hs_coefficients *method = work->input->coefficients;
+    const hs_coefficients *method = hs_method_of(work);
     const int s = x->count, order = method->order;
     const double tolerance = work->input->tolerance;
 
@@ -160,7 +160,7 @@ HAMSIM_INLINE hs_judgement hs_judge_by_polynomial(const hs_workspace *work, cons
 HAMSIM_INLINE void hs_guess_from_polynomial(const hs_workspace *work, const hs_stages *x, real from,
                                             real ratio)
 {
-    const hs_coefficients *method = work->input->coefficients;
+    const hs_coefficients *method = hs_method_of(work);
     for (int g = 0; g < x->groups; g++) {
         const real at = real_fma(ratio, 2 * hs_coefficient(method->c, g), from);
         const real weight = ratio * hs_coefficient(work->input->scaled, g);

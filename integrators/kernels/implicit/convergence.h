@@ -38,6 +38,7 @@ HAMSIM_INLINE void hs_accept(const hs_workspace *work, const hs_stages *x, int p
     real *fresh = x->fresh[part], *value = x->value[part], *least = x->least[part];
     if (sweep < HS_WATCH_FROM) {
         /* An inactive member is at a fixed point, so its lanes need no protecting. */
+        HS_UNROLL_METHOD
         for (int g = 0; g < x->groups; g++) {
             EACH_DOF (i, work) {
                 const size_t at = g * work->size + i;
@@ -47,6 +48,7 @@ HAMSIM_INLINE void hs_accept(const hs_workspace *work, const hs_stages *x, int p
         }
         return;
     }
+    HS_UNROLL_METHOD
     for (int g = 0; g < x->groups; g++) {
         EACH_DOF (i, work) {
             const size_t at = g * work->size + i;
@@ -76,6 +78,7 @@ HAMSIM_INLINE real hs_residual(const hs_workspace *work, const hs_stages *x, boo
          norm = real_of(DBL_MIN / DBL_EPSILON); /* below which digits are lost */
     HS_UNROLL
     for (int part = HS_Q; part <= (HS_QUADRATIC ? HS_Q : HS_P); part++) {
+        HS_UNROLL_METHOD
         for (int g = 0; g < x->groups; g++) {
             EACH_DOF (i, work) {
                 const size_t at = g * work->size + i;
@@ -114,6 +117,7 @@ HAMSIM_INLINE void hs_hide_side_of_approach(const hs_workspace *work, const hs_s
         return;
     const real either = real_select(hs_pseudorandom_bit(work, step, 1), real_of(4), real_of(-4));
     const real by = real_select(hs_step_number(work, step) != 0, either, real_of(0));
+    HS_UNROLL_METHOD
     for (int g = 0; g < x->groups; g++) {
         EACH_DOF (i, work) {
             real *fresh = &x->fresh[part][g * work->size + i];

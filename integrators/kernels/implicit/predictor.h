@@ -22,10 +22,12 @@ HAMSIM_INLINE void hs_recall(const hs_workspace *work, const hs_stages *x, int p
 {
     const real number = hs_step_number(work, step);
     const bool all_count = x->depth == 0 || !hs_lanes_with(number < (double)x->depth);
+    HS_UNROLL_METHOD
     for (int g = 0; g < x->groups; g++) {
         real *L = x->L[part] + g * work->size;
         EACH_DOF (i, work)
             L[i] = hs_memory(work, x, 0, part)[g * work->size + i];
+        HS_UNROLL_METHOD
         for (int order = 1; all_count && order < x->depth; order++)
             EACH_DOF (i, work)
                 L[i] += hs_memory(work, x, order, part)[g * work->size + i];
@@ -42,10 +44,12 @@ HAMSIM_INLINE void hs_remember(const hs_workspace *work, const hs_stages *x, int
 {
     const int depth = x->depth;
     HS_ARRAY(difference, work, 1);
+    HS_UNROLL_METHOD
     for (int g = 0; g < x->groups; g++) {
         EACH_DOF (i, work)
             difference[i] = x->L[part][g * work->size + i];
         int order = 0;
+        HS_UNROLL_METHOD
         do {
             real *kept = hs_memory(work, x, order, part) + g * work->size;
             EACH_DOF (i, work) {

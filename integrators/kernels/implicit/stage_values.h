@@ -12,8 +12,9 @@ enum { HS_UNROLLED_STAGES = 8 };
 HAMSIM_INLINE void hs_find_force_free_stages(const hs_workspace *work, const hs_stages *x,
                                              const hs_step *step)
 {
+    HS_UNROLL_METHOD
     for (int g = 0; g < x->groups; g++) {
-        const real c = hs_coefficient(work->input->coefficients->c, g);
+        const real c = hs_coefficient(hs_method_of(work)->c, g);
         EACH_DOF (i, work) {
             real Q = work->q[i], error = work->q_error[i];
             hs_add_product(&Q, &error, hs_step_length(step) * work->w[i], c * work->p[i]);
@@ -44,7 +45,7 @@ HAMSIM_INLINE void hs_sum_stages_abreast(const hs_workspace *work, const hs_stag
                                          const hs_step *step, int part, int i, const double *matrix,
                                          bool unrolled, int count)
 {
-    const int pitch = unrolled ? HS_UNROLLED_STAGES : work->input->coefficients->pitch;
+    const int pitch = unrolled ? HS_UNROLLED_STAGES : hs_method_of(work)->pitch;
     const real *L = x->L[HS_QUADRATIC ? HS_P : part];
     const real *error = part == HS_Q ? work->q_error : work->p_error;
     real terms[HS_UNROLLED_STAGES][HS_ABREAST] = {0};
@@ -54,11 +55,16 @@ HAMSIM_INLINE void hs_sum_stages_abreast(const hs_workspace *work, const hs_stag
             EACH_ABREAST (d)
                 terms[j][d] = hs_stage(work, L, j, i + d);
     }
+    HS_UNROLL_METHOD
     for (int g = 0; g < x->groups; g++) {
         real older[HS_ABREAST], newer[HS_ABREAST] = {0};
         EACH_ABREAST (d)
             older[d] = error[i + d];
+#ifdef HS_TAILORED
+        HS_UNROLL_METHOD
+#else
 #pragma GCC unroll 8
+#endif
         for (int j = 0; j < count; j++) {
             const real a = hs_coefficient(matrix + j * pitch, g);
             const bool first = j == 1 || (j == 0 && HS_QUADRATIC);

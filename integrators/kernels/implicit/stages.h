@@ -53,7 +53,7 @@ HAMSIM_INLINE real hs_coefficient(const double *table, int group)
 HAMSIM_INLINE real hs_stage_weight(const hs_workspace *work, const hs_step *step, int part,
                                    int group)
 {
-    const hs_coefficients *method = work->input->coefficients;
+    const hs_coefficients *method = hs_method_of(work);
     const double *table = work->input->scaled + part * method->pitch;
     if (!HS_OWN_LENGTHS)
         return hs_coefficient(table, group);
@@ -63,7 +63,7 @@ HAMSIM_INLINE real hs_stage_weight(const hs_workspace *work, const hs_step *step
 
 HAMSIM_INLINE real hs_stage_time(const hs_workspace *work, const hs_step *step, int group)
 {
-    return hs_time_within(work, step, 0, hs_coefficient(work->input->coefficients->c, group));
+    return hs_time_within(work, step, 0, hs_coefficient(hs_method_of(work)->c, group));
 }
 
 /* Stage j of a stage array, ready to multiply such entries. */

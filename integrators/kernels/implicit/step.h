@@ -29,6 +29,7 @@ HAMSIM_INLINE void hs_stage_forces(const hs_workspace *work, const hs_stages *x,
 {
     HS_ARRAY(H_q, work, 1);
     HS_ARRAY(H_p, work, 2);
+    HS_UNROLL_METHOD
     for (int g = first; g < last; g++) {
         const real *Q = x->value[HS_Q] + g * work->size, *P = x->value[HS_P] + g * work->size;
         const real t = hs_stage_time(work, step, g);
@@ -46,6 +47,7 @@ HAMSIM_INLINE void hs_stage_velocities(const hs_workspace *work, const hs_stages
                                        const hs_step *step)
 {
     HS_ARRAY(H_p, work, 2);
+    HS_UNROLL_METHOD
     for (int g = 0; g < x->groups; g++) {
         const real t = hs_stage_time(work, step, g);
         hs_velocities(work, &t, x->value[HS_P] + g * work->size, H_p);
@@ -57,7 +59,7 @@ HAMSIM_INLINE void hs_stage_velocities(const hs_workspace *work, const hs_stages
  * each member's count of sweeps, and returns the members that did not converge. */
 HAMSIM_INLINE hs_members hs_iterate(const hs_workspace *work, hs_stages *x, const hs_step *step)
 {
-    const hs_coefficients *method = work->input->coefficients;
+    const hs_coefficients *method = hs_method_of(work);
     const int live = HS_LAYOUT == HS_STAGES ? x->groups : x->live;
     hs_progress progress = {.active = x->alive};
     for (int sweep = 0; progress.active; sweep++) {

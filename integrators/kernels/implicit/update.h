@@ -9,7 +9,7 @@
 HAMSIM_INLINE void hs_implicit_update(const hs_workspace *work, const hs_stages *x,
                                       const hs_step *step)
 {
-    const hs_coefficients *method = work->input->coefficients;
+    const hs_coefficients *method = hs_method_of(work);
     const real *Lq = hs_memory(work, x, 0, HS_FIRST_PART), *Lp = hs_memory(work, x, 0, HS_P);
     HS_ARRAY(q, work, 1);
     HS_ARRAY(p, work, 2);
@@ -21,6 +21,7 @@ HAMSIM_INLINE void hs_implicit_update(const hs_workspace *work, const hs_stages 
         dq[i] = HS_QUADRATIC ? work->p_error[i] : work->q_error[i];
         dp[i] = work->p_error[i];
     }
+    HS_UNROLL_METHOD
     for (int j = 0; j < x->count; j++) {
         const real for_q = real_of(method->update[HS_Q][j]),
                    for_p = real_of(method->update[HS_P][j]);
@@ -50,8 +51,9 @@ HAMSIM_INLINE void hs_implicit_update(const hs_workspace *work, const hs_stages 
 HAMSIM_INLINE void hs_implicit_update_p_t(const hs_workspace *work, const hs_stages *x,
                                           const hs_step *step)
 {
-    const hs_coefficients *method = work->input->coefficients;
+    const hs_coefficients *method = hs_method_of(work);
     real sum = real_of(0);
+    HS_UNROLL_METHOD
     for (int g = 0; g < x->groups; g++) {
         const real *Q = x->value[HS_Q] + g * work->size;
         const real *P = HS_QUADRATIC ? work->p : x->value[HS_P] + g * work->size;
