@@ -8,7 +8,7 @@ static const struct {
     const char *name, *flags;
     bool built;
 } sets[HS_ISA_COUNT] = {
-    {"baseline", HS_KERNEL_FLAGS, true},
+    {"baseline", HS_KERNEL_FLAGS, HS_BUILT_BASELINE},
     {"avx2", HS_KERNEL_FLAGS " " HS_AVX2_FLAGS, HS_BUILT_AVX2},
     {"avx512", HS_KERNEL_FLAGS " " HS_AVX512_FLAGS, HS_BUILT_AVX512},
 };
@@ -49,5 +49,9 @@ bool hs_isa_choose(hs_isa *isa, hamsim_error *err)
         *isa = i;
         return true;
     }
+    if (free_choice)
+        return hs_fail(
+            err, HAMSIM_ERROR_SYSTEM,
+            "this build has kernels only for another CPU; run cmake -B build and build again");
     return hs_refuse(err, "HAMSIM_ISA is \"%s\"; it must be baseline, avx2 or avx512", forced);
 }

@@ -38,6 +38,23 @@ hs_sample hs_row_begin(const hs_simulation *simulation, hs_row_part part)
     return out;
 }
 
+/* The same place in the next row. A state that is kept only in a thread's room stays there. */
+void hs_row_next(const hs_simulation *simulation, hs_sample *sample)
+{
+    const size_t trajectories = simulation->plan->method_count * simulation->members;
+    const int first_invariant = simulation->column_of[HS_DATA_INVARIANT];
+    if (simulation->column_of[HS_DATA_Q] >= 0) {
+        sample->q += trajectories * simulation->system.n;
+        sample->p += trajectories * simulation->system.n;
+    }
+    sample->energy += trajectories;
+    sample->error += trajectories;
+    sample->worst += trajectories;
+    for (int i = 0; i < HAMSIM_MAX_INVARIANTS && sample->invariants[i]; i++)
+        sample->invariants[i] +=
+            trajectories * simulation->columns.items[first_invariant + i].width;
+}
+
 /* `exact` is room for a state. */
 static double global_error(const hs_simulation *simulation, size_t member, long double elapsed,
                            const double *q, const double *p, double *exact)

@@ -105,6 +105,7 @@ typedef struct hs_row_part {
 
 /* Where their sample goes; and afterwards, computing the other series from it. */
 hs_sample hs_row_begin(const hs_simulation *simulation, hs_row_part part);
+void hs_row_next(const hs_simulation *simulation, hs_sample *sample);
 void hs_row_finish(const hs_simulation *simulation, hs_row_part part, const hs_sample *sample,
                    long double elapsed);
 

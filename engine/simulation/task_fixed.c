@@ -55,20 +55,24 @@ static bool advance_to(job *self, int64_t target)
     return !self->round->abandoned;
 }
 
-static void make_row(const job *self, size_t row, hs_position at)
+/* `out` holds the place of the row before. */
+static void make_row(const job *self, size_t row, hs_position at, hs_sample *out)
 {
     const hs_simulation *simulation = self->simulation;
     const hs_row_part part = {row, self->method, self->first, self->count, self->thread};
-    const hs_sample out = hs_row_begin(simulation, part);
+    if (row == 0)
+        *out = hs_row_begin(simulation, part);
+    else
+        hs_row_next(simulation, out);
     const bool last = self->round->has_end && row + 1 == simulation->filling.rows;
-    const hs_effort effort = hs_batch_sample(self->batch, at.rest, last, &out);
+    const hs_effort effort = hs_batch_sample(self->batch, at.rest, last, out);
     if (last) {
 #pragma omp atomic
         self->track->last_step.evaluations += effort.evaluations;
 #pragma omp atomic
         self->track->last_step.iterations += effort.iterations;
     }
-    hs_row_finish(simulation, part, &out, (long double)at.steps * self->track->grid.step + at.rest);
+    hs_row_finish(simulation, part, out, (long double)at.steps * self->track->grid.step + at.rest);
 }
 
 void hs_task_run_fixed(hs_simulation *simulation, hs_round *round, size_t method, size_t task,
@@ -94,12 +98,13 @@ void hs_task_run_fixed(hs_simulation *simulation, hs_round *round, size_t method
                              ? (target - steps) * (int64_t)track->tasks / PIECES + SMALLEST_PIECE
                              : INT64_MAX,
                 .thread = thread};
+    hs_sample out;
     for (size_t row = 0; row < block->rows; row++) {
         const hs_position at =
             hs_position_of(track->grid.origin, track->grid.step, block->time[row]);
         if (!advance_to(&self, at.steps))
             return;
-        make_row(&self, row, at);
+        make_row(&self, row, at, &out);
     }
     advance_to(&self, target);
     hs_batch_store(self.batch, hs_track_record(track, self.first));

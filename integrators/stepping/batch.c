@@ -72,6 +72,9 @@ hs_batch *hs_batch_new(const hs_system *system, const hs_scheme *scheme, const h
         return NULL;
     *batch = (hs_batch){.system = *system, .scheme = scheme, .kernel = kernel, .threads = 1};
     batch->arena = hs_arena_plan(system, scheme, kernel->layout, kernel->lanes, kernel->vectors);
+    for (int i = 0; i < hs_spec_invariants(system->spec); i++)
+        batch->invariant_widths[i] =
+            hs_invariant_components(&system->spec->invariants[i], model_dof(batch));
     if (allocate(batch, err))
         return batch;
     hs_batch_free(batch);

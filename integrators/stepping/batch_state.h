@@ -21,7 +21,7 @@ struct hs_batch {
     const hs_kernel *kernel;
     hs_arena arena;
     double *base, *record, *invariants;
-    double *work;  /* HS_BATCH_WORK values for each degree of freedom */
+    double *work;      /* HS_BATCH_WORK values for each degree of freedom */
     void *scratch;     /* the evaluator's */
     hs_newton *newton; /* once a step has needed it */
     bool lacks_memory; /* for that */
@@ -30,6 +30,7 @@ struct hs_batch {
     const double *k[HS_LARGEST_BATCH];       /* each member's */
     bool unprepared;                         /* some member's constants have yet to be worked out */
     hs_findings *findings[HS_LARGEST_BATCH]; /* each member's, or NULL */
+    int invariant_widths[HAMSIM_MAX_INVARIANTS + 1]; /* ends with 0 */
     unsigned suspects;
     int threads;
 };

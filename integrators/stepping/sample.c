@@ -35,8 +35,8 @@ static hs_effort step_aside(hs_batch *batch, double rest)
 }
 
 /* Adding `poison`, 0 or NaN, also turns -0 into 0, whose sign may depend on the layout. */
-static void emit(double *out, size_t member, const double *from, size_t stride, size_t count,
-                 double poison)
+static inline void emit(double *out, size_t member, const double *from, size_t stride, size_t count,
+                        double poison)
 {
     for (size_t i = 0; out && i < count; i++)
         out[member * count + i] = (poison == 0 ? from[i * stride] : 0) + poison;
@@ -46,7 +46,6 @@ static void emit_member(const hs_member_set *set, size_t member, const hs_sample
 {
     const hs_batch *batch = set->batch;
     const hs_arena *arena = &batch->arena;
-    const hamsim_model_spec *spec = batch->system.spec;
     const double poison = is_good(set, member) ? 0 : NAN, energy = observed(batch, member, 0);
     const double error = energy + *head_of(set, member, HS_P_T) - *head_of(set, member, HS_ENERGY0);
     const double checked = *head_of(set, member, HS_WORST);
@@ -63,8 +62,7 @@ static void emit_member(const hs_member_set *set, size_t member, const hs_sample
                                ? batch->invariants
                                : batch->base + arena->observed +
                                      hs_arena_value(arena, member, arena->observed_values, 1);
-    for (int i = 0; i < HAMSIM_MAX_INVARIANTS && spec->invariants[i].name; i++) {
-        const int components = hs_invariant_components(&spec->invariants[i], arena->n);
+    for (int i = 0, components; (components = batch->invariant_widths[i]); i++) {
         emit(out->invariants[i], member, values, stride, components, poison);
         values += components * stride;
     }

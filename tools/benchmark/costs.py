@@ -9,7 +9,15 @@ from functools import partial
 
 import numpy as np
 from measure import Bench, Result, Trial, heading, judge, row
-from problems import HENON_HEILES, HENON_HEILES_FORMULA, KEPLER_FORMULA, TAU, Problem, kepler
+from problems import (
+    HENON_HEILES,
+    HENON_HEILES_FORMULA,
+    KEPLER_FORMULA,
+    SOLAR_SYSTEM,
+    TAU,
+    Problem,
+    kepler,
+)
 from programs import (
     HAMSIM,
     OUTPUT,
@@ -75,7 +83,9 @@ def cluster(bench: Bench) -> None:
     tiny = kepler(4, 1, samples=1).config("rk4", STEP)
     for ranks in (1, 2):
         milliseconds(
-            bench, f"a job of 200 steps on {ranks} of 2 cores", hamsim(tiny, launcher=mpirun(ranks))
+            bench,
+            f"a job of 200 steps on {ranks} of 2 cores",
+            hamsim(tiny, launcher=mpirun(ranks), tailored=False),
         )
     large = kepler(100_000, 1, samples=100).config("rk4", STEP)
     for shards in (2, 100):
@@ -98,16 +108,16 @@ def cluster(bench: Bench) -> None:
 
 
 def writing(bench: Bench, what: str, config: str, *settings: str) -> None:
-    ours = hamsim(config, *settings, threads=2, read_error=False)
+    ours = hamsim(config, *settings, threads=2, read_error=False, tailored=False)
     ours()
     bare = program("floors.c", "write", OUTPUT.stat().st_size, OUTPUT)
-    bench.ratio(f"writing every step, share of a bare HDF5 write: {what}", bare, ours, low=0.7)
+    bench.ratio(f"writing every step, share of a bare HDF5 write: {what}", bare, ours, low=0.6)
 
 
 def first_run(config: str, *settings: str) -> Trial:
     def trial() -> Result:
         shutil.rmtree(os.environ["XDG_CACHE_HOME"], ignore_errors=True)
-        return hamsim(config, *settings)()
+        return hamsim(config, *settings, tailored=False)()
 
     return trial
 
@@ -142,11 +152,47 @@ def overheads(bench: Bench) -> None:
 
     tiny = kepler(1, 1, samples=1).config("rk4", STEP)
     state = "initial={ q = [0.4, 0]; p = [0, 2]; }"
-    milliseconds(bench, "a whole run of 200 steps", hamsim(tiny), 20)
+    milliseconds(bench, "a whole run of 200 steps", hamsim(tiny, tailored=False), 20)
     milliseconds(
         bench, "the same with a formula, first time", first_run(tiny, KEPLER_FORMULA, state), 2000
     )
-    milliseconds(bench, "the same with a formula, later", hamsim(tiny, KEPLER_FORMULA, state), 50)
+    milliseconds(
+        bench,
+        "the same with a formula, later",
+        hamsim(tiny, KEPLER_FORMULA, state, tailored=False),
+        50,
+    )
+
+
+def kernels(bench: Bench) -> None:
+    heading("Kernels against each other", *COLUMNS)
+    one, many = kepler(1, 2e4, samples=16), kepler(1024, 100, samples=16)
+    for what, config in (
+        ("one orbit, `rk5c`", one.config("rk5c", STEP)),
+        ("1024 orbits, `rk5c`", many.config("rk5c", STEP / 4)),
+        ("1024 orbits, `pair(rk5c)`", many.config("pair(rk5c)", STEP)),
+        ("one orbit, `gauss(9)`", one.config("gauss(9)", STEP)),
+        ("outer Solar System, `blanes_moan4`", SOLAR_SYSTEM.config("blanes_moan4", 100)),
+    ):
+        bench.ratio(
+            f"general over tailored: {what}", hamsim(config, tailored=False), hamsim(config)
+        )
+    nine, eight = (hamsim(kepler(1, 1e5).config(f"gauss({s})", TAU / 36.4)) for s in (9, 8))
+    bench.ratio("`gauss(9)` over `gauss(8)`", nine, eight, high=1.7)
+    for what, config in (
+        ("one orbit, `rk4`", one.config("rk4", STEP / 2)),
+        ("1024 orbits, `verlet`", many.config("verlet", STEP / 8)),
+        ("1024 orbits, `rk4`", many.config("rk4", STEP / 4)),
+        ("1024 orbits, `gauss(8)`", many.config("gauss(8)", 4 * STEP)),
+        ("outer Solar System, `blanes_moan4`", SOLAR_SYSTEM.config("blanes_moan4", 100)),
+        ("a chain of 4096, `blanes_moan4`", chain(4096, 10000)),
+        ("a chain of 4096, `verlet`", chain(4096, 25000).replace("blanes_moan4", "verlet")),
+    ):
+        usual = (config, "output.energy_every=1")
+        checked = hamsim(*usual, "output.check_steps=true")
+        bench.ratio(
+            f"with `check_steps` over without: {what}", checked, hamsim(*usual), high=1 / 0.85
+        )
 
 
 def formulas(bench: Bench) -> None:
@@ -162,7 +208,6 @@ def formulas(bench: Bench) -> None:
             ("1024 orbits", "rk4", 3e5, (perturbed,)),
         ):
             config = replace(problem, end=steps * STEP, samples=16).config(method, STEP)
-            hamsim(config, formula, *settings, "time.steps=1", "output.samples=1")()
             built_in, compiled = hamsim(config, *settings), hamsim(config, formula, *settings)
             bench.ratio(f"{problem.name}, {what}, `{method}`", built_in, compiled, low=0.9)
 

@@ -20,6 +20,7 @@ GROUPS = {
         races.accurate,
         races.automatic,
         races.whfast,
+        costs.kernels,
         costs.threads,
         costs.cluster,
         costs.overheads,
@@ -53,7 +54,7 @@ def main() -> None:
         sep=", ",
     )
     for name in arguments.groups or ([] if arguments.figure else GROUPS):
-        GROUPS[name](Bench(arguments.repeats, wide))
+        GROUPS[name](Bench(arguments.repeats))
     if arguments.figure:
         figure.draw(arguments.figure)
     clear_outputs()

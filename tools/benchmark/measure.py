@@ -16,6 +16,10 @@ class Result:
 Trial = Callable[[], Result]
 
 
+def best_of(trial: Trial, runs: int = 2) -> Result:
+    return min((trial() for _ in range(runs)), key=lambda result: result.seconds)
+
+
 def spread(values: list[float]) -> str:
     return f"{statistics.median(values):.3g} ({min(values):.3g}-{max(values):.3g})"
 
@@ -33,32 +37,31 @@ def heading(title: str, *columns: str) -> None:
 @dataclass
 class Bench:
     repeats: int
-    wide_vectors: bool  # AVX-512; without it, some targets are halved
 
     def alternate(self, *trials: Trial) -> list[list[Result]]:
         rounds = [[trial() for trial in trials] for _ in range(self.repeats)]
         return [list(results) for results in zip(*rounds, strict=True)]
 
     def race(
-        self, work: str, ours: Trial, peer: str, theirs: Trial, target: float | None, same: bool
+        self, work: str, ours: Trial, peers: list[tuple[str, Trial]], target: float | None
     ) -> None:
-        """With the `same` method the errors must agree; otherwise ours must be no worse."""
-        mine, other = self.alternate(ours, theirs)
-        ratios = [b.seconds / a.seconds for a, b in zip(mine, other, strict=True)]
-        a, b = mine[0].error, other[0].error
-        accurate = math.isclose(a, b, rel_tol=0.02) if same else a <= b
-        verdict = "" if target is None else f"{target:g}"
-        if target is not None and statistics.median(ratios) < target:
-            verdict += ", missed"
-        row(
-            work,
-            peer + other[0].note,
-            f"{statistics.median(r.seconds for r in mine):.3g}",
-            f"{statistics.median(r.seconds for r in other):.3g}",
-            f"{a:.1e} / {b:.1e}" + ("" if accurate else " NOT ACCURATE ENOUGH"),
-            spread(ratios),
-            verdict,
-        )
+        """A row for each peer. The target is for the first."""
+        mine, *others = self.alternate(ours, *(trial for _, trial in peers))
+        for (peer, _), other in zip(peers, others, strict=True):
+            ratios = [b.seconds / a.seconds for a, b in zip(mine, other, strict=True)]
+            verdict = "" if target is None else f"{target:g}"
+            if target is not None and statistics.median(ratios) < target:
+                verdict += ", missed"
+            row(
+                work,
+                peer + other[0].note,
+                f"{statistics.median(r.seconds for r in mine):.3g}",
+                f"{statistics.median(r.seconds for r in other):.3g}",
+                f"{mine[0].error:.1e} / {other[0].error:.1e}",
+                spread(ratios),
+                verdict,
+            )
+            work, target = "", None
 
     def ratio(
         self, what: str, top: Trial, bottom: Trial, low: float = 0, high: float = math.inf

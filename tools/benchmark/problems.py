@@ -36,7 +36,7 @@ class Problem:
 
     def starts(self) -> Array:
         """Each member's (q, p), as hamsim reads them from the config."""
-        hamsim(self.config("rk4", 1e-3), "time.steps=1", "output.samples=1")()
+        hamsim(self.config("rk4", 1e-3), "time.steps=1", "output.samples=1", tailored=False)()
         with h5py.File(OUTPUT) as file:
             return np.concatenate([file["q"][0, 0], file["p"][0, 0]], axis=1)
 
@@ -53,9 +53,9 @@ def kepler(members: int, orbits: float, samples: int = SAMPLES) -> Problem:
 
 
 def kepler_copies(scale: float) -> Problem:
-    """1024 perturbed orbits with e = 0.6, for 1000 periods."""
+    """1024 perturbed orbits with e = 0.6, for 300 periods."""
     ensemble = f"ensemble = {{ perturb = {{ count = 1024; scale = {scale}; }}; }};"
-    return Problem("kepler", kepler(1, 1).system + ensemble, 1000 * TAU, samples=97)
+    return Problem("kepler", kepler(1, 1).system + ensemble, 300 * TAU, samples=97)
 
 
 def pendulum(members: int, periods: float, samples: int) -> Problem:

@@ -17,7 +17,9 @@ HAMSIM = os.environ.get("HAMSIM", str(ROOT / "build" / "hamsim"))
 WORK = ROOT / "build" / "bench"
 OUTPUT = WORK / "bench.h5"
 
-PEER_FLAGS = ["-O3", "-march=native", "-fno-math-errno"]
+NARROW = os.environ.get("HAMSIM_ISA") == "avx2"  # then the peers are held to it too
+PEER_FLAGS = ("-O3", "-march=haswell" if NARROW else "-march=native", "-fno-math-errno")
+VECTOR_FLAGS = ("-ffast-math", "-fopenmp-simd", "-mprefer-vector-width=512")
 LIBRARIES = {
     "odeint.cpp": [],
     "gsl.c": ["-lgsl", "-lgslcblas"],
@@ -42,16 +44,27 @@ def hamsim(
     threads: int = 1,
     launcher: tuple[str, ...] = (HAMSIM,),
     read_error: bool = True,
+    tailored: bool = True,
 ) -> Trial:
-    """The whole process is timed: start-up, file, checkpoint and closing table."""
+    """The whole process is timed: start-up, file, checkpoint and closing table. As with the peers,
+    compilation is not: the kernel is tailored at once, and a first run fills the cache."""
+    environment = {**os.environ, "HAMSIM_TAILOR": "always" if tailored else "never"}
+    warm = not tailored
 
     def trial() -> Result:
-        clear_outputs()
+        nonlocal warm
         (WORK / "bench.cfg").write_text(config)
         command = [*launcher, "run", "bench.cfg", "-o", OUTPUT.name, "--threads", str(threads)]
         command += [word for setting in settings for word in ("--set", setting)]
+        run = functools.partial(
+            subprocess.run, cwd=WORK, env=environment, check=True, capture_output=True
+        )
+        if not warm:
+            run([*command, "--force", "--set", "time.end=1e-6", "--set", "output.samples=1"])
+            warm = True
+        clear_outputs()
         started = time.perf_counter()
-        subprocess.run(command, cwd=WORK, check=True, stdout=subprocess.DEVNULL)
+        run(command)
         seconds = time.perf_counter() - started
         if not read_error:
             return Result(seconds)
@@ -65,7 +78,7 @@ def peak_megabytes(config: str, *settings: str) -> float:
     """Through GNU time, as a child of this process would inherit its peak."""
     report = WORK / "memory.txt"
     launcher = ("/usr/bin/time", "-f", "%M", "-o", str(report), HAMSIM)
-    hamsim(config, *settings, launcher=launcher, read_error=False)()
+    hamsim(config, *settings, launcher=launcher, read_error=False, tailored=False)()
     return int(report.read_text()) / 1000
 
 
@@ -85,18 +98,19 @@ def integration_only(trial: Trial) -> Trial:
 
 
 @functools.cache
-def compiled(source: str) -> Path:
-    program = WORK / Path(source).stem
+def compiled(source: str, flags: tuple[str, ...]) -> Path:
+    program = WORK / "".join((Path(source).stem, *flags))
     compiler = "g++" if source.endswith(".cpp") else "gcc"
-    output_of(compiler, *PEER_FLAGS, HERE / source, "-o", program, *LIBRARIES[source], "-lm")
+    libraries = (*LIBRARIES[source], "-lm")
+    output_of(compiler, *PEER_FLAGS, *flags, HERE / source, "-o", program, *libraries)
     return program
 
 
-def program(source: str, *arguments: object) -> Trial:
+def program(source: str, *arguments: object, flags: tuple[str, ...] = (), note: str = "") -> Trial:
     def trial() -> Result:
         clear_outputs()
-        seconds, error = output_of(compiled(source), *map(str, arguments)).split()
-        return Result(float(seconds), float(error))
+        seconds, error = output_of(compiled(source, flags), *map(str, arguments)).split()
+        return Result(float(seconds), float(error), note)
 
     return trial
 

@@ -1,15 +1,16 @@
 """heyoka and REBOUND. Only the integration is timed: no import, compilation or energy."""
 
-import itertools
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import heyoka as hy
 import numpy as np
 import rebound
-from measure import Result, Trial
+from measure import Result, Trial, best_of
 from problems import Array, Problem, energy_error
+from programs import NARROW
 
 
 def equations(problem: Problem) -> Any:
@@ -63,25 +64,44 @@ def heyoka_with(problem: Problem, starts: Array, batch: int, **options: Any) -> 
         seconds = time.perf_counter() - started
         states = [from_bodies(problem, y) if nbody else np.moveaxis(y, 1, -1) for y in series]
         note = f", batches of {batch}" if batch > 1 else ""
+        note += "".join(f", {k}" if v is True else f", {k} {v}" for k, v in options.items() if v)
         return Result(seconds, max(energy_error(problem, y) for y in states), note)
 
     return trial
 
 
-def heyoka(problem: Problem) -> Trial:
-    """At its default tolerance, with the batch size and arithmetic that prove fastest."""
+# Each is tried on a tenth of the run.
+HEYOKA_SETTINGS: list[dict[str, Any]] = [
+    *({"tol": tol, "fast_math": fast} for tol in (1e-14, 0, 1e-18) for fast in (False, True)),
+    *({"tol": tol, "high_accuracy": True} for tol in (0, 1e-18)),
+]
+
+# Errors at round-off are random walks, so two within this factor count as equal.
+EQUAL_ERRORS = 2
+
+
+def best_batch(short: Problem, starts: Array) -> dict[str, Any]:
+    if len(starts) == 1:
+        return {"batch": 1}
+    widths = [False] if NARROW else [False, True]
+    choices = [{"batch": n, "force_avx512": wide} for n in (4, 8, 16, 32) for wide in widths]
+    return min(choices, key=lambda it: best_of(heyoka_with(short, starts, **it)).seconds)
+
+
+def heyoka(problem: Problem, ours: Callable[[Problem], Trial]) -> list[tuple[str, Trial]]:
+    """Its fastest settings that are as accurate as hamsim, or as accurate as it can be; and then,
+    if they differ, its fastest at the default tolerance."""
     starts = problem.starts()
+    some = starts[:: max(1, len(starts) // 128)]
     short = replace(problem, end=problem.end / 10, samples=problem.samples // 10 + 1)
-    batches = [1] if len(starts) == 1 else [4, 8, 16, 32]
-
-    def seconds(choice: tuple[int, bool]) -> float:
-        trial = heyoka_with(
-            short, starts[:: max(1, len(starts) // 128)], choice[0], fast_math=choice[1]
-        )
-        return min(trial().seconds for _ in range(3))
-
-    batch, fast_math = min(itertools.product(batches, [False, True]), key=seconds)
-    return heyoka_with(problem, starts, batch, fast_math=fast_math)
+    batch = best_batch(short, some)
+    tried = [(best_of(heyoka_with(short, some, **batch, **it)), it) for it in HEYOKA_SETTINGS]
+    tried.sort(key=lambda pair: pair[0].seconds)
+    wanted = EQUAL_ERRORS * max(ours(short)().error, min(result.error for result, _ in tried))
+    equal = next(it for result, it in tried if result.error <= wanted)
+    usual = next(it for _, it in tried if it["tol"] == 0)
+    chosen = [equal] if equal is usual else [equal, usual]
+    return [("heyoka", heyoka_with(problem, starts, **batch, **it)) for it in chosen]
 
 
 def simulation_of(problem: Problem, start: Array) -> Any:

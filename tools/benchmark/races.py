@@ -1,6 +1,9 @@
 """hamsim against its peers, on one thread."""
 
-from measure import Bench, Trial, heading
+from collections.abc import Callable
+from dataclasses import replace
+
+from measure import Bench, Trial, best_of, heading
 from problems import (
     DOUBLE_PENDULUM,
     HENON_HEILES,
@@ -15,89 +18,98 @@ from problems import (
     kepler_copies,
     pendulum,
 )
-from programs import explicit_tableau, hamsim, integration_only, program
+from programs import VECTOR_FLAGS, explicit_tableau, hamsim, integration_only, program
 from python_peers import heyoka, rebound_with
 
 COLUMNS = ("work", "peer", "hamsim, s", "peer, s", "energy errors", "speed ratio", "target")
-STEPS_PER_ORBIT = 200
+STEP = TAU / 200
 
 
-def same_work(
-    problem: Problem, members: int, method: str, source: str, variant: str = ""
-) -> tuple[Trial, Trial]:
-    step = TAU / STEPS_PER_ORBIT
+def compiled_peer(
+    source: str, problem: Problem, members: int, method: str, width: int = 0
+) -> Trial:
+    """With a `width`, so many members are one vectorised state."""
     tableau = explicit_tableau(method) if method == "rk5c" else []
-    work = (problem.name, members, step, round(problem.end / step), problem.samples)
-    return hamsim(problem.config(method, step)), program(source, method + variant, *work, *tableau)
+    work = (problem.name, members, STEP, round(problem.end / STEP), problem.samples)
+    flags = (f"-DWIDTH={width}", *VECTOR_FLAGS) if width else ("-DWIDTH=1",)
+    note = f", blocks of {width}" if width > 1 else ", -ffast-math" if width else ""
+    return program(source, method, *work, *tableau, flags=flags, note=note)
+
+
+def best_odeint(problem: Problem, members: int, method: str) -> Trial:
+    short = replace(problem, end=problem.end / (1 if members > 1 else 10))
+
+    def seconds(width: int) -> float:
+        trial = compiled_peer("odeint.cpp", short, min(members, 256), method, width)
+        return best_of(trial, 3).seconds
+
+    width = min([8, 16, 32, 64, 128] if members > 1 else [0, 1], key=seconds)
+    return compiled_peer("odeint.cpp", problem, members, method, width)
 
 
 def ensembles(bench: Bench) -> None:
     heading("Ensembles, the same method", *COLUMNS)
-    scale = 1 if bench.wide_vectors else 0.5
-    orbits = kepler(4096, 200, samples=16)
-    for method, target in (("mclachlan4", 20), ("rk4", 10), ("rk5c", 10)):
-        ours, theirs = same_work(orbits, 4096, method, "odeint.cpp")
-        bench.race(f"4096 Kepler orbits, `{method}`", ours, "Odeint", theirs, target * scale, True)
-    ours, theirs = same_work(pendulum(4096, 100, samples=16), 4096, "mclachlan4", "odeint.cpp")
-    bench.race("4096 pendulums, `mclachlan4`", ours, "Odeint", theirs, 10 * scale, True)
-    ours, theirs = same_work(orbits, 4096, "mclachlan4", "odeint.cpp", " in blocks")
-    peer = "Odeint, 32 orbits as one vectorised state"
-    bench.race("4096 Kepler orbits, `mclachlan4`", ours, peer, theirs, None, True)
+    orbits = kepler(2048, 400, samples=16)
+    for work, problem, method, target in (
+        *(("Kepler orbits", orbits, method, 2.2) for method in ("mclachlan4", "rk4", "rk5c")),
+        ("pendulums", pendulum(2048, 100, samples=16), "mclachlan4", None),
+    ):
+        peers = [("Odeint", best_odeint(problem, 2048, method))]
+        if method == "rk4":
+            peers.append(("Odeint, scalar", compiled_peer("odeint.cpp", problem, 2048, method)))
+        bench.race(f"2048 {work}, `{method}`", hamsim(problem.config(method, STEP)), peers, target)
 
 
 def single(bench: Bench) -> None:
     heading("One orbit, the same method", *COLUMNS)
-    for method, peer, source, orbits in (
-        ("rk4", "Odeint", "odeint.cpp", 1e5),
-        ("rk5c", "Odeint", "odeint.cpp", 1e5),
-        ("mclachlan4", "Odeint", "odeint.cpp", 1e5),
-        ("rk4", "GSL", "gsl.c", 2e4),
-        ("rk4", "SUNDIALS ERKStep", "sundials.c", 2e4),
-    ):
-        ours, theirs = same_work(kepler(1, orbits, samples=128), 1, method, source)
-        bench.race(f"Kepler, {orbits:.0f} orbits, `{method}`", ours, peer, theirs, 1, True)
+    orbit = kepler(1, 1e5, samples=128)
+    for method in ("rk4", "rk5c", "mclachlan4"):
+        peers = [("Odeint", best_odeint(orbit, 1, method))]
+        bench.race(
+            f"Kepler, 1e5 orbits, `{method}`", hamsim(orbit.config(method, STEP)), peers, 1.2
+        )
+    orbit = kepler(1, 2e4, samples=128)
+    sources = {"GSL": "gsl.c", "SUNDIALS ERKStep": "sundials.c"}
+    peers = [(peer, compiled_peer(source, orbit, 1, "rk4")) for peer, source in sources.items()]
+    bench.race("Kepler, 2e4 orbits, `rk4`", hamsim(orbit.config("rk4", STEP)), peers, 1)
+
+
+def with_method(method: str, step: float | str) -> Callable[[Problem], Trial]:
+    return lambda problem: hamsim(problem.config(method, step))
 
 
 def accurate(bench: Bench) -> None:
     """No step divides a period, which would let the method's own error add up."""
-    heading("At an energy error no worse than the peer's", *COLUMNS)
-    scale = 1 if bench.wide_vectors else 0.5
-    orbit, gauss = kepler(1, 1e5), "gauss(8)"
+    heading("Fixed steps, at round-off", *COLUMNS)
+    gauss = "gauss(8)"
     for work, problem, method, step, target in (
-        ("one Kepler orbit", orbit, gauss, TAU / 36.4, 2.5 * scale),
-        ("one Henon-Heiles orbit", HENON_HEILES, gauss, TAU / 6.5, 2 * scale),
-        ("1024 Kepler orbits, in phase", kepler_copies(1e-9), gauss, TAU / 39.4, 2 * scale),
-        ("1024, out of phase", kepler_copies(1e-3), "sofroniou10", TAU / 115.4, 2 * scale),
-        ("1024, e from 0.1 to 0.6", kepler(1024, 1000, 97), gauss, TAU / 40.4, 2 * scale),
-        ("outer Solar System", SOLAR_SYSTEM, gauss, 450, 1.5),
-        ("double pendulum, as a formula", DOUBLE_PENDULUM, gauss, 1 / 36, 1.5),
+        ("one Kepler orbit", kepler(1, 1e5), gauss, TAU / 36.4, 4),
+        ("one Henon-Heiles orbit", HENON_HEILES, gauss, TAU / 6.5, 4),
+        ("1024 Kepler orbits, in phase", kepler_copies(1e-9), gauss, TAU / 39.4, 3),
+        ("1024, out of phase", kepler_copies(1e-3), "sofroniou10", TAU / 115.4, 3),
+        ("1024, e from 0.1 to 0.6", kepler(1024, 300, 97), gauss, TAU / 40.4, 3),
+        ("outer Solar System", SOLAR_SYSTEM, gauss, 450, None),
+        ("double pendulum, as a formula", DOUBLE_PENDULUM, gauss, 1 / 36, None),
     ):
-        ours = hamsim(problem.config(method, step))
-        ours()  # so that a formula is compiled
-        work += f", `{method}`, h = {step:.3g}"
-        bench.race(work, ours, "heyoka", heyoka(problem), target, False)
-    step = TAU / 45.4
-    ours, theirs = hamsim(orbit.config(gauss, step)), rebound_with(orbit, "ias15")
-    work = f"one Kepler orbit, `{gauss}`, h = {step:.3g}"
-    bench.race(work, ours, "REBOUND IAS15", theirs, 30 * scale, False)
+        ours = with_method(method, step)
+        bench.race(
+            f"{work}, `{method}`, h = {step:.3g}", ours(problem), heyoka(problem, ours), target
+        )
 
 
 def automatic(bench: Bench) -> None:
     heading("Automatic steps, to round-off", *COLUMNS)
-
-    def ours(problem: Problem) -> Trial:
-        return hamsim(problem.config("gauss(8)", "auto"))
-
+    ours = with_method("gauss(8)", "auto")
     for e in (0.6, 0.9, 0.99, 0.999):
-        long, short = comet(e, 1e5), comet(e, 1e4)
-        bench.race(f"e = {e}, 1e5 orbits", ours(long), "heyoka", heyoka(long), 3, False)
-        theirs = rebound_with(short, "ias15")
-        bench.race(f"e = {e}, 1e4 orbits", ours(short), "REBOUND IAS15", theirs, 20, False)
+        long, short = comet(e, 5e4), comet(e, 2000)
+        bench.race(f"e = {e}, 5e4 orbits", ours(long), heyoka(long, ours), 3)
+        peers = [("REBOUND IAS15", rebound_with(short, "ias15"))]
+        bench.race("2000 orbits, without start-up", integration_only(ours(short)), peers, 20)
     for work, problem in (("Pythagorean", PYTHAGOREAN), ("light planet", LIGHT_PLANET)):
         trial = integration_only(ours(problem))
-        bench.race(work + ", without start-up", trial, "heyoka", heyoka(problem), 3, False)
-    many = comets(1024, 1000)
-    bench.race("1024 orbits, e from 0 to 0.99", ours(many), "heyoka", heyoka(many), 2, False)
+        bench.race(work + ", without start-up", trial, heyoka(problem, ours), 3)
+    many = comets(1024, 300)
+    bench.race("1024 orbits, e from 0 to 0.99", ours(many), heyoka(many, ours), 2)
 
 
 def whfast(bench: Bench) -> None:
@@ -111,4 +123,4 @@ def whfast(bench: Bench) -> None:
         theirs = rebound_with(SOLAR_SYSTEM, "whfast", days, safe_mode=0, **options)
         peer = f"REBOUND WHFast, h = {days}" + "".join(f", {k} {v}" for k, v in options.items())
         ours = hamsim(SOLAR_SYSTEM.config(method, step))
-        bench.race(f"`{method}`, h = {step}", ours, peer, theirs, None, False)
+        bench.race(f"`{method}`, h = {step}", ours, [(peer, theirs)], None)

@@ -26,7 +26,10 @@ static void print_defaults(const char *label, const hamsim_parameter *list, int 
 static bool list_models(hamsim_error *err)
 {
     for (size_t i = 0; hs_model_builtin_name(i); i++) {
-        hs_model *model = hs_model_builtin(hs_model_builtin_name(i), HS_ISA_BASELINE, err);
+        hs_isa isa = HS_ISA_BASELINE; /* any that was built, as no kernel runs */
+        while (isa + 1 < HS_ISA_COUNT && !hs_isa_supported(isa))
+            isa++;
+        hs_model *model = hs_model_builtin(hs_model_builtin_name(i), isa, err);
         if (!model)
             return false;
         print_row(model->spec->name, model->spec->summary);

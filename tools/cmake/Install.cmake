@@ -35,4 +35,6 @@ set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gcc | c-compiler, libc6-dev, gnuplot-nox | 
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
     "Symplectic and explicit Runge-Kutta methods on vector kernels, with results in HDF5.
 Formula and C models need a compiler, and plots need gnuplot.")
-include(CPack)
+if(NOT HS_NATIVE_ONLY)
+  include(CPack)
+endif()

@@ -144,11 +144,11 @@ HAMSIM_INLINE hs_judgement hs_judge_by_polynomial(const hs_workspace *work, cons
             judgement.log_error = real_max(log_error + rough, judgement.log_error);
 
             /* A smooth force leaves an eighth of this gap. A jump errs by about a fiftieth of its
-             * size. */
+             * size. The fit itself magnifies rounding to 2^-45 or so. */
             const real gap =
                 real_max(hs_body_square(work, hs_trial(work, HS_DIFFERENCE + part), body),
                          hs_body_square(work, hs_trial(work, HS_DIFFERENCE + 2 + part), body));
-            const real harmless = (0x1p-96 + 2500 * tolerance * tolerance) * scale + noise;
+            const real harmless = (0x1p-86 + 2500 * tolerance * tolerance) * scale + noise;
             judgement.missed |= ~(gap <= real_fma(top, real_of(64.0 / (1LL << 2 * s)), harmless));
         }
     }

@@ -11,39 +11,28 @@ HAMSIM_INLINE void hs_implicit_update(const hs_workspace *work, const hs_stages 
 {
     const hs_coefficients *method = hs_method_of(work);
     const real *Lq = hs_memory(work, x, 0, HS_FIRST_PART), *Lp = hs_memory(work, x, 0, HS_P);
-    HS_ARRAY(q, work, 1);
-    HS_ARRAY(p, work, 2);
-    HS_ARRAY(dq, work, 3);
-    HS_ARRAY(dp, work, 4);
     EACH_DOF (i, work) {
-        q[i] = work->q[i];
-        p[i] = work->p[i];
-        dq[i] = HS_QUADRATIC ? work->p_error[i] : work->q_error[i];
-        dp[i] = work->p_error[i];
-    }
-    HS_UNROLL_METHOD
-    for (int j = 0; j < x->count; j++) {
-        const real for_q = real_of(method->update[HS_Q][j]),
-                   for_p = real_of(method->update[HS_P][j]);
-        EACH_DOF (i, work) {
+        real q = work->q[i], p = work->p[i];
+        real dq = HS_QUADRATIC ? work->p_error[i] : work->q_error[i], dp = work->p_error[i];
+#pragma GCC unroll 8
+        for (int j = 0; j < x->count; j++) {
+            const real for_q = real_of(method->update[HS_Q][j]);
             if (HS_QUADRATIC)
-                dq[i] = real_fma(for_q, hs_stage(work, Lp, j, i), dq[i]);
+                dq = real_fma(for_q, hs_stage(work, Lp, j, i), dq);
             else
-                hs_add_weighted(&q[i], &dq[i], for_q, hs_stage(work, Lq, j, i));
-            hs_add_weighted(&p[i], &dp[i], for_p, hs_stage(work, Lp, j, i));
+                hs_add_weighted(&q, &dq, for_q, hs_stage(work, Lq, j, i));
+            hs_add_weighted(&p, &dp, real_of(method->update[HS_P][j]), hs_stage(work, Lp, j, i));
         }
-    }
-    EACH_DOF (i, work) {
         if (HS_QUADRATIC) {
-            const real hw = hs_step_length(step) * work->w[i], bend = dq[i];
-            dq[i] = work->q_error[i];
-            hs_add_product(&q[i], &dq[i], hw, work->p[i]);
-            hs_add_product(&q[i], &dq[i], hw, bend);
+            const real hw = hs_step_length(step) * work->w[i], bend = dq;
+            dq = work->q_error[i];
+            hs_add_product(&q, &dq, hw, work->p[i]);
+            hs_add_product(&q, &dq, hw, bend);
         }
-        hs_accumulate(&q[i], &work->q_error[i], dq[i]);
-        hs_accumulate(&p[i], &work->p_error[i], dp[i]);
-        work->q[i] = q[i];
-        work->p[i] = p[i];
+        hs_accumulate(&q, &work->q_error[i], dq);
+        hs_accumulate(&p, &work->p_error[i], dp);
+        work->q[i] = q;
+        work->p[i] = p;
     }
 }
 
