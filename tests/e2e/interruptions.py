@@ -44,7 +44,7 @@ def fault(what, at=1, file="", call="", clock=200):
     return {
         "LD_PRELOAD": fault_library(),
         "ASAN_OPTIONS": "verify_asan_link_order=0:detect_leaks=0",
-        "HAMSIM_TAILOR": "never",  # the fast clock would call for it, and faults strike the compiler
+        "HAMSIM_TAILOR": "never",  # or the fast clock starts a compiler, and faults strike that
         "FAULT": what if isinstance(what, str) else str(int(what)),
         "FAULT_AT": str(at),
         "FAULT_FILE": file,
