@@ -13,7 +13,7 @@ HAMSIM_INLINE int64_t hs_step_loop(const hs_workspace *work, hs_shape shape, hs_
 {
     hs_step step = hs_clock_load(work);
     hs_watchers watchers = hs_watchers_load(work);
-    const real_mask running = hs_is_good(work, 0);
+    __attribute__((unused)) const real_mask running = hs_is_good(work, 0);
     if (HS_STEPPING == HS_AUTOMATIC)
         hs_before_attempts(work, shape, &step);
     for (bool done = false; !done && step.since < count;) {

@@ -83,6 +83,11 @@ HAMSIM_INLINE real_mask hs_lanes_of(hs_members members)
     return members ? hs_for_members(members, real_of(1), real_of(0)) != 0 : (real_mask){0};
 }
 
+HAMSIM_INLINE real_mask hs_is_nan(real x)
+{
+    return ~(real_abs(x) >= 0);
+}
+
 /* The lanes in which q or p is not finite, in a kernel with one vector. */
 HAMSIM_INLINE real_mask hs_is_not_finite(const hs_workspace *work)
 {

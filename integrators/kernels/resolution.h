@@ -23,8 +23,7 @@ HAMSIM_INLINE hs_kicks hs_kicks_load(const hs_workspace *work)
     const hs_kicks kicks = {work->input->momenta, hs_watched(work, HS_P_BEFORE)};
     EACH_DOF (i, work) {
         kicks.last[i] = work->p[i];
-        kicks.earlier[i] =
-            real_select(kicks.earlier[i] == kicks.earlier[i], kicks.earlier[i], work->p[i]);
+        kicks.earlier[i] = real_select(hs_is_nan(kicks.earlier[i]), work->p[i], kicks.earlier[i]);
     }
     return kicks;
 }

@@ -106,7 +106,7 @@ HAMSIM_INLINE real_mask hs_settle_doubts(const hs_workspace *work, const hs_step
     const real_mask not_finite = hs_is_not_finite(work);
     real second = hs_slack(work, look.judgement);
     second = real_select(look.judgement.missed | unsolved, real_min(second, real_of(-1)), second);
-    second = real_select(not_finite | (second != second), real_of(-3), second);
+    second = real_select(not_finite | hs_is_nan(second), real_of(-3), second);
     /* From rest, a force such as t^9 is as hard on every scale. So a first step is let through in
      * the end. */
     const real_mask vanishing =

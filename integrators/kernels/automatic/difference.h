@@ -78,7 +78,7 @@ HAMSIM_INLINE hs_judgement hs_judge_by_difference(const hs_workspace *work, bool
                 error *= error / (real_fma(real_of(0.01), rough, error) + DBL_MIN);
             }
             error /= hs_error_scale(work, part, body, hs_body_change(work, part, body));
-            largest = real_max(real_select(error == error, error, real_of(DBL_MAX)), largest);
+            largest = real_max(real_select(hs_is_nan(error), real_of(DBL_MAX), error), largest);
         }
     }
     return (hs_judgement){.log_error = hs_rough_log2(largest)};

@@ -101,7 +101,6 @@ HAMSIM_INLINE hs_members hs_iterate(const hs_workspace *work, hs_stages *x, cons
  */
 HAMSIM_INLINE void hs_implicit_step(const hs_workspace *work, hs_stages *x, const hs_step *step)
 {
-    const hs_kernel_input *input = work->input;
     if (!HS_SEPARABLE)
         hs_recall(work, x, HS_Q, step);
     hs_recall(work, x, HS_P, step);
@@ -111,7 +110,7 @@ HAMSIM_INLINE void hs_implicit_step(const hs_workspace *work, hs_stages *x, cons
     const hs_members failed = HS_STEPPING == HS_AUTOMATIC ? 0 : x->unsolved;
     if (failed) {
         if (hs_leads(work))
-            input->keep(input);
+            work->input->keep(work->input);
         hs_barrier(work);
     }
     if (!HS_QUADRATIC)
@@ -123,7 +122,7 @@ HAMSIM_INLINE void hs_implicit_step(const hs_workspace *work, hs_stages *x, cons
     if (failed) {
         hs_barrier(work);
         if (hs_leads(work))
-            input->rescue(input, failed, step->since);
+            work->input->rescue(work->input, failed, step->since);
         hs_barrier(work);
         x->alive = hs_members_with(work, hs_is_good(work, 0));
     }
