@@ -132,8 +132,90 @@ HAMSIM_INLINE triple broadcast(const double *v, int i)
     return (triple){real_of(v[3 * i]), real_of(v[3 * i + 1]), real_of(v[3 * i + 2])};
 }
 
+enum { MANY = 3 * 16, FEW = 3 * 5 }; /* degrees of freedom */
+
+#if HAMSIM_LANES == 8
+/* A few bodies also go in the lanes, but with the operations of dH_dq and energy, in their order.
+ * Each pair is then computed twice, which pays only with eight lanes. */
+HAMSIM_INLINE real pick(real a, real b, real c, real_mask from)
+{
+    const real low = _mm512_permutex2var_pd(a, (__m512i)from, b);
+    return _mm512_mask_permutexvar_pd(
+        low, _mm512_test_epi64_mask((__m512i)from, _mm512_set1_epi64(16)), (__m512i)from, c);
+}
+
+HAMSIM_INLINE triple eight_bodies(const double *v)
+{
+    const real a = real_load(v), b = real_load(v + 8), c = real_load(v + 16);
+    const real_mask x = {0, 3, 6, 9, 12, 15, 18, 21};
+    return (triple){pick(a, b, c, x), pick(a, b, c, x + 1), pick(a, b, c, x + 2)};
+}
+
+HAMSIM_INLINE void store_eight_bodies(double *v, triple a)
+{
+    real_store(v, pick(a.x, a.y, a.z, (real_mask){0, 8, 16, 1, 9, 17, 2, 10}));
+    real_store(v + 8, pick(a.x, a.y, a.z, (real_mask){18, 3, 11, 19, 4, 12, 20, 5}));
+    real_store(v + 16, pick(a.x, a.y, a.z, (real_mask){13, 21, 6, 14, 22, 7, 15, 23}));
+}
+
+HAMSIM_INLINE __mmask8 lanes_below(int lane)
+{
+    return lane <= 0 ? 0 : lane >= 8 ? 0xFF : (1 << lane) - 1;
+}
+
+static void few_dH_dq(hamsim_span x, double *out)
+{
+    const double *m = x.k + MASSES;
+    const real soft2 = real_of(x.k[SOFTENING] * x.k[SOFTENING]);
+    const int bodies = x.n / 3;
+    for (int i = 0; i < bodies; i += 8) {
+        const triple here = eight_bodies(x.q + 3 * i);
+        const real own = real_load(m + i), gm = x.k[G] * own;
+        const __mmask8 present = lanes_below(bodies - i);
+        triple sum = {0};
+        for (int j = bodies - 1; j >= 0; j--) {
+            const triple d = minus(here, broadcast(x.q, j));
+            const __mmask8 before = lanes_below(j - i),
+                           others = present & (before | ~lanes_below(j - i + 1));
+            const real masses = _mm512_mask_mul_pd(x.k[G] * m[j] * own, before, gm, real_of(m[j]));
+            sum = add_scaled(_mm512_maskz_mul_pd(others, masses, real_rsqrt3(square(d, soft2))), d,
+                             sum);
+        }
+        store_eight_bodies(out + 3 * i, sum);
+    }
+}
+
+static double few_energy(hamsim_span x)
+{
+    const double *m = x.k + MASSES;
+    const real soft2 = real_of(x.k[SOFTENING] * x.k[SOFTENING]);
+    const int bodies = x.n / 3;
+    double sum = 0;
+    for (int i = (bodies - 1) / 8 * 8; i >= 0; i -= 8) {
+        const triple here = eight_bodies(x.q + 3 * i);
+        const real own = real_load(m + i);
+        real depth = real_of(0);
+        for (int j = bodies - 1; j > i; j--) {
+            const real inverse = real_rsqrt(square(minus(here, broadcast(x.q, j)), soft2));
+            depth = _mm512_mask3_fmadd_pd(real_of(m[j]), inverse, depth, lanes_below(j - i));
+        }
+        const real terms = real_fma(-x.k[G] * own, depth,
+                                    0.5 / own * square(eight_bodies(x.p + 3 * i), real_of(0)));
+        for (int lane = (bodies - i < 8 ? bodies - i : 8) - 1; lane >= 0; lane--)
+            sum += terms[lane];
+    }
+    return sum;
+}
+#endif
+
 static void span_dH_dq(hamsim_span x, double *out)
 {
+#if HAMSIM_LANES == 8
+    if (x.n < MANY) {
+        few_dH_dq(x, out);
+        return;
+    }
+#endif
     const double *m = x.k + MASSES;
     const real soft2 = real_of(x.k[SOFTENING] * x.k[SOFTENING]);
     x.p = x.q; /* the momenta play no part, and need not be given */
@@ -157,6 +239,10 @@ static void span_dH_dq(hamsim_span x, double *out)
 
 static double span_energy(hamsim_span x)
 {
+#if HAMSIM_LANES == 8
+    if (x.n < MANY)
+        return few_energy(x);
+#endif
     const double *m = x.k + MASSES;
     const real soft2 = real_of(x.k[SOFTENING] * x.k[SOFTENING]);
     double sum = 0;
@@ -188,7 +274,10 @@ static const hamsim_model_spec model = {
     .dH_dq = dH_dq,
     .inverse_mass = inverse_mass,
     .invariants = {{"momentum", momentum, three}, {"angular_momentum", angular_momentum, three}},
-    .span_from = 48,
+    .span_from = MANY,
+#ifdef __AVX512F__
+    .span_exact_from = FEW,
+#endif
     .span_dH_dq = span_dH_dq,
     .span_energy = span_energy,
 };

@@ -290,7 +290,9 @@ static bool check_point(verifier *v, int point)
     return (driven || check_autonomous(v)) &&
            (!generic || !hs_spec_separable(spec) || check_separable(v)) &&
            check_derivatives(v, driven) && (!spec->exact || check_exact(v)) &&
-           (!generic || !spec->span_from || v->n < spec->span_from || check_spans(v));
+           (!generic || !spec->span_from ||
+            v->n < (spec->span_exact_from ? spec->span_exact_from : spec->span_from) ||
+            check_spans(v));
 }
 
 bool hs_model_verify(hs_model *model, int n, const double *k, double t, const double *q,

@@ -20,7 +20,11 @@ static hs_layout layout_for(const hamsim_model_spec *spec, int n, const hs_schem
         return HS_SPANS;
     if (members > FEW_MEMBERS)
         return HS_MEMBERS;
-    return scheme->shape == HS_IMPLICIT ? HS_STAGES : HS_SINGLE;
+    if (scheme->shape == HS_IMPLICIT)
+        return HS_STAGES;
+    const bool exact_spans =
+        spec->span_dH_dq && spec->span_exact_from && n >= spec->span_exact_from;
+    return scheme->stepping == HS_FIXED && exact_spans ? HS_SPANS : HS_SINGLE;
 }
 
 bool hs_stepper_init(hs_stepper *stepper, const hs_model *model, int n, const hs_method *method,

@@ -18,8 +18,8 @@ typedef struct hs_stepper {
 hs_system hs_system_of(const hs_model *model, int n);
 
 /* Rounds the method and picks the layout that suits so many members. Every layout gives a member
- * the same bits, but for HS_SPANS, which is therefore chosen by the size of the system alone. After
- * a failure too, it must be cleared. */
+ * the same bits, but for HS_SPANS from span_from on, which is therefore chosen by the size alone.
+ * After a failure too, it must be cleared. */
 bool hs_stepper_init(hs_stepper *stepper, const hs_model *model, int n, const hs_method *method,
                      hs_method_traits traits, hs_step_rule rule, size_t members, hamsim_error *err);
 void hs_stepper_clear(hs_stepper *stepper);

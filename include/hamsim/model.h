@@ -106,6 +106,10 @@ typedef struct hamsim_model_spec {
     /* Automatic steps judge each body on its own scale. A body is dof_multiple consecutive degrees
      * of freedom, or with this all of them, as for a particle in 2 or 3 dimensions. */
     bool one_body;
+
+    /* Optional: from this many degrees of freedom up to span_from, the span functions give the very
+     * bits of dH_dq and energy. A lone system then uses them, and still agrees with an ensemble. */
+    int span_exact_from;
 } hamsim_model_spec;
 
 #endif

@@ -94,6 +94,8 @@ HAMSIM_INLINE hs_workspace hs_workspace_of(const hs_kernel_input *input, const h
         const int64_t spans = hs_span_count(n);
         work.first = (int)(spans * team->index / team->count) * HS_SPAN_VECTORS;
         work.last = (int)(spans * (team->index + 1) / team->count) * HS_SPAN_VECTORS;
+        const int used = (n + HAMSIM_LANES - 1) / HAMSIM_LANES;
+        work.last = work.last < used ? work.last : used;
     }
 
     work.head = input->head;

@@ -97,7 +97,7 @@ static bool check_names(const hamsim_model_spec *spec, hamsim_error *err)
 
 bool hs_spec_check(const hamsim_model_spec *s, hamsim_error *err)
 {
-    const bool spans = s->span_from || s->span_dH_dq || s->span_energy;
+    const bool spans = s->span_from || s->span_exact_from || s->span_dH_dq || s->span_energy;
     const struct {
         bool broken;
         const char *message;
@@ -120,6 +120,8 @@ bool hs_spec_check(const hamsim_model_spec *s, hamsim_error *err)
         {s->exact && s->dH_dt, "depends on time, so it cannot have .exact"},
         {spans && (s->span_from <= 0 || !s->span_dH_dq || !s->span_energy),
          "must give .span_from, .span_dH_dq and .span_energy together"},
+        {s->span_exact_from < 0 || s->span_exact_from > s->span_from,
+         "must have .span_exact_from between 0 and .span_from"},
         {spans && (!s->inverse_mass || s->dH_dt),
          "has span functions, which need .inverse_mass and an H that does not depend on time"},
     };

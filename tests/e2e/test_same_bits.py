@@ -98,6 +98,24 @@ def test_alone_or_in_an_ensemble(hamsim, isa, name):
                 assert actual.tobytes() == expected[dataset][:, :, 0].tobytes(), (count, dataset)
 
 
+@pytest.mark.parametrize("bodies", [4, 5, 7, 8, 9, 15])
+@pytest.mark.sanitized
+def test_a_few_bodies_alone_or_in_an_ensemble(hamsim, isa, bodies):
+    """One of them is at the origin, where the empty lanes are too."""
+    rng = np.random.default_rng(bodies)
+    q, p = rng.normal(size=(2, 3 * bodies)) * [[5], [0.1]]
+    q[:3] = 0
+    masses = rng.uniform(0.1, 2, bodies).tolist()
+    text = f"""model = {{ name = "nbody"; G = 0.3; masses = {masses}; }};
+        initial = {{ q = {q.tolist()}; p = {p.tolist()}; }}; methods = ("rk5c", "blanes_moan4");
+        time = {{ step = 0.01; end = 0.505; }}; output = {{ samples = 3; }};"""
+    alone = hamsim.run(text)
+    softened = 'ensemble = { sweep = ({ key = "model.softening"; values = [0, 1, 2]; }); };'
+    together = hamsim.run(text + softened)
+    for dataset in (*TRAJECTORY, "angular_momentum"):
+        assert together[dataset][:, :, :1].tobytes() == alone[dataset].tobytes(), dataset
+
+
 def test_the_counts_of_an_ensemble_are_its_members(hamsim):
     values = [0.1, 0.4, 0.7]
     alone = [hamsim.run(config("kepler"), "--set", f"initial.eccentricity={e}") for e in values]

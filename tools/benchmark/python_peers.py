@@ -70,7 +70,6 @@ def heyoka_with(problem: Problem, starts: Array, batch: int, **options: Any) -> 
     return trial
 
 
-# Each is tried on a tenth of the run.
 HEYOKA_SETTINGS: list[dict[str, Any]] = [
     *({"tol": tol, "fast_math": fast} for tol in (1e-14, 0, 1e-18) for fast in (False, True)),
     *({"tol": tol, "high_accuracy": True} for tol in (0, 1e-18)),
@@ -90,17 +89,20 @@ def best_batch(short: Problem, starts: Array) -> dict[str, Any]:
 
 def heyoka(problem: Problem, ours: Callable[[Problem], Trial]) -> list[tuple[str, Trial]]:
     """Its fastest settings that are as accurate as hamsim, or as accurate as it can be; and then,
-    if they differ, its fastest at the default tolerance."""
+    if they differ, its default tolerance with fast_math."""
     starts = problem.starts()
     some = starts[:: max(1, len(starts) // 128)]
     short = replace(problem, end=problem.end / 10, samples=problem.samples // 10 + 1)
     batch = best_batch(short, some)
-    tried = [(best_of(heyoka_with(short, some, **batch, **it)), it) for it in HEYOKA_SETTINGS]
+    if len(starts) == 1:  # one orbit's error on a part of the run says little
+        short = problem
+    runs = 1 if len(starts) == 1 else 3
+    tried = [(best_of(heyoka_with(short, some, **batch, **it), runs), it) for it in HEYOKA_SETTINGS]
     tried.sort(key=lambda pair: pair[0].seconds)
     wanted = EQUAL_ERRORS * max(ours(short)().error, min(result.error for result, _ in tried))
     equal = next(it for result, it in tried if result.error <= wanted)
-    usual = next(it for _, it in tried if it["tol"] == 0)
-    chosen = [equal] if equal is usual else [equal, usual]
+    usual = {"tol": 0, "fast_math": True}
+    chosen = [equal] if equal == usual else [equal, usual]
     return [("heyoka", heyoka_with(problem, starts, **batch, **it)) for it in chosen]
 
 
