@@ -29,7 +29,11 @@ static void tailor(const hs_simulation *self, hs_track *track)
     /* Interleaved splittings have no zeros to drop, and unrolled they spill more. */
     const bool interleaved_splitting =
         stepper->scheme->shape == HS_SPLITTING && stepper->kernel->vectors > 1;
-    if (stepper->layout == HS_SPANS || interleaved_splitting ||
+    /* Nor has the full matrix of a fixed implicit step, which over members makes too much code. */
+    const bool large_matrix =
+        stepper->layout == HS_MEMBERS && stepper->scheme->shape == HS_IMPLICIT &&
+        stepper->rule.stepping == HS_FIXED && stepper->scheme->coefficients.stages >= 8;
+    if (stepper->layout == HS_SPANS || interleaved_splitting || large_matrix ||
         stepper->scheme->coefficients.stages > HS_MOST_TAILORED_STAGES)
         return;
     hamsim_error ignored;
