@@ -6,7 +6,7 @@
 
 #include <hamsim/model.h>
 
-enum { HS_FORMULA_MAX_DOF = 1024, HS_FORMULA_MAX_DEFINITIONS = 10000 };
+enum { HS_FORMULA_MAX_NAMES = 1024, HS_FORMULA_MAX_DEFINITIONS = 10000 };
 
 typedef struct hs_formula_definition {
     const char *name, *text;
@@ -14,7 +14,7 @@ typedef struct hs_formula_definition {
 
 typedef struct hs_formula {
     const char *hamiltonian;
-    size_t dof;
+    size_t coordinate_count; /* each is a name, or an array such as "q[N]" */
     const char *const *coordinates, *const *momenta;
     size_t parameter_count; /* their values are not part of the code: every default is 0 */
     const char *const *parameters;
@@ -22,14 +22,23 @@ typedef struct hs_formula {
     const hs_formula_definition *definitions;
     size_t invariant_count; /* further conserved quantities to record */
     const hs_formula_definition *invariants;
+    size_t size_count; /* whole numbers, which are part of the code */
+    const hs_formula_definition *sizes;
+    const int *parameter_lengths; /* of those that are lists, and 0 for the others; may be NULL */
 } hs_formula;
 
 /* After a refusal: which of the formula's strings is at fault, or NULL. The caller knows its line.
  */
 typedef const char *hs_formula_culprit;
 
-/* The text of a model file, for free(). */
-char *hs_formula_to_c(const hs_formula *formula, hs_formula_culprit *culprit, hamsim_error *err);
+/* The text of a model file, for free(). `lengths`, unless NULL, gets that of each array of
+ * coordinates, and 0 for a single one. */
+char *hs_formula_to_c(const hs_formula *formula, int *lengths, hs_formula_culprit *culprit,
+                      hamsim_error *err);
+
+/* The piece of its text that makes H or a derivative not finite at a point, for free(); or NULL. */
+char *hs_formula_find_singularity(const hs_formula *formula, const double *k, double t,
+                                  const double *q, const double *p);
 
 /* A copy in one allocation, for free(). */
 hs_formula *hs_formula_copy(const hs_formula *formula, hamsim_error *err);

@@ -37,12 +37,30 @@ static inline int hs_spec_parameters(const hamsim_model_spec *spec)
     return count;
 }
 
-/* The length of k, in which a per-body parameter takes a value for each body. */
+/* Where a parameter begins in k. It has one value, or one for each body, or is a formula's list. */
+static inline int hs_spec_parameter_first(const hamsim_model_spec *spec, int i)
+{
+    return i && spec->own.parameter_ends[0] ? spec->own.parameter_ends[i - 1] : i;
+}
+
+static inline int hs_spec_parameter_length(const hamsim_model_spec *spec, int i, int n)
+{
+    if (spec->own.parameter_ends[0])
+        return spec->own.parameter_ends[i] - hs_spec_parameter_first(spec, i);
+    return spec->parameters[i].flags & HAMSIM_PER_BODY ? hs_spec_bodies(spec, n) : 1;
+}
+
+static inline bool hs_spec_parameter_is_list(const hamsim_model_spec *spec, int i)
+{
+    return spec->parameters[i].flags & HAMSIM_PER_BODY || hs_spec_parameter_length(spec, i, 0) > 1;
+}
+
+/* The length of k. */
 static inline int hs_spec_parameter_values(const hamsim_model_spec *spec, int n)
 {
-    const int count = hs_spec_parameters(spec);
-    const bool per_body = count && (spec->parameters[count - 1].flags & HAMSIM_PER_BODY);
-    return per_body ? count - 1 + hs_spec_bodies(spec, n) : count;
+    const int last = hs_spec_parameters(spec) - 1;
+    return last < 0 ? 0
+                    : hs_spec_parameter_first(spec, last) + hs_spec_parameter_length(spec, last, n);
 }
 
 static inline int hs_spec_invariants(const hamsim_model_spec *spec)

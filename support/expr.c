@@ -1,360 +1,481 @@
 /* Recursive descent over
  *
+ *     either  = both {"||" both}
+ *     both    = compare {"&&" compare}
+ *     compare = sum {("<" | "<=" | ">" | ">=" | "==" | "!=") sum}
  *     sum     = product {("+" | "-") product}
- *     product = signed {("*" | "/") signed}
- *     signed  = ("+" | "-") signed | atom [("^" | "**") signed]
- *     atom    = number | name | reference | name "(" sum ["," sum] ")" | "(" sum ")"
+ *     product = signed {("*" | "/" | "%") signed | power}
+ *     signed  = ("+" | "-") signed | power
+ *     power   = atom ["^" signed]
+ *     atom    = number | name | name "[" sum "]" | name "(" either {"," either} ")" | "(" either
+ * ")"
  *
- * so that -x^2 is -(x^2) and a^b^c is a^(b^c). A reference, such as q[0] or distance(0, 1), is
- * passed on whole, like a name. */
-#include "support/expr.h"
+ * so that -x^2 is -(x^2) and a^b^c is a^(b^c). A whole expression is a sum. A product without its *
+ * is refused wherever people read it in two ways. */
+#include "support/expr_tokens.h"
 
 #include "support/limits.h"
-#include "support/text.h"
 
 #include <string.h>
 
-#define DIGITS "0123456789"
-#define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
+#define ANY(...) ((const char *const[]){__VA_ARGS__, NULL})
 
-static const struct {
-    const char *name;
-    hs_quad (*unary)(hs_quad);
-    hs_quad (*binary)(hs_quad, hs_quad);
-} functions[HS_OP_COUNT] = {
-    [HS_OP_POW] = {"pow", NULL, powq},       [HS_OP_ATAN2] = {"atan2", NULL, atan2q},
-    [HS_OP_SQRT] = {"sqrt", sqrtq, NULL},    [HS_OP_CBRT] = {"cbrt", cbrtq, NULL},
-    [HS_OP_ABS] = {"abs", fabsq, NULL},      [HS_OP_EXP] = {"exp", expq, NULL},
-    [HS_OP_EXPM1] = {"expm1", expm1q, NULL}, [HS_OP_LOG] = {"log", logq, NULL},
-    [HS_OP_LOG1P] = {"log1p", log1pq, NULL}, [HS_OP_LOG10] = {"log10", log10q, NULL},
-    [HS_OP_SIN] = {"sin", sinq, NULL},       [HS_OP_COS] = {"cos", cosq, NULL},
-    [HS_OP_TAN] = {"tan", tanq, NULL},       [HS_OP_ASIN] = {"asin", asinq, NULL},
-    [HS_OP_ACOS] = {"acos", acosq, NULL},    [HS_OP_ATAN] = {"atan", atanq, NULL},
-    [HS_OP_SINH] = {"sinh", sinhq, NULL},    [HS_OP_COSH] = {"cosh", coshq, NULL},
-    [HS_OP_TANH] = {"tanh", tanhq, NULL},    [HS_OP_ASINH] = {"asinh", asinhq, NULL},
-    [HS_OP_ACOSH] = {"acosh", acoshq, NULL}, [HS_OP_ATANH] = {"atanh", atanhq, NULL},
-};
+static bool parse_either(hs_parser *p);
+static bool parse_sum(hs_parser *p);
+static bool parse_signed(hs_parser *p);
+static bool parse_power(hs_parser *p);
 
-const char *hs_op_name(hs_op op)
+static hs_expr_node *newest_node(const hs_parser *p)
 {
-    return functions[op].name;
+    return &p->expr->nodes[hs_newest(p)];
 }
 
-hs_quad hs_op_apply(hs_op op, hs_quad a, hs_quad b)
+/* The bracket that closes the one at the cursor, which is taken; else NULL. */
+static const char *take_opener(hs_parser *p)
 {
-    switch (op) {
-    case HS_OP_NEGATE:
-        return -a;
-    case HS_OP_ADD:
-        return a + b;
-    case HS_OP_SUBTRACT:
-        return a - b;
-    case HS_OP_MULTIPLY:
-        return a * b;
-    case HS_OP_DIVIDE:
-        return a / b;
-    default:
-        return functions[op].unary ? functions[op].unary(a) : functions[op].binary(a, b);
+    return hs_take(p, "(") ? "\")\"" : hs_take(p, "[") ? "\"]\"" : hs_take(p, "{") ? "\"}\"" : NULL;
+}
+
+static bool take_closer(hs_parser *p, const char *quoted)
+{
+    return hs_take(p, (char[]){quoted[1], '\0'}) || hs_refuse_sequel(p, quoted);
+}
+
+/* Replaces the call that is the newest node by what it means. */
+static bool expand(hs_parser *p, const char *meaning)
+{
+    const hs_expr_node call = *newest_node(p);
+    p->expr->count--;
+    hs_parser inner = {p->expr, .text = meaning, .capacity = p->capacity, .call = &call,
+                       .err = p->err};
+    return parse_sum(&inner);
+}
+
+static bool apply(hs_parser *p, const hs_function *function, int a, int b, int start)
+{
+    return hs_push(p, function->op, a, b, start) &&
+           (!function->meaning || expand(p, function->meaning));
+}
+
+static bool refuse_arguments(hs_parser *p, const hs_function *function)
+{
+    static const char *const counts[] = {"", "one argument", "two arguments", "three arguments"};
+    if (function->op == HS_OP_SUM)
+        return hs_refuse(p->err, "write a sum as sum(q[i]^2, i = 0..N-1)");
+    return hs_refuse(p->err, "%s takes %s%s", function->name, counts[function->arguments],
+                     function->repeats ? " or more" : "");
+}
+
+static bool parse_index_and_range(hs_parser *p, const hs_function *sum, int *low)
+{
+    hs_peek(p);
+    const int start = p->at, length = (int)hs_name_length(p->text + start);
+    if (!length || length > HS_EXPR_MAX_NAME)
+        return refuse_arguments(p, sum);
+    p->end = p->at += length;
+    if (!hs_push(p, HS_OP_NAME, -1, -1, start))
+        return false;
+    const hs_expr_word index = hs_expr_name(p->expr, newest_node(p));
+    hs_function function;
+    hs_quad constant;
+    if (hs_kind_of(p, index.text) != HS_UNDECLARED || hs_function_find(index.text, 1, &function) ||
+        hs_constant_find(index.text, false, &constant)) {
+        p->at = start;
+        return hs_refuse(p->err, "\"%s\" cannot be an index: it already has a meaning", index.text);
+    }
+    if (!(hs_take(p, "=") || refuse_arguments(p, sum)) || !parse_sum(p))
+        return false;
+    *low = hs_newest(p);
+    return (hs_take(p, "..") || refuse_arguments(p, sum)) && parse_sum(p);
+}
+
+/* `if` and `sum`, whose operands are not all evaluated just once. */
+static bool parse_form(hs_parser *p, const hs_function *form, const char *closer, int start)
+{
+    const int opening = p->expr->count;
+    if (!hs_push(p, HS_OP_OPEN, -1, -1, start) || !parse_either(p))
+        return false;
+    int a = hs_newest(p), b = -1;
+    if (form->op == HS_OP_IF && !hs_op_is_condition(newest_node(p)->op))
+        return hs_refuse(p->err, "the first argument of if is a comparison, such as q < 0");
+    if (!hs_take(p, ","))
+        return refuse_arguments(p, form);
+    if (form->op == HS_OP_SUM && !parse_index_and_range(p, form, &b))
+        return false;
+    if (form->op == HS_OP_IF) {
+        if (!parse_either(p))
+            return false;
+        b = hs_newest(p);
+        if (!(hs_take(p, ",") || refuse_arguments(p, form)) || !parse_either(p))
+            return false;
+    }
+    const int c = hs_newest(p);
+    if (!take_closer(p, closer) || !hs_push(p, form->op, a, b, start))
+        return false;
+    newest_node(p)->c = c;
+    p->expr->nodes[opening].a = hs_newest(p);
+    return true;
+}
+
+static bool parse_arguments(hs_parser *p, const char *word, const char *closer, int start)
+{
+    hs_function function;
+    hs_function_find(word, 2, &function);
+    if (function.op == HS_OP_IF || function.op == HS_OP_SUM)
+        return parse_form(p, &function, closer, start);
+    if (!parse_either(p))
+        return false;
+    int a = hs_newest(p);
+    if (hs_peek(p) != ',') {
+        hs_function_find(word, 1, &function);
+        if (function.arguments != 1 && hs_peek(p) == closer[1])
+            return refuse_arguments(p, &function);
+        return take_closer(p, closer) && apply(p, &function, a, -1, start);
+    }
+    for (int count = 2;; count++, a = hs_newest(p)) {
+        if (function.arguments != count && !function.repeats)
+            return refuse_arguments(p, &function);
+        if (!hs_take(p, ",") || !parse_either(p))
+            return false;
+        const bool last = hs_peek(p) != ',';
+        if ((last && !take_closer(p, closer)) || !apply(p, &function, a, hs_newest(p), start))
+            return false;
+        if (last)
+            return true;
     }
 }
 
-/* HS_OP_NAME if there is no such function. */
-static hs_op find_function(const char *name)
+static bool raise_newest(hs_parser *p, int exponent, int start)
 {
-    for (hs_op op = HS_OP_POW; op < HS_OP_COUNT; op++)
-        if (strcmp(name, functions[op].name) == 0)
-            return op;
-    return strcmp(name, "ln") == 0 ? HS_OP_LOG : HS_OP_NAME;
+    const int base = hs_newest(p);
+    return hs_push_number(p, exponent, start) && hs_push(p, HS_OP_POW, base, hs_newest(p), start);
 }
 
-static size_t name_length(const char *text)
+/* sin^2(x) is sin(x)^2. No other power is read there, as sin^-1 is no power. */
+static bool parse_call(hs_parser *p, const char *word, int start)
 {
-    return *text && strchr(LETTERS, *text) ? strspn(text, LETTERS DIGITS) : 0;
+    const bool squared = hs_take_any(p, ANY("^2", "²"));
+    const char *closer = take_opener(p);
+    if (closer)
+        return parse_arguments(p, word, closer, start) && (!squared || raise_newest(p, 2, start));
+    p->at = start;
+    return hs_refuse(p->err, "%s is a function; write %s(...)", word, word);
 }
 
-bool hs_expr_is_name(const char *text)
+static bool refuse_function(hs_parser *p, const char *word, int start)
 {
-    const size_t length = name_length(text);
-    return length > 0 && length <= HS_EXPR_MAX_NAME && !text[length];
-}
-
-bool hs_expr_is_reserved(const char *name)
-{
-    return strcmp(name, "pi") == 0 || find_function(name) != HS_OP_NAME;
-}
-
-hs_expr_word hs_expr_name(const hs_expr *expr, const hs_expr_node *node)
-{
-    hs_expr_word word = {{0}};
-    memcpy(word.text, expr->text + node->start, node->length);
-    return word;
-}
-
-static bool continues_character(char byte)
-{
-    return (byte & 0xC0) == 0x80;
-}
-
-bool hs_expr_fail_at(const char *text, int offset, hamsim_error *err)
-{
-    enum { CONTEXT = 40 };
-    const int first = offset > CONTEXT ? offset - CONTEXT : 0;
-    int last = offset + (int)strnlen(text + offset, CONTEXT);
-    while (last > offset && continues_character(text[last]))
-        last--;
-    char excerpt[2 * CONTEXT + 1] = {0};
-    for (int i = first; i < last; i++)
-        excerpt[i - first] = (unsigned char)text[i] < ' ' ? ' ' : text[i];
-    return hs_fail_within(err, "column %d of \"%s%s%s\"", offset + 1, first ? "..." : "", excerpt,
-                          text[last] ? "..." : "");
-}
-
-static bool refuse_unknown(const char *kind, const char *word, const char *nearest,
-                           hamsim_error *err)
-{
+    const char *nearest = hs_function_nearest(word);
+    p->at = start;
     if (nearest)
-        return hs_refuse(err, "unknown %s \"%s\"; did you mean \"%s\"?", kind, word, nearest);
-    return hs_refuse(err, "unknown %s \"%s\"", kind, word);
+        return hs_refuse(p->err, "unknown function \"%s\"; did you mean \"%s\"?", word, nearest);
+    return hs_refuse(p->err, "unknown function \"%s\"; the manual's page on models lists them all",
+                     word);
 }
 
-bool hs_expr_refuse_name(const hs_expr *expr, const hs_expr_node *node, const char *const *known,
-                         size_t count, hamsim_error *err)
+/* With ( at the cursor, just after the user's name: k(q - 1) is a product, but V(q) is not. */
+static bool check_product(hs_parser *p, const char *word, hs_name_kind kind, int start)
 {
-    const hs_expr_word word = hs_expr_name(expr, node);
-    const char *nearest = strcasecmp(word.text, "pi") ? hs_suggest(word.text, known, count) : "pi";
-    if (strcmp(word.text, "e") == 0)
-        nearest = "exp(1)";
-    refuse_unknown("name", word.text, nearest, err);
-    return hs_expr_fail_at(expr->text, node->start, err);
+    const char *inside = p->text + p->at + 1;
+    const size_t name = hs_name_length(inside), length = name ? name : strspn(inside, "0123456789");
+    const bool one_argument = length && (inside[length] == ')' || inside[length] == ',');
+    hs_function function;
+    if (kind != HS_NAME_OF_ARRAY && !one_argument &&
+        (p->at > p->end || (kind == HS_NAME_OF_VALUE && !hs_function_find(word, 1, &function))))
+        return true;
+    p->at = start;
+    if (kind == HS_NAME_OF_ARRAY)
+        return hs_refuse(p->err, "%s is an array; write %s[i], counted from 0", word, word);
+    return hs_refuse(p->err,
+                     "\"%s(\" is ambiguous: %s is your own name, and takes no arguments; "
+                     "write %s alone, or %s*(...) for a product",
+                     word, word, word, word);
 }
 
-typedef struct parser {
-    hs_expr *expr;
-    const char *text;
-    int at; /* after a failure, where the fault lies */
-    int depth, capacity;
-    hamsim_error *err;
-} parser;
-
-static char peek(parser *p)
+/* Whether ^ follows, and then something other than a plain number. */
+static bool is_exponential(hs_parser ahead)
 {
-    p->at += (int)strspn(p->text + p->at, " \t\r\n");
-    return p->text[p->at];
-}
-
-static bool take(parser *p, const char *token)
-{
-    if (peek(p) != *token || strncmp(p->text + p->at, token, strlen(token)) != 0)
+    if (!hs_take_any(&ahead, ANY("^", "**")))
         return false;
-    p->at += (int)strlen(token);
-    return true;
+    hs_take(&ahead, "-");
+    return !hs_at_number(&ahead);
 }
 
-/* Every parse_ function leaves its result as the newest node. */
-static int newest(const parser *p)
+/* distance(0, 1) is passed on whole, like a name. */
+static size_t word_length(const char *text)
 {
-    return p->expr->count - 1;
+    const size_t module = hs_module_length(text), length = module + hs_name_length(text + module);
+    if (strncmp(text, "distance(", strlen("distance(")) != 0)
+        return length;
+    const size_t inside = strspn(text + length + 1, "0123456789 ,");
+    return inside && text[length + 1 + inside] == ')' ? length + inside + 2 : length;
 }
 
-static bool push(parser *p, hs_op op, int a, int b, int start)
-{
-    if (p->expr->count == p->capacity)
-        return hs_refuse(p->err, "the expression has more than %d parts", HS_EXPR_MAX_NODES);
-    p->expr->nodes[p->expr->count++] = (hs_expr_node){0, op, a, b, start, p->at - start};
-    return true;
-}
-
-static bool push_number(parser *p, hs_quad value, int start)
-{
-    if (!push(p, HS_OP_NUMBER, -1, -1, start))
-        return false;
-    p->expr->nodes[newest(p)].value = value;
-    return true;
-}
-
-static bool refuse_token(parser *p, const char *expected)
-{
-    const char c = peek(p);
-    if (!c)
-        return hs_refuse(p->err, "expected %s, but the expression ends", expected);
-    if (c < ' ' || c > '~')
-        return hs_refuse(p->err, "expected %s; write expressions in plain ASCII", expected);
-    return hs_refuse(p->err, "expected %s, not \"%c\"", expected, c);
-}
-
-/* After an operand, where `closer` or an operator must come. */
-static bool refuse_sequel(parser *p, const char *closer)
-{
-    const char c = peek(p);
-    if (c && strchr(LETTERS DIGITS "(", c))
-        return hs_refuse(p->err, "an operator is missing; write a product with *");
-    if (c == ',' && p->text[p->at + 1] && strchr(DIGITS, p->text[p->at + 1]))
-        return hs_refuse(p->err, "unexpected comma; write decimals with a point");
-    return refuse_token(p, closer);
-}
-
-static bool parse_number(parser *p)
+static bool parse_name(hs_parser *p)
 {
     const int start = p->at;
-    const char *const first = p->text + start;
-    const char *end = first + strspn(first, DIGITS);
-    if (*end == '.')
-        end += 1 + strspn(end + 1, DIGITS);
-    if (*first == '.' && end == first + 1)
-        return refuse_token(p, "a number");
-    if (*end == 'e' || *end == 'E') {
-        const char *exponent = end + 1 + (end[1] == '+' || end[1] == '-');
-        if (strspn(exponent, DIGITS))
-            end = exponent + strspn(exponent, DIGITS);
-    }
-    HS_AUTO_FREE char *literal = hs_format(p->err, "%.*s", (int)(end - first), first);
-    if (!literal)
-        return false;
-    locale_t previous = hs_locale_enter();
-    const hs_quad value = strtoflt128(literal, NULL);
-    hs_locale_leave(previous);
-    if (!finiteq(value))
-        return hs_refuse(p->err, "this number is too large");
-    p->at += (int)(end - first);
-    return push_number(p, value, start);
-}
-
-static bool parse_sum(parser *p);
-
-static bool parse_call(parser *p, hs_op op, int start)
-{
-    const bool binary = functions[op].binary;
-    if (!parse_sum(p))
-        return false;
-    const int a = newest(p);
-    if (peek(p) == (binary ? ')' : ','))
-        return hs_refuse(p->err, "%s takes %s", functions[op].name,
-                         binary ? "two arguments" : "one argument");
-    if (binary && !(take(p, ",") ? parse_sum(p) : refuse_sequel(p, "\",\"")))
-        return false;
-    if (!take(p, ")"))
-        return refuse_sequel(p, "\")\"");
-    return push(p, op, a, binary ? newest(p) : -1, start);
-}
-
-static bool refuse_function(parser *p, const char *word)
-{
-    const char *names[HS_OP_COUNT - HS_OP_POW];
-    for (size_t i = 0; i < HS_COUNT(names); i++)
-        names[i] = functions[HS_OP_POW + i].name;
-    hs_expr_word short_form = {"a"}; /* arcsin is asin */
-    const bool arc = strncmp(word, "arc", 3) == 0;
-    if (arc)
-        memcpy(short_form.text + 1, word + 3, strlen(word + 3));
-    const char *nearest = hs_suggest(arc ? short_form.text : word, names, HS_COUNT(names));
-    if (!nearest)
-        return hs_refuse(p->err, "unknown function \"%s\"; write a product with *", word);
-    return refuse_unknown("function", word, nearest, p->err);
-}
-
-/* The length of what makes a name into a reference, or 0. */
-static size_t reference_length(const char *name, size_t length)
-{
-    const char *rest = name + length;
-    const bool call = length == strlen("distance") && !strncmp(name, "distance(", length + 1);
-    const size_t inside = *rest == '[' || call ? strspn(rest + 1, DIGITS " ,") : 0;
-    return inside && rest[1 + inside] == (call ? ')' : ']') ? inside + 2 : 0;
-}
-
-static bool parse_name(parser *p, size_t length)
-{
-    length += reference_length(p->text + p->at, length);
+    const size_t length = word_length(p->text + start);
     if (length > HS_EXPR_MAX_NAME)
         return hs_refuse(p->err, "a name has at most %d characters", HS_EXPR_MAX_NAME);
-    const int start = p->at, end = start + (int)length;
-    const hs_expr_word word =
-        hs_expr_name(p->expr, &(hs_expr_node){.start = start, .length = end - start});
-    const hs_op op = find_function(word.text);
-    p->at = end;
-    if (strcmp(word.text, "pi") == 0)
-        return push_number(p, acosq(-1), start);
-    const bool called = take(p, "(");
-    if (called && op != HS_OP_NAME)
-        return parse_call(p, op, start);
-    p->at = start;
-    if (called)
-        return refuse_function(p, word.text);
-    if (op != HS_OP_NAME)
-        return hs_refuse(p->err, "%s is a function; write %s(...)", word.text, word.text);
-    p->at = end;
-    return push(p, HS_OP_NAME, -1, -1, start);
+    char word[HS_EXPR_MAX_NAME + 1] = {0};
+    memcpy(word, p->text + start, length);
+    p->end = p->at += (int)length;
+    if (p->call && length == 1)
+        return hs_push(p, HS_OP_SAME, *word == 'a' ? p->call->a : p->call->b, -1, start);
+
+    const hs_name_kind kind = hs_kind_of(p, word);
+    hs_function function;
+    hs_quad constant;
+    if (kind == HS_UNDECLARED && hs_constant_find(word, is_exponential(*p), &constant))
+        return hs_push_number(p, constant, start);
+    if (kind == HS_UNDECLARED && hs_function_find(word, 1, &function))
+        return parse_call(p, word, start);
+    if (p->text[p->at] == '[' || (kind == HS_NAME_OF_ARRAY && hs_peek(p) == '[')) {
+        if (!hs_take(p, "[") || !parse_sum(p) || !take_closer(p, "\"]\"") ||
+            !hs_push(p, HS_OP_ELEMENT, hs_newest(p), -1, start))
+            return false;
+        newest_node(p)->length = (int)length;
+        return true;
+    }
+    if (kind == HS_UNDECLARED && p->text[p->at] == '(')
+        return refuse_function(p, word, start);
+    return (kind == HS_UNDECLARED || hs_peek(p) != '(' || check_product(p, word, kind, start)) &&
+           hs_push(p, HS_OP_NAME, -1, -1, start);
 }
 
-static bool parse_atom(parser *p)
+static bool parse_atom(hs_parser *p)
 {
-    if (take(p, "("))
-        return parse_sum(p) && (take(p, ")") || refuse_sequel(p, "\")\""));
-    if (peek(p) && strchr(DIGITS ".", peek(p)))
-        return parse_number(p);
-    const size_t length = name_length(p->text + p->at);
-    return length ? parse_name(p, length) : refuse_token(p, "a number, a name or \"(\"");
+    static const struct {
+        const char *sign;
+        int numerator, denominator;
+    } fractions[] = {{"½", 1, 2}, {"⅓", 1, 3}, {"¼", 1, 4}, {"¾", 3, 4}};
+    hs_peek(p);
+    const int start = p->at;
+    const char *closer = take_opener(p);
+    if (closer) {
+        if (!parse_either(p) || !take_closer(p, closer))
+            return false;
+        if (!p->call)
+            newest_node(p)->from = start, newest_node(p)->to = p->end;
+        return true;
+    }
+    for (size_t i = 0; i < HS_COUNT(fractions); i++)
+        if (hs_take(p, fractions[i].sign))
+            return hs_push_number(p, (hs_quad)fractions[i].numerator / fractions[i].denominator,
+                                  start);
+    if (hs_take(p, "√"))
+        return parse_call(p, "sqrt", start);
+    if (hs_take(p, "°"))
+        return hs_push_number(p, acosq(-1) / 180, start);
+    if (hs_at_number(p))
+        return hs_scan_number(p);
+    return hs_name_length(p->text + p->at) ? parse_name(p)
+                                           : hs_refuse_token(p, "a number, a name or \"(\"");
 }
 
-static bool parse_signed(parser *p);
-
-static bool parse_power(parser *p)
+/* Whether a factor follows with no * before it. */
+static bool at_factor(hs_parser *p)
 {
+    hs_parser ahead = *p;
+    return hs_take_any(&ahead, ANY("(", "[", "{", "√", "°")) || hs_name_length(p->text + ahead.at);
+}
+
+/* `from` begins an expression such as a/b, `second` is its b, and factors follow. */
+static bool refuse_ambiguous(hs_parser *p, int from, int second)
+{
+    enum { MOST = 60 };
+    const int end = p->end;
+    hs_peek(p);
+    const int next = p->at;
+    while (at_factor(p))
+        if (!parse_power(p))
+            return false;
+    const int rest = p->end - next < MOST ? p->end - next : MOST;
+    from = second - from > MOST ? second - 1 : from;
+    const char *text = p->text;
+    p->at = next;
+    return hs_refuse(p->err, "this is ambiguous; write (%.*s)*%.*s or %.*s(%.*s*%.*s)", end - from,
+                     text + from, rest, text + next, second - from, text + from, end - second,
+                     text + second, rest, text + next);
+}
+
+static bool parse_power(hs_parser *p)
+{
+    hs_peek(p);
+    const int from = p->at;
     if (!parse_atom(p))
         return false;
-    peek(p);
-    const int base = newest(p), start = p->at;
-    if (!take(p, "^") && !take(p, "**"))
+    int exponent;
+    if (hs_take_superscript(p, &exponent))
+        return raise_newest(p, exponent, from);
+    hs_peek(p);
+    const int base = hs_newest(p), start = p->at;
+    if (!hs_take_any(p, ANY("^", "**", ".^")))
         return true;
-    return parse_signed(p) && push(p, HS_OP_POW, base, newest(p), start);
+    hs_peek(p);
+    const int second = p->at;
+    if (!parse_signed(p))
+        return false;
+    const bool touches = hs_peek(p) && p->at == p->end && !strchr(")}", p->text[p->end - 1]);
+    if (touches && at_factor(p)) /* as in e^2x */
+        return refuse_ambiguous(p, from, second);
+    return hs_push(p, HS_OP_POW, base, hs_newest(p), start);
+}
+
+static bool enter(hs_parser *p)
+{
+    hs_peek(p);
+    return ++p->depth <= HS_MAX_DEPTH ||
+           hs_refuse(p->err, "the expression is nested more than %d deep", HS_MAX_DEPTH);
 }
 
 /* Every recursion passes through here. */
-static bool parse_signed(parser *p)
+static bool parse_signed(hs_parser *p)
 {
-    peek(p);
-    if (++p->depth > HS_MAX_DEPTH)
-        return hs_refuse(p->err, "the expression is nested more than %d deep", HS_MAX_DEPTH);
+    if (!enter(p))
+        return false;
     const int start = p->at;
     bool ok;
-    if (take(p, "-"))
-        ok = parse_signed(p) && push(p, HS_OP_NEGATE, newest(p), -1, start);
+    if (hs_take_any(p, ANY("-", "−")))
+        ok = parse_signed(p) && hs_push(p, HS_OP_NEGATE, hs_newest(p), -1, start);
     else
-        ok = take(p, "+") ? parse_signed(p) : parse_power(p);
+        ok = hs_take(p, "+") ? parse_signed(p) : parse_power(p);
     p->depth--;
     return ok;
 }
 
-/* Operands joined from the left by signs[0], which is the operator `first`, or by signs[1]. */
-static bool parse_chain(parser *p, bool (*operand)(parser *), const char *signs, hs_op first)
+/* Whether the factor just parsed, from `start`, is a number as written, with or without a sign. */
+static bool is_plain_number(const hs_parser *p, int start)
+{
+    const hs_expr_node *node = newest_node(p);
+    hs_parser ahead = *p;
+    ahead.at = start;
+    hs_take_any(&ahead, ANY("-", "−", "+"));
+    return hs_at_number(&ahead) && (node->op == HS_OP_NEGATE ? node[-1] : *node).op == HS_OP_NUMBER;
+}
+
+static hs_op take_product_sign(hs_parser *p)
+{
+    return hs_take_any(p, ANY("*", ".*", "·", "⋅", "×")) ? HS_OP_MULTIPLY
+           : hs_take_any(p, ANY("/", "./"))              ? HS_OP_DIVIDE
+           : hs_take(p, "%")                             ? HS_OP_REMAINDER
+                                                         : HS_OP_NAME;
+}
+
+/* A fraction of two plain numbers is a coefficient. After any other, a factor needs its *. */
+static bool parse_product(hs_parser *p)
+{
+    hs_peek(p);
+    const int from = p->at;
+    if (!parse_signed(p))
+        return false;
+    bool after_number = is_plain_number(p, from);
+    for (int divisor = -1;;) {
+        hs_peek(p);
+        const int left = hs_newest(p), start = p->at;
+        hs_op op = take_product_sign(p);
+        if (op == HS_OP_NAME && !at_factor(p))
+            return true;
+        if (op == HS_OP_NAME && divisor >= 0)
+            return enter(p) && refuse_ambiguous(p, from, divisor);
+        op = op == HS_OP_NAME ? HS_OP_MULTIPLY : op;
+        hs_peek(p);
+        const int right = p->at;
+        if (!parse_signed(p))
+            return false;
+        const bool number = is_plain_number(p, right);
+        divisor =
+            op == HS_OP_MULTIPLY || (op == HS_OP_DIVIDE && after_number && number) ? -1 : right;
+        after_number = number && op == HS_OP_MULTIPLY;
+        if (!hs_push(p, op, left, hs_newest(p), start))
+            return false;
+    }
+}
+
+static bool parse_sum(hs_parser *p)
+{
+    if (!parse_product(p))
+        return false;
+    for (;;) {
+        hs_peek(p);
+        const int left = hs_newest(p), start = p->at;
+        const bool plus = hs_take(p, "+");
+        if (!plus && !hs_take_any(p, ANY("-", "−")))
+            return true;
+        if (!parse_product(p) ||
+            !hs_push(p, plus ? HS_OP_ADD : HS_OP_SUBTRACT, left, hs_newest(p), start))
+            return false;
+    }
+}
+
+typedef struct comparison {
+    const char *sign;
+    hs_op op;
+    bool swapped, negated;
+} comparison;
+
+static const comparison *take_comparison(hs_parser *p)
+{
+    static const comparison all[] = {
+        {"<=", HS_OP_LESS_EQUAL, false, false}, {"≤", HS_OP_LESS_EQUAL, false, false},
+        {">=", HS_OP_LESS_EQUAL, true, false},  {"≥", HS_OP_LESS_EQUAL, true, false},
+        {"<", HS_OP_LESS, false, false},        {">", HS_OP_LESS, true, false},
+        {"==", HS_OP_EQUAL, false, false},      {"!=", HS_OP_EQUAL, false, true},
+        {"≠", HS_OP_EQUAL, false, true},
+    };
+    for (size_t i = 0; i < HS_COUNT(all); i++)
+        if (hs_take(p, all[i].sign))
+            return &all[i];
+    return NULL;
+}
+
+/* a < x < b means both. */
+static bool parse_compare(hs_parser *p)
+{
+    if (!parse_sum(p))
+        return false;
+    int left = hs_newest(p), earlier = -1;
+    for (const comparison *it; (it = take_comparison(p)); earlier = hs_newest(p)) {
+        const int start = p->at - (int)strlen(it->sign);
+        if (!parse_sum(p))
+            return false;
+        const int right = hs_newest(p);
+        if (!hs_push(p, it->op, it->swapped ? right : left, it->swapped ? left : right, start) ||
+            (it->negated && !hs_push(p, HS_OP_NOT, hs_newest(p), -1, start)) ||
+            (earlier >= 0 && !hs_push(p, HS_OP_AND, earlier, hs_newest(p), start)))
+            return false;
+        left = right;
+    }
+    return true;
+}
+
+static bool parse_joined(hs_parser *p, bool (*operand)(hs_parser *), const char *sign, hs_op op)
 {
     if (!operand(p))
         return false;
-    for (char c = peek(p); c == signs[0] || c == signs[1]; c = peek(p)) {
-        const int left = newest(p), start = p->at++;
-        if (!operand(p) || !push(p, first + (c == signs[1]), left, newest(p), start))
+    while (hs_take(p, sign)) {
+        const int left = hs_newest(p), start = p->at - (int)strlen(sign);
+        if (!operand(p) || !hs_push(p, op, left, hs_newest(p), start))
             return false;
     }
     return true;
 }
 
-static bool parse_product(parser *p)
+static bool parse_both(hs_parser *p)
 {
-    return parse_chain(p, parse_signed, "*/", HS_OP_MULTIPLY);
+    return parse_joined(p, parse_compare, "&&", HS_OP_AND);
 }
 
-static bool parse_sum(parser *p)
+static bool parse_either(hs_parser *p)
 {
-    return parse_chain(p, parse_product, "+-", HS_OP_ADD);
+    return parse_joined(p, parse_both, "||", HS_OP_OR);
 }
 
-bool hs_expr_parse(const char *text, hs_expr *expr, hamsim_error *err)
+bool hs_expr_parse(const char *text, hs_vocabulary names, hs_expr *expr, hamsim_error *err)
 {
-    /* A node takes at least one character. */
-    parser p = {expr, text, .capacity = (int)strnlen(text, HS_EXPR_MAX_NODES), .err = err};
-    *expr = (hs_expr){text, hs_alloc(p.capacity, sizeof *expr->nodes, err), 0};
-    if (!expr->nodes)
-        return false;
-    if (parse_sum(&p) && (!peek(&p) || refuse_sequel(&p, "an operator")))
+    int capacity = 0;
+    hs_parser p = {expr, names, text, .capacity = &capacity, .err = err};
+    *expr = (hs_expr){.text = text};
+    if (parse_sum(&p) && (!hs_peek(&p) || hs_refuse_sequel(&p, "an operator")))
         return true;
     return hs_expr_fail_at(text, p.at, err);
 }
@@ -363,31 +484,4 @@ void hs_expr_clear(hs_expr *expr)
 {
     free(expr->nodes);
     *expr = (hs_expr){0};
-}
-
-static bool evaluate(const hs_expr *expr, hs_expr_node *node, hamsim_error *err)
-{
-    if (node->op == HS_OP_NUMBER)
-        return true;
-    if (node->op == HS_OP_NAME)
-        return hs_expr_refuse_name(expr, node, (const char *[]){"pi"}, 1, err);
-    const hs_quad b = node->b < 0 ? 0 : expr->nodes[node->b].value;
-    node->value = hs_op_apply(node->op, expr->nodes[node->a].value, b);
-    if (finiteq(node->value))
-        return true;
-    hs_refuse(err, "%sthe result is not a finite number",
-              node->op == HS_OP_DIVIDE && b == 0 ? "division by zero: " : "");
-    return hs_expr_fail_at(expr->text, node->start, err);
-}
-
-bool hs_expr_constant(const char *text, hs_quad *value, hamsim_error *err)
-{
-    hs_expr expr;
-    bool ok = hs_expr_parse(text, &expr, err);
-    for (int i = 0; ok && i < expr.count; i++)
-        ok = evaluate(&expr, &expr.nodes[i], err);
-    if (ok)
-        *value = expr.nodes[expr.count - 1].value;
-    hs_expr_clear(&expr);
-    return ok;
 }

@@ -62,11 +62,11 @@ static hs_model *from_formula(hs_formula formula, size_t momenta, hamsim_error *
     hs_formula_culprit culprit;
     if (!formula.hamiltonian)
         hs_refuse(err, "the formula is NULL");
-    else if (formula.dof != momenta || momenta == 0)
+    else if (formula.coordinate_count != momenta || momenta == 0)
         hs_refuse(err,
                   "a formula needs as many momenta as coordinates, and at least one; it has "
                   "%zu and %zu",
-                  momenta, formula.dof);
+                  momenta, formula.coordinate_count);
     else if (hs_isa_choose(&isa, err))
         return hs_model_from_formula(&formula, isa, &culprit, err);
     return NULL;
@@ -79,7 +79,7 @@ hamsim_model *hamsim_model_from_formula(const char *hamiltonian, const char *coo
     err = HS_ERROR_OR_SPARE(err);
     hs_formula formula = {.hamiltonian = hamiltonian};
     size_t momentum_count;
-    HS_AUTO_FREE const char **q = split(coordinates, &formula.dof, err);
+    HS_AUTO_FREE const char **q = split(coordinates, &formula.coordinate_count, err);
     HS_AUTO_FREE const char **p = split(momenta, &momentum_count, err);
     HS_AUTO_FREE const char **k = split(parameters, &formula.parameter_count, err);
     formula.coordinates = q;

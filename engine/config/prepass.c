@@ -3,6 +3,7 @@
 #include "engine/config/decode.h"
 #include "engine/config/value.h"
 #include "support/limits.h"
+#include "support/spelling.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -140,14 +141,17 @@ static bool take_escape(scanner *s)
     return true;
 }
 
-/* A long formula may span lines, but a string that also holds ; or = has run into the next key. */
+/* A long formula may span lines, but a string that also holds ; or, outside brackets, = has run
+ * into the next key. */
 static bool take_string(scanner *s)
 {
     const hs_location start = s->now.location;
     const char quote = peek(&s->now);
     bool holds_syntax = false;
+    int depth = 0;
     for (advance(&s->now); peek(&s->now) != quote;) {
-        holds_syntax |= is_one_of(*s->now.at, ";=");
+        depth += is_one_of(*s->now.at, "([") - is_one_of(*s->now.at, ")]");
+        holds_syntax |= is_one_of(*s->now.at, depth > 0 ? ";" : ";=");
         if (!*s->now.at || (holds_syntax && s->now.location.line > start.line))
             return hs_refuse_at(start, s->err, "a string on this line lacks its closing quote");
         if (!(*s->now.at == '\\' ? take_escape(s) : take(s)))
@@ -194,14 +198,26 @@ static bool at_next_key(cursor c)
     return is_one_of(peek(&c), "=:");
 }
 
-/* Whether what follows a space is no part of the value before it, which ended in `last`. The list
- * [1 -2] lacks a comma, and must not be read as [-1]. */
-static bool starts_anew(const scanner *s, char last)
+/* Whether the value so far ends in a number, pi or ), and so not in the name of a function. */
+static bool ends_in_operand(const char *value, const char *end)
+{
+    const char *word = end;
+    while (word > value && !is_one_of(word[-1], " \t+-*/^("))
+        word--;
+    return is_one_of(*word, DIGITS ".") || end[-1] == ')' ||
+           (end - word == 2 && !strncmp(word, "pi", 2));
+}
+
+/* Whether what follows a space is no part of the value before it. The lists [1 -2] and [0 pi] lack
+ * a comma, and must not be read as [-1] and [0]. */
+static bool starts_anew(const scanner *s, char last, bool after_operand)
 {
     cursor next = s->now;
     advance(&next);
-    const bool is_sign = is_one_of(peek(&s->now), "+-") && !is_one_of(peek(&next), " \t");
-    return (in_list(s) && is_sign && !is_one_of(last, "+-*/^")) ||
+    const char c = peek(&s->now);
+    const bool is_sign = is_one_of(c, "+-") && !is_one_of(peek(&next), " \t");
+    const bool is_factor = hs_name_length(s->now.at) || (c == '(' && after_operand);
+    return (in_list(s) && (is_sign || is_factor) && !is_one_of(last, "+-*/^%")) ||
            (in_name(&s->now) && at_next_key(s->now));
 }
 
@@ -239,7 +255,10 @@ static bool scan_bare(scanner *s)
             continue;
         }
         if (is_one_of(c, depth ? "\n;{}[]\"" : "\n;{}[]\",)") ||
-            (!depth && after_space && starts_anew(s, last)))
+            (!depth && after_space &&
+             starts_anew(s, last,
+                         ends_in_operand(s->tokens->texts.data + token.text,
+                                         s->tokens->texts.data + kept))))
             break;
         depth += (c == '(') - (c == ')');
         if (!take(s))

@@ -67,11 +67,12 @@ static bool follow_name(walk *w, hamsim_error *err)
     if (!name)
         return false;
     w->rest += length;
-    /* model.k is short for model.parameters.k. */
-    const hs_setting *parameters = hs_setting_find(w->setting, "parameters");
-    if (w->key == hs_key_find(NULL, "model") && hs_setting_find(parameters, name) &&
-        !enter_member(w, "parameters", err))
-        return false;
+    /* model.k is short for model.parameters.k, and model.N for model.sizes.N. */
+    static const char *const groups[] = {"parameters", "sizes"};
+    for (size_t i = 0; w->key == hs_key_find(NULL, "model") && i < HS_COUNT(groups); i++)
+        if (hs_setting_find(hs_setting_find(w->setting, groups[i]), name) &&
+            !enter_member(w, groups[i], err))
+            return false;
     return enter_member(w, w->key ? name : hs_key_top_name(name), err);
 }
 

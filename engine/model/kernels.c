@@ -46,7 +46,7 @@ static char *builtin_source(const hs_model_private *self, hamsim_error *err)
 hs_program *hs_model_with_scale(hs_model *model, int n, const char *step_scale, hamsim_error *err)
 {
     hs_model_private *self = model->private_;
-    HS_AUTO_FREE char *scale = hs_step_scale_to_c(step_scale, model->spec, n, self->formula, err);
+    HS_AUTO_FREE char *scale = hs_step_scale_to_c(step_scale, model->spec, n, model->formula, err);
     if (!scale)
         return NULL;
     for (const hs_scaled_model *it = self->scaled; it; it = it->next)

@@ -22,7 +22,8 @@ void hs_model_free(hs_model *model)
         hs_program_free(it->program);
         free(it);
     }
-    free(model->private_->formula);
+    free(model->formula);
+    free(model->formula_lengths);
     hs_program_free(model->private_->tailored);
     hs_plugin_free(model->private_->plugin);
     free(model->private_->path);

@@ -11,7 +11,9 @@ typedef struct hs_model {
     const void *host;              /* for hamsim_point.host */
     hs_isa isa;
     bool is_builtin;
-    char identity[64]; /* the name, or a hash of the formula, source or library */
+    char identity[64];    /* the name, or a hash of the formula, source or library */
+    hs_formula *formula;  /* the user's, whose names other expressions may use; or NULL */
+    int *formula_lengths; /* of its arrays of coordinates, and 0 for a single one */
     struct hs_model_private *private_;
 } hs_model;
 

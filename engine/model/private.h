@@ -20,7 +20,6 @@ typedef struct hs_model_private {
     hs_program *program;
     hs_program *tailored; /* of a built-in model, once a tailored kernel is wanted */
     hs_plugin *plugin;
-    hs_formula *formula; /* whose names a step scale may use; or NULL */
     hs_scaled_model *scaled;
     char *path; /* of the user's code, which hs_model_verify does not take on trust; else NULL */
 } hs_model_private;

@@ -3,6 +3,7 @@
 
 #include "engine/compile/folder.h"
 #include "models/check/spec.h"
+#include "support/spelling.h"
 #include "support/text.h"
 
 #include <inttypes.h>
@@ -36,9 +37,8 @@ static bool compile(hs_model *model, const char *text, const char *path, int dof
 
 static uint64_t hash_unspaced(uint64_t hash, const char *text)
 {
-    for (; *text; text++)
-        if (!strchr(" \t\r\n", *text))
-            hash = hs_hash(hash, text, 1);
+    for (const char *c = text; *c; c++)
+        hash = hs_hash(hash, c, hs_byte_matters(text, c));
     return hs_hash(hash, ";", 1);
 }
 
@@ -60,23 +60,29 @@ static uint64_t hash_definitions(uint64_t hash, const hs_formula_definition *lis
 static uint64_t hash_formula(const hs_formula *f)
 {
     uint64_t hash = hash_unspaced(HS_HASH_START, f->hamiltonian);
-    hash = hash_names(hash_names(hash, f->coordinates, f->dof), f->momenta, f->dof);
+    hash = hash_names(hash_names(hash, f->coordinates, f->coordinate_count), f->momenta,
+                      f->coordinate_count);
     hash = hash_names(hash, f->parameters, f->parameter_count);
     hash = hash_definitions(hash, f->definitions, f->definition_count);
-    return hash_definitions(hash, f->invariants, f->invariant_count);
+    hash = hash_definitions(hash, f->invariants, f->invariant_count);
+    return f->size_count ? hash_definitions(hash, f->sizes, f->size_count) : hash;
 }
 
 hs_model *hs_model_from_formula(const hs_formula *formula, hs_isa isa, hs_formula_culprit *culprit,
                                 hamsim_error *err)
 {
-    HS_AUTO_FREE char *text = hs_formula_to_c(formula, culprit, err);
-    hs_model *model = text ? hs_model_new(isa, err) : NULL;
-    if (!model)
-        return NULL;
+    hs_model *model = hs_model_new(isa, err);
+    int *lengths = model ? hs_alloc(formula->coordinate_count, sizeof *lengths, err) : NULL;
+    if (!lengths)
+        return finished(model, false);
+    model->formula_lengths = lengths;
+    HS_AUTO_FREE char *text = hs_formula_to_c(formula, lengths, culprit, err);
+    int dof = 0;
+    for (size_t i = 0; i < formula->coordinate_count; i++)
+        dof += lengths[i] ? lengths[i] : 1;
     identify(model, "formula", hash_formula(formula));
-    model->private_->formula = hs_formula_copy(formula, err);
-    return finished(model,
-                    model->private_->formula && compile(model, text, NULL, (int)formula->dof, err));
+    return finished(model, text && (model->formula = hs_formula_copy(formula, err)) &&
+                               compile(model, text, NULL, dof, err));
 }
 
 static hs_model *new_from_file(const char *path, hs_isa isa, hamsim_error *err)

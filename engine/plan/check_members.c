@@ -96,7 +96,11 @@ static bool check_member(hs_plan_reader *r, size_t member, const probe *at)
     }
     if (!reason)
         return check_scales(r, member, at);
-    hs_error_set(r->err, HAMSIM_ERROR_INPUT, "%s", reason);
+    const hs_formula *formula = isnan(at->q[0]) ? NULL : plan->model->formula;
+    HS_AUTO_FREE char *piece =
+        formula ? hs_formula_find_singularity(formula, at->k, plan->schedule.start, at->q, at->p)
+                : NULL;
+    hs_error_set(r->err, HAMSIM_ERROR_INPUT, piece ? "%s, because of \"%s\"" : "%s", reason, piece);
     return blame_member(r, member, suspect(r->state));
 }
 

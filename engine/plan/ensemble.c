@@ -64,6 +64,30 @@ static void perturb(const hs_plan *plan, size_t index, double *q, double *p)
     }
 }
 
+static void apply_sweeps(const hs_plan *plan, size_t member, double *const *targets)
+{
+    for (size_t s = 0; s < plan->swept_count; s++) {
+        const hs_sweep *sweep = &plan->ensemble->sweeps[s];
+        const double value = hs_plan_swept_value(plan, s, member);
+        for (int i = 0; i < sweep->width; i++)
+            targets[sweep->target][sweep->first + i] = value;
+    }
+}
+
+/* A value that is swept itself overrides its expression. Returns NULL or what is wrong. */
+static const char *follow_parameters(const hs_plan *plan, size_t member, double *const *targets)
+{
+    const hs_ensemble *ensemble = plan->ensemble;
+    if (!hs_values_compute(ensemble->values, targets[HS_PARAMETER], targets))
+        return "an initial value is not a finite number";
+    apply_sweeps(plan, member, targets);
+    const hamsim_parameter *elements = plan->model->spec->elements;
+    for (int i = 0; !ensemble->states && i < HAMSIM_MAX_ELEMENTS && elements[i].name; i++)
+        if (hs_parameter_rule(&elements[i], targets[HS_ELEMENT][i]))
+            return "an initial value that must be positive, or not negative, is out of range";
+    return NULL;
+}
+
 const char *hs_ensemble_member(const hs_plan *plan, size_t member, double *k, double *q, double *p)
 {
     const hs_ensemble *ensemble = plan->ensemble;
@@ -79,14 +103,9 @@ const char *hs_ensemble_member(const hs_plan *plan, size_t member, double *k, do
     }
     double *const targets[] = {
         [HS_PARAMETER] = k, [HS_ELEMENT] = elements, [HS_COORDINATE] = q, [HS_MOMENTUM] = p};
-    for (size_t s = 0; s < plan->swept_count; s++) {
-        const hs_sweep *sweep = &ensemble->sweeps[s];
-        const double value = hs_plan_swept_value(plan, s, member);
-        for (int i = 0; i < sweep->width; i++)
-            targets[sweep->target][sweep->first + i] = value;
-    }
-    const char *reason = NULL;
-    if (!ensemble->states) {
+    apply_sweeps(plan, member, targets);
+    const char *reason = ensemble->values ? follow_parameters(plan, member, targets) : NULL;
+    if (!reason && !ensemble->states) {
         memset(q, 0, n * sizeof *q);
         memset(p, 0, n * sizeof *p);
         reason = plan->model->spec->start(n, k, elements, q, p);
@@ -109,6 +128,7 @@ void hs_ensemble_free(hs_ensemble *ensemble)
         return;
     for (size_t s = 0; s < HS_MAX_SWEEPS; s++)
         free(ensemble->sweeps[s].values);
+    hs_values_free(ensemble->values);
     free(ensemble->k);
     free(ensemble->states);
     free(ensemble);

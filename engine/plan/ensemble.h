@@ -4,6 +4,7 @@
 #define HS_ENGINE_PLAN_ENSEMBLE_H
 
 #include "engine/plan/plan.h"
+#include "models/values.h"
 
 typedef enum hs_target { HS_PARAMETER, HS_ELEMENT, HS_COORDINATE, HS_MOMENTUM } hs_target;
 
@@ -22,6 +23,8 @@ typedef struct hs_ensemble {
     double elements[HAMSIM_MAX_ELEMENTS];
     double *states; /* `rows` of q and then p; NULL where the elements give the state */
     size_t rows;
+    hs_values
+        *values; /* initial values that follow swept parameters, or NULL; an array is a target */
     hs_sweep sweeps[HS_MAX_SWEEPS];
     size_t perturbations;
     double scale, relative; /* at most one is not 0 */

@@ -1,6 +1,8 @@
 /* What a plan says about itself: its facts and its warnings. */
 #include "engine/plan/reader.h"
 
+#include "support/spelling.h"
+
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -55,7 +57,7 @@ bool hs_add_text_fact(hs_plan_reader *r, hs_setting *setting)
     for (size_t i = 0; leaves[i]; i++) {
         hs_text_add(&text, ", ", i ? 2 : 0);
         for (const char *c = leaves[i]->text; *c; c++)
-            hs_text_add(&text, c, !strchr(" \t\n", *c));
+            hs_text_add(&text, c, hs_byte_matters(leaves[i]->text, c));
     }
     HS_AUTO_FREE char *value = hs_text_finish(&text, r->err);
     return value && hs_add_fact(r, hs_setting_key(setting).text, "%s", value);

@@ -4,9 +4,9 @@
 #include "engine/plan/reader.h"
 
 static bool (*const steps[])(hs_plan_reader *) = {
-    hs_read_model,   hs_read_initial, hs_read_parameters, hs_read_ensemble,
-    hs_read_methods, hs_read_time,    hs_read_steps,      hs_read_output,
-    hs_read_verify,  hs_check_names,  hs_check_members,
+    hs_read_model,    hs_read_initial, hs_read_parameters, hs_read_initial_values,
+    hs_read_ensemble, hs_read_methods, hs_read_time,       hs_read_steps,
+    hs_read_output,   hs_read_verify,  hs_check_names,     hs_check_members,
 };
 
 static bool fill(hs_plan *plan, hs_setting *root, hs_isa isa, hamsim_error *err)
@@ -15,10 +15,11 @@ static bool fill(hs_plan *plan, hs_setting *root, hs_isa isa, hamsim_error *err)
     plan->ensemble = hs_alloc(1, sizeof *plan->ensemble, err);
     if (!plan->ensemble)
         return false;
-    for (size_t i = 0; i < HS_COUNT(steps); i++)
-        if (!steps[i](&reader))
-            return false;
-    plan->config_text = hs_setting_print(root, err);
+    bool ok = true;
+    for (size_t i = 0; ok && i < HS_COUNT(steps); i++)
+        ok = steps[i](&reader);
+    free(reader.expressions);
+    plan->config_text = ok ? hs_setting_print(root, err) : NULL;
     return plan->config_text != NULL;
 }
 

@@ -13,6 +13,7 @@ typedef struct sweep_key {
     int index_count;
     long indexes[2];
     const hamsim_parameter *parameter;
+    int start;           /* of the parameter, among the values of its kind */
     const char *section; /* "model" or "initial" */
 } sweep_key;
 
@@ -69,6 +70,10 @@ static bool find_target(hs_plan_reader *r, sweep_key *key, hs_sweep *sweep)
                                          names[count]);
         }
     }
+    const char *last = strrchr(key->name, '.');
+    if (last && hs_setting_find(hs_setting_find(r->model, "sizes"), last + 1))
+        return hs_refuse_setting(key->setting, r->err,
+                                 "%s cannot be swept: all members have the same size", key->name);
     if (!strncmp(key->name, "time.", strlen("time.")))
         return hs_refuse_setting(key->setting, r->err,
                                  "only parameters and initial values can be swept; to compare "
@@ -77,20 +82,23 @@ static bool find_target(hs_plan_reader *r, sweep_key *key, hs_sweep *sweep)
     return hs_blame(key->setting, r->err);
 }
 
-static bool apply_indexes(hs_plan_reader *r, const sweep_key *key, hs_sweep *sweep)
+static bool apply_indexes(hs_plan_reader *r, sweep_key *key, hs_sweep *sweep)
 {
     const hamsim_model_spec *spec = r->plan->model->spec;
     const bool is_state = sweep->target >= HS_COORDINATE;
-    const bool per_body = key->parameter->flags & HAMSIM_PER_BODY;
-    const int n = r->plan->dof, length = is_state ? n : hs_spec_bodies(spec, n);
+    const int n = r->plan->dof, which = sweep->first;
+    const bool is_list = sweep->target == HS_PARAMETER && hs_spec_parameter_is_list(spec, which);
+    const int length = is_list ? hs_spec_parameter_length(spec, which, n) : n;
+    if (sweep->target == HS_PARAMETER)
+        key->start = sweep->first = hs_spec_parameter_first(spec, which);
     if (!key->index_count) {
-        sweep->width = per_body ? length : 1;
+        sweep->width = is_list ? length : 1;
         return !is_state || n == 1 ||
                hs_refuse_setting(key->setting, r->err, "choose a component, such as %s[0]",
                                  key->name);
     }
     const bool two = key->index_count == 2;
-    if (two ? !is_state || spec->dof_multiple < 2 : !is_state && !per_body)
+    if (two ? !is_state || spec->dof_multiple < 2 : !is_state && !is_list)
         return hs_refuse_setting(key->setting, r->err, "too many indexes for %s", key->name);
     const long index =
         two ? key->indexes[0] * spec->dof_multiple + key->indexes[1] : key->indexes[0];
@@ -139,9 +147,8 @@ static bool name_is_taken(const hs_plan *plan, const char *name)
 static bool add_name(hs_plan_reader *r, const sweep_key *key, const hs_sweep *sweep)
 {
     hs_plan *plan = r->plan;
-    const int base = sweep->target == HS_PARAMETER ? hs_spec_parameters(plan->model->spec) - 1 : 0;
     char *name = key->index_count || sweep->target >= HS_COORDINATE
-                     ? hs_format(r->err, "%s%d", key->parameter->name, sweep->first - base)
+                     ? hs_format(r->err, "%s%d", key->parameter->name, sweep->first - key->start)
                      : hs_format(r->err, "%s", key->parameter->name);
     while (name && name_is_taken(plan, name)) {
         HS_AUTO_FREE char *taken = name;

@@ -27,13 +27,50 @@ static bool check_bodies(hs_plan_reader *r, const hs_setting *vector)
     return true;
 }
 
-static bool read_vector(hs_plan_reader *r, hs_setting *vector, double *to)
+/* A formula's arrays may each have an entry of their own: a list, or one value or formula for all.
+ */
+static bool is_by_array(const hs_model *model, const hs_setting *vector)
 {
-    HS_AUTO_FREE double *values = hs_setting_numbers(vector, r->err);
-    if (!values)
-        return false;
-    memcpy(to, values, r->plan->dof * sizeof *to);
-    return hs_add_numbers_fact(r, hs_setting_key(vector).text, values, r->plan->dof);
+    return model->formula && vector->kind == HS_LIST &&
+           vector->count == model->formula->coordinate_count &&
+           (int)vector->count < model->spec->min_dof &&
+           (int)hs_setting_leaf_count(vector) != model->spec->min_dof;
+}
+
+/* 0 if one value stands for any number. */
+static size_t length_of(const hs_model *model, const hs_setting *vector)
+{
+    return is_by_array(model, vector)  ? (size_t)model->spec->min_dof
+           : vector->kind == HS_SCALAR ? 0
+                                       : hs_setting_leaf_count(vector);
+}
+
+static bool read_part(hs_plan_reader *r, hs_setting *part, hs_target target, int first, int count)
+{
+    if (part->kind == HS_SCALAR)
+        return hs_take_initial_value(r, part, target, first, count);
+    if ((int)hs_setting_leaf_count(part) != count)
+        return hs_refuse_setting(part, r->err, "needs %d values or one for all, not %zu", count,
+                                 hs_setting_leaf_count(part));
+    HS_AUTO_FREE hs_setting **leaves = hs_setting_leaves(part, r->err);
+    for (int i = 0; leaves && i < count; i++)
+        if (!hs_take_initial_value(r, leaves[i], target, first + i, 1))
+            return false;
+    return leaves != NULL;
+}
+
+static bool read_vector(hs_plan_reader *r, hs_setting *vector, hs_target target)
+{
+    const hs_model *model = r->plan->model;
+    if (!is_by_array(model, vector))
+        return read_part(r, vector, target, 0, r->plan->dof);
+    for (size_t i = 0, first = 0; i < vector->count; i++) {
+        const int length = model->formula_lengths[i] ? model->formula_lengths[i] : 1;
+        if (!read_part(r, vector->items[i], target, (int)first, length))
+            return false;
+        first += length;
+    }
+    return true;
 }
 
 static bool read_vectors(hs_plan_reader *r, hs_setting *initial)
@@ -48,16 +85,24 @@ static bool read_vectors(hs_plan_reader *r, hs_setting *initial)
     hs_setting *p = q ? hs_setting_require(initial, "p", "[0, 1]", r->err) : NULL;
     if (!p || !check_bodies(r, q) || !check_bodies(r, p))
         return false;
-    const size_t n = hs_setting_leaf_count(q);
-    if (n != hs_setting_leaf_count(p))
+    const hs_model *model = r->plan->model;
+    const size_t of_q = length_of(model, q), of_p = length_of(model, p);
+    if (q->kind == HS_LIST && p->kind == HS_LIST && of_q != of_p)
         return hs_refuse_at((q->location.source->is_file ? p : q)->location, r->err,
                             "initial.q and initial.p must have the same length, but have %zu and "
                             "%zu values",
-                            n, hs_setting_leaf_count(p));
-    if (!set_dof(r, (double)n, q))
+                            of_q, of_p);
+    const bool has_arrays =
+        model->formula && (int)model->formula->coordinate_count < model->spec->min_dof;
+    const size_t n = q->kind == HS_LIST   ? of_q
+                     : p->kind == HS_LIST ? of_p
+                     : has_arrays         ? (size_t)model->spec->min_dof
+                                          : 1;
+    if (!set_dof(r, (double)n, q->kind == HS_LIST ? q : p))
         return false;
-    double *state = r->plan->ensemble->states = hs_alloc(2 * n, sizeof *state, r->err);
-    return state && read_vector(r, q, state) && read_vector(r, p, state + n);
+    r->plan->ensemble->states = hs_alloc(2 * n, sizeof(double), r->err);
+    return r->plan->ensemble->states && read_vector(r, q, HS_COORDINATE) &&
+           read_vector(r, p, HS_MOMENTUM);
 }
 
 static bool read_elements(hs_plan_reader *r, hs_setting *initial)
@@ -67,12 +112,9 @@ static bool read_elements(hs_plan_reader *r, hs_setting *initial)
     r->plan->dof = spec->min_dof ? spec->min_dof : each;
     for (int i = 0; i < HAMSIM_MAX_ELEMENTS && spec->elements[i].name; i++) {
         const hamsim_parameter *element = &spec->elements[i];
-        double *value = &r->plan->ensemble->elements[i];
         const hs_setting *setting =
             hs_setting_default(initial, element->name, hs_number_text(element->value).text, r->err);
-        if (!hs_setting_number(setting, value, r->err) ||
-            !hs_parameter_check(element, *value, setting, r->err) ||
-            !hs_add_numbers_fact(r, hs_setting_key(setting).text, value, 1))
+        if (!setting || !hs_take_initial_value(r, setting, HS_ELEMENT, i, 1))
             return false;
         int64_t bodies = 0;
         if ((element->flags & HAMSIM_BODY_COUNT) &&

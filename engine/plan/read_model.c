@@ -30,12 +30,11 @@ static hs_formula_definition *read_definitions(hs_plan_reader *r, const char *na
     return list;
 }
 
-/* The setting that owns this very string. */
-static const hs_setting *find_owner(const hs_setting *setting, const char *text)
+const hs_setting *hs_find_owner(const hs_setting *setting, const char *text)
 {
     const hs_setting *owner = setting->name == text || setting->text == text ? setting : NULL;
     for (size_t i = 0; !owner && i < setting->count; i++)
-        owner = find_owner(setting->items[i], text);
+        owner = hs_find_owner(setting->items[i], text);
     return owner;
 }
 
@@ -54,7 +53,7 @@ static bool compile_formula(hs_plan_reader *r, hs_setting *coordinates, hs_setti
 {
     const hs_setting *hamiltonian = hs_setting_find(r->model, "hamiltonian");
     hs_formula formula = {.hamiltonian = hamiltonian->text,
-                          .dof = hs_setting_leaf_count(coordinates),
+                          .coordinate_count = hs_setting_leaf_count(coordinates),
                           .parameter_count = r->parameters->count};
     HS_AUTO_FREE const char **q = hs_setting_texts(coordinates, r->err);
     HS_AUTO_FREE const char **p = hs_setting_texts(momenta, r->err);
@@ -63,10 +62,18 @@ static bool compile_formula(hs_plan_reader *r, hs_setting *coordinates, hs_setti
         read_definitions(r, "definitions", &formula.definition_count);
     HS_AUTO_FREE hs_formula_definition *invariants =
         read_definitions(r, "invariants", &formula.invariant_count);
-    if (!q || !p || !k || !definitions || !invariants)
+    HS_AUTO_FREE hs_formula_definition *sizes = read_definitions(r, "sizes", &formula.size_count);
+    HS_AUTO_FREE int *lengths = hs_alloc(formula.parameter_count, sizeof *lengths, r->err);
+    if (!q || !p || !k || !definitions || !invariants || !sizes || !lengths)
         return false;
-    for (size_t i = 0; i < formula.parameter_count; i++)
-        k[i] = r->parameters->items[i]->name;
+    for (size_t i = 0; i < formula.parameter_count; i++) {
+        const hs_setting *parameter = r->parameters->items[i];
+        k[i] = parameter->name;
+        if (parameter->kind == HS_LIST && !(lengths[i] = (int)hs_setting_leaf_count(parameter)))
+            return hs_refuse_setting(parameter, r->err, "must not be empty");
+    }
+    formula.parameter_lengths = lengths;
+    formula.sizes = sizes;
     formula.coordinates = q;
     formula.momenta = p;
     formula.parameters = k;
@@ -74,7 +81,7 @@ static bool compile_formula(hs_plan_reader *r, hs_setting *coordinates, hs_setti
     formula.invariants = invariants;
     hs_formula_culprit culprit = NULL;
     r->plan->model = hs_model_from_formula(&formula, r->isa, &culprit, r->err);
-    const hs_setting *owner = culprit ? find_owner(r->model, culprit) : NULL;
+    const hs_setting *owner = culprit ? hs_find_owner(r->model, culprit) : NULL;
     return r->plan->model || hs_blame(owner ? owner : hamiltonian, r->err);
 }
 
@@ -169,10 +176,9 @@ bool hs_read_parameters(hs_plan_reader *r)
     const hamsim_model_spec *spec = plan->model->spec;
     plan->parameter_values = hs_spec_parameter_values(spec, plan->dof);
     double *k = plan->ensemble->k = hs_alloc(plan->parameter_values, sizeof *k, r->err);
-    const int count = hs_spec_parameters(spec);
-    for (int i = 0; k && i < count; i++)
-        if (!read_parameter(r, &spec->parameters[i], k + i,
-                            i == count - 1 ? plan->parameter_values - i : 1))
+    for (int i = 0; k && i < hs_spec_parameters(spec); i++)
+        if (!read_parameter(r, &spec->parameters[i], k + hs_spec_parameter_first(spec, i),
+                            hs_spec_parameter_length(spec, i, plan->dof)))
             return false;
     return k != NULL;
 }

@@ -14,14 +14,17 @@ typedef struct hs_plan_reader {
     hamsim_error *err;
     hs_isa isa;
     hs_setting *model;
-    hs_setting *parameters; /* `model`, or a formula's `model.parameters` */
-    hs_setting *state;      /* `initial`, or `ensemble.file` */
+    hs_setting *parameters;     /* `model`, or a formula's `model.parameters` */
+    hs_setting *state;          /* `initial`, or `ensemble.file` */
+    hs_value_text *expressions; /* in `initial`, not yet computed */
+    size_t expression_count;
 } hs_plan_reader;
 
 /* The steps, in their order. */
 bool hs_read_model(hs_plan_reader *r);
 bool hs_read_initial(hs_plan_reader *r);
 bool hs_read_parameters(hs_plan_reader *r);
+bool hs_read_initial_values(hs_plan_reader *r);
 bool hs_read_ensemble(hs_plan_reader *r);
 bool hs_read_methods(hs_plan_reader *r);
 bool hs_read_time(hs_plan_reader *r);
@@ -33,6 +36,13 @@ bool hs_check_members(hs_plan_reader *r);
 
 /* The names of a model's parameters or elements, of which there are at most `most`. */
 size_t hs_parameter_names(const hamsim_parameter *list, size_t most, const char **names);
+
+/* The setting that owns this very string, or NULL. */
+const hs_setting *hs_find_owner(const hs_setting *setting, const char *text);
+
+/* A number or an expression in `initial`, for `count` values of the target from `first` on. */
+bool hs_take_initial_value(hs_plan_reader *r, const hs_setting *setting, hs_target target,
+                           int first, int count);
 
 /* Refuses, at `where`, a value that the parameter's flags forbid. */
 bool hs_parameter_check(const hamsim_parameter *parameter, double value, const hs_setting *where,

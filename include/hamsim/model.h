@@ -110,6 +110,13 @@ typedef struct hamsim_model_spec {
     /* Optional: from this many degrees of freedom up to span_from, the span functions give the very
      * bits of dH_dq and energy. A lone system then uses them, and still agrees with an ensemble. */
     int span_exact_from;
+
+    /* hamsim's own, for formulas. Leave it out. */
+    struct {
+        int parameter_ends[HAMSIM_MAX_PARAMETERS]; /* in k, where any parameter may be a list */
+        int force_parts; /* span_dH_dq gives so many shares of the whole gradient, one for each span
+                          */
+    } own;
 } hamsim_model_spec;
 
 #endif

@@ -183,8 +183,17 @@ HAMSIM_UNARY_(log)
 HAMSIM_UNARY_(log1p)
 HAMSIM_UNARY_(log10)
 HAMSIM_UNARY_(cbrt)
+HAMSIM_UNARY_(erf)
 HAMSIM_BINARY_(pow)
 HAMSIM_BINARY_(atan2)
+
+real HAMSIM_SLEEF_(erfc, u15)(real) __attribute__((const));
+
+/* Within 1.5 ulp. */
+HAMSIM_INLINE real real_erfc(real x)
+{
+    return HAMSIM_SLEEF_(erfc, u15)(x);
+}
 
 typedef struct real_sine_cosine {
     real sin, cos;

@@ -29,13 +29,32 @@ HAMSIM_INLINE hamsim_span hs_span(const hs_workspace *work, int first, int last,
                          .p = (const double *)work->p};
 }
 
+/* Threads take the parts in turn, and they are added in their order, whoever computed them. */
+HAMSIM_INLINE void hs_forces_in_parts(const hs_workspace *work, const real *Q, real *out)
+{
+    real *parts = work->input->parts;
+    for (int part = work->team->index; model.span_dH_dq && part < model.own.force_parts;
+         part += work->team->count)
+        model.span_dH_dq(hs_span(work, part * HS_SPAN_VECTORS, (part + 1) * HS_SPAN_VECTORS, Q),
+                         (double *)(parts + part * work->size));
+    hs_barrier(work);
+    for (int i = work->first; i < work->last; i++) {
+        real sum = parts[i];
+        for (int part = 1; part < model.own.force_parts; part++)
+            sum += parts[part * work->size + i];
+        out[i] = sum;
+    }
+}
+
 /* dH/dq of a separable H, at all of Q. Scratch array 0 is reserved for these two. */
 HAMSIM_INLINE void hs_forces(const hs_workspace *work, const real *t, const real *Q, real *out)
 {
 #if HS_LAYOUT == HS_SPANS
     (void)t;
     hs_barrier(work);
-    if (model.span_dH_dq && work->first < work->last)
+    if (model.own.force_parts)
+        hs_forces_in_parts(work, Q, out);
+    else if (model.span_dH_dq && work->first < work->last)
         model.span_dH_dq(hs_span(work, work->first, work->last, Q), (double *)out);
     hs_barrier(work);
 #else

@@ -78,6 +78,7 @@ typedef struct hs_kernel_input {
     void *w;      /* an array of inverse masses */
     void *scratch;
     void *observed; /* [vector][H, invariants...] */
+    void *parts;    /* an array for each of the model's force_parts */
     double *shared; /* for a team: a value for each span, and for each thread */
 
     const hs_coefficients *coefficients;

@@ -50,6 +50,7 @@ hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layo
     a.w = reserve(&used, a.array);
     a.observed = reserve(&used, a.observed_values * wide);
     a.shared = reserve(&used, layout == HS_SPANS ? spans + HS_MAX_THREADS : 0);
+    a.parts = reserve(&used, layout == HS_SPANS ? system->spec->own.force_parts * a.array : 0);
     const bool automatic = scheme->stepping == HS_AUTOMATIC; /* and may have one more stage */
     a.momenta = reserve(&used, a.array);
     a.target = reserve(&used, wide);

@@ -1,8 +1,8 @@
 #include "models/check/spec.h"
 
 #include "support/datasets.h"
-#include "support/expr.h"
 #include "support/limits.h"
+#include "support/spelling.h"
 
 #include <math.h>
 #include <string.h>
@@ -33,7 +33,7 @@ static bool check_spelling(const char *name, const char *role, hamsim_error *err
 {
     return (hs_expr_is_name(name) && *name != '_') ||
            hs_refuse(err,
-                     "\"%.80s\" cannot name %s: use up to %d ASCII letters, digits and _, starting "
+                     "\"%.80s\" cannot name %s: use up to %d letters, digits and _, starting "
                      "with a letter",
                      name, role, HS_EXPR_MAX_NAME);
 }
@@ -104,6 +104,7 @@ bool hs_spec_check(const hamsim_model_spec *s, hamsim_error *err)
     } rules[] = {
         {!s->name || !*s->name, "has no .name"},
         {!s->energy, "has no .energy"},
+        {s->own.parameter_ends[0] || s->own.force_parts, "must leave out .own"},
         {s->gradient && hs_spec_separable(s),
          "is separable, so it must give .dH_dq in place of .gradient"},
         {s->gradient && (s->dH_dq || s->dH_dp),

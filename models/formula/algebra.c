@@ -73,7 +73,7 @@ static int unsigned_part(hs_graph *g, int id)
 
 /* A whole power goes into the factors, unless it is so high that they might overflow where their
  * product does not. A root never does, as sqrt(x^2) is not x. */
-static int raise_to(hs_graph *g, int base, int halves)
+int hs_algebra_power(hs_graph *g, int base, int halves)
 {
     if (halves == 0)
         return hs_graph_number(g, 1);
@@ -93,7 +93,7 @@ static int power(hs_graph *g, int base, int exponent)
     const double halves = 2 * (double)g->nodes[exponent].term.scale;
     if (g->nodes[exponent].op == HS_OP_NUMBER && halves == rint(halves) &&
         fabs(halves) <= MOST_HALVES)
-        return raise_to(g, base, (int)halves);
+        return hs_algebra_power(g, base, (int)halves);
     return hs_graph_operation(g, HS_OP_POW, base, exponent);
 }
 
@@ -169,6 +169,41 @@ static int add(hs_graph *g, int a, int b)
     return multiply(g, hs_algebra_node(g, &common), sum);
 }
 
+/* Signs go outside gates and sums, so that action and reaction share their nodes. */
+static int gate(hs_graph *g, int condition, int a)
+{
+    if (hs_graph_is_number(g, condition) || a == HS_ZERO)
+        return condition == HS_ZERO ? HS_ZERO : a;
+    const int gated = hs_graph_operation(g, HS_OP_GATE, condition, unsigned_part(g, a));
+    return is_negative(g, a) ? negate(g, gated) : gated;
+}
+
+int hs_algebra_sum(hs_graph *g, int body, int loop)
+{
+    if (body == HS_ZERO)
+        return HS_ZERO;
+    const int sum = hs_graph_sum(g, unsigned_part(g, body), loop, g->loops[loop].parent);
+    return is_negative(g, body) ? negate(g, sum) : sum;
+}
+
+static int opposite_of(hs_graph *g, int condition)
+{
+    const hs_node *node = &g->nodes[condition];
+    return node->op == HS_OP_NOT ? node->a : hs_graph_operation(g, HS_OP_NOT, condition, HS_ZERO);
+}
+
+/* A condition that always holds is the number 1, and one that never does is 0. */
+static int join_conditions(hs_graph *g, int op, int a, int b)
+{
+    if (hs_graph_is_number(g, a))
+        return (a == HS_ZERO) == (op == HS_OP_AND) ? a : b;
+    if (hs_graph_is_number(g, b))
+        return join_conditions(g, op, b, a);
+    if (a == b || opposite_of(g, a) == b)
+        return a == b ? a : hs_graph_number(g, op == HS_OP_OR);
+    return hs_graph_operation(g, op, a < b ? a : b, a < b ? b : a);
+}
+
 int hs_algebra_apply(hs_graph *g, int op, int a, int b)
 {
     if (op < HS_OP_COUNT && g->nodes[a].op == HS_OP_NUMBER && g->nodes[b].op == HS_OP_NUMBER)
@@ -183,11 +218,18 @@ int hs_algebra_apply(hs_graph *g, int op, int a, int b)
     case HS_OP_MULTIPLY:
         return multiply(g, a, b);
     case HS_OP_DIVIDE:
-        return multiply(g, a, raise_to(g, b, -2));
+        return multiply(g, a, hs_algebra_power(g, b, -2));
     case HS_OP_POW:
         return power(g, a, b);
     case HS_OP_SQRT:
-        return raise_to(g, a, 1);
+        return hs_algebra_power(g, a, 1);
+    case HS_OP_GATE:
+        return gate(g, a, b);
+    case HS_OP_NOT:
+        return opposite_of(g, a);
+    case HS_OP_AND:
+    case HS_OP_OR:
+        return join_conditions(g, op, a, b);
     case HS_OP_COS:
     case HS_OP_SIN: {
         const int value = hs_graph_operation(g, op, unsigned_part(g, a), HS_ZERO);
@@ -196,37 +238,4 @@ int hs_algebra_apply(hs_graph *g, int op, int a, int b)
     default:
         return hs_graph_operation(g, op, a, b);
     }
-}
-
-static int convert(hs_graph *g, const hs_expr *expr, int *ids, hs_name_resolver *resolve,
-                   void *context)
-{
-    for (int i = 0; i < expr->count; i++) {
-        const hs_expr_node *node = &expr->nodes[i];
-        if (node->op == HS_OP_NAME)
-            ids[i] = resolve(context, expr, node);
-        else if (node->op == HS_OP_NUMBER)
-            ids[i] = hs_graph_number(g, node->value);
-        else
-            ids[i] =
-                hs_algebra_apply(g, node->op, ids[node->a], node->b < 0 ? HS_ZERO : ids[node->b]);
-        if (ids[i] < 0 || g->failed)
-            return -1;
-        if (!finiteq(g->nodes[ids[i]].term.scale)) {
-            hs_refuse(g->err, "the result is not a finite number");
-            hs_expr_fail_at(expr->text, node->start, g->err);
-            return -1;
-        }
-    }
-    return ids[expr->count - 1];
-}
-
-int hs_algebra_parse(hs_graph *g, const char *text, hs_name_resolver *resolve, void *context)
-{
-    hs_expr expr;
-    HS_AUTO_FREE int *ids =
-        hs_expr_parse(text, &expr, g->err) ? hs_alloc(expr.count, sizeof *ids, g->err) : NULL;
-    const int root = ids ? convert(g, &expr, ids, resolve, context) : -1;
-    hs_expr_clear(&expr);
-    return root;
 }

@@ -47,11 +47,15 @@ static hs_formula *put_formula(pool *to, const hs_formula *from)
 {
     hs_formula *home = put(to, from, sizeof *from), copy = *from;
     copy.hamiltonian = put_text(to, from->hamiltonian);
-    copy.coordinates = put_names(to, from->coordinates, from->dof);
-    copy.momenta = put_names(to, from->momenta, from->dof);
+    copy.coordinates = put_names(to, from->coordinates, from->coordinate_count);
+    copy.momenta = put_names(to, from->momenta, from->coordinate_count);
     copy.parameters = put_names(to, from->parameters, from->parameter_count);
     copy.definitions = put_definitions(to, from->definitions, from->definition_count);
     copy.invariants = put_definitions(to, from->invariants, from->invariant_count);
+    copy.sizes = put_definitions(to, from->sizes, from->size_count);
+    if (from->parameter_lengths)
+        copy.parameter_lengths =
+            put(to, from->parameter_lengths, from->parameter_count * sizeof(int));
     if (home)
         *home = copy;
     return home;

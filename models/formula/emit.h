@@ -1,5 +1,5 @@
 /* Writing the functions of a model as C. Every name in them is generated, and every number is a
- * hexadecimal literal: none of the user's text gets there. */
+ * hexadecimal or whole literal: none of the user's text gets there. */
 #ifndef HS_MODELS_FORMULA_EMIT_H
 #define HS_MODELS_FORMULA_EMIT_H
 
@@ -21,9 +21,17 @@ typedef struct hs_emitter {
 bool hs_emitter_init(hs_emitter *e, hs_graph *algebra);
 void hs_emitter_clear(hs_emitter *e);
 
-/* Writes a function that fills `arrays` outputs (0, 1 or 2) with `length` of the roots each. With
- * no array, it returns its one root. */
-bool hs_emit_function(hs_emitter *e, const char *name, const int *roots, int arrays, int length);
+/* A function that fills one or two arrays of `length`, or with none returns its outputs' total. */
+typedef struct hs_routine {
+    const char *name;
+    const hs_output *outputs;
+    int count, arrays, length;
+    /* 0 for a function of a hamsim_point. Otherwise it is one of a hamsim_span, and the call whose
+     * span is number s does part s of so many, over the whole system. */
+    int parts;
+} hs_routine;
+
+bool hs_emit_function(hs_emitter *e, hs_routine routine);
 
 /* Writes `prepare`, after all the other functions. */
 bool hs_emit_prepare(hs_emitter *e);

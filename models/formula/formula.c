@@ -4,17 +4,18 @@
 #include "models/check/spec.h"
 #include "models/formula/emit.h"
 #include "models/formula/scope.h"
+#include "models/formula/spans.h"
 
 #include <stdio.h>
 
 typedef struct translation {
     const hs_formula *formula;
-    int n;
-    hs_graph graph;
     hs_scope scope;
     hs_emitter emitter;
-    hs_text fields;               /* of the spec */
-    int *variables, *derivatives; /* q, then p, then t */
+    hs_text fields; /* of the spec */
+    int energy;
+    hs_output *derivatives; /* by q, then by p, then by t */
+    int starts[HS_BY_T + 2];
 } translation;
 
 static bool check_size(size_t count, int most, const char *what, hamsim_error *err)
@@ -25,9 +26,10 @@ static bool check_size(size_t count, int most, const char *what, hamsim_error *e
 
 static bool check_sizes(const hs_formula *f, hamsim_error *err)
 {
-    if (f->dof == 0)
+    if (f->coordinate_count == 0)
         return hs_refuse(err, "a formula needs at least one coordinate and one momentum");
-    return check_size(f->dof, HS_FORMULA_MAX_DOF, "coordinates", err) &&
+    return check_size(f->coordinate_count, HS_FORMULA_MAX_NAMES, "names of coordinates", err) &&
+           check_size(f->size_count, HS_FORMULA_MAX_NAMES, "sizes", err) &&
            check_size(f->parameter_count, HAMSIM_MAX_PARAMETERS, "parameters", err) &&
            check_size(f->definition_count, HS_FORMULA_MAX_DEFINITIONS, "definitions", err) &&
            check_size(f->invariant_count, HAMSIM_MAX_INVARIANTS, "invariants", err);
@@ -49,77 +51,115 @@ static bool check_invariant_names(const hs_formula *f, hs_formula_culprit *culpr
     return true;
 }
 
-static bool differentiate(translation *t, int energy)
+static bool differentiate(translation *t)
 {
-    const int n = t->n;
-    t->variables = hs_alloc(2 * (2 * n + 1), sizeof *t->variables, t->graph.err);
-    if (!t->variables)
+    int count = 0, sorted = 0;
+    HS_AUTO_FREE hs_output *found = hs_graph_derive(&t->scope.graph, t->energy, &count);
+    if (!found || !(t->derivatives = hs_alloc(count, sizeof *found, t->scope.graph.err)))
         return false;
-    t->derivatives = t->variables + 2 * n + 1;
-    for (int i = 0; i < 2 * n; i++)
-        t->variables[i] = hs_graph_variable(&t->graph, i < n ? HS_ON_Q : HS_ON_P, i % n);
-    t->variables[2 * n] = hs_graph_variable(&t->graph, HS_ON_T, 0);
-    return hs_graph_derive(&t->graph, energy, t->variables, 2 * n + 1, t->derivatives);
+    for (int array = HS_BY_Q; array <= HS_BY_T; t->starts[++array] = sorted)
+        for (int i = 0; i < count; i++)
+            if (found[i].array == array)
+                t->derivatives[sorted++] = found[i];
+    return true;
 }
 
 /* H = T(p) + V(q, t), however it was written. */
 static bool is_separable(const translation *t)
 {
-    for (int i = 0; i <= 2 * t->n; i++) {
-        const bool by_p = i >= t->n && i < 2 * t->n;
-        if (t->graph.nodes[t->derivatives[i]].depends & (by_p ? HS_ON_Q | HS_ON_T : HS_ON_P))
+    for (const hs_output *it = t->derivatives; it < t->derivatives + t->starts[HS_BY_T + 1]; it++)
+        if (t->scope.graph.nodes[it->value].depends &
+            (it->array == HS_BY_P ? HS_ON_Q | HS_ON_T : HS_ON_P))
             return false;
-    }
     return true;
 }
 
-/* Whether each dH/dp[i] is p[i] times a constant w[i]. */
-static bool find_inverse_mass(translation *t, int *w)
+/* The function for the derivatives by `arrays` kinds of variable, from `first` on. */
+static hs_routine routine_of(const translation *t, const char *name, int first, int arrays)
 {
-    for (int i = 0; i < t->n; i++) {
-        const int velocity = t->derivatives[t->n + i];
-        w[i] = hs_algebra_apply(&t->graph, HS_OP_DIVIDE, velocity, t->variables[t->n + i]);
-        if (velocity == HS_ZERO || hs_graph_varies(&t->graph, w[i]))
-            return false;
+    hs_output *outputs = t->derivatives + t->starts[first];
+    const int count = t->starts[first + (arrays ? arrays : 1)] - t->starts[first];
+    for (int i = 0; arrays == 1 && i < count; i++)
+        outputs[i].array = 0;
+    return (hs_routine){name, outputs, count, arrays, t->scope.n, 0};
+}
+
+/* If each dH/dp[i] is p[i] times a constant w[i], turns it into that. */
+static bool find_inverse_mass(translation *t)
+{
+    hs_graph *g = &t->scope.graph;
+    hs_output *velocities = t->derivatives + t->starts[HS_BY_P];
+    const int count = t->starts[HS_BY_T] - t->starts[HS_BY_P];
+    bool has_all = count == t->scope.n;
+    for (int i = 0; i < count; i++)
+        has_all |= velocities[i].loop != HS_NO_LOOP;
+    for (int pass = 0; has_all && pass < 2; pass++) {
+        for (hs_output *it = velocities; it < velocities + count; it++) {
+            const int w = hs_algebra_apply(g, HS_OP_DIVIDE, it->value,
+                                           hs_graph_element(g, HS_ON_P, it->offset, it->subscript));
+            if (hs_graph_moves(g, w))
+                return false;
+            it->value = pass ? w : it->value;
+        }
     }
-    return true;
+    return has_all;
 }
 
-static bool write_field(translation *t, const char *name, const int *roots, int arrays)
+static bool write_field(translation *t, hs_routine routine)
 {
-    hs_text_printf(&t->fields, "    .%s = %s,\n", name, name);
-    return hs_emit_function(&t->emitter, name, roots, arrays, t->n);
+    hs_text_printf(&t->fields, "    .%s = %s,\n", routine.name, routine.name);
+    return hs_emit_function(&t->emitter, routine);
 }
 
+/* An H that is only switched by the time has a derivative of 0, but depends on it all the same. */
 static bool write_derivatives(translation *t)
 {
-    const int *by_t = &t->derivatives[2 * t->n];
-    if (*by_t != HS_ZERO && !write_field(t, "dH_dt", by_t, 0))
+    const bool driven = t->scope.graph.nodes[t->energy].depends & HS_ON_T;
+    if (driven && !write_field(t, routine_of(t, "dH_dt", HS_BY_T, 0)))
         return false;
     if (!is_separable(t))
-        return write_field(t, "gradient", t->derivatives, 2);
-    if (!write_field(t, "dH_dq", t->derivatives, 1))
+        return write_field(t, routine_of(t, "gradient", HS_BY_Q, 2));
+    const hs_routine forces = routine_of(t, "dH_dq", HS_BY_Q, 1);
+    if (!write_field(t, forces))
         return false;
-    int w[HS_FORMULA_MAX_DOF];
-    if (find_inverse_mass(t, w))
-        return write_field(t, "inverse_mass", w, 1);
+    if (find_inverse_mass(t))
+        return write_field(t, routine_of(t, "inverse_mass", HS_BY_P, 1)) &&
+               (driven || hs_write_spans(&t->emitter, t->energy, forces, &t->fields));
     hs_text_printf(&t->fields, "    .separable = true,\n");
-    return write_field(t, "dH_dp", t->derivatives + t->n, 1);
+    return write_field(t, routine_of(t, "dH_dp", HS_BY_P, 1));
+}
+
+static int parse(translation *t, const char *text)
+{
+    return hs_graph_avoid_overflow(&t->scope.graph, hs_scope_parse(&t->scope, text));
 }
 
 static bool write_invariants(translation *t)
 {
     for (size_t i = 0; i < t->formula->invariant_count; i++) {
         const hs_formula_definition *invariant = &t->formula->invariants[i];
-        const int root = hs_scope_parse(&t->scope, invariant->text);
+        const hs_output output = {.value = parse(t, invariant->text)};
         char name[32];
         snprintf(name, sizeof name, "invariant%zu", i);
-        if (root < 0 || !hs_emit_function(&t->emitter, name, &root, 1, 1))
+        if (output.value < 0 ||
+            !hs_emit_function(&t->emitter, (hs_routine){name, &output, 1, 1, 1, 0}))
             return false;
         hs_text_printf(&t->fields, "    .invariants[%zu] = {\"%s\", %s},\n", i, invariant->name,
                        name);
     }
     return true;
+}
+
+static void write_parameters(translation *t)
+{
+    const hs_formula *f = t->formula;
+    int end = 0;
+    for (size_t i = 0; i < f->parameter_count; i++) {
+        end += f->parameter_lengths && f->parameter_lengths[i] ? f->parameter_lengths[i] : 1;
+        hs_text_printf(&t->fields,
+                       "    .parameters[%zu] = {\"%s\"},\n    .own.parameter_ends[%zu] = %d,\n", i,
+                       f->parameters[i], i, end);
+    }
 }
 
 /* The names in the spec have been checked to hold only letters, digits and _. */
@@ -131,30 +171,27 @@ static char *write_spec(translation *t, hamsim_error *err)
         hs_text_printf(&t->fields, "    .constants = %d,\n    .prepare = prepare,\n",
                        t->emitter.constant_count);
     }
-    for (size_t i = 0; i < t->formula->parameter_count; i++)
-        hs_text_printf(&t->fields, "    .parameters[%zu] = {\"%s\"},\n", i,
-                       t->formula->parameters[i]);
+    write_parameters(t);
     HS_AUTO_FREE char *fields = hs_text_finish(&t->fields, err);
     if (!fields)
         return NULL;
     hs_text_printf(&t->emitter.text,
                    "static const hamsim_model_spec model = {\n    .name = \"formula\",\n"
                    "    .min_dof = %d,\n    .max_dof = %d,\n%s};\n",
-                   t->n, t->n, fields);
+                   t->scope.n, t->scope.n, fields);
     return hs_text_finish(&t->emitter.text, err);
 }
 
 static char *translate(translation *t, hs_formula_culprit *culprit, hamsim_error *err)
 {
-    if (!hs_graph_init(&t->graph, err) || !hs_emitter_init(&t->emitter, &t->graph) ||
-        !hs_scope_init(&t->scope, t->formula, &t->graph, culprit) ||
-        !check_invariant_names(t->formula, culprit, err))
+    if (!hs_scope_init(&t->scope, t->formula, culprit, err) ||
+        !hs_emitter_init(&t->emitter, &t->scope.graph) ||
+        !check_invariant_names(t->formula, culprit, err) ||
+        (t->energy = parse(t, t->formula->hamiltonian)) < 0)
         return NULL;
-
-    const int energy = hs_scope_parse(&t->scope, t->formula->hamiltonian);
-    if (energy < 0)
-        return NULL;
-    if (!differentiate(t, energy) || !write_field(t, "energy", &energy, 0) ||
+    const hs_output energy = {.value = t->energy};
+    if (!differentiate(t) ||
+        !write_field(t, (hs_routine){"energy", &energy, 1, 0, t->scope.n, 0}) ||
         !write_derivatives(t)) {
         *culprit = t->formula->hamiltonian;
         return NULL;
@@ -162,17 +199,19 @@ static char *translate(translation *t, hs_formula_culprit *culprit, hamsim_error
     return write_invariants(t) ? write_spec(t, err) : NULL;
 }
 
-char *hs_formula_to_c(const hs_formula *formula, hs_formula_culprit *culprit, hamsim_error *err)
+char *hs_formula_to_c(const hs_formula *formula, int *lengths, hs_formula_culprit *culprit,
+                      hamsim_error *err)
 {
     *culprit = NULL;
     if (!check_sizes(formula, err))
         return NULL;
-    translation t = {.formula = formula, .n = (int)formula->dof};
+    translation t = {.formula = formula};
     char *source = translate(&t, culprit, err);
+    for (size_t i = 0; source && lengths && i < formula->coordinate_count; i++)
+        lengths[i] = hs_scope_length(&t.scope, formula->coordinates[i]);
     hs_scope_clear(&t.scope);
     hs_emitter_clear(&t.emitter);
-    hs_graph_clear(&t.graph);
     free(t.fields.data);
-    free(t.variables);
+    free(t.derivatives);
     return source;
 }

@@ -114,14 +114,16 @@ static int cut_product(hs_graph *algebra, hs_term term, int pieces[HS_MAX_FACTOR
 }
 
 typedef struct piece {
-    int id, uses, latency;
+    int id, loop, uses, latency;
 } piece;
 
-/* Pieces that many products have come first, so that those share their first multiplications; among
- * equals, the one that is ready last comes last. */
+/* Pieces of outer loops come first. Then come those that many products have, so that those share
+ * their first multiplications; among equals, the one that is ready last comes last. */
 static int compare_pieces(const void *left, const void *right)
 {
     const piece *a = left, *b = right;
+    if (a->loop != b->loop)
+        return a->loop - b->loop;
     if (a->uses != b->uses)
         return b->uses - a->uses;
     return a->latency != b->latency ? a->latency - b->latency : a->id - b->id;
@@ -139,7 +141,8 @@ static int lower_product(const lowering *l, const hs_term *term)
         const int id =
             i == 0 ? lower_constant(l, &part)
                    : power(l->code, l->values[part.factors[0].base].id, part.factors[0].halves);
-        pieces[i] = (piece){id, l->algebra->nodes[ids[i]].tally, l->code->nodes[id].latency};
+        pieces[i] = (piece){id, l->code->nodes[id].loop, l->algebra->nodes[ids[i]].tally,
+                            l->code->nodes[id].latency};
     }
     qsort(pieces, count, sizeof *pieces, compare_pieces);
     int product = pieces[0].id;
@@ -148,14 +151,39 @@ static int lower_product(const lowering *l, const hs_term *term)
     return negate_if(l->code, term->scale < 0, product);
 }
 
-static int lower_node(const lowering *l, const hs_node *node)
+/* A variable, or with the kind HS_ON_INDEX the whole number itself. Subscripts stay algebra. */
+static int lower_subscripted(const lowering *l, const hs_node *node, int subscript)
+{
+    return hs_graph_add(l->code, (hs_node){.op = HS_OP_NAME,
+                                           .index = node->index,
+                                           .subscript = subscript,
+                                           .loop = node->loop,
+                                           .depends = node->depends});
+}
+
+static bool is_multiple_of_excess(const hs_graph *algebra, int id)
+{
+    const hs_term term = hs_algebra_term(algebra, id);
+    return term.count == 1 && algebra->nodes[term.factors[0].base].op == HS_OP_EXCESS;
+}
+
+static int lower_node(const lowering *l, const hs_node *node, int id)
 {
     const value a = l->values[node->a], b = l->values[node->b];
     switch (node->op) {
     case HS_OP_NUMBER:
         return hs_graph_number(l->code, node->term.scale);
     case HS_OP_NAME:
-        return hs_graph_variable(l->code, node->depends, node->index);
+        return lower_subscripted(l, node, node->a);
+    case HS_OP_INDEX:
+    case HS_OP_REMAINDER:
+        return lower_subscripted(l, node, id);
+    case HS_OP_SUM:
+        return negate_if(l->code, is_negation(l->code, a.id),
+                         hs_graph_sum(l->code, bare(l->code, a.id), node->index, node->loop));
+    case HS_OP_EXP:
+        return unary(l->code,
+                     is_multiple_of_excess(l->algebra, node->a) ? HS_OP_RARE_EXP : HS_OP_EXP, a.id);
     case HS_OP_PRODUCT:
         return lower_product(l, &node->term);
     case HS_OP_ADD:
@@ -195,10 +223,11 @@ static void lower_angle(const lowering *l, const hs_node *node, value *angle)
     angle->cosine = add(code, cc, negate_if(code, true, ss));
 }
 
-/* A result's sign goes into a difference or a constant, where it costs nothing. */
+/* A result's sign goes into a difference or a constant, where it costs nothing. In a loop, results
+ * are added to their places, so there the sign costs nothing as it is. */
 static int absorb_sign(hs_graph *code, int id)
 {
-    if (!is_negation(code, id) || !hs_graph_varies(code, id))
+    if (!is_negation(code, id) || !hs_graph_varies(code, id) || code->nodes[id].loop)
         return id;
     const hs_node inner = code->nodes[code->nodes[id].a];
     if (inner.op == HS_OP_SUBTRACT)
@@ -244,7 +273,7 @@ bool hs_graph_lower(hs_graph *algebra, int *roots, int count, hs_graph *code)
         if (!values[id].needed)
             continue;
         const hs_node node = algebra->nodes[id];
-        values[id].id = lower_node(&l, &node);
+        values[id].id = lower_node(&l, &node, id);
         if (values[id].is_angle)
             lower_angle(&l, &node, &values[id]);
     }

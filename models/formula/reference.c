@@ -14,15 +14,13 @@ static bool take_index(const char **text, char closer, long *index)
     return *first >= '0' && *first <= '9' && *(*text)++ == closer;
 }
 
-/* Whether the text is this name with an index, as q0 or q[0]. */
-static bool is_indexed(const char *text, const char *name, long *index)
+/* Whether the text is this name and a number, as q0. */
+static bool is_numbered(const char *text, const char *name, long *index)
 {
     if (strncmp(text, name, strlen(name)) != 0)
         return false;
     text += strlen(name);
-    const bool bracket = *text == '[';
-    text += bracket;
-    return take_index(&text, bracket ? ']' : '\0', index);
+    return take_index(&text, '\0', index);
 }
 
 static bool check_index(hs_graph *graph, long index, int count, const char *what)
@@ -54,26 +52,58 @@ static int distance(hs_graph *graph, const hamsim_model_spec *spec, int n, const
     return -1;
 }
 
-int hs_reference_resolve(hs_graph *graph, const hamsim_model_spec *spec, int n, const char *name)
+typedef struct reference {
+    hs_converter *converter;
+    const hs_expr *expr;
+    const hs_expr_node *name;
+    int subscript;
+} reference;
+
+/* If the reference is to the array `called`. One with a single value needs no index. */
+static int element(reference r, const char *called, unsigned kind, int first, int length)
 {
+    const hs_expr_word word = hs_expr_name(r.expr, r.name);
     long index = 0;
-    if (!strncmp(name, "distance(", strlen("distance(")))
-        return distance(graph, spec, n, name + strlen("distance("));
-    for (int part = 0; part < 2; part++) {
-        const char *letter = part ? "p" : "q";
-        if ((n == 1 && !strcmp(name, letter)) || is_indexed(name, letter, &index))
-            return check_index(graph, index, n, "degrees of freedom")
-                       ? hs_graph_variable(graph, part ? HS_ON_P : HS_ON_Q, (int)index)
-                       : -1;
+    if (r.subscript >= 0 || (length == 1 && !strcmp(word.text, called))
+            ? strcmp(word.text, called) != 0
+            : !is_numbered(word.text, called, &index))
+        return HS_NO_REFERENCE;
+    hs_expr_node array = *r.name;
+    array.length = (int)strlen(called);
+    const int subscript =
+        r.subscript >= 0 ? r.subscript : hs_graph_number(r.converter->graph, index);
+    return hs_convert_element(r.converter, r.expr, &array, subscript, kind, first, length);
+}
+
+int hs_reference_resolve(hs_converter *c, const hamsim_model_spec *spec, int n, const hs_expr *expr,
+                         const hs_expr_node *name, int subscript)
+{
+    const hs_expr_word word = hs_expr_name(expr, name);
+    if (!strncmp(word.text, "distance(", strlen("distance("))) {
+        const int node = distance(c->graph, spec, n, word.text + strlen("distance("));
+        if (node < 0)
+            hs_expr_fail_at(expr->text, name->start, c->graph->err);
+        return node;
     }
-    for (int k = 0; k < hs_spec_parameters(spec); k++) {
-        const hamsim_parameter *parameter = &spec->parameters[k];
-        if (!(parameter->flags & HAMSIM_PER_BODY) && !strcmp(name, parameter->name))
-            return hs_graph_variable(graph, HS_ON_K, k);
-        if ((parameter->flags & HAMSIM_PER_BODY) && is_indexed(name, parameter->name, &index))
-            return check_index(graph, index, hs_spec_bodies(spec, n), "bodies")
-                       ? hs_graph_variable(graph, HS_ON_K, k + (int)index)
-                       : -1;
+    const reference r = {c, expr, name, subscript};
+    int node = element(r, "q", HS_ON_Q, 0, n);
+    if (node == HS_NO_REFERENCE)
+        node = element(r, "p", HS_ON_P, 0, n);
+    for (int k = 0; node == HS_NO_REFERENCE && k < hs_spec_parameters(spec); k++) {
+        const int first = hs_spec_parameter_first(spec, k);
+        if (hs_spec_parameter_is_list(spec, k))
+            node = element(r, spec->parameters[k].name, HS_ON_K, first,
+                           hs_spec_parameter_length(spec, k, n));
+        else if (subscript < 0 && !strcmp(word.text, spec->parameters[k].name))
+            node = hs_graph_variable(c->graph, HS_ON_K, first);
     }
-    return HS_NO_REFERENCE;
+    return node;
+}
+
+bool hs_reference_is_parameter(const hamsim_model_spec *spec, const char *name)
+{
+    for (int k = 0; k < hs_spec_parameters(spec); k++)
+        if (!strcmp(name, spec->parameters[k].name))
+            return true;
+    return false;
 }

@@ -3,13 +3,16 @@
 #ifndef HS_MODELS_FORMULA_REFERENCE_H
 #define HS_MODELS_FORMULA_REFERENCE_H
 
-#include "models/formula/graph.h"
+#include "models/formula/convert.h"
 
 #include <hamsim/model.h>
 
 enum { HS_NO_REFERENCE = -2 };
 
 /* Its node, or -1 after filling the graph's error, or HS_NO_REFERENCE. */
-int hs_reference_resolve(hs_graph *graph, const hamsim_model_spec *spec, int n, const char *name);
+int hs_reference_resolve(hs_converter *c, const hamsim_model_spec *spec, int n, const hs_expr *expr,
+                         const hs_expr_node *name, int subscript);
+
+bool hs_reference_is_parameter(const hamsim_model_spec *spec, const char *name);
 
 #endif

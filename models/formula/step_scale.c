@@ -4,51 +4,54 @@
 #include "models/formula/emit.h"
 #include "models/formula/scope.h"
 
+enum { MOST_SUMMED_DOF = 10000 };
+
+/* Output 0 is the scale, and the others follow the list of variables. Under a sum, that has all. */
 static bool write_scale(hs_emitter *emitter, int scale, int n)
 {
     hs_graph *graph = emitter->algebra;
-    const int known = graph->count;
-    HS_AUTO_FREE int *variables = hs_alloc(2 * (size_t)known + 1, sizeof *variables, graph->err);
-    if (!variables)
+    int count = 0;
+    HS_AUTO_FREE hs_output *slopes = hs_graph_derive(graph, scale, &count);
+    HS_AUTO_FREE hs_output *outputs =
+        slopes ? hs_alloc(count + 1, sizeof *outputs, graph->err) : NULL;
+    if (!outputs)
         return false;
-    int *roots = variables + known, count = 0;
-    hs_graph_count_uses(graph, &scale, 1);
+    bool all = false;
+    for (int i = 0; i < count; i++)
+        all |= slopes[i].loop != HS_NO_LOOP;
+    if (all && n > MOST_SUMMED_DOF)
+        return hs_refuse(graph->err, "a step scale may have a sum only up to %d degrees of freedom",
+                         MOST_SUMMED_DOF);
+    const int variables = all ? 2 * n + 1 : count;
     hs_text_printf(&emitter->text, "static const int hs_scale_variables[] = {");
-    for (int id = 0; id < known; id++) {
-        const hs_node *node = &graph->nodes[id];
-        if (node->op != HS_OP_NAME || !node->tally || !hs_graph_varies(graph, id))
-            continue;
-        variables[count++] = id;
-        hs_text_printf(&emitter->text, "%d, ",
-                       node->index + n * (node->depends == HS_ON_Q   ? 0
-                                          : node->depends == HS_ON_P ? 1
-                                                                     : 2));
+    for (int i = 0; i < variables; i++)
+        hs_text_printf(&emitter->text, "%d, ", all ? i : n * slopes[i].array + slopes[i].offset);
+    hs_text_printf(&emitter->text, "0};\nenum { HS_SCALE_VARIABLES = %d };\n\n", variables);
+    outputs[0].value = scale;
+    for (int i = 0; i < count; i++) {
+        const int offset = 1 + (all ? n * slopes[i].array + slopes[i].offset : i);
+        outputs[1 + i] =
+            (hs_output){slopes[i].value, slopes[i].loop, 0, offset, slopes[i].subscript};
     }
-    hs_text_printf(&emitter->text, "0};\nenum { HS_SCALE_VARIABLES = %d };\n\n", count);
-    roots[0] = scale;
-    return hs_graph_derive(graph, scale, variables, count, roots + 1) &&
-           hs_emit_function(emitter, "hs_step_scale", roots, 1, 1 + count);
+    return hs_emit_function(emitter,
+                            (hs_routine){"hs_step_scale", outputs, 1 + count, 1, 1 + variables, 0});
 }
 
 char *hs_step_scale_to_c(const char *text, const hamsim_model_spec *spec, int n,
                          const hs_formula *formula, hamsim_error *err)
 {
-    hs_graph graph = {0};
     hs_emitter emitter = {0};
-    hs_scope scope = {0};
+    hs_scope scope;
     hs_formula_culprit culprit = NULL;
     char *source = NULL;
-    if (hs_graph_init(&graph, err) && hs_emitter_init(&emitter, &graph) &&
-        hs_scope_init(&scope, formula ? formula : &(hs_formula){0}, &graph, &culprit)) {
-        scope.spec = spec;
-        scope.n = n;
+    if (hs_scope_init_for_state(&scope, spec, n, formula, &culprit, err) &&
+        hs_emitter_init(&emitter, &scope.graph)) {
         emitter.without_constants = true;
-        const int scale = hs_scope_parse(&scope, text);
+        const int scale = hs_graph_avoid_overflow(&scope.graph, hs_scope_parse(&scope, text));
         if (scale >= 0 && write_scale(&emitter, scale, n))
             source = hs_text_finish(&emitter.text, err);
     }
     hs_scope_clear(&scope);
     hs_emitter_clear(&emitter);
-    hs_graph_clear(&graph);
     return source;
 }

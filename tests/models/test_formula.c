@@ -9,14 +9,14 @@ static const char *const parameters[] = {"mass", "k"};
 
 static hs_formula formula_of(const char *hamiltonian)
 {
-    return (hs_formula){hamiltonian, 2, coordinates, momenta, 2, parameters, 0, NULL, 0, NULL};
+    return (hs_formula){hamiltonian, 2, coordinates, momenta, 2, .parameters = parameters};
 }
 
 static char *code_of(hs_formula formula)
 {
     hamsim_error err;
     hs_formula_culprit culprit;
-    char *code = hs_formula_to_c(&formula, &culprit, &err);
+    char *code = hs_formula_to_c(&formula, NULL, &culprit, &err);
     assert_ok(code, err);
     return code;
 }
@@ -25,7 +25,7 @@ static void assert_refused(hs_formula formula, const char *culprit, const char *
 {
     hamsim_error err;
     hs_formula_culprit found;
-    assert_null(hs_formula_to_c(&formula, &found, &err));
+    assert_null(hs_formula_to_c(&formula, NULL, &found, &err));
     assert_contains(err.message, part);
     assert_int_equal(err.status, HAMSIM_ERROR_INPUT);
     assert_ptr_equal(found, culprit);
@@ -142,6 +142,85 @@ static void refuses_bad_names(void **state)
     }
 }
 
+static void assert_same_code(hs_formula formula, const char *plain)
+{
+    HS_AUTO_FREE char *code = code_of(formula);
+    formula.hamiltonian = plain;
+    HS_AUTO_FREE char *expected = code_of(formula);
+    assert_string_equal(code, expected);
+}
+
+static void lets_the_users_names_win(void **state)
+{
+    (void)state;
+    hs_formula formula = formula_of("1/2 p_θ² + step deg Pi (θ - 1)^2 + min sum t + e^p_t");
+    formula.coordinates = (const char *[]){"t", "θ"};
+    formula.momenta = (const char *[]){"p_t", "p_θ"};
+    formula.parameters = (const char *[]){"step", "deg", "Pi", "min", "sum", "e", "d"};
+    formula.parameter_count = 7;
+    assert_same_code(formula, "1/2*p_θ^2 + step*deg*Pi*(θ - 1)^2 + min*sum*t + pow(e, p_t)");
+    HS_AUTO_FREE char *code = code_of(formula);
+    assert_null(strstr(code, "dH_dt"));
+    assert_contains(code, "x.k[5]");
+
+    static const char *const cases[][2] = {
+        {"step(θ - 1)", "ambiguous"},       {"e(t)", "write e alone, or e*(...)"},
+        {"2d-1", "write 2*d-1 or 2e-1"},    {"p_t^2/2e", "write (p_t^2/2)*e or p_t^2/(2*e)"},
+        {"2πeθ", "did you mean \"π*e*θ\""},
+    };
+    for (size_t i = 0; i < HS_COUNT(cases); i++) {
+        formula.hamiltonian = cases[i][0];
+        assert_refused(formula, cases[i][0], cases[i][1]);
+    }
+}
+
+static hs_formula chain_of(const char *hamiltonian, const hs_formula_definition *size)
+{
+    static const char *const q[] = {"q[N]"}, *const p[] = {"p[N]"};
+    return (hs_formula){hamiltonian, 1, q, p, 2, parameters, .size_count = 1, .sizes = size};
+}
+
+static void keeps_sums_as_loops(void **state)
+{
+    (void)state;
+    const char *pairs = "sum(p[i]^2/mass + sum(1/abs(q[i] - q[j]), j = i+1..N-1), i = 0..N-1)";
+    HS_AUTO_FREE char *small = code_of(chain_of(pairs, &(hs_formula_definition){"N", "1000"}));
+    HS_AUTO_FREE char *large = code_of(chain_of(pairs, &(hs_formula_definition){"N", "10^6"}));
+    assert_contains(large, ".inverse_mass");
+    assert_contains(large, ".span_dH_dq");
+    assert_true(strlen(large) < strlen(small) + 200);
+}
+
+static void refuses_an_index_out_of_range(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {"sum(q[i + 1], i = 0..N-1)", "this is q[100000] at i = 99999, but q has 100000 values"},
+        {"sum(q[i], i = 1..N)", "q[100000] at i = 100000"},
+        {"sum(sum(q[j - i - 1], j = i..N-1), i = 0..N-1)", "q[-1] at i = 0, j = 0"},
+        {"sum(if(i < N-1, q[i + 2], 0), i = 0..N-1)", "at i = 99998"},
+        {"sum(if(q[i] > 0, q[i - 1], 0), i = 0..N-1)", "q[-1]"},
+        {"sum(q[i - 1], i = 0..2)", "q[-1] at i = 0"},
+        {"p[N]", "p[100000], but"},
+        {"sum(q[i/2], i = 0..N-1)", "must be a whole number"},
+        {"q[k]", "must be a whole number"},
+        {"sum(q[i^9 % N], i = 0..N-1)", "% is for indices"},
+        {"q[0] % 2", "% is for indices"},
+        {"sum(q[i], i = 0..k)", "the ends of a range"},
+        {"sum(q[k], k = 0..2)", "cannot be an index"},
+        {"sum(q[i])", "write a sum as"},
+        {"q^2", "choose one"},
+        {"q(1)", "write q[i], counted from 0"},
+        {"mass[0]", "takes no index"},
+        {"q[i]", "unknown name \"i\""},
+    };
+    const hs_formula_definition size = {"N", "1e5"};
+    for (size_t i = 0; i < HS_COUNT(cases); i++)
+        assert_refused(chain_of(cases[i][0], &size), cases[i][0], cases[i][1]);
+    const hs_formula_definition half = {"N", "5/2"};
+    assert_refused(chain_of("p[0]", &half), half.text, "a size must be a whole number");
+}
+
 static void has_limits(void **state)
 {
     (void)state;
@@ -154,7 +233,7 @@ static void has_limits(void **state)
     assert_refused(formula_of(text), text, "too large");
 
     hs_formula formula = formula_of("px^2");
-    formula.dof = HS_FORMULA_MAX_DOF + 1;
+    formula.coordinate_count = HS_FORMULA_MAX_NAMES + 1;
     assert_refused(formula, NULL, "at most");
 }
 
@@ -166,6 +245,9 @@ int main(void)
         cmocka_unit_test(keeps_the_users_names_out_of_the_code),
         cmocka_unit_test(points_at_the_fault),
         cmocka_unit_test(refuses_bad_names),
+        cmocka_unit_test(lets_the_users_names_win),
+        cmocka_unit_test(keeps_sums_as_loops),
+        cmocka_unit_test(refuses_an_index_out_of_range),
         cmocka_unit_test(has_limits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

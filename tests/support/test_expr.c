@@ -35,6 +35,31 @@ static void follows_the_usual_precedence(void **state)
         assert_near(value_of(cases[i].text), cases[i].value, 0);
 }
 
+static void reads_what_people_paste(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {"Cos[Pi/3] Sqrt[2]", "cos(pi/3)*sqrt(2)"},
+        {"ArcTan[1, 2] + ArcTan[3]", "atan2(2, 1) + atan(3)"},
+        {"Log[2, 5] - math.log(5, 3)", "log(5)/log(2) - log(5)/log(3)"},
+        {"E^(-1/2) + 1.5*^-3 + 30 Degree", "exp(-0.5) + 0.0015 + pi/6"},
+        {"If[1 >= 2, 1/0, UnitStep[0]] + HeavisideTheta[0]", "1.5"},
+        {"np.cos(1) * math.pi + np.e + np.arctan2(1, 2)", "cos(1)*pi + exp(1) + atan2(1, 2)"},
+        {"np.sinc(0.3) - Sinc[0.3]", "sin(0.3*pi)/(0.3*pi) - sin(0.3)/0.3"},
+        {"np.where(1 != 1, 1, np.maximum(2, 3)) + np.heaviside(0, 0.25)", "3.25"},
+        {"COS(1.0d0) + DSQRT(2.D-1) * 0.5_dp", "cos(1) + sqrt(0.2)/2"},
+        {"pi.^2 .* 3 ./ 4", "pi^2*3/4"},
+        {"2pi + 2(3 + 4)(5) + 1/2 pi^2 - 1/2pi", "2*pi + 70 + pi^2/2 - pi/2"},
+        {"2^2 pi + 3*1/4 pi", "4.75*pi"},
+        {"π² · 2⁻¹ − ½π + √(3) + 90° + sin²(1)", "pi^2/2 + sqrt(3) + sin(1)^2"},
+        {"2 [1 + 2]^{2}", "18"},
+        {"min(3, 1, 2) + hypot(1, 2, 2) + (1 < 2 < 2) + (1 > 2 || 1 == 1 && 2 ≤ 2)", "5"},
+        {"-7 % 3 + sign(-2) + step(0) + log2(8) + sinc(0)", "6"},
+    };
+    for (size_t i = 0; i < HS_COUNT(cases); i++)
+        assert_near(value_of(cases[i][0]) - value_of(cases[i][1]), 0, 1e-31);
+}
+
 static void works_in_binary128(void **state)
 {
     (void)state;
@@ -47,11 +72,29 @@ static void names_the_column_and_the_cause(void **state)
     (void)state;
     static const char *const cases[][2] = {
         {"", "the expression ends"},
-        {"2pi", "column 2 of \"2pi\": an operator is missing"},
+        {"pi 2", "column 4 of \"pi 2\": an operator is missing"},
+        {"π 2", "column 3"},
+        {"1 000", "an operator is missing"},
+        {"1_000", "unknown name"},
+        {"2^2/2pi", "ambiguous; write (2^2/2)*pi or 2^2/(2*pi)"},
+        {"1/2/3 pi", "ambiguous"},
+        {"pi/2 (1 + 1)", "ambiguous"},
+        {"e^2pi", "ambiguous; write (e^2)*pi or e^(2*pi)"},
+        {"e^2", "exp(1)"},
+        {"sin^-1(1)", "is a function"},
+        {"SIGN(1, 2)", "one argument"},
+        {"log(8, 2)", "one argument"},
+        {"max(1)", "two arguments or more"},
+        {"if(1, 2, 3)", "a comparison"},
+        {"if(1 < 2, 1/0, 3)", "division by zero"},
+        {"1 < 2", "in parentheses"},
+        {"sum(1, i = 0..2)", "only in a formula"},
+        {"hypto(3, 4)", "did you mean \"hypot\""},
+        {"BesselJ(0, 1)", "unknown function \"BesselJ\"; the manual"},
+        {"\\frac{1}{2}", "LaTeX"},
         {"1 + sqr(2)", "column 5"},
         {"sqr(2)", "did you mean \"sqrt\""},
-        {"arcsin(1)", "\"asin\""},
-        {"2*PI", "did you mean \"pi\""},
+        {"arcsinn(1)", "\"asin\""},
         {"(1", "expected \")\""},
         {"1)", "column 2"},
         {"1/0", "division by zero"},
@@ -62,7 +105,7 @@ static void names_the_column_and_the_cause(void **state)
         {"sin", "is a function"},
         {"sin(1,2)", "one argument"},
         {"atan2(1)", "two arguments"},
-        {"2*\u03c0", "ASCII"},
+        {"2*∞", "ASCII"},
         {"0x10", "column 2"},
         {"inf", "unknown name"},
         {"2 * * 3", "column 5"},
@@ -99,6 +142,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(follows_the_usual_precedence),
+        cmocka_unit_test(reads_what_people_paste),
         cmocka_unit_test(works_in_binary128),
         cmocka_unit_test(names_the_column_and_the_cause),
         cmocka_unit_test(has_limits),

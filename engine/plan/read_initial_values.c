@@ -1,0 +1,115 @@
+/* The numbers in `initial`. Those that are expressions wait until the parameters are known. */
+#include "engine/plan/reader.h"
+
+#include <math.h>
+#include <string.h>
+
+static double *array_of(const hs_plan *plan, hs_target target)
+{
+    hs_ensemble *ensemble = plan->ensemble;
+    if (target == HS_ELEMENT)
+        return ensemble->elements;
+    return ensemble->states ? ensemble->states + (target == HS_MOMENTUM ? plan->dof : 0) : NULL;
+}
+
+bool hs_take_initial_value(hs_plan_reader *r, const hs_setting *setting, hs_target target,
+                           int first, int count)
+{
+    if (hs_is_decimal(setting->text)) {
+        double *to = array_of(r->plan, target) + first;
+        if (!hs_setting_number(setting, to, r->err))
+            return false;
+        for (int i = 1; i < count; i++)
+            to[i] = to[0];
+        return true;
+    }
+    if (r->expression_count % 256 == 0) {
+        hs_value_text *more = reallocarray(r->expressions, r->expression_count + 256, sizeof *more);
+        if (!more)
+            return hs_fail(r->err, HAMSIM_ERROR_SYSTEM, "out of memory");
+        r->expressions = more;
+    }
+    r->expressions[r->expression_count++] = (hs_value_text){setting->text, target, first, count};
+    return true;
+}
+
+static bool refuse_not_finite(hs_plan_reader *r, double *const *arrays)
+{
+    for (const hs_value_text *it = r->expressions; it < r->expressions + r->expression_count;
+         it++) {
+        for (int i = 0; i < it->count; i++) {
+            if (isfinite(arrays[it->array][it->first + i]))
+                continue;
+            const hs_setting *setting = hs_find_owner(r->root, it->text);
+            return it->count == 1
+                       ? hs_refuse_setting(setting, r->err, "%.80s is not a finite number",
+                                           it->text)
+                       : hs_refuse_setting(setting, r->err,
+                                           "%.80s is not a finite number at i = %d", it->text, i);
+        }
+    }
+    return hs_fail(r->err, HAMSIM_ERROR_SYSTEM, "out of memory");
+}
+
+static bool sweeps_a_parameter(const hs_plan_reader *r)
+{
+    const hs_setting *sweeps = hs_setting_find(hs_setting_find(r->root, "ensemble"), "sweep");
+    for (size_t i = 0; sweeps && i < sweeps->count; i++) {
+        const hs_setting *key = hs_setting_find(sweeps->items[i], "key");
+        if (key && !strncmp(key->text, "model.", strlen("model.")))
+            return true;
+    }
+    return false;
+}
+
+/* If the values follow a sweep, they are kept, and checked for each member instead of here. */
+static bool compute(hs_plan_reader *r)
+{
+    const hs_plan *plan = r->plan;
+    hs_formula_culprit culprit = NULL;
+    hs_values *values = hs_values_new(r->expressions, r->expression_count, plan->model->spec,
+                                      plan->dof, plan->model->formula, &culprit, r->err);
+    if (!values) {
+        const hs_setting *owner = culprit ? hs_find_owner(r->root, culprit) : NULL;
+        return hs_blame(owner ? owner : r->state, r->err);
+    }
+    double *arrays[HS_MOMENTUM + 1] = {0};
+    for (hs_target target = HS_PARAMETER + 1; target <= HS_MOMENTUM; target++)
+        arrays[target] = array_of(plan, target);
+    const bool finite = hs_values_compute(values, plan->ensemble->k, arrays);
+    if (hs_values_use_parameters(values) && sweeps_a_parameter(r)) {
+        plan->ensemble->values = values;
+        return true;
+    }
+    hs_values_free(values);
+    return finite || refuse_not_finite(r, arrays);
+}
+
+static bool add_fact(hs_plan_reader *r, hs_setting *setting, const double *values, size_t count)
+{
+    return r->plan->ensemble->values
+               ? hs_add_text_fact(r, setting)
+               : hs_add_numbers_fact(r, hs_setting_key(setting).text, values, count);
+}
+
+bool hs_read_initial_values(hs_plan_reader *r)
+{
+    const hs_plan *plan = r->plan;
+    const hs_ensemble *ensemble = plan->ensemble;
+    if (r->expression_count && !compute(r))
+        return false;
+    if (r->state->kind != HS_GROUP)
+        return true;
+    if (ensemble->states)
+        return add_fact(r, hs_setting_find(r->state, "q"), ensemble->states, plan->dof) &&
+               add_fact(r, hs_setting_find(r->state, "p"), ensemble->states + plan->dof, plan->dof);
+    const hamsim_parameter *elements = plan->model->spec->elements;
+    for (int i = 0; i < HAMSIM_MAX_ELEMENTS && elements[i].name; i++) {
+        hs_setting *setting = hs_setting_find(r->state, elements[i].name);
+        if (!(ensemble->values ||
+              hs_parameter_check(&elements[i], ensemble->elements[i], setting, r->err)) ||
+            !add_fact(r, setting, &ensemble->elements[i], 1))
+            return false;
+    }
+    return true;
+}

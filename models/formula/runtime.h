@@ -1,0 +1,101 @@
+/* What the C of a formula calls, beside <hamsim/real.h>. It is compiled with each formula. */
+#ifndef HS_MODELS_FORMULA_RUNTIME_H
+#define HS_MODELS_FORMULA_RUNTIME_H
+
+#include <hamsim/model.h>
+
+HAMSIM_INLINE real formula_sign(real a)
+{
+    const real zero = real_of(0);
+    return real_select(a > zero, real_of(1), real_select(a < zero, real_of(-1), a));
+}
+
+/* A condition is kept in a `real`, with the bits of a real_mask. */
+HAMSIM_INLINE real formula_gate(real condition, real a)
+{
+    return (real)((real_mask)condition & (real_mask)a);
+}
+
+HAMSIM_INLINE real formula_or(real a, real b)
+{
+    return (real)((real_mask)a | (real_mask)b);
+}
+
+HAMSIM_INLINE real formula_not(real condition)
+{
+    return (real) ~(real_mask)condition;
+}
+
+HAMSIM_INLINE real formula_excess(real a, real b)
+{
+    const real larger = real_max(a, b);
+    return larger - real_min(real_max(larger, real_of(-40)), real_of(40));
+}
+
+/* exp(0) is exactly 1, so no lane can tell whether the call was made. */
+HAMSIM_INLINE real formula_rare_exp(real a)
+{
+    const real_mask nonzero = a != real_of(0);
+    int64_t any = 0;
+#pragma GCC unroll 8
+    for (int lane = 0; lane < HAMSIM_LANES; lane++)
+        any |= nonzero[lane];
+    return any ? real_exp(a) : real_of(1);
+}
+
+HAMSIM_INLINE long formula_wrap(long a, long modulus)
+{
+    const long rest = a % modulus;
+    return rest < 0 ? rest + modulus : rest;
+}
+
+HAMSIM_INLINE long formula_least(long a, long b)
+{
+    return a < b ? a : b;
+}
+
+HAMSIM_INLINE long formula_clamp(long a, long last)
+{
+    return a < 0 ? 0 : formula_least(a, last);
+}
+
+HAMSIM_INLINE long formula_power(long base, int exponent)
+{
+    long power = 1;
+    while (exponent-- > 0)
+        power *= base;
+    return power;
+}
+
+/* Over spans, the lanes hold consecutive turns of an innermost loop, a strip of them at a time. */
+enum { FORMULA_STRIP = 256 };
+
+/* For how many turns a clamped subscript, now at `a`, goes on rising by 1. */
+HAMSIM_INLINE long formula_unclamped(long a, long last)
+{
+    return a < 0 || a > last ? 1 : last + 1 - a;
+}
+
+HAMSIM_INLINE real formula_counting(double first)
+{
+    static const double steps[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return first + real_load(steps);
+}
+
+HAMSIM_INLINE double formula_total(real a)
+{
+    double total = a[0];
+#pragma GCC unroll 8
+    for (int lane = 1; lane < HAMSIM_LANES; lane++)
+        total += a[lane];
+    return total;
+}
+
+/* The strip is zero from `count` to the end of its last vector. */
+HAMSIM_INLINE void formula_add_strip(double *to, double sign, const double *strip, long count)
+{
+    for (long at = 0; at < count; at += HAMSIM_LANES)
+        real_store(to + at, real_load(to + at) + sign * real_load(strip + at));
+}
+
+#endif
