@@ -17,10 +17,10 @@ typedef struct table {
 } table;
 
 /* RFC 4180: a field with a comma, a quote or a line break is quoted, and its quotes doubled. */
-static void put_text(FILE *stream, const char *prefix, const char *text, const char *suffix)
+static void put_text(FILE *stream, const char *text, const char *suffix)
 {
     const char *quote = strpbrk(text, ",\"\r\n") ? "\"" : "";
-    fprintf(stream, ",%s%s", quote, prefix);
+    fprintf(stream, ",%s", quote);
     for (; *text; text++) {
         if (*text == '"')
             putc('"', stream);
@@ -47,21 +47,103 @@ static bool is_exported(const hs_column *column)
     return column->id == HS_DATA_SWEPT || hs_column_is_series(column);
 }
 
-static void put_header(const hs_reader *reader, FILE *stream)
+/* A column is headed by its stem, or each of its components by the stem and a number. */
+typedef struct heading {
+    char *stem;   /* NULL until it is chosen */
+    size_t count; /* of the numbers, or 0 */
+} heading;
+
+typedef struct header {
+    heading of[HS_MAX_COLUMNS];
+} header;
+
+static void clear_header(header *h)
 {
+    for (size_t c = 0; c < HS_MAX_COLUMNS; c++)
+        free(h->of[c].stem);
+}
+
+/* Whether the first name of a is one of b's. If they share any, it holds one way or the other. */
+static bool begins_within(heading a, heading b)
+{
+    const size_t length = strlen(b.stem);
+    if (strncmp(a.stem, b.stem, length) != 0)
+        return false;
+    const char *number = a.stem + length;
+    if (!b.count || !*number)
+        return !*number && !a.count == !b.count;
+    if (number[strspn(number, "0123456789")] || (*number == '0' && (number[1] || a.count)))
+        return false;
+    return strtod(number, NULL) * (a.count ? 10 : 1) < (double)b.count;
+}
+
+static bool is_taken(const header *h, heading name)
+{
+    bool taken = !name.count && (!strcmp(name.stem, "time") || !strcmp(name.stem, "method") ||
+                                 !strcmp(name.stem, "member"));
+    for (const heading *other = h->of; other < h->of + HS_MAX_COLUMNS; other++)
+        taken |= other->stem && (begins_within(name, *other) || begins_within(*other, name));
+    return taken;
+}
+
+/* Who keeps a name that two columns want: hamsim's own datasets, then a user's that is headed by
+ * its very name, then the rest. Those that lose choose last, and so displace no other. */
+enum { OWN, PLAIN, DERIVED, LOST };
+
+static bool is_initial(const hs_column *column)
+{
+    return column->id == HS_DATA_SWEPT && names_a_state(column->name);
+}
+
+static int claim_of(const hs_column *column)
+{
+    if (column->dataset->name)
+        return OWN;
+    return is_initial(column) || column->axis ? DERIVED : PLAIN;
+}
+
+static bool choose_heading(header *h, size_t c, const hs_column *column, bool lost,
+                           hamsim_error *err)
+{
+    const bool invariant = column->id == HS_DATA_INVARIANT;
+    heading name = {hs_format(err, "%s%s%s", is_initial(column) && !lost ? "initial_" : "",
+                              column->name, invariant && column->axis ? "_" : ""),
+                    column->axis ? column->width : 0};
+    for (bool again = lost; name.stem && again; again = name.stem && is_taken(h, name)) {
+        HS_AUTO_FREE char *taken = name.stem;
+        name.stem = hs_format(err, "%s_%s", invariant ? "invariant" : "swept", taken);
+    }
+    if (!name.stem)
+        return false;
+    if (is_taken(h, name))
+        free(name.stem);
+    else
+        h->of[c] = name;
+    return true;
+}
+
+static bool put_header(const hs_columns *columns, FILE *stream, hamsim_error *err)
+{
+    __attribute__((cleanup(clear_header))) header h = {0};
+    for (int claim = OWN; claim <= LOST; claim++) {
+        for (size_t c = 0; c < columns->count; c++) {
+            const hs_column *column = &columns->items[c];
+            if (is_exported(column) && !h.of[c].stem && claim_of(column) <= claim &&
+                !choose_heading(&h, c, column, claim == LOST, err))
+                return false;
+        }
+    }
     fputs("time,method,member", stream);
-    for (size_t c = 0; c < reader->columns.count; c++) {
-        const hs_column *column = &reader->columns.items[c];
-        const bool initial = column->id == HS_DATA_SWEPT && names_a_state(column->name);
-        for (size_t i = 0; is_exported(column) && i < column->width; i++) {
-            char suffix[32] = "";
-            if (column->axis)
-                snprintf(suffix, sizeof suffix, column->id == HS_DATA_INVARIANT ? "_%zu" : "%zu",
-                         i);
-            put_text(stream, initial ? "initial_" : "", column->name, suffix);
+    for (size_t c = 0; c < columns->count; c++) {
+        for (size_t i = 0; h.of[c].stem && i < columns->items[c].width; i++) {
+            char number[32] = "";
+            if (h.of[c].count)
+                snprintf(number, sizeof number, "%zu", i);
+            put_text(stream, h.of[c].stem, number);
         }
     }
     putc('\n', stream);
+    return true;
 }
 
 static bool read_tile(table *t, hamsim_error *err)
@@ -81,7 +163,7 @@ static void put_line(const table *t, size_t cell)
     const size_t member = cell % t->tile.members.count, trajectory = cell / t->tile.members.count;
     const size_t method = t->tile.methods.first + trajectory % t->tile.methods.count;
     put_number(t->stream, "", t->times[trajectory / t->tile.methods.count]);
-    put_text(t->stream, "", reader->method_names[method], "");
+    put_text(t->stream, reader->method_names[method], "");
     put_number(t->stream, ",", t->members[member]);
     for (size_t c = 0; c < reader->columns.count; c++) {
         const hs_column *column = &reader->columns.items[c];
@@ -110,7 +192,8 @@ bool hs_csv_export(const hs_reader *reader, FILE *stream, hamsim_error *err)
         }
     }
 
-    put_header(reader, stream);
+    if (!put_header(columns, stream, err))
+        return false;
     while (!ferror(stream) && hs_box_next(hs_box_whole(reader), t.cells, &t.tile)) {
         if (!read_tile(&t, err))
             return false;

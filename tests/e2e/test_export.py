@@ -40,6 +40,34 @@ def test_every_double_comes_back(hamsim, tmp_path, shape):
     np.testing.assert_array_equal([float(x) for x in columns["charge"]], error.ravel())
 
 
+@pytest.mark.parametrize(
+    ("swept", "invariants", "headings"),
+    [
+        (["q0", "initial_q0"], [], ["swept_q0", "initial_q0"]),
+        (["q0", "swept_q0"], ["initial_q0"], ["swept_swept_q0", "swept_q0", "initial_q0"]),
+        ([], ["q1", "q2", "p01"], ["invariant_q1", "q2", "p01"]),
+        (["L_1"], ["L"], ["L_1", "invariant_L_0", "invariant_L_1"]),
+        (["L_2"], ["L", "L_"], ["L_2", "L_0", "L_1", "L_"]),
+    ],
+)
+def test_headings_are_unique(hamsim, tmp_path, swept, invariants, headings):
+    time, error = linear_drift(rows=2)
+    data = dict.fromkeys("qp", np.zeros((2, 1, 1, 2)))
+    for value, name in enumerate(swept + invariants, 1):
+        shape = (1,) if name in swept else (2, 1, 1, 2) if name == "L" else (2, 1, 1)
+        data[name] = np.full(shape, float(value))
+    attrs = {"swept": ",".join(swept), "invariants": ",".join(invariants)}
+    write_result(tmp_path / "a.h5", time, error, None, attrs, **data)
+    header, first, _ = csv.reader(io.StringIO(hamsim("export", "a.h5").stdout))
+    assert len(set(header)) == len(header) and {"q0", "q1", "p0", "p1"} <= set(header)
+    assert [
+        name for name, x in zip(header, first, strict=True) if x != "0" and name != "energy"
+    ] == [
+        "method",
+        *headings,
+    ]
+
+
 def test_an_earlier_file_is_kept(hamsim, tmp_path):
     result = write_result(tmp_path / "a.h5", *linear_drift())
     target = hamsim.write("a.csv", "earlier")
