@@ -5,19 +5,37 @@
 
 #include "support/error.h"
 
-/* A formula's own names for its coordinates and momenta, which may head the columns too. */
+/* A formula's own names for its coordinates and momenta, which may head the columns too. An
+ * element of an array is named as "x[3]". */
 typedef struct hs_csv_names {
     size_t count;
     const char *const *q, *const *p;
 } hs_csv_names;
 
-/* Both pointers are for free(), also after a failure. */
+/* The rows of one kind that the user should hear of: skipped, or kept though they look odd. */
+typedef struct hs_csv_note {
+    int count, line; /* the line and the text are those of the first */
+    char text[160];
+} hs_csv_note;
+
+enum {
+    HS_CSV_RULE,
+    HS_CSV_UNITS,
+    HS_CSV_SUMMARY,
+    HS_CSV_DOUBT,
+    HS_CSV_SUM,
+    HS_CSV_FENCE,
+    HS_CSV_NOTES
+};
+
+/* Start from {0}. Both pointers are for free(), also after a failure. */
 typedef struct hs_csv {
     int dof;
     size_t rows;
     double *states; /* each row is q and then p */
     int header_line;
     char *ignored; /* the names of the other columns, one string after another, and then "" */
+    hs_csv_note notes[HS_CSV_NOTES];
 } hs_csv;
 
 /* Parses decoded text, and changes it. `path` is for messages. */

@@ -95,6 +95,11 @@ static bool report_ignored(hs_plan_reader *r, const hs_setting *file, const hs_c
                                  "only q and p; use ensemble.sweep for it",
                                  file->text, csv->header_line, name);
     }
+    for (const hs_csv_note *note = csv->notes; note < csv->notes + HS_CSV_NOTES; note++)
+        if (note->count &&
+            !hs_add_warning(r, file->location, "%s:%d: %s%s", file->text, note->line, note->text,
+                            note->count > 1 ? " (and likewise further down)" : ""))
+            return false;
     return !*csv->ignored ||
            hs_add_warning(r, file->location, "ignoring the column \"%.60s\"%s of %s", csv->ignored,
                           csv->ignored[strlen(csv->ignored) + 1] ? " and others" : "", file->text);
