@@ -112,6 +112,17 @@ hs_method *hs_method_reduce(const hs_method *method, hamsim_error *err)
     return reduced;
 }
 
+hs_method *hs_method_as_written(const hs_method *method, hamsim_error *err)
+{
+    hs_method *copy = hs_alloc(1, sizeof *copy, err);
+    if (!copy)
+        return NULL;
+    *copy = *method;
+    copy->precision = hs_method_written_precision(method);
+    copy->rounding.digits = 0;
+    return copy;
+}
+
 static bool splittings_equal(const hs_splitting *x, const hs_splitting *y, hs_quad tolerance)
 {
     return x->kicks == y->kicks && all_near(x->kick, y->kick, x->kicks, tolerance) &&

@@ -8,6 +8,9 @@
 /* Merges the stages that always take equal values. Release with free(). */
 hs_method *hs_method_reduce(const hs_method *method, hamsim_error *err);
 
+/* A copy that makes no allowance for a user's rounding. Release with free(). */
+hs_method *hs_method_as_written(const hs_method *method, hamsim_error *err);
+
 /* If either is a splitting method, they are compared on separable H. */
 bool hs_method_test_equal(const hs_method *a, const hs_method *b, bool *equal, hamsim_error *err);
 

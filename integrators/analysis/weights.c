@@ -35,6 +35,7 @@ struct hs_weights {
     double noise;   /* what the coefficients' errors do to one factor of a condition */
     double largest; /* of the A_phi so far, and at least 1 */
     sparse_matrix A[2];
+    double entry[2][HS_MAX_STAGES * HS_MAX_STAGES], slope[2][HS_MAX_STAGES * HS_MAX_STAGES];
 };
 
 static void compress(const hs_tableau *t, sparse_matrix *matrix)
@@ -84,6 +85,9 @@ hs_weights *hs_weights_new(const hs_method *method, hs_colouring colouring, hams
     weights->largest = 1;
     compress(&method->p, &weights->A[HS_P]);
     compress(&method->q, &weights->A[HS_Q]);
+    for (int half = 0, s = weights->s; method->rounding.digits && half < 2; half++)
+        for (int k = 0; k < s * s; k++)
+            weights->entry[half][k] = (double)hs_method_half(method, half)->A[k / s][k % s];
     weights->kept = hs_alloc(MAX_TREES, sizeof *weights->kept, err);
     weights->values = malloc(MAX_VALUES * sizeof *weights->values);
     if (weights->kept && weights->values)
@@ -170,6 +174,55 @@ static const hs_quad *A_phi(hs_weights *weights, int tree)
     return y;
 }
 
+/* Adds the derivatives of sum w_i Phi_i(t) by the entries of A to `slope`, from the root up. */
+static void add_slopes(hs_weights *weights, int tree, const double *w)
+{
+    const hs_tree *t = &weights->forest.tree[tree];
+    if (t->order == 1)
+        return;
+    const int s = weights->s, colour = weights->forest.tree[t->branch].colour;
+    const hs_quad *u = phi(weights, t->stem), *v = A_phi(weights, t->branch);
+    double x[HS_MAX_STAGES], to_stem[HS_MAX_STAGES] = {0}, to_branch[HS_MAX_STAGES] = {0};
+    for (int j = 0; j < s; j++)
+        x[j] = (double)phi(weights, t->branch)[j];
+    for (int i = 0; i < s; i++) {
+        const double y = w[i] * (double)u[i];
+        to_stem[i] = w[i] * (double)v[i];
+        for (int j = 0; j < s; j++) {
+            weights->slope[colour][i * s + j] += y * x[j];
+            to_branch[j] += y * weights->entry[colour][i * s + j];
+        }
+    }
+    weights->products += 4 * s + s * s / 16; /* doubles are that much cheaper */
+    add_slopes(weights, t->stem, to_stem);
+    add_slopes(weights, t->branch, to_branch);
+}
+
+static double entry_error(double x)
+{
+    return x == 0 ? 0 : fmax(1, fabs(x));
+}
+
+/* The most that errors in the entries can do to Phi(t), in units of the precision. A bound from
+ * norms, which serves 16 digits, would leave nothing of 8. */
+static double sensitivity(hs_weights *weights, int tree, const hs_quad *b, const hs_quad *stage)
+{
+    const int s = weights->s;
+    double w[HS_MAX_STAGES] = {0}, sum = 0;
+    for (int i = 0; i < s; i++) {
+        w[i] = (double)b[i];
+        sum += entry_error(w[i]) * fabs((double)stage[i]);
+    }
+    add_slopes(weights, tree, w);
+    for (int half = 0; half < 2; half++) {
+        for (int k = 0; k < s * s; k++) {
+            sum += entry_error(weights->entry[half][k]) * fabs(weights->slope[half][k]);
+            weights->slope[half][k] = 0;
+        }
+    }
+    return sum;
+}
+
 hs_condition hs_weights_check(hs_weights *weights, int tree, hs_quad *residual)
 {
     const hs_tree *t = &weights->forest.tree[tree];
@@ -189,8 +242,14 @@ hs_condition hs_weights_check(hs_weights *weights, int tree, hs_quad *residual)
     }
     weights->products += weights->s;
 
-    const double tolerance = weights->noise * t->order * size;
+    /* A book may have cut its digits off, which doubles the error; and as much again is margin. */
+    const bool rounded = weights->method->rounding.digits;
+    const double precision = (double)weights->method->precision;
+    const double tolerance = rounded ? 4 * precision * sensitivity(weights, tree, b, stage)
+                                     : weights->noise * t->order * size;
     if (fabsq(*residual) > tolerance)
         return HS_CONDITION_FAILS;
-    return tolerance * t->gamma < 1e-3 ? HS_CONDITION_HOLDS : HS_CONDITION_UNKNOWN;
+    /* Fewer than 8 digits are examined only for a hint, which may be less sure. */
+    const double enough = rounded && weights->method->rounding.digits < 8 ? 0.05 : 1e-3;
+    return tolerance * t->gamma < enough ? HS_CONDITION_HOLDS : HS_CONDITION_UNKNOWN;
 }

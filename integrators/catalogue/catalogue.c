@@ -9,6 +9,7 @@
 #include "integrators/methods/tableau.h"
 
 #include <stdio.h>
+#include <string.h>
 #include <strings.h>
 
 #define UNUSED __attribute__((unused))
@@ -47,7 +48,8 @@ static bool check_single(const hs_call *call, const hs_method *phi, hamsim_error
                      call->entry->name);
 }
 
-static bool check_symplectic_adjoint(const hs_call *call, hamsim_error *err)
+/* Refuses a method that has none, and gives the result the precision that is left. */
+static bool prepare_symplectic_adjoint(const hs_call *call, hs_method *method, hamsim_error *err)
 {
     const hs_method *phi = call->method[0];
     if (!check_single(call, phi, err))
@@ -58,12 +60,18 @@ static bool check_symplectic_adjoint(const hs_call *call, hamsim_error *err)
                              "the weight b%d is zero, and the symplectic adjoint divides by every "
                              "weight",
                              i + 1);
-    return true;
+    if (!phi->rounding.digits)
+        return true;
+    method->precision *= hs_tableau_symplectic_adjoint_gain(&phi->p);
+    return method->precision <= 1e-5Q ||
+           hs_refuse(err,
+                     "dividing by the weights leaves too few of the tableau's %d digits; give more",
+                     phi->rounding.digits);
 }
 
 static bool symplectic_adjoint(const hs_call *call, hs_method *method, hamsim_error *err)
 {
-    if (!check_symplectic_adjoint(call, err))
+    if (!prepare_symplectic_adjoint(call, method, err))
         return false;
     hs_tableau_symplectic_adjoint(&call->method[0]->p, &method->p);
     return true;
@@ -71,7 +79,7 @@ static bool symplectic_adjoint(const hs_call *call, hs_method *method, hamsim_er
 
 static bool symplectic_average(const hs_call *call, hs_method *method, hamsim_error *err)
 {
-    if (!check_symplectic_adjoint(call, err))
+    if (!prepare_symplectic_adjoint(call, method, err))
         return false;
     hs_tableau_symplectic_average(&call->method[0]->p, &method->p);
     return true;
@@ -96,7 +104,7 @@ static bool pair(const hs_call *call, hs_method *method, hamsim_error *err)
     method->partitioned = true;
     hs_tableau_copy(&M->p, &method->p);
     if (!N) {
-        if (!check_symplectic_adjoint(call, err))
+        if (!prepare_symplectic_adjoint(call, method, err))
             return false;
         hs_tableau_symplectic_adjoint(&M->p, &method->q);
         return true;
@@ -108,6 +116,12 @@ static bool pair(const hs_call *call, hs_method *method, hamsim_error *err)
                          M->p.s, N->p.s);
     hs_tableau_copy(&N->p, &method->q);
     method->precision = fmaxq(M->precision, N->precision);
+    if (N->rounding.digits && (!M->rounding.digits || N->rounding.digits < M->rounding.digits))
+        method->rounding.digits = N->rounding.digits;
+    method->rounding.written =
+        fmaxq(hs_method_written_precision(M), hs_method_written_precision(N));
+    if (strcmp(M->warning, N->warning) != 0 && *N->warning)
+        hs_method_warn(method, "%s", N->warning);
     return true;
 }
 

@@ -3,6 +3,7 @@
 #include "integrators/catalogue/expression.h"
 
 #include "integrators/analysis/order.h"
+#include "integrators/analysis/structure.h"
 #include "integrators/catalogue/catalogue.h"
 #include "integrators/methods/tableau.h"
 #include "support/expr.h"
@@ -249,25 +250,44 @@ static bool parse_method(parser *in, hs_method *method)
            hs_refuse(in->err, "its coefficients are too large to be of use");
 }
 
+/* pair(M) is symplectic whatever M's digits, but a rounded Gauss method is only nearly so. */
+static bool warn_of_rounding(hs_method *method, hamsim_error *err)
+{
+    bool nearly, exactly;
+    HS_AUTO_FREE hs_method *written = hs_method_as_written(method, err);
+    if (!written || !hs_method_test_symplectic(method, true, &nearly, err) ||
+        !hs_method_test_symplectic(written, true, &exactly, err))
+        return false;
+    hs_method_warn(method,
+                   "its coefficients are rounded to %d digits, so %s only to about %.0e, and %s at "
+                   "that level however small the step; give more digits, or expressions",
+                   method->rounding.digits,
+                   nearly && !exactly ? "its order and symplecticity hold" : "its order holds",
+                   (double)method->precision,
+                   exactly ? "the solution may drift" : "the solution and its energy may drift");
+    return true;
+}
+
 static bool write_warning(const parser *in, hs_method *method)
 {
-    int length = 0;
+    if (method->rounding.digits && !warn_of_rounding(method, in->err))
+        return false;
     if (in->promised_order) {
         hs_order order;
         if (!hs_order_find(method, method->separable_only, &order, in->err))
             return false;
         if (order.exact && order.order < in->promised_order)
-            length = snprintf(method->warning, sizeof method->warning,
-                              "the order dropped from %d to %d: this construction does not keep "
-                              "the order of every method",
-                              in->promised_order, order.order);
+            hs_method_warn(method,
+                           "the order dropped from %d to %d: this construction does not keep the "
+                           "order of every method",
+                           in->promised_order, order.order);
     }
     const double size = (double)hs_method_size(method);
     if (size > LARGE_COEFFICIENT)
-        snprintf(method->warning + length, sizeof method->warning - length,
-                 "%slarge coefficients, up to %.3g, magnify round-off: the tableau is nearly "
-                 "singular",
-                 length ? "; " : "", size);
+        hs_method_warn(method,
+                       "large coefficients, up to %.3g, magnify round-off: the tableau is nearly "
+                       "singular",
+                       size);
     return true;
 }
 

@@ -15,7 +15,7 @@ typedef struct hs_named_tableau {
 /* Refuses a tableau that cannot be used: a name that is taken, weights that do not sum to 1. */
 bool hs_named_tableau_check(const hs_named_tableau *tableau, hamsim_error *err);
 
-/* Sets method->p and the precision, which it reads from the number of digits given. */
+/* Sets method->p and the precision, and any rounding or warning that its digits call for. */
 bool hs_named_tableau_load(const hs_named_tableau *tableau, hs_method *method, hamsim_error *err);
 
 #endif

@@ -55,3 +55,21 @@ void hs_method_symmetric_adjoint(const hs_method *phi, hs_method *star)
     hs_tableau_flush(&star->p);
     hs_tableau_flush(&star->q);
 }
+
+/* Each entry x of Phi is off by up to max(1, |x|) units, and that of the adjoint is measured so
+ * too.
+ */
+hs_quad hs_tableau_symplectic_adjoint_gain(const hs_tableau *phi)
+{
+    hs_quad gain = 1;
+    for (int i = 0; i < phi->s; i++) {
+        for (int j = 0; j < phi->s; j++) {
+            const hs_quad a = phi->A[j][i], bi = phi->b[i], bj = phi->b[j];
+            const hs_quad by_a = a == 0 ? 0 : fabsq(bj / bi) * fmaxq(1, fabsq(a));
+            const hs_quad by_bi = i == j ? 0 : fabsq(bj * a / (bi * bi)) * fmaxq(1, fabsq(bi));
+            const hs_quad by_bj = (i == j ? 1 : fabsq(1 - a / bi)) * fmaxq(1, fabsq(bj));
+            gain = fmaxq(gain, (by_a + by_bi + by_bj) / fmaxq(1, fabsq(bj * (1 - a / bi))));
+        }
+    }
+    return gain;
+}

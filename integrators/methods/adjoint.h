@@ -15,4 +15,7 @@ void hs_tableau_symplectic_average(const hs_tableau *phi, hs_tableau *mean);
 /* The symmetric adjoint of both halves: the inverse of a step backward. */
 void hs_method_symmetric_adjoint(const hs_method *phi, hs_method *star);
 
+/* By how much the symplectic adjoint can magnify the errors of the entries; at least 1. */
+hs_quad hs_tableau_symplectic_adjoint_gain(const hs_tableau *phi);
+
 #endif

@@ -21,14 +21,21 @@ typedef struct hs_embedding {
     hs_quad e[2][12];
 } hs_embedding;
 
+/* Of a user's tableau whose conditions hold only once its decimals are taken as rounded. */
+typedef struct hs_rounding {
+    int digits;      /* 0 for any other method */
+    hs_quad written; /* the precision of the entries as they stand, which is how they are run */
+} hs_rounding;
+
 /* Too large for the stack. Release with free(). */
 typedef struct hs_method {
     hs_tableau p, q;     /* with the same number of stages */
     bool partitioned;    /* false when p and q are one tableau */
     bool separable_only; /* a splitting method */
     hs_quad precision;   /* how well the coefficients are known; conditions hold to about this */
+    hs_rounding rounding;
     const hs_embedding *embedding; /* or NULL */
-    char warning[512]; /* empty, or what its user should be told: lost order, large entries */
+    char warning[1024]; /* empty, or what its user should be told: lost order, large entries */
 } hs_method;
 
 #endif

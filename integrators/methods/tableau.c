@@ -1,5 +1,7 @@
 #include "integrators/methods/tableau.h"
 
+#include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
 
 void hs_tableau_clear(hs_tableau *t, int s)
@@ -78,5 +80,23 @@ void hs_method_inherit(const hs_method *from, hs_method *to)
     to->partitioned = from->partitioned;
     to->separable_only = from->separable_only;
     to->precision = from->precision;
+    to->rounding = from->rounding;
     memcpy(to->warning, from->warning, sizeof to->warning);
+}
+
+hs_quad hs_method_written_precision(const hs_method *method)
+{
+    return method->rounding.digits ? method->rounding.written : method->precision;
+}
+
+void hs_method_warn(hs_method *method, const char *format, ...)
+{
+    char *end = strchr(method->warning, '\0');
+    const char *limit = method->warning + sizeof method->warning;
+    if (end > method->warning && limit - end > 2)
+        end = stpcpy(end, "; ");
+    va_list args;
+    va_start(args, format);
+    vsnprintf(end, limit - end, format, args);
+    va_end(args);
 }

@@ -43,4 +43,10 @@ hs_quad hs_method_tolerance(const hs_method *method);
 /* Copies all but the coefficients. */
 void hs_method_inherit(const hs_method *from, hs_method *to);
 
+/* The precision with no allowance for a user's rounding. */
+hs_quad hs_method_written_precision(const hs_method *method);
+
+/* Adds to its warning. */
+void hs_method_warn(hs_method *method, const char *format, ...) HS_PRINTF(2, 3);
+
 #endif

@@ -121,6 +121,17 @@ static bool make(hs_scheme *scheme, const hs_method *method, bool symplectic,
     return reduced && hs_scheme_make_implicit(scheme, reduced, true, structure, err);
 }
 
+/* A rounded tableau runs as it is written: it is not bent into the method that it stands for. */
+static bool make_as_written(hs_scheme *scheme, const hs_method *method, bool symplectic,
+                            hs_structure structure, hamsim_error *err)
+{
+    if (!method->rounding.digits)
+        return make(scheme, method, symplectic, structure, err);
+    HS_AUTO_FREE hs_method *written = hs_method_as_written(method, err);
+    return written && hs_method_test_symplectic(written, structure.separable, &symplectic, err) &&
+           make(scheme, written, symplectic, structure, err);
+}
+
 static void plan_attempts(hs_scheme *scheme, const hs_method *method)
 {
     hs_coefficients *out = &scheme->coefficients;
@@ -141,7 +152,7 @@ hs_scheme *hs_scheme_new(const hs_method *method, hs_method_traits traits, hs_st
         return NULL;
     scheme->stepping = stepping;
     scheme->watched_arrays = stepping == HS_AUTOMATIC ? 0 : HS_KICK_ARRAYS;
-    if (!make(scheme, method, traits.symplectic, structure, err)) {
+    if (!make_as_written(scheme, method, traits.symplectic, structure, err)) {
         hs_scheme_free(scheme);
         return NULL;
     }

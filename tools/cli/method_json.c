@@ -98,6 +98,10 @@ json_t *method_json(const char *name, const hs_method *method, const hs_profile 
 {
     json_t *object = json_pack("{ss}", "name", name);
     json_object_update_new(object, coefficients_json(method));
+    if (method->rounding.digits)
+        json_object_update_new(object,
+                               json_pack("{si sf}", "rounded_digits", method->rounding.digits,
+                                         "precision", (double)method->precision));
     json_object_update_new(object, behaviour_json(method, profile));
     json_object_update_new(object, defects_json(&profile->defects));
     if (profile->halves == 1) {

@@ -1,3 +1,4 @@
+#include "integrators/catalogue/digits.h"
 #include "integrators/methods/sequence.h"
 #include "integrators/methods/tableau.h"
 #include "tools/cli/method_report.h"
@@ -15,7 +16,10 @@ typedef struct page {
 
 static hs_coefficient coefficient(const page *out, hs_quad x)
 {
-    return hs_coefficient_text(x, out->method->precision, out->digits);
+    /* A rounded entry is shown as it is run, and not as the fraction that it may stand for. */
+    const hs_method *method = out->method;
+    return hs_coefficient_text(x, method->rounding.digits ? HS_DOUBLE_PRECISION : method->precision,
+                               out->digits);
 }
 
 static int widen(const page *out, int width, hs_quad x)
@@ -233,6 +237,11 @@ void print_method(const char *name, const hs_method *method, const hs_profile *p
     const struct hs_behaviour *any = &profile->general, *separable = &profile->separable;
     print_coefficients(&out, name);
     putchar('\n');
+    if (method->rounding.digits) {
+        label("precision");
+        printf("%d digits: what follows holds to about %.0e\n", method->rounding.digits,
+               (double)method->precision);
+    }
     print_equals(profile, name);
     print_order("order", any->order);
     if (method->partitioned && !method->separable_only)
