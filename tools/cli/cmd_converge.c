@@ -79,8 +79,8 @@ static json_t *study_json(const hs_plan *plan, const hs_convergence *study)
         for (int k = 0; k < study->rows; k++)
             json_array_append_new(rows, row_json(&study->row[m][k]));
         json_array_append_new(methods,
-                              json_pack("{ss si so}", "name", plan->methods[m].name, "order",
-                                        plan->methods[m].traits.order, "rows", rows));
+                              json_pack("{so si so}", "name", json_text(plan->methods[m].name),
+                                        "order", plan->methods[m].traits.order, "rows", rows));
     }
     json_t *reference = study->exact
                             ? json_pack("{ss}", "method", "exact")

@@ -55,6 +55,13 @@ void print_note(const char *format, ...) HS_PRINTF(1, 2);
 /* A JSON number, or null where x is not finite. */
 json_t *json_number_or_null(double x);
 
+/* A JSON string, or null for NULL. JSON is UTF-8, and a path or a name from a file need not be, so
+ * each byte that is not becomes U+FFFD. All text but the program's own must come through here. */
+json_t *json_text(const char *text);
+
+/* json_object_set_new, for a key that is such text. */
+void json_set_named(json_t *object, const char *name, json_t *value);
+
 /* Prints a JSON value on stdout and releases it. Returns an exit status. */
 int print_json(json_t *value);
 

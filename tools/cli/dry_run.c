@@ -28,18 +28,18 @@ static json_t *plan_json(const hs_run *run, const hs_run_needs *needs)
         json_t *steps =
             fixed ? json_integer(hs_schedule_steps(&plan->schedule, method->step)) : json_null();
         json_array_append_new(
-            methods, json_pack("{ss si sb so so so}", "name", method->name, "order",
+            methods, json_pack("{so si sb so so so}", "name", json_text(method->name), "order",
                                method->traits.order, "symplectic", is_symplectic(method), "step",
                                json_number_or_null(fixed ? method->step : NAN), "tolerance",
                                json_number_or_null(tolerance_of(method)), "steps", steps));
     }
-    return json_pack("{ss? si sI sf sf sI ss so? sf sf sf so}", "model", plan->model->spec->name,
-                     "dof", plan->dof, "members", (json_int_t)needs->members.count, "start",
-                     plan->schedule.start, "end", plan->schedule.end, "rows",
-                     (json_int_t)plan->schedule.samples + 1, "isa", hs_isa_name(plan->model->isa),
-                     "file", json_string(hs_run_path(run)), "file_bytes", needs->file,
-                     "memory_bytes", needs->memory, "newton_memory_bytes", needs->newton_memory,
-                     "methods", methods);
+    return json_pack("{so si sI sf sf sI ss so sf sf sf so}", "model",
+                     json_text(plan->model->spec->name), "dof", plan->dof, "members",
+                     (json_int_t)needs->members.count, "start", plan->schedule.start, "end",
+                     plan->schedule.end, "rows", (json_int_t)plan->schedule.samples + 1, "isa",
+                     hs_isa_name(plan->model->isa), "file", json_text(hs_run_path(run)),
+                     "file_bytes", needs->file, "memory_bytes", needs->memory,
+                     "newton_memory_bytes", needs->newton_memory, "methods", methods);
 }
 
 static void print_methods(const hs_plan *plan)

@@ -96,7 +96,7 @@ static json_t *half_json(const hs_profile *profile, int half)
 
 json_t *method_json(const char *name, const hs_method *method, const hs_profile *profile)
 {
-    json_t *object = json_pack("{ss}", "name", name);
+    json_t *object = json_pack("{so}", "name", json_text(name));
     json_object_update_new(object, coefficients_json(method));
     json_object_update_new(object, behaviour_json(method, profile));
     json_object_update_new(object, defects_json(&profile->defects));
@@ -109,7 +109,7 @@ json_t *method_json(const char *name, const hs_method *method, const hs_profile 
     }
     json_t *equals = json_array();
     for (int i = 0; i < profile->equal_count; i++)
-        json_array_append_new(equals, json_string(profile->equals[i].text));
+        json_array_append_new(equals, json_text(profile->equals[i].text));
     json_object_set_new(object, "equals", equals);
     return object;
 }

@@ -290,7 +290,7 @@ static json_t *method_json(const hs_summary *summary, const hs_method_summary *m
         const char *key;
         json_t *value;
     } fields[] = {
-        {"name", json_string(method->name)},
+        {"name", json_text(method->name)},
         {"order", json_integer(method->order)},
         {"symplectic", json_boolean(method->symplectic)},
         {"step", json_number_or_null(method->step)},
@@ -301,7 +301,7 @@ static json_t *method_json(const hs_summary *summary, const hs_method_summary *m
         {"seconds", json_number_or_null(method->seconds)},
         {"failed", json_integer(method->failures)},
         {"max_energy_error", json_number_or_null(method->max_energy_error)},
-        {"drift", json_string(hs_verdict_name(method->drift.kind))},
+        {"drift", json_text(hs_verdict_name(method->drift.kind))},
         {"drift_exponent", json_number_or_null(method->drift.exponent)},
         {"drift_rate", json_number_or_null(method->drift.rate)},
         {"verdicts", verdicts_json(&method->verdicts)},
@@ -317,9 +317,9 @@ static json_t *method_json(const hs_summary *summary, const hs_method_summary *m
     for (size_t i = 0; i < HS_COUNT(fields); i++)
         json_object_set_new(object, fields[i].key, fields[i].value);
     for (int i = 0; i < hs_columns_count(&file->columns, HS_DATA_INVARIANT); i++)
-        json_object_set_new(json_object_get(object, "max_invariant_errors"),
-                            hs_reader_find(file, HS_DATA_INVARIANT)[i].name,
-                            json_number_or_null(method->max_invariant_error[i]));
+        json_set_named(json_object_get(object, "max_invariant_errors"),
+                       hs_reader_find(file, HS_DATA_INVARIANT)[i].name,
+                       json_number_or_null(method->max_invariant_error[i]));
     return object;
 }
 
@@ -329,9 +329,8 @@ static json_t *summary_json(const hs_summary *summary)
     json_t *methods = json_array();
     for (size_t i = 0; i < file->methods; i++)
         json_array_append_new(methods, method_json(summary, &summary->methods[i]));
-    /* A path need not be UTF-8, and is then null. */
-    return json_pack("{so? so? sb sI sI so so so so}", "file", json_string(file->path), "model",
-                     json_string(file->model), "complete", file->complete, "rows",
+    return json_pack("{so so sb sI sI so so so so}", "file", json_text(file->path), "model",
+                     json_text(file->model), "complete", file->complete, "rows",
                      (json_int_t)file->rows, "members", (json_int_t)file->members, "start",
                      json_number_or_null(summary->start), "end", json_number_or_null(summary->end),
                      "warnings", warnings_json(summary), "methods", methods);

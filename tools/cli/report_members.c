@@ -43,8 +43,8 @@ json_t *worst_member_json(const hs_reader *file, const hs_worst_member *worst)
         return json_null();
     json_t *swept = json_object();
     for (int s = 0; s < hs_columns_count(&file->columns, HS_DATA_SWEPT); s++)
-        json_object_set_new(swept, hs_reader_find(file, HS_DATA_SWEPT)[s].name,
-                            json_number_or_null(worst->swept[s]));
+        json_set_named(swept, hs_reader_find(file, HS_DATA_SWEPT)[s].name,
+                       json_number_or_null(worst->swept[s]));
     return json_pack("{sI sb ss so so}", "member", (json_int_t)worst->number, "failed",
                      worst->failed, "drift", hs_verdict_name(worst->verdict), "max_energy_error",
                      json_number_or_null(worst->error), "swept", swept);

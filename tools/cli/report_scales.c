@@ -79,8 +79,8 @@ json_t *with_scales_json(json_t *object, const hs_summary *summary)
     const hs_reader *file = summary->file;
     json_t *invariants = json_object();
     for (int i = 0; i < hs_columns_count(&file->columns, HS_DATA_INVARIANT); i++)
-        json_object_set_new(invariants, hs_reader_find(file, HS_DATA_INVARIANT)[i].name,
-                            census_json(&summary->invariant_scales[i]));
+        json_set_named(invariants, hs_reader_find(file, HS_DATA_INVARIANT)[i].name,
+                       census_json(&summary->invariant_scales[i]));
     json_object_set_new(object, "energy_scale", census_json(&summary->energy_scale));
     json_object_set_new(object, "invariant_scales", invariants);
     return object;

@@ -69,20 +69,20 @@ json_t *warnings_json(const hs_summary *summary)
     json_t *list = json_array();
     if (file->perturbation_warning)
         json_array_append_new(list,
-                              json_pack("{ss sn sn sI sn so?}", "kind", "perturbation", "method",
+                              json_pack("{ss sn sn sI sn so}", "kind", "perturbation", "method",
                                         "member", "members", (json_int_t)file->members, "time",
-                                        "message", json_string(file->perturbation_warning)));
+                                        "message", json_text(file->perturbation_warning)));
     for (size_t m = 0; m < file->methods; m++) {
         for (hs_warning_kind kind = 0; kind < HS_WARNING_KINDS; kind++) {
             const hs_warning *warning = &summary->methods[m].warnings[kind];
             if (warning->members)
-                json_array_append_new(list, json_pack("{ss so? sI sI so ss}", "kind",
+                json_array_append_new(list, json_pack("{ss so sI sI so so}", "kind",
                                                       hs_warning_name(kind), "method",
-                                                      json_string(summary->methods[m].name),
-                                                      "member", (json_int_t)warning->member,
-                                                      "members", (json_int_t)warning->members,
-                                                      "time", json_number_or_null(warning->time),
-                                                      "message", warning->message));
+                                                      json_text(summary->methods[m].name), "member",
+                                                      (json_int_t)warning->member, "members",
+                                                      (json_int_t)warning->members, "time",
+                                                      json_number_or_null(warning->time), "message",
+                                                      json_text(warning->message)));
         }
     }
     return list;
