@@ -8,7 +8,7 @@
 
 /* Files hold these numbers. */
 typedef enum hs_scale_kind {
-    HS_SCALE_UNRECORDED, /* the member was begun by release 1.0 */
+    HS_SCALE_UNRECORDED, /* the member was begun by release 1.0, or is forbidden */
     HS_SCALE_INITIAL,    /* |H0| or |I0| */
     HS_SCALE_CONSTANT,   /* |H0|, though it dwarfs the energy of the motion */
     HS_SCALE_MOTION,     /* that energy */

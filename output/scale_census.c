@@ -60,7 +60,8 @@ bool hs_scale_census_take(const hs_reader *reader, const hs_column *column, hs_r
     const size_t most = fit < BLOCK ? fit : BLOCK, end = members.first + members.count;
     HS_AUTO_FREE hs_scale *scales = hs_alloc(most, 2 * sizeof *scales, err);
     HS_AUTO_FREE double *work = hs_alloc(most, 3 * sizeof *work, err);
-    if (!scales || !work)
+    HS_AUTO_FREE int *status = hs_alloc(most, sizeof *status, err);
+    if (!scales || !work || !status)
         return false;
     *census = (hs_scale_census){0};
     for (size_t first = members.first; reader->rows && first < end; first += most) {
@@ -68,8 +69,11 @@ bool hs_scale_census_take(const hs_reader *reader, const hs_column *column, hs_r
         if (column->id == HS_DATA_INVARIANT ? !invariant_scales(reader, column, part, scales, err)
                                             : !energy_scales(reader, part, work, scales, err))
             return false;
+        if (!hs_reader_status(reader, 0, part, status, NULL, err))
+            return false;
         for (size_t i = 0; i < part.count; i++)
-            count(census, scales[i]);
+            if (status[i] != HS_FORBIDDEN)
+                count(census, scales[i]);
     }
     return true;
 }

@@ -10,8 +10,8 @@ typedef struct hs_scale_census {
     double least[HS_SCALE_KINDS], largest[HS_SCALE_KINDS];
 } hs_scale_census;
 
-/* `column` is an invariant, or else the energy's scales are counted. A file without rows has none.
- */
+/* `column` is an invariant, or else the energy's scales are counted. A file without rows has none,
+ * and nor has a forbidden member. */
 bool hs_scale_census_take(const hs_reader *reader, const hs_column *column, hs_range members,
                           hs_scale_census *census, hamsim_error *err);
 

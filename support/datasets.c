@@ -51,7 +51,8 @@ const hs_dataset hs_datasets[HS_DATASET_COUNT] = {
     [HS_DATA_FAILURE_ERROR] = {"failure.energy_error", TRAJECTORY, .fill = NAN, .added_later = true,
         .description = "the largest absolute energy_error between the last row and the failure"},
     [HS_DATA_STATUS] = {"status", TRAJECTORY, .type = HS_SMALL_INTEGER,
-        .description = "0 good, 1 not finite, 2 the stages did not converge, 3 the step collapsed"},
+        .description = "0 good, 1 not finite, 2 the stages did not converge, 3 the step collapsed, "
+                       "4 forbidden by the energy"},
     [HS_DATA_UNRESOLVED_DOF] = {"unresolved.dof", TRAJECTORY, .type = HS_SMALL_INTEGER, .fill = -1,
         .added_later = true,
         .description = "the first degree of freedom of the body that was not resolved, or -1"},

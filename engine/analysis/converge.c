@@ -90,13 +90,26 @@ static bool trial_run(trial *run, survey *all, hs_plan_method *methods, size_t c
     return hs_simulation_drain(run->simulation, sink, all->err);
 }
 
+static bool is_forbidden(const trial *run, size_t member)
+{
+    return hs_simulation_value(run->simulation, HS_DATA_STATUS, 0, member).integer == HS_FORBIDDEN;
+}
+
+static size_t count_forbidden(const trial *run)
+{
+    size_t count = 0;
+    for (size_t member = 0; member < run->plan.members; member++)
+        count += is_forbidden(run, member);
+    return count;
+}
+
 /* The first failure among a method's members. */
 static hs_row_status trial_status(const trial *run, size_t method)
 {
     for (size_t member = 0; member < run->plan.members; member++) {
         const int64_t status =
             hs_simulation_value(run->simulation, HS_DATA_STATUS, method, member).integer;
-        if (status != HS_GOOD)
+        if (status != HS_GOOD && status != HS_FORBIDDEN)
             return status == HS_NOT_FINITE      ? HS_ROW_NOT_FINITE
                    : status == HS_NOT_CONVERGED ? HS_ROW_NOT_CONVERGED
                                                 : HS_ROW_COLLAPSED;
@@ -104,7 +117,8 @@ static hs_row_status trial_status(const trial *run, size_t method)
     return HS_ROW_GOOD;
 }
 
-/* The largest distance of a method's end states from those of `other`, or from 0 if it is NULL. */
+/* The largest distance of a method's end states from those of `other`, or from 0 if it is NULL.
+ * A forbidden member's is NaN, which fmax passes over. */
 static double largest_distance(const trial *run, size_t method, const trial *other)
 {
     const size_t n = run->plan.dof, members = run->plan.members;
@@ -126,7 +140,7 @@ static double largest_exact_distance(const trial *run, size_t method)
     const double *error = run->exact_distance + method * run->plan.members;
     double largest = 0;
     for (size_t member = 0; member < run->plan.members; member++)
-        if (error[member] > largest || isnan(error[member]))
+        if (error[member] > largest || (isnan(error[member]) && !is_forbidden(run, member)))
             largest = error[member];
     return largest;
 }
@@ -155,7 +169,7 @@ static void fill_row(const survey *all, const trial *run, size_t method, int hal
         .order = NAN,
         .evaluations =
             (double)hs_simulation_value(run->simulation, HS_DATA_EVALUATIONS, method, 0).integer /
-            (double)run->plan.members,
+            (double)(run->plan.members - all->study->forbidden),
         .steps = hs_simulation_value(run->simulation, HS_DATA_STEPS, method, 0).integer,
         .status = trial_status(run, method),
     };
@@ -191,6 +205,7 @@ static bool measure_rows(survey *all)
         AUTO_TRIAL trial run = {0};
         if (!trial_run(&run, all, methods, count, ldexp(1, halving)))
             return false;
+        all->study->forbidden = count_forbidden(&run);
         for (size_t m = 0; m < count; m++)
             fill_row(all, &run, m, halving);
     }

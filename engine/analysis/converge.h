@@ -33,6 +33,7 @@ typedef struct hs_convergence {
     double reference_error; /* how far the same method ends from it with twice the step, or a method
                                of higher order */
 
+    size_t forbidden; /* members, which are left out */
     int rows;
     hs_convergence_row row[][HS_MAX_HALVINGS + 1]; /* for each of the plan's methods */
 } hs_convergence;

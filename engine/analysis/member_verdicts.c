@@ -110,13 +110,15 @@ static void count_block(const survey *self, hs_member_verdicts *verdicts)
 {
     hs_worst_member *worst = &verdicts->worst;
     for (size_t i = 0; i < self->tile.members.count; i++) {
+        if (self->status[i] == HS_FORBIDDEN)
+            continue;
         const member *it = &self->members[i];
         const size_t index = self->tile.members.first + i;
         const hs_verdict_kind verdict = self->few_turns[i] ? HS_DRIFT_UNDETERMINED : it->verdict;
         const bool failed = self->status[i] != HS_GOOD;
         const double largest = fmax(it->largest, self->last_errors[i]);
         verdicts->counts[verdict]++;
-        if (index == 0 || (failed == worst->failed ? largest > worst->error : failed))
+        if (verdicts->judged++ == 0 || (failed == worst->failed ? largest > worst->error : failed))
             *worst = (hs_worst_member){
                 .index = index, .failed = failed, .error = largest, .verdict = verdict};
     }
@@ -161,7 +163,7 @@ bool hs_member_verdicts_count(const hs_reader *file, size_t method, hs_verdict_k
 {
     *verdicts = (hs_member_verdicts){0};
     if (file->members < 2) {
-        verdicts->counts[of_all] = file->members;
+        verdicts->counts[of_all] = verdicts->judged = file->members;
         return true;
     }
     const size_t block = block_members(file), rows = TILE_VALUES / block;

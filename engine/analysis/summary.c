@@ -28,13 +28,14 @@ typedef struct survey {
     row_sums sums;
 } survey;
 
-static bool read_varying_steps(const hs_reader *file, size_t index, hs_method_summary *method,
+static bool read_varying_steps(const hs_summary *summary, size_t index, hs_method_summary *method,
                                hamsim_error *err)
 {
+    const hs_reader *file = summary->file;
     const hs_column *taken = hs_reader_find(file, HS_DATA_STEPS_TAKEN),
                     *tolerance = hs_reader_find(file, HS_DATA_TOLERANCE);
     method->tolerance = NAN;
-    method->all_steps = taken ? 0 : (double)method->steps * (double)file->members;
+    method->all_steps = taken ? 0 : (double)method->steps * (double)hs_summary_started(summary);
     double steps[STATUS_BLOCK];
     for (size_t first = 0; taken && first < file->members; first += STATUS_BLOCK) {
         const hs_box box = {.methods = {index, 1},
@@ -48,9 +49,10 @@ static bool read_varying_steps(const hs_reader *file, size_t index, hs_method_su
                                           &method->tolerance, err);
 }
 
-static bool read_totals(const hs_reader *file, size_t index, hs_method_summary *method,
-                        hamsim_error *err)
+static bool read_totals(const hs_summary *summary, size_t index, hamsim_error *err)
 {
+    const hs_reader *file = summary->file;
+    hs_method_summary *method = &summary->methods[index];
     const hs_range one = {index, 1};
     method->name = file->method_names[index];
     return hs_reader_doubles(file, "step", one, &method->step, err) &&
@@ -60,7 +62,7 @@ static bool read_totals(const hs_reader *file, size_t index, hs_method_summary *
            hs_reader_integers(file, "steps", one, &method->steps, err) &&
            hs_reader_integers(file, "evaluations", one, &method->evaluations, err) &&
            hs_reader_integers(file, "iterations", one, &method->iterations, err) &&
-           read_varying_steps(file, index, method, err);
+           read_varying_steps(summary, index, method, err);
 }
 
 /* Lists a failure if there is room. A method's first may take the place of another's later one. */
@@ -93,7 +95,8 @@ static bool read_failures(survey *s, size_t method, hamsim_error *err)
         if (!hs_reader_status(file, method, part, status, NULL, err))
             return false;
         for (size_t i = 0; i < part.count; i++) {
-            if (status[i] == HS_GOOD)
+            s->summary->forbidden += method == 0 && status[i] == HS_FORBIDDEN;
+            if (status[i] == HS_GOOD || status[i] == HS_FORBIDDEN)
                 continue;
             left_out[first + i] = true;
             ++*failures;
@@ -101,7 +104,7 @@ static bool read_failures(survey *s, size_t method, hamsim_error *err)
                 return false;
         }
     }
-    for (size_t i = 0; *failures == file->members && i < file->members; i++)
+    for (size_t i = 0; *failures == hs_summary_started(s->summary) && i < file->members; i++)
         left_out[i] = false;
     return true;
 }
@@ -208,11 +211,11 @@ static bool judge_energy(const survey *s, size_t index, hamsim_error *err)
     hs_method_summary *method = &s->summary->methods[index];
     const hs_moments none = {NAN, NAN, NAN, NAN, NAN};
     method->final = trace->count ? trace->bins[trace->count - 1].last : none;
-    hs_verdict_context context = {.steps = isnan(method->step)
-                                               ? (double)method->steps
-                                               : method->final.time / fabs(method->step) + 0.5,
-                                  .order = method->order,
-                                  .all_failed = file->members && method->failures == file->members};
+    hs_verdict_context context = {
+        .steps = isnan(method->step) ? (double)method->steps
+                                     : method->final.time / fabs(method->step) + 0.5,
+        .order = method->order,
+        .all_failed = method->failures && method->failures == hs_summary_started(s->summary)};
     context.few_turns = hs_drift_is_resolved(trace);
     if ((context.few_turns &&
          !hs_turns_are_few(file, index, (hs_range){t->worst_member, 1}, &context.few_turns, err)) ||
@@ -229,6 +232,8 @@ static bool judge_energy(const survey *s, size_t index, hamsim_error *err)
         method->final.spread = NAN;
     method->standard_error = method->final.spread / sqrt(trace->members);
     method->spread_exponent = hs_trace_spread_exponent(trace);
+    if (!hs_summary_started(s->summary))
+        return true;
     return hs_member_verdicts_count(file, index, method->drift.kind, &method->verdicts, err);
 }
 
@@ -309,7 +314,7 @@ static bool fill(hs_summary *summary, const char *path, bool errors, hamsim_erro
         return false;
     survey s = {.summary = summary, .left_out = left_out, .tallies = tallies};
     for (size_t i = 0; i < file->methods; i++)
-        if (!read_totals(file, i, &summary->methods[i], err) || !read_failures(&s, i, err) ||
+        if (!read_failures(&s, i, err) || !read_totals(summary, i, err) ||
             !hs_warnings_read(file, i, summary->methods[i].warnings, err))
             return false;
     return !errors || (survey_errors(&s, err) && count_scales(summary, err));

@@ -37,6 +37,7 @@ typedef struct hs_method_summary {
 typedef struct hs_summary {
     hs_reader *file;
     double start, end; /* of the rows written */
+    size_t forbidden;  /* members that never started; no other figure counts them */
     hs_method_summary *methods;
     hs_scale_census energy_scale, invariant_scales[HAMSIM_MAX_INVARIANTS];
     size_t listed_count;
@@ -48,6 +49,12 @@ hs_summary *hs_summary_read(const char *path, hamsim_error *err);
 /* The totals, failures and warnings alone, which takes no pass over the rows. */
 hs_summary *hs_summary_read_totals(const char *path, hamsim_error *err);
 void hs_summary_free(hs_summary *summary);
+
+/* The members that are not forbidden. */
+static inline size_t hs_summary_started(const hs_summary *summary)
+{
+    return summary->file->members - summary->forbidden;
+}
 
 /* How many trajectories failed. */
 size_t hs_summary_failures(const hs_summary *summary);

@@ -25,6 +25,8 @@ static const hs_key keys[] = {
     {"initial", HS_KEY_GROUP, 0},
     {"initial.q", HS_KEY_VALUES, 1},
     {"initial.p", HS_KEY_VALUES, 1},
+    {"initial.energy", HS_KEY_VALUE, 0},
+    {"initial.solve", HS_KEY_VALUE, 0},
     {"initial.*", HS_KEY_VALUE, 2},
     {"methods", HS_KEY_GROUPS, 0},
     {"methods.name", HS_KEY_VALUE, 0},

@@ -3,12 +3,12 @@
 
 #include <math.h>
 
-/* A vast ensemble is checked at members spread evenly through it, so that it starts promptly, even
- * where H costs n^2. A bad member between them fails at its first step like any other. */
+/* A vast ensemble is checked at members spread evenly through it, so that it starts promptly. A
+ * bad member between them fails at its first step like any other. */
 static size_t members_to_check(const hs_plan *plan)
 {
-    const double affordable = fmax(8, fmin(0x1p22, 0x1p30 / plan->dof / plan->dof));
-    return (size_t)fmin((double)plan->members, affordable);
+    const size_t affordable = hs_affordable_members(plan);
+    return plan->members < affordable ? plan->members : affordable;
 }
 
 typedef struct probe {
@@ -16,6 +16,7 @@ typedef struct probe {
     double *results; /* dH/dq, dH/dp and H */
     const hs_unit *unit;
     void *scratch;
+    hs_solver *solver;
 } probe;
 
 static bool blame_member(hs_plan_reader *r, size_t member, const hs_setting *where)
@@ -76,7 +77,9 @@ static bool check_member(hs_plan_reader *r, size_t member, const probe *at)
 {
     const hs_plan *plan = r->plan;
     const int n = plan->dof;
-    const char *reason = hs_ensemble_member(plan, member, at->k, at->q, at->p);
+    const char *reason = hs_ensemble_member(plan, at->solver, member, at->k, at->q, at->p);
+    if (reason == hs_no_solution)
+        return true;
     if (!reason) {
         const hs_evaluation evaluation = {.n = n,
                                           .host = plan->model->host,
@@ -107,15 +110,17 @@ bool hs_check_members(hs_plan_reader *r)
     const hs_unit *unit = hs_model_evaluator(plan->model, plan->dof);
     HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(plan->dof), 1, r->err);
     HS_AUTO_FREE double *x = hs_alloc(4 * n + 1 + plan->parameter_values, sizeof *x, r->err);
-    if (!scratch || !x)
+    HS_AUTO_FREE hs_solver *solver = hs_solver_new(plan, r->err);
+    if (!scratch || !x || !solver)
         return false;
     const probe at = {.q = x,
                       .p = x + n,
                       .results = x + 2 * n,
                       .k = x + 4 * n + 1,
                       .unit = unit,
-                      .scratch = scratch};
-    if (!check_member(r, 0, &at))
+                      .scratch = scratch,
+                      .solver = solver};
+    if (!check_member(r, plan->allowed_member, &at))
         return false;
     if (!hs_model_verify(plan->model, plan->dof, at.k, plan->schedule.start, at.q, at.p, r->err))
         return hs_blame_location(r->model->location, r->err);

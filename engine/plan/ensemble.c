@@ -1,5 +1,7 @@
 #include "engine/plan/ensemble.h"
 
+#include "engine/plan/solve.h"
+
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -64,11 +66,14 @@ static void perturb(const hs_plan *plan, size_t index, double *q, double *p)
     }
 }
 
-const char *hs_ensemble_member(const hs_plan *plan, size_t member, double *k, double *q, double *p)
+const char hs_no_solution[] = "no value gives the energy";
+
+const char *hs_ensemble_member(const hs_plan *plan, hs_solver *solver, size_t member, double *k,
+                               double *q, double *p)
 {
     const hs_ensemble *ensemble = plan->ensemble;
     const int n = plan->dof;
-    double elements[HAMSIM_MAX_ELEMENTS];
+    double elements[HAMSIM_MAX_ELEMENTS], energy = ensemble->energy;
     memcpy(elements, ensemble->elements, sizeof elements);
     for (int i = 0; i < plan->parameter_values; i++)
         k[i] = ensemble->k[i];
@@ -77,8 +82,11 @@ const char *hs_ensemble_member(const hs_plan *plan, size_t member, double *k, do
         memcpy(q, row, n * sizeof *q);
         memcpy(p, row + n, n * sizeof *p);
     }
-    double *const targets[] = {
-        [HS_PARAMETER] = k, [HS_ELEMENT] = elements, [HS_COORDINATE] = q, [HS_MOMENTUM] = p};
+    double *const targets[] = {[HS_PARAMETER] = k,
+                               [HS_ENERGY] = &energy,
+                               [HS_ELEMENT] = elements,
+                               [HS_COORDINATE] = q,
+                               [HS_MOMENTUM] = p};
     for (size_t s = 0; s < plan->swept_count; s++) {
         const hs_sweep *sweep = &ensemble->sweeps[s];
         const double value = hs_plan_swept_value(plan, s, member);
@@ -91,16 +99,19 @@ const char *hs_ensemble_member(const hs_plan *plan, size_t member, double *k, do
         memset(p, 0, n * sizeof *p);
         reason = plan->model->spec->start(n, k, elements, q, p);
     }
-    for (int i = 0; reason && i < n; i++)
-        q[i] = p[i] = NAN;
     if (ensemble->scale > 0 || ensemble->relative > 0)
         perturb(plan, member % ensemble->perturbations, q, p);
+    if (!reason && ensemble->unknown.is_set && !hs_solve(plan, solver, energy, k, q, p))
+        reason = hs_no_solution;
+    for (int i = 0; reason && i < n; i++)
+        q[i] = p[i] = NAN;
     return reason;
 }
 
-void hs_plan_member(const hs_plan *plan, size_t member, double *k, double *q, double *p)
+bool hs_plan_member(const hs_plan *plan, hs_solver *solver, size_t member, double *k, double *q,
+                    double *p)
 {
-    hs_ensemble_member(plan, member, k, q, p);
+    return hs_ensemble_member(plan, solver, member, k, q, p) != hs_no_solution;
 }
 
 void hs_ensemble_free(hs_ensemble *ensemble)

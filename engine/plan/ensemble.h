@@ -5,7 +5,13 @@
 
 #include "engine/plan/plan.h"
 
-typedef enum hs_target { HS_PARAMETER, HS_ELEMENT, HS_COORDINATE, HS_MOMENTUM } hs_target;
+typedef enum hs_target {
+    HS_PARAMETER,
+    HS_ENERGY,
+    HS_ELEMENT,
+    HS_COORDINATE,
+    HS_MOMENTUM
+} hs_target;
 
 typedef struct hs_sweep {
     hs_target target;
@@ -17,6 +23,12 @@ typedef struct hs_sweep {
     long double from, to; /* the ends before rounding */
 } hs_sweep;
 
+/* The initial value that is solved for, if there is one. */
+typedef struct hs_unknown {
+    bool is_set, is_momentum;
+    int index;
+} hs_unknown;
+
 typedef struct hs_ensemble {
     double *k;
     double elements[HAMSIM_MAX_ELEMENTS];
@@ -26,12 +38,17 @@ typedef struct hs_ensemble {
     size_t perturbations;
     double scale, relative; /* at most one is not 0 */
     uint64_t seed;
+    hs_unknown unknown;
+    double energy; /* that the unknown is to give */
 } hs_ensemble;
 
 double hs_sweep_value(const hs_sweep *sweep, size_t index);
 
-/* hs_plan_member, but returns NULL or the reason why the member has no state, which is then NaN. */
-const char *hs_ensemble_member(const hs_plan *plan, size_t member, double *k, double *q, double *p);
+/* hs_plan_member, but returns NULL or the reason why the member has no state, which is then NaN.
+ * For a forbidden member, that is this very string. */
+extern const char hs_no_solution[];
+const char *hs_ensemble_member(const hs_plan *plan, hs_solver *solver, size_t member, double *k,
+                               double *q, double *p);
 
 void hs_ensemble_free(hs_ensemble *ensemble);
 

@@ -4,9 +4,9 @@
 #include "engine/plan/reader.h"
 
 static bool (*const steps[])(hs_plan_reader *) = {
-    hs_read_model,   hs_read_initial, hs_read_parameters, hs_read_ensemble,
-    hs_read_methods, hs_read_time,    hs_read_steps,      hs_read_output,
-    hs_read_verify,  hs_check_names,  hs_check_members,
+    hs_read_model,  hs_find_solve,   hs_read_initial,        hs_read_parameters, hs_read_ensemble,
+    hs_read_solve,  hs_read_methods, hs_read_time,           hs_read_steps,      hs_read_output,
+    hs_read_verify, hs_check_names,  hs_find_allowed_member, hs_check_members,
 };
 
 static bool fill(hs_plan *plan, hs_setting *root, hs_isa isa, hamsim_error *err)

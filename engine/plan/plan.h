@@ -30,6 +30,7 @@ typedef struct hs_plan {
     int parameter_values; /* the length of a member's k */
 
     size_t members;
+    size_t allowed_member; /* one that is not forbidden, for trials: 0 if that will do */
     size_t swept_count;
     char **swept_names; /* dataset names, such as "eccentricity" and "q0" */
     struct hs_ensemble *ensemble;
@@ -67,9 +68,25 @@ hs_plan *hs_plan_read(const char *path, const char *const *settings, size_t sett
                       hs_isa isa, hamsim_error *err);
 void hs_plan_free(hs_plan *plan);
 
-/* A member's parameters and initial state. Computed from its index alone, on any thread. */
-void hs_plan_member(const hs_plan *plan, size_t member, double *k, double *q, double *p);
+/* One thread's room to solve for initial values, for free(). */
+typedef struct hs_solver hs_solver;
+hs_solver *hs_solver_new(const hs_plan *plan, hamsim_error *err);
+
+/* A member's parameters and initial state. Computed from its index alone, on any thread. Returns
+ * false, with a state of NaN, if the member is forbidden: initial.solve finds no value for it.
+ * Without initial.solve, `solver` may be NULL. */
+bool hs_plan_member(const hs_plan *plan, hs_solver *solver, size_t member, double *k, double *q,
+                    double *p);
 double hs_plan_swept_value(const hs_plan *plan, size_t swept, size_t member);
+
+/* In a vast ensemble, the count is estimated from a sample. */
+typedef struct hs_forbidden_count {
+    size_t members;
+    bool is_exact;
+} hs_forbidden_count;
+
+bool hs_plan_count_forbidden(const hs_plan *plan, hs_range members, hs_forbidden_count *count,
+                             hamsim_error *err);
 
 /* The datasets of its result, whose names point into the plan. */
 hs_columns hs_plan_columns(const hs_plan *plan);

@@ -34,11 +34,12 @@ static bool split_key(sweep_key *key, hamsim_error *err)
     return true;
 }
 
-enum { MOST_TARGETS = HAMSIM_MAX_PARAMETERS + HAMSIM_MAX_ELEMENTS + 2 };
+enum { MOST_TARGETS = HAMSIM_MAX_PARAMETERS + HAMSIM_MAX_ELEMENTS + 3 };
 
 static bool find_target(hs_plan_reader *r, sweep_key *key, hs_sweep *sweep)
 {
     static const hamsim_parameter q[2] = {{.name = "q"}}, p[2] = {{.name = "p"}};
+    static const hamsim_parameter energy[2] = {{.name = "energy"}};
     const hamsim_model_spec *spec = r->plan->model->spec;
     const struct {
         const char *section;
@@ -46,6 +47,7 @@ static bool find_target(hs_plan_reader *r, sweep_key *key, hs_sweep *sweep)
         int most;
     } targets[] = {
         [HS_PARAMETER] = {"model", spec->parameters, HAMSIM_MAX_PARAMETERS},
+        [HS_ENERGY] = {"initial", energy, r->solve != NULL},
         [HS_ELEMENT] = {"initial", spec->elements, spec->start ? HAMSIM_MAX_ELEMENTS : 0},
         [HS_COORDINATE] = {"initial", q, 1},
         [HS_MOMENTUM] = {"initial", p, 1},
@@ -73,6 +75,8 @@ static bool find_target(hs_plan_reader *r, sweep_key *key, hs_sweep *sweep)
         return hs_refuse_setting(key->setting, r->err,
                                  "only parameters and initial values can be swept; to compare "
                                  "steps, list a method several times with a step each");
+    if (!strcmp(key->name, "initial.energy"))
+        return hs_refuse_setting(key->setting, r->err, "initial.energy needs initial.solve");
     hs_set_unknown("key", key->name, names, count, r->err);
     return hs_blame(key->setting, r->err);
 }
@@ -108,7 +112,7 @@ static bool check_target(hs_plan_reader *r, const sweep_key *key, const hs_sweep
     if (key->parameter->flags & HAMSIM_BODY_COUNT)
         return hs_refuse_setting(key->setting, r->err,
                                  "%s cannot be swept: all members have the same size", key->name);
-    if (sweep->target != HS_PARAMETER && (sweep->target == HS_ELEMENT) != !ensemble->states)
+    if (sweep->target >= HS_ELEMENT && (sweep->target == HS_ELEMENT) != !ensemble->states)
         return hs_refuse_setting(key->setting, r->err,
                                  "%s cannot be swept, as the initial state is given by %s",
                                  key->name, ensemble->states ? "q and p" : "the model's elements");
@@ -228,7 +232,7 @@ static bool starts_at_zero(const hs_plan *plan)
     const hs_ensemble *ensemble = plan->ensemble;
     bool zero = ensemble->states;
     for (size_t s = 0; s < plan->swept_count; s++)
-        zero &= ensemble->sweeps[s].target == HS_PARAMETER;
+        zero &= ensemble->sweeps[s].target < HS_ELEMENT;
     for (size_t i = 0; zero && i < ensemble->rows * 2 * plan->dof; i++)
         zero = ensemble->states[i] == 0;
     return zero;

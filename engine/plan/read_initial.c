@@ -40,7 +40,8 @@ static bool read_vectors(hs_plan_reader *r, hs_setting *initial)
 {
     for (size_t i = 0; i < initial->count; i++) {
         const hs_setting *item = initial->items[i];
-        if (strcmp(item->name, "q") != 0 && strcmp(item->name, "p") != 0)
+        if (strcmp(item->name, "q") != 0 && strcmp(item->name, "p") != 0 && item != r->solve &&
+            item != r->energy)
             return hs_refuse_at(item->location, r->err,
                                 "give either initial.%s or q and p, not both", item->name);
     }
@@ -129,12 +130,8 @@ bool hs_read_initial(hs_plan_reader *r)
         return false;
     const hs_setting *ensemble = hs_setting_find(r->root, "ensemble");
     r->state = hs_setting_find(ensemble, "file");
-    if (r->state) {
-        if (initial && !hs_add_warning(r, initial->location, "ensemble.file replaces initial"))
-            return false;
-        hs_setting_remove(initial);
-        return read_file(r, r->state);
-    }
+    if (r->state)
+        return hs_drop_initial_state(r, initial) && read_file(r, r->state);
     r->plan->ensemble->rows = 1;
     r->state = elements && hs_setting_find(ensemble, "sweep")
                    ? hs_setting_default(r->root, "initial", NULL, r->err)

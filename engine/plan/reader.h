@@ -14,22 +14,32 @@ typedef struct hs_plan_reader {
     hamsim_error *err;
     hs_isa isa;
     hs_setting *model;
-    hs_setting *parameters; /* `model`, or a formula's `model.parameters` */
-    hs_setting *state;      /* `initial`, or `ensemble.file` */
+    hs_setting *parameters;     /* `model`, or a formula's `model.parameters` */
+    hs_setting *state;          /* `initial`, or `ensemble.file` */
+    hs_setting *solve, *energy; /* in `initial`; NULL if absent, or elements of the model */
 } hs_plan_reader;
 
 /* The steps, in their order. */
 bool hs_read_model(hs_plan_reader *r);
+bool hs_find_solve(hs_plan_reader *r);
 bool hs_read_initial(hs_plan_reader *r);
 bool hs_read_parameters(hs_plan_reader *r);
 bool hs_read_ensemble(hs_plan_reader *r);
+bool hs_read_solve(hs_plan_reader *r);
 bool hs_read_methods(hs_plan_reader *r);
 bool hs_read_time(hs_plan_reader *r);
 bool hs_read_steps(hs_plan_reader *r);
 bool hs_read_output(hs_plan_reader *r);
 bool hs_read_verify(hs_plan_reader *r);
 bool hs_check_names(hs_plan_reader *r);
+bool hs_find_allowed_member(hs_plan_reader *r);
 bool hs_check_members(hs_plan_reader *r);
+
+/* Removes what ensemble.file replaces from `initial`, which may be NULL. */
+bool hs_drop_initial_state(hs_plan_reader *r, hs_setting *initial);
+
+/* How many members can be looked at before a run, if it is to start promptly. */
+size_t hs_affordable_members(const hs_plan *plan);
 
 /* The names of a model's parameters or elements, of which there are at most `most`. */
 size_t hs_parameter_names(const hamsim_parameter *list, size_t most, const char **names);

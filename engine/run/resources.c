@@ -127,5 +127,6 @@ bool hs_run_estimate(hs_run *run, hs_run_needs *needs, hamsim_error *err)
     if (!hs_file_check_output(run->path.text, &obstacle) ||
         !hs_result_check_disk_space(run->path.text, needs->file, &obstacle))
         hs_note(run->options.notes, HS_WARNING, "%s", obstacle.message);
-    return hs_cost_equalize(run->plan, run->options.notes, err);
+    return hs_plan_count_forbidden(run->plan, run->members, &needs->forbidden, err) &&
+           hs_cost_equalize(run->plan, run->options.notes, err);
 }

@@ -12,17 +12,31 @@ static bool has_checkpoint(const char *path)
            hs_file_exists(hs_path_with(path, HS_CHECKPOINT_BEFORE).text);
 }
 
+/* Replaces the NaN of a step that varies by the first of some member. A forbidden one has none. */
+static bool read_first_step(const hs_reader *reader, double *step, hamsim_error *err)
+{
+    const hs_column *sizes = hs_reader_find(reader, HS_DATA_STEP_SIZE);
+    double steps[4096];
+    for (size_t first = 0; sizes && isnan(*step) && first < reader->members;
+         first += HS_COUNT(steps)) {
+        const hs_box box = {
+            {0, 1}, {0, 1}, hs_range_from(first, HS_COUNT(steps), reader->members), {0, 0}};
+        if (!hs_reader_column(reader, sizes, box, steps, err))
+            return false;
+        for (size_t i = 0; isnan(*step) && i < box.members.count; i++)
+            *step = steps[i];
+    }
+    return true;
+}
+
 /* A step takes its sign from time.end, so it is the end that has to be named. */
 static bool check_direction(const hs_schedule *schedule, const hs_stored *result, hamsim_error *err)
 {
     double step;
     if (!result->reader->rows || hs_stored_time(result, 0) != schedule->start)
         return true;
-    if (!hs_reader_doubles(result->reader, "step", (hs_range){0, 1}, &step, err))
-        return false;
-    const hs_column *sizes = hs_reader_find(result->reader, HS_DATA_STEP_SIZE);
-    const hs_box first = {{0, 1}, {0, 1}, {0, result->reader->members > 0}, {0, 0}};
-    if (sizes && !hs_reader_column(result->reader, sizes, first, &step, err))
+    if (!hs_reader_doubles(result->reader, "step", (hs_range){0, 1}, &step, err) ||
+        !read_first_step(result->reader, &step, err))
         return false;
     return isnan(step) || (step < 0) == (schedule->end < schedule->start) ||
            hs_refuse(err, "time.end is %s, but the result runs %s from t = %s",

@@ -49,8 +49,9 @@ const char *hs_run_whole_path(const hs_run *run);
 
 typedef struct hs_run_needs {
     hs_range members;
-    double memory, file;  /* bytes; the file before compression */
-    double newton_memory; /* besides, if steps need Newton's method */
+    hs_forbidden_count forbidden; /* among them */
+    double memory, file;          /* bytes; the file before compression */
+    double newton_memory;         /* besides, if steps need Newton's method */
 } hs_run_needs;
 
 /* For a dry run. Settles the plan's steps, and warns of what a real run would be refused for. */

@@ -7,7 +7,7 @@
 #include <math.h>
 #include <omp.h>
 
-enum { BLOCK_BYTES = 4 << 20, UNDO_BYTES = 2 << 20 };
+enum { BLOCK_BYTES = 4 << 20, UNDO_BYTES = 2 << 20, MEMBERS_AT_ONCE = 1024 };
 
 /* With more members for each lane, the order of their queue no longer matters. */
 enum { SORTED_PER_LANE = 256 };
@@ -161,6 +161,7 @@ static bool allocate(hs_simulation *self, hamsim_error *err)
         !(self->initial = hs_alloc(members * 2 * n, sizeof(double), err)) ||
         !(self->energy_scale = hs_alloc(members, sizeof(double), err)) ||
         !(self->scale_kind = hs_alloc(members, 1, err)) ||
+        !(self->forbidden = hs_alloc(members, sizeof(bool), err)) ||
         !(self->invariant_terms =
               hs_alloc(members * hs_spec_invariants(self->system.spec), sizeof(double), err)) ||
         !(self->records = hs_alloc(self->record_doubles, sizeof(double), err)) ||
@@ -188,6 +189,8 @@ static void start_fixed(hs_simulation *self, hs_track *track)
     for (size_t member = 0; member < self->members; member++) {
         const double *y = self->initial + member * 2 * n;
         hs_stepper_first_record(track->stepper, y, y + n, hs_track_record(track, member));
+        if (self->forbidden[member])
+            hs_track_record(track, member)[HS_STATUS] = HS_FORBIDDEN;
     }
     for (size_t task = 0; task < track->tasks; task++) {
         hs_batch *batch = hs_task_load(self, track, task, 0);
@@ -206,6 +209,11 @@ static void start_varying(hs_simulation *self, hs_track *track)
     for (size_t member = 0; member < self->members; member++) {
         const double *y = self->initial + member * 2 * n;
         double *record = hs_track_record(track, member);
+        if (self->forbidden[member]) {
+            hs_stepper_blank_record(track->stepper, record);
+            record[HS_STATUS] = HS_FORBIDDEN;
+            continue;
+        }
         self->energy_scale[member] =
             hs_sampler_start(track->samplers[0], &track->grid, span,
                              hs_member_parameters(self, member), y, y + n, record);
@@ -213,14 +221,32 @@ static void start_varying(hs_simulation *self, hs_track *track)
     }
 }
 
-static bool start_members(hs_simulation *self, size_t first_member, hamsim_error *err)
+/* On all the threads, since solving for an initial value may take hundreds of evaluations. */
+static bool find_initial_states(hs_simulation *self, size_t first_member, hamsim_error *err)
 {
     const int n = self->system.n;
-    for (size_t member = 0; member < self->members; member++) {
-        double *y = self->initial + member * 2 * n;
-        hs_plan_member(self->plan, first_member + member,
-                       self->k + member * self->plan->parameter_values, y, y + n);
+    bool ok = true;
+#pragma omp parallel num_threads(self->threads) reduction(&& : ok) if (self->members > MEMBERS_AT_ONCE)
+    {
+        hamsim_error ignored;
+        hs_solver *solver = hs_solver_new(self->plan, &ignored);
+        ok = solver != NULL;
+#pragma omp for schedule(dynamic, MEMBERS_AT_ONCE)
+        for (size_t member = 0; member < self->members; member++) {
+            double *y = self->initial + member * 2 * n;
+            double *k = self->k + member * self->plan->parameter_values;
+            self->forbidden[member] =
+                ok && !hs_plan_member(self->plan, solver, first_member + member, k, y, y + n);
+        }
+        free(solver);
     }
+    return ok || hs_fail(err, HAMSIM_ERROR_SYSTEM, "out of memory");
+}
+
+static bool start_members(hs_simulation *self, size_t first_member, hamsim_error *err)
+{
+    if (!find_initial_states(self, first_member, err))
+        return false;
     for (size_t m = 0; m < hs_plan_tracks(self->plan); m++)
         (self->steppers[m].side ? start_varying : start_fixed)(self, &self->tracks[m]);
     return hs_scales_find(self, err);
@@ -299,20 +325,12 @@ void hs_simulation_free(hs_simulation *simulation)
         free(track->queue);
         hs_stepper_clear(&simulation->steppers[m]);
     }
-    void *const owned[] = {simulation->k,
-                           simulation->initial,
-                           simulation->energy_scale,
-                           simulation->scale_kind,
-                           simulation->invariant_terms,
-                           simulation->steppers,
-                           simulation->tracks,
-                           simulation->order,
-                           simulation->records,
-                           simulation->undo,
-                           simulation->work,
-                           simulation->compared,
-                           simulation->filling.time,
-                           simulation->waiting.time};
+    void *const owned[] = {
+        simulation->k,          simulation->initial,      simulation->energy_scale,
+        simulation->scale_kind, simulation->forbidden,    simulation->invariant_terms,
+        simulation->steppers,   simulation->tracks,       simulation->order,
+        simulation->records,    simulation->undo,         simulation->work,
+        simulation->compared,   simulation->filling.time, simulation->waiting.time};
     for (size_t i = 0; i < HS_COUNT(owned); i++)
         free(owned[i]);
     free(simulation);

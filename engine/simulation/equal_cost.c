@@ -9,7 +9,7 @@ enum { TRIALS = 8, TRIAL_STEPS = 2048, FEWEST_TRIAL_STEPS = 16, TRIAL_DOF_STEPS 
 /* A method whose cost stays further off than this factor is warned of. */
 static const double CLOSE_ENOUGH = 1.2;
 
-/* Evaluations per unit time at this step, on member 0, whose k, q and p are `y`. NaN if it fails.
+/* Evaluations per unit time at this step, on a member whose k, q and p are `y`. NaN if it fails.
  */
 static double rate_at(const hs_plan *plan, hs_trajectory *trajectory, const double *y, double step)
 {
@@ -80,9 +80,11 @@ bool hs_cost_equalize(hs_plan *plan, hs_notes notes, hamsim_error *err)
         return true;
     HS_AUTO_FREE double *y =
         hs_alloc(plan->parameter_values + 2 * (size_t)plan->dof, sizeof *y, err);
-    if (!y)
+    HS_AUTO_FREE hs_solver *solver = hs_solver_new(plan, err);
+    if (!y || !solver)
         return false;
-    hs_plan_member(plan, 0, y, y + plan->parameter_values, y + plan->parameter_values + plan->dof);
+    hs_plan_member(plan, solver, plan->allowed_member, y, y + plan->parameter_values,
+                   y + plan->parameter_values + plan->dof);
     double budget = 0;
     for (size_t m = 0; m < plan->method_count; m++)
         if ((m == 0 || !plan->methods[m].own_step) && !equalize(plan, m, y, &budget, notes, err))

@@ -71,7 +71,8 @@ bool hs_perturbation_check(const hs_plan *plan, char **warning, hamsim_error *er
         hs_alloc_aligned(system.evaluator->scratch_bytes(plan->dof), 1, err);
     HS_AUTO_FREE double *y =
         hs_alloc((5 + HS_MOTION_ARRAYS) * n + plan->parameter_values, sizeof *y, err);
-    if (!scratch || !y)
+    HS_AUTO_FREE hs_solver *solver = hs_solver_new(plan, err);
+    if (!scratch || !y || !solver)
         return false;
     double *k = y + (5 + HS_MOTION_ARRAYS) * n;
     const gauge self = {.system = system,
@@ -87,7 +88,8 @@ bool hs_perturbation_check(const hs_plan *plan, char **warning, hamsim_error *er
     const size_t checked = starts < MOST_STARTS ? starts : MOST_STARTS;
     for (size_t i = 0; i < checked; i++) {
         const size_t start = i ? i * (starts - 1) / (checked - 1) : 0;
-        hs_plan_member(&unperturbed, start * ensemble.perturbations, k, y, y + n);
+        if (!hs_plan_member(&unperturbed, solver, start * ensemble.perturbations, k, y, y + n))
+            hs_plan_member(plan, solver, plan->allowed_member, k, y, y + n);
         const share found = share_of(&self);
         most = (share){fmax(most.of_q, found.of_q), fmax(most.of_velocity, found.of_velocity)};
     }

@@ -157,6 +157,10 @@ static void gauge_member(hs_simulation *simulation, gauge *self, size_t member)
 {
     const int n = simulation->system.n, invariants = hs_spec_invariants(simulation->system.spec);
     const double *y = simulation->initial + member * 2 * n;
+    if (simulation->forbidden[member]) {
+        simulation->energy_scale[member] = NAN;
+        return;
+    }
     self->start = (hs_evaluation){.n = n,
                                   .host = simulation->system.host,
                                   .k = hs_member_parameters(simulation, member),

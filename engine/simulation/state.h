@@ -38,6 +38,7 @@ struct hs_simulation {
 
     double *k, *initial, *energy_scale; /* by member; `initial` is q then p */
     uint8_t *scale_kind;
+    bool *forbidden;
     double *invariant_terms; /* [member][invariant] */
     hs_stepper *steppers;
     hs_track *tracks;

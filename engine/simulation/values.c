@@ -50,7 +50,9 @@ hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, 
     case HS_DATA_SCALE_KIND:
         return integer_value(simulation->scale_kind[member]);
     case HS_DATA_FAILED_AT:
-        return real_value(record[HS_STATUS] == HS_GOOD ? NAN : record[HS_FAILED_AT]);
+        return real_value(record[HS_STATUS] == HS_GOOD || record[HS_STATUS] == HS_FORBIDDEN
+                              ? NAN
+                              : record[HS_FAILED_AT]);
     case HS_DATA_FAILURE_DOF:
         return integer_value(isnan(found->failure_dof) ? -1 : (int64_t)found->failure_dof);
     case HS_DATA_FAILURE_AHEAD:

@@ -78,7 +78,7 @@ static void estimate_member(const hs_simulation *self, size_t member, double *wo
     for (size_t method = 0; method < methods; method++) {
         double *trusted = &hs_track_findings(&self->tracks[method], member)->trusted_until;
         for (size_t row = 0; row < block->rows; row++) {
-            const bool is_start = self->next_sample == 0 && row == 0;
+            const bool is_start = self->next_sample == 0 && row == 0 && !self->forbidden[member];
             const double error = is_start ? 0 : estimate(self, row, method, member, work);
             const double before = row ? block->time[row - 1] : self->last_row_time;
             column[(row * methods + method) * self->members + member] = error;

@@ -41,7 +41,7 @@ typedef struct member {
 static member member_of(const hs_plan *plan, size_t index)
 {
     member m = {0};
-    hs_plan_member(plan, index, m.k, m.q, m.p);
+    hs_plan_member(plan, NULL, index, m.k, m.q, m.p);
     return m;
 }
 

@@ -32,7 +32,10 @@ static void print_heading(const hs_plan *plan, const hs_convergence *study)
     else
         printf("a reference: %s with step %.6g, good to about %.1e.\n", study->reference.text,
                study->reference_step, study->reference_error);
-    if (plan->members > 1)
+    if (study->forbidden)
+        printf("Each is the largest of %zu members; %zu more are forbidden.\n",
+               plan->members - study->forbidden, study->forbidden);
+    else if (plan->members > 1)
         printf("Each is the largest of the %zu members.\n", plan->members);
 }
 
@@ -87,7 +90,8 @@ static json_t *study_json(const hs_plan *plan, const hs_convergence *study)
                             : json_pack("{ss so so}", "method", study->reference.text, "step",
                                         json_number_or_null(study->reference_step), "error",
                                         json_number_or_null(study->reference_error));
-    return json_pack("{so so}", "reference", reference, "methods", methods);
+    return json_pack("{so sI so}", "reference", reference, "forbidden",
+                     (json_int_t)study->forbidden, "methods", methods);
 }
 
 /* Returns the exit status. */

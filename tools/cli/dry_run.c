@@ -33,13 +33,16 @@ static json_t *plan_json(const hs_run *run, const hs_run_needs *needs)
                                json_number_or_null(fixed ? method->step : NAN), "tolerance",
                                json_number_or_null(tolerance_of(method)), "steps", steps));
     }
-    return json_pack("{so si sI sf sf sI ss so sf sf sf so}", "model",
-                     json_text(plan->model->spec->name), "dof", plan->dof, "members",
-                     (json_int_t)needs->members.count, "start", plan->schedule.start, "end",
-                     plan->schedule.end, "rows", (json_int_t)plan->schedule.samples + 1, "isa",
-                     hs_isa_name(plan->model->isa), "file", json_text(hs_run_path(run)),
-                     "file_bytes", needs->file, "memory_bytes", needs->memory,
-                     "newton_memory_bytes", needs->newton_memory, "methods", methods);
+    json_t *forbidden = needs->forbidden.is_exact
+                            ? json_integer((json_int_t)needs->forbidden.members)
+                            : json_null();
+    return json_pack(
+        "{so si sI so sf sf sI ss so sf sf sf so}", "model", json_text(plan->model->spec->name),
+        "dof", plan->dof, "members", (json_int_t)needs->members.count, "forbidden", forbidden,
+        "start", plan->schedule.start, "end", plan->schedule.end, "rows",
+        (json_int_t)plan->schedule.samples + 1, "isa", hs_isa_name(plan->model->isa), "file",
+        json_text(hs_run_path(run)), "file_bytes", needs->file, "memory_bytes", needs->memory,
+        "newton_memory_bytes", needs->newton_memory, "methods", methods);
 }
 
 static void print_methods(const hs_plan *plan)
@@ -70,6 +73,10 @@ static void print_plan(const hs_run *run, const hs_run_needs *needs)
     printf("members  %zu", needs->members.count);
     if (needs->members.count != plan->members)
         printf(" of %zu, from number %zu", plan->members, needs->members.first);
+    if (needs->forbidden.members)
+        printf(needs->forbidden.is_exact ? ", of which %.0f forbidden"
+                                         : ", of which about %.2g forbidden",
+               (double)needs->forbidden.members);
     printf("\ntime     %.10g to %.10g, in %lld rows\n", plan->schedule.start, plan->schedule.end,
            (long long)plan->schedule.samples + 1);
     printf("memory   about %s", hs_size_text(needs->memory).text);

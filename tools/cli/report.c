@@ -92,7 +92,7 @@ static void members_line(const hs_summary *summary, const hs_method_summary *met
 {
     if (summary->file->members < 2)
         return;
-    add_count(out, "members", (int64_t)summary->file->members);
+    add_count(out, "members", (int64_t)method->verdicts.judged);
     for (size_t i = 0; i < HS_COUNT(shown_verdicts); i++)
         add_count(out, hs_verdict_name(shown_verdicts[i]),
                   (int64_t)method->verdicts.counts[shown_verdicts[i]]);
@@ -223,7 +223,8 @@ static void print_doubts(const hs_summary *summary)
 static bool has_partial_failure(const hs_summary *summary)
 {
     for (size_t m = 0; m < summary->file->methods; m++)
-        if (summary->methods[m].failures && summary->methods[m].failures < summary->file->members)
+        if (summary->methods[m].failures &&
+            summary->methods[m].failures < hs_summary_started(summary))
             return true;
     return false;
 }
@@ -256,6 +257,13 @@ static void print_tables(const hs_summary *summary)
     printf(", %zu row%s\n", file->rows, file->rows == 1 ? "" : "s");
     if (!file->complete)
         printf("incomplete: %s\n", progress_of(file).text);
+    if (summary->forbidden == file->members && file->members) {
+        puts("every member here is forbidden, with no solution for the energy");
+        return;
+    }
+    if (summary->forbidden)
+        printf("forbidden: %zu member%s, with no solution for the energy, and left out below\n",
+               summary->forbidden, summary->forbidden == 1 ? "" : "s");
     print_table(summary, verdict_line);
     print_warnings(summary, PAGE_WIDTH);
     print_doubts(summary);
@@ -305,7 +313,8 @@ static json_t *method_json(const hs_summary *summary, const hs_method_summary *m
         {"drift_exponent", json_number_or_null(method->drift.exponent)},
         {"drift_rate", json_number_or_null(method->drift.rate)},
         {"verdicts", verdicts_json(&method->verdicts)},
-        {"worst_member", worst_member_json(file, &method->verdicts.worst)},
+        {"worst_member",
+         method->verdicts.judged ? worst_member_json(file, &method->verdicts.worst) : json_null()},
         {"max_global_error", json_number_or_null(method->max_global_error)},
         {"global_error_exponent", json_number_or_null(method->global_error_exponent)},
         {"max_error_estimate", json_number_or_null(method->max_error_estimate)},
@@ -329,11 +338,12 @@ static json_t *summary_json(const hs_summary *summary)
     json_t *methods = json_array();
     for (size_t i = 0; i < file->methods; i++)
         json_array_append_new(methods, method_json(summary, &summary->methods[i]));
-    return json_pack("{so so sb sI sI so so so so}", "file", json_text(file->path), "model",
+    return json_pack("{so so sb sI sI sI so so so so}", "file", json_text(file->path), "model",
                      json_text(file->model), "complete", file->complete, "rows",
-                     (json_int_t)file->rows, "members", (json_int_t)file->members, "start",
-                     json_number_or_null(summary->start), "end", json_number_or_null(summary->end),
-                     "warnings", warnings_json(summary), "methods", methods);
+                     (json_int_t)file->rows, "members", (json_int_t)file->members, "forbidden",
+                     (json_int_t)summary->forbidden, "start", json_number_or_null(summary->start),
+                     "end", json_number_or_null(summary->end), "warnings", warnings_json(summary),
+                     "methods", methods);
 }
 
 int report_result(const char *path, report_options options)

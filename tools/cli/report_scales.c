@@ -41,7 +41,7 @@ static void print_census(const char *name, const hs_scale_census *census, size_t
 
 void print_energy_scale(const hs_summary *summary)
 {
-    print_census("energy", &summary->energy_scale, summary->file->members);
+    print_census("energy", &summary->energy_scale, hs_summary_started(summary));
 }
 
 void print_invariant_scales(const hs_summary *summary)
@@ -51,8 +51,8 @@ void print_invariant_scales(const hs_summary *summary)
         char name[80];
         snprintf(name, sizeof name, "%s", hs_reader_find(file, HS_DATA_INVARIANT)[i].name);
         hs_text_flatten(name);
-        if (summary->invariant_scales[i].members[HS_SCALE_INITIAL] < file->members)
-            print_census(name, &summary->invariant_scales[i], file->members);
+        if (summary->invariant_scales[i].members[HS_SCALE_INITIAL] < hs_summary_started(summary))
+            print_census(name, &summary->invariant_scales[i], hs_summary_started(summary));
     }
 }
 

@@ -68,10 +68,10 @@ json_t *warnings_json(const hs_summary *summary)
     const hs_reader *file = summary->file;
     json_t *list = json_array();
     if (file->perturbation_warning)
-        json_array_append_new(list,
-                              json_pack("{ss sn sn sI sn so}", "kind", "perturbation", "method",
-                                        "member", "members", (json_int_t)file->members, "time",
-                                        "message", json_text(file->perturbation_warning)));
+        json_array_append_new(list, json_pack("{ss sn sn sI sn so}", "kind", "perturbation",
+                                              "method", "member", "members",
+                                              (json_int_t)hs_summary_started(summary), "time",
+                                              "message", json_text(file->perturbation_warning)));
     for (size_t m = 0; m < file->methods; m++) {
         for (hs_warning_kind kind = 0; kind < HS_WARNING_KINDS; kind++) {
             const hs_warning *warning = &summary->methods[m].warnings[kind];

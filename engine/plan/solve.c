@@ -1,0 +1,99 @@
+#include "engine/plan/solve.h"
+
+#include "engine/plan/ensemble.h"
+#include "engine/plan/root.h"
+
+#include <float.h>
+#include <math.h>
+
+/* The evaluator's scratch follows the doubles, aligned like them. */
+struct hs_solver {
+    const hs_unit *unit;
+    void *scratch;
+    _Alignas(64) double results[]; /* dH/dq, dH/dp and the inverse masses */
+};
+
+/* H - E for one member, as a function of the unknown. */
+typedef struct equation {
+    hs_solver *solver;
+    hs_evaluation at;
+    double energy;
+    double *unknown;
+    int place; /* of the unknown, among q and then p */
+} equation;
+
+hs_solver *hs_solver_new(const hs_plan *plan, hamsim_error *err)
+{
+    const int n = plan->ensemble->unknown.is_set ? plan->dof : 0;
+    const hs_unit *unit = hs_model_evaluator(plan->model, plan->dof);
+    const size_t doubles = (3 * (size_t)n + 7) / 8 * 8;
+    hs_solver *self = hs_alloc_aligned(
+        1, sizeof *self + doubles * sizeof(double) + (n ? unit->scratch_bytes(n) : 0), err);
+    if (self) {
+        self->unit = unit;
+        self->scratch = self->results + doubles;
+    }
+    return self;
+}
+
+bool hs_solve_searches(const hs_plan *plan)
+{
+    const hs_unknown unknown = plan->ensemble->unknown;
+    return unknown.is_set && !(unknown.is_momentum && plan->model->spec->inverse_mass);
+}
+
+/* The noise is what rounding the energy and the other initial values does to H - E. */
+static hs_curve_point excess_at(void *context, double x)
+{
+    const equation *self = context;
+    const int n = self->at.n;
+    const double *gradient = self->solver->results;
+    double H;
+    hs_evaluation at = self->at;
+    at.energy = &H;
+    *self->unknown = x;
+    self->solver->unit->evaluate(&at, self->solver->scratch);
+    double terms = fabs(H) + fabs(self->energy);
+    for (int i = 0; i < 2 * n; i++) {
+        const double term = fabs((i < n ? at.q[i] : at.p[i - n]) * gradient[i]);
+        terms += i != self->place && isfinite(term) ? term : 0;
+    }
+    return (hs_curve_point){x, H - self->energy, gradient[self->place], DBL_EPSILON * terms};
+}
+
+/* Where H = w p^2 / 2 + the rest. Long double is for the range of p^2, and the last bit of p. */
+static double quadratic_root(equation *self)
+{
+    const int n = self->at.n;
+    self->at.inverse_mass = self->solver->results + 2 * n;
+    const hs_curve_point rest = excess_at(self, 0);
+    if (!isfinite(rest.f))
+        return NAN;
+    if (fabs(rest.f) <= rest.noise)
+        return 0;
+    const long double square = -2.0L * rest.f / self->at.inverse_mass[self->place - n];
+    return square > 0 ? (double)sqrtl(square) : NAN;
+}
+
+bool hs_solve(const hs_plan *plan, hs_solver *solver, double energy, const double *k, double *q,
+              double *p)
+{
+    const hs_unknown unknown = plan->ensemble->unknown;
+    const int n = plan->dof;
+    equation it = {.solver = solver,
+                   .at = {.n = n,
+                          .host = plan->model->host,
+                          .k = k,
+                          .q = q,
+                          .p = p,
+                          .t = plan->schedule.start,
+                          .dH_dq = solver->results,
+                          .dH_dp = solver->results + n},
+                   .energy = energy,
+                   .place = (unknown.is_momentum ? n : 0) + unknown.index};
+    it.unknown = (unknown.is_momentum ? p : q) + unknown.index;
+    const double root =
+        hs_solve_searches(plan) ? hs_root_find(excess_at, &it) : quadratic_root(&it);
+    *it.unknown = root;
+    return isfinite(root);
+}
