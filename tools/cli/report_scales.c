@@ -41,7 +41,7 @@ static void print_census(const char *name, const hs_scale_census *census, size_t
 
 void print_energy_scale(const hs_summary *summary)
 {
-    print_census("energy", &summary->energy_scale, summary->file->members);
+    print_census("energy", &summary->energy_scale, hs_summary_started(summary));
 }
 
 void print_invariant_scales(const hs_summary *summary)
@@ -51,8 +51,8 @@ void print_invariant_scales(const hs_summary *summary)
         char name[80];
         snprintf(name, sizeof name, "%s", hs_reader_find(file, HS_DATA_INVARIANT)[i].name);
         hs_text_flatten(name);
-        if (summary->invariant_scales[i].members[HS_SCALE_INITIAL] < file->members)
-            print_census(name, &summary->invariant_scales[i], file->members);
+        if (summary->invariant_scales[i].members[HS_SCALE_INITIAL] < hs_summary_started(summary))
+            print_census(name, &summary->invariant_scales[i], hs_summary_started(summary));
     }
 }
 
@@ -79,8 +79,8 @@ json_t *with_scales_json(json_t *object, const hs_summary *summary)
     const hs_reader *file = summary->file;
     json_t *invariants = json_object();
     for (int i = 0; i < hs_columns_count(&file->columns, HS_DATA_INVARIANT); i++)
-        json_object_set_new(invariants, hs_reader_find(file, HS_DATA_INVARIANT)[i].name,
-                            census_json(&summary->invariant_scales[i]));
+        json_set_named(invariants, hs_reader_find(file, HS_DATA_INVARIANT)[i].name,
+                       census_json(&summary->invariant_scales[i]));
     json_object_set_new(object, "energy_scale", census_json(&summary->energy_scale));
     json_object_set_new(object, "invariant_scales", invariants);
     return object;
