@@ -1,6 +1,7 @@
 #include "output/reader.h"
 
 #include "output/h5.h"
+#include "support/display.h"
 #include "support/limits.h"
 #include "support/text.h"
 
@@ -197,6 +198,24 @@ static bool read_description(hs_reader *reader, hamsim_error *err)
     return true;
 }
 
+static bool read_variables(hs_reader *reader, hamsim_error *err)
+{
+    static const char *const attributes[] = {"coordinate_names", "momentum_names"};
+    hs_variables *variables = &reader->variables;
+    const hs_column *q = hs_reader_find(reader, HS_DATA_Q);
+    variables->angles = hs_h5_get_text(reader->handles->file, "angles");
+    for (int i = 0; variables->angles && i < 2; i++) {
+        char *list = variables->names[i] = hs_reader_text(reader, attributes[i], err);
+        if (!list)
+            return false;
+        hs_text_flatten(list);
+        const size_t count = hs_variables_count(list);
+        if (count > HS_MAX_DOF || (count && q && count != q->width))
+            return damaged(reader, attributes[i], err);
+    }
+    return true;
+}
+
 static bool load(hs_reader *reader, const char *path, hamsim_error *err)
 {
     reader->handles = hs_alloc(1, sizeof *reader->handles, err);
@@ -211,7 +230,7 @@ static bool load(hs_reader *reader, const char *path, hamsim_error *err)
     reader->perturbation_warning = hs_h5_get_text(reader->handles->file, "perturbation_warning");
     reader->model = hs_reader_text(reader, "model", err);
     return reader->model && read_method_names(reader, err) && open_columns(reader, err) &&
-           read_description(reader, err);
+           read_description(reader, err) && read_variables(reader, err);
 }
 
 hs_reader *hs_reader_open(const char *path, hamsim_error *err)
@@ -237,6 +256,7 @@ void hs_reader_close(hs_reader *reader)
     for (size_t i = 0; reader->method_names && i < reader->methods; i++)
         free(reader->method_names[i]);
     free(reader->method_names);
+    hs_variables_clear(&reader->variables);
     free(reader->model);
     free(reader->perturbation_warning);
     free(reader->path);

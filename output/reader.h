@@ -3,6 +3,7 @@
 #define HS_OUTPUT_READER_H
 
 #include "models/description/description.h"
+#include "models/description/variables.h"
 #include "output/columns.h"
 #include "support/error.h"
 
@@ -20,6 +21,7 @@ typedef struct hs_reader {
     char **method_names;
 
     hs_description description;
+    hs_variables variables;
     hs_columns columns;
 
     struct hs_reader_handles *handles;

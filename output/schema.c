@@ -41,6 +41,28 @@ double hs_schema_row_bytes(const hs_schema *schema)
     return value_bytes(schema, true);
 }
 
+size_t hs_schema_spelled_dof(const hs_schema *schema)
+{
+    const hs_column *q = hs_columns_find(&schema->columns, HS_DATA_Q);
+    return schema->variables.angles && q && q->width <= HS_MAX_SPELLED_DOF ? q->width : 0;
+}
+
+/* A string has a reference, and a place on a heap that may be half empty. */
+static double name_bytes(const hs_schema *schema)
+{
+    const hs_variables *variables = &schema->variables;
+    if (!variables->angles)
+        return 0;
+    const size_t dof = hs_schema_spelled_dof(schema);
+    size_t bytes = strlen(variables->angles) + (dof ? 3 * 1200 + dof : 0);
+    for (int momentum = 0; momentum < 2; momentum++) {
+        bytes += strlen(variables->names[momentum]);
+        for (size_t i = 0; i < dof; i++)
+            bytes += 64 + 2 * strlen(hs_variables_label(variables, momentum, (int)i).text);
+    }
+    return (double)bytes;
+}
+
 double hs_schema_bytes(const hs_schema *schema)
 {
     /* HDF5's own structures: a part for every file, and a part for each dataset and string. */
@@ -48,6 +70,7 @@ double hs_schema_bytes(const hs_schema *schema)
     bytes += (double)(strlen(schema->config) + strlen(schema->facts) + strlen(schema->model));
     for (size_t m = 0; m < schema->methods; m++)
         bytes += 128 + 2 * (double)strlen(schema->method_names[m]);
+    bytes += name_bytes(schema);
 
     bytes += 8 * (double)hs_schema_box(schema).members.count + value_bytes(schema, false);
     for (size_t c = 0; c < schema->columns.count; c++)
@@ -106,6 +129,7 @@ bool hs_stored_open(hs_stored *stored, const char *path, hamsim_error *err)
         .methods = reader->methods,
         .method_names = (const char *const *)reader->method_names,
         .description = reader->description,
+        .variables = reader->variables,
         .columns = reader->columns,
         .compression = compression_of(path),
     };

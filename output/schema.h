@@ -22,6 +22,7 @@ typedef struct hs_schema {
     size_t methods;
     const char *const *method_names;
     hs_description description;
+    hs_variables variables;
     hs_columns columns;
     int compression;
     size_t chunk_members; /* if not 0: the most members in a compressed chunk */
@@ -29,6 +30,11 @@ typedef struct hs_schema {
 
 /* Every row, method and member that it has room for. */
 hs_box hs_schema_box(const hs_schema *schema);
+
+/* The length of the datasets that name each degree of freedom, or 0 if the file has none. A large
+ * system's would outweigh its rows, so it has only the attributes, which list arrays briefly. */
+enum { HS_MAX_SPELLED_DOF = 10000 };
+size_t hs_schema_spelled_dof(const hs_schema *schema);
 
 /* The bytes of one row, and an upper bound on those of the whole file, uncompressed. */
 double hs_schema_row_bytes(const hs_schema *schema);

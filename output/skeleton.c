@@ -142,6 +142,48 @@ static bool add_column(builder *self, const hs_column *column)
     return describe(self, dataset, column);
 }
 
+static bool add_by_dof(const builder *self, const char *name, const char *description, hid_t type,
+                       const void *values)
+{
+    HS_AUTO_H5 const hid_t dataset = create(self, name, type, 0, 1, (const int[]){DOF});
+    return H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0 &&
+           H5DSattach_scale(dataset, self->scales[DOF], 0) >= 0 &&
+           hs_h5_set_text(dataset, "description", description);
+}
+
+static bool add_names(const builder *self, const char *name, bool momentum, size_t dof)
+{
+    const hs_variables *variables = &self->schema->variables;
+    HS_AUTO_FREE hs_variable_name *names = calloc(dof, sizeof *names);
+    HS_AUTO_FREE const char **texts = calloc(dof, sizeof *texts);
+    if (!names || !texts)
+        return false;
+    for (int i = 0; i < (int)dof; i++) {
+        names[i] = hs_variables_named(variables) ? hs_variables_label(variables, momentum, i)
+                                                 : hs_variable_numbered(momentum, i);
+        texts[i] = names[i].text;
+    }
+    return add_by_dof(self, name, momentum ? "the names of p" : "the names of q", self->text_type,
+                      texts);
+}
+
+/* Like the scales, these say what lies along an axis, and are no columns. They come last, since an
+ * invariant or a swept key that is called "coordinate" keeps that name. */
+static bool add_variables(const builder *self)
+{
+    const size_t dof = hs_schema_spelled_dof(self->schema);
+    if (!dof)
+        return true;
+    int8_t angles[HS_MAX_SPELLED_DOF];
+    for (size_t i = 0; i < dof; i++)
+        angles[i] = (int8_t)hs_variables_is_angle(&self->schema->variables, (int)i);
+    const bool taken = H5Lexists(self->file, "coordinate", H5P_DEFAULT) > 0;
+    return add_names(self, taken ? "coordinate.name" : "coordinate", false, dof) &&
+           add_names(self, "coordinate.momentum", true, dof) &&
+           add_by_dof(self, "coordinate.angle", "1 if the coordinate is an angle", H5T_STD_I8LE,
+                      angles);
+}
+
 static bool add_datasets(builder *self)
 {
     const hs_schema *schema = self->schema;
@@ -152,7 +194,7 @@ static bool add_datasets(builder *self)
                                  hs_shard_members(schema->shard, schema->total_members));
     for (size_t c = 0; ok && c < schema->columns.count; c++)
         ok = add_column(self, &schema->columns.items[c]);
-    return ok;
+    return ok && add_variables(self);
 }
 
 /* The names of one dataset's columns. */
@@ -166,6 +208,14 @@ static bool set_list(hid_t file, const char *name, const hs_columns *columns, hs
     return list && hs_h5_set_text(file, name, list);
 }
 
+/* A copy of a result of release 1.0 has none. */
+static bool set_variables(hid_t file, const hs_variables *variables)
+{
+    return !variables->angles || (hs_h5_set_text(file, "coordinate_names", variables->names[0]) &&
+                                  hs_h5_set_text(file, "momentum_names", variables->names[1]) &&
+                                  hs_h5_set_text(file, "angles", variables->angles));
+}
+
 static bool add_attributes(hid_t file, const hs_schema *schema)
 {
     /* The two that change come first, so that they lie within the file's first page. */
@@ -175,6 +225,7 @@ static bool add_attributes(hid_t file, const hs_schema *schema)
                     hs_h5_set_text(file, "isa", schema->isa) &&
                     hs_h5_set_text(file, "model", schema->model) &&
                     hs_h5_set_integer(file, "body_dof", schema->description.body_dof) &&
+                    set_variables(file, &schema->variables) &&
                     set_list(file, "invariants", &schema->columns, HS_DATA_INVARIANT) &&
                     set_list(file, "swept", &schema->columns, HS_DATA_SWEPT) &&
                     hs_h5_set_text(file, "physics", schema->facts) &&

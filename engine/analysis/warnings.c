@@ -18,12 +18,14 @@ static bool read_value(subject it, hs_dataset_id id, double *value, hamsim_error
     return hs_reader_members(it.file, id, it.method, (hs_range){it.member, 1}, value, err);
 }
 
-hs_body_name hs_body_name_of(const hs_reader *file, int dof)
+hs_variable_name hs_body_name_of(const hs_reader *file, int dof)
 {
-    hs_body_name name = {"the motion"};
+    hs_variable_name name = {"the motion"};
     const int each = file->description.body_dof;
+    if (dof >= 0 && each == 1)
+        return hs_variables_label(&file->variables, false, dof);
     if (dof >= 0)
-        snprintf(name.text, sizeof name.text, each > 1 ? "body %d" : "q[%d]", dof / each);
+        snprintf(name.text, sizeof name.text, "body %d", dof / each);
     return name;
 }
 

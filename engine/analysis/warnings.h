@@ -29,11 +29,7 @@ bool hs_warnings_read(const hs_reader *file, size_t method, hs_warning *warnings
 bool hs_warning_of_energy(const hs_reader *file, size_t member, hs_warning *warning,
                           hamsim_error *err);
 
-/* "body 2" or "q[5]", or "the motion" for a `dof` of -1. */
-typedef struct hs_body_name {
-    char text[32];
-} hs_body_name;
-
-hs_body_name hs_body_name_of(const hs_reader *file, int dof);
+/* "body 2", a coordinate's name or "q[5]", or "the motion" for a `dof` of -1. */
+hs_variable_name hs_body_name_of(const hs_reader *file, int dof);
 
 #endif

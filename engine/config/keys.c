@@ -21,6 +21,7 @@ static const hs_key keys[] = {
     {"model.invariants.*", HS_KEY_VALUE, 0},
     {"model.source", HS_KEY_INPUT, 3},
     {"model.library", HS_KEY_INPUT, 4},
+    {"model.angles", HS_KEY_VALUES, 0},
     {"model.*", HS_KEY_VALUES, 0},
     {"initial", HS_KEY_GROUP, 0},
     {"initial.q", HS_KEY_VALUES, 1},
@@ -148,7 +149,7 @@ static bool is_open(const hs_key *key, const hs_key *group_key, const hs_setting
     for (size_t i = 0; group_key == hs_key_find(NULL, "model") && i < group->count; i++) {
         const int choice = hs_key_find(group_key, group->items[i]->name)->choice;
         if (choice)
-            return choice == key->choice;
+            return !key->choice || choice == key->choice;
     }
     return true;
 }

@@ -3,6 +3,7 @@
 #define HS_ENGINE_MODEL_MODEL_H
 
 #include "engine/compile/program.h"
+#include "models/description/variables.h"
 #include "models/formula.h"
 #include "models/spec.h"
 
@@ -27,6 +28,13 @@ void hs_model_free(hs_model *model);
 
 /* Refuses a number of degrees of freedom that the model does not take. */
 bool hs_model_check_dof(const hs_model *model, int n, hamsim_error *err);
+
+/* The name of a coordinate or a momentum: a formula's own, or else "q0" or "p0". */
+hs_variable_name hs_model_variable(const hs_model *model, bool momentum, int index);
+
+/* Those names for n degrees of freedom, and the angles that the model itself knows of. For
+ * hs_variables_clear, even after a failure. */
+bool hs_model_variables(const hs_model *model, int n, hs_variables *variables, hamsim_error *err);
 
 /* Compares the derivatives and claims of a user's C or library model with differences of H, at and
  * around this point, and names what is wrong. Other models pass at once. */

@@ -6,7 +6,7 @@
 static bool (*const steps[])(hs_plan_reader *) = {
     hs_read_model,   hs_read_initial, hs_read_parameters, hs_read_ensemble,
     hs_read_methods, hs_read_time,    hs_read_steps,      hs_read_output,
-    hs_read_verify,  hs_check_names,  hs_check_members,
+    hs_read_verify,  hs_read_angles,  hs_check_names,     hs_check_members,
 };
 
 static bool fill(hs_plan *plan, hs_setting *root, hs_isa isa, hamsim_error *err)
@@ -60,6 +60,7 @@ void hs_plan_free(hs_plan *plan)
     free_strings(plan->swept_names, plan->swept_count);
     free_strings(plan->warnings, plan->warning_count);
     hs_ensemble_free(plan->ensemble);
+    hs_variables_clear(&plan->variables);
     hs_model_free(plan->model);
     free(plan->schedule.times);
     free(plan->methods);

@@ -28,6 +28,7 @@ typedef struct hs_plan {
     hs_model *model;
     int dof;
     int parameter_values; /* the length of a member's k */
+    hs_variables variables;
 
     size_t members;
     size_t swept_count;

@@ -43,7 +43,7 @@ static bool add_formula_facts(hs_plan_reader *r, hs_setting *group)
 {
     for (size_t i = 0; i < group->count; i++) {
         hs_setting *item = group->items[i];
-        if (item != r->parameters &&
+        if (item != r->parameters && item != hs_setting_find(r->model, "angles") &&
             !(item->kind == HS_GROUP ? add_formula_facts(r, item) : hs_add_text_fact(r, item)))
             return false;
     }

@@ -28,6 +28,7 @@ bool hs_read_time(hs_plan_reader *r);
 bool hs_read_steps(hs_plan_reader *r);
 bool hs_read_output(hs_plan_reader *r);
 bool hs_read_verify(hs_plan_reader *r);
+bool hs_read_angles(hs_plan_reader *r);
 bool hs_check_names(hs_plan_reader *r);
 bool hs_check_members(hs_plan_reader *r);
 

@@ -22,6 +22,7 @@ static void describe_file(hs_run *run)
         .methods = plan->method_count,
         .method_names = run->method_names,
         .description = hs_describe(plan->model->spec),
+        .variables = plan->variables,
         .columns = hs_plan_columns(plan),
     };
 }

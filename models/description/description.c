@@ -20,6 +20,11 @@ hs_description hs_describe(const hamsim_model_spec *spec)
     return description;
 }
 
+const char *hs_describe_angles(const char *builtin)
+{
+    return !strcmp(builtin, "pendulum") || !strcmp(builtin, "double_pendulum") ? "q" : "";
+}
+
 hs_description hs_describe_by_name(const char *model, const char *const *invariants, int count)
 {
     hamsim_model_spec spec = {.dof_multiple = !strcmp(model, "nbody") ? 3 : 1};

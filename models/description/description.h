@@ -15,6 +15,9 @@ typedef struct hs_description {
 
 hs_description hs_describe(const hamsim_model_spec *spec);
 
+/* The angles of a built-in model, as hs_variables lists them. */
+const char *hs_describe_angles(const char *builtin);
+
 /* For a result of release 1.0, which holds only the names. */
 hs_description hs_describe_by_name(const char *model, const char *const *invariants, int count);
 

@@ -21,11 +21,16 @@ FALL = """model = "nbody";
 CASES = {
     "unstable": (OSCILLATOR, "rk4", 3, ["too large"]),
     "unstable at any step": (OSCILLATOR, "euler", 0.05, ["too large"]),
-    "stiff": (in_y("1e6*y^2", 1, 0), "verlet", 0.01, ["too large", "q[1]"]),
-    "escape": (in_y("-y^4", 1, 0), "rk4", 0.001, ["singularity", "q[1]"]),
-    "implicit escape": (in_y("-y^4", 1, 0), "gauss(2)", 0.001, ["singularity", "q[1]"]),
-    "domain": (in_y("y^2.5", 1, 0), "rk4", 0.001, ["negative number", "q[1]"]),
-    "automatic domain": (in_y("y^2.5", 1, 0), "gauss(8)", '"auto"', ["negative number", "q[1]"]),
+    "stiff": (in_y("1e6*y^2", 1, 0), "verlet", 0.01, ["too large", ", at y\n"]),
+    "escape": (in_y("-y^4", 1, 0), "rk4", 0.001, ["singularity", ", at y\n"]),
+    "implicit escape": (in_y("-y^4", 1, 0), "gauss(2)", 0.001, ["singularity", ", at y\n"]),
+    "domain": (in_y("y^2.5", 1, 0), "rk4", 0.001, ["negative number", ", at y\n"]),
+    "automatic domain": (
+        in_y("y^2.5", 1, 0),
+        "gauss(8)",
+        '"auto"',
+        ["negative number", ", at y\n"],
+    ),
     "collision": (FALL, "gauss(8)", '"auto"', ["collision", "body "]),
 }
 

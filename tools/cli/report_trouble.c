@@ -121,7 +121,7 @@ void note_failures(const hs_summary *summary)
     bool seen[HS_CAUSES] = {false};
     for (size_t i = 0; i < summary->listed_count; i++) {
         const hs_failure *failure = &summary->listed[i];
-        char name[104], culprit[48] = "";
+        char name[104], culprit[104] = "";
         snprintf(name, sizeof name, "%s", summary->methods[failure->method].name);
         hs_text_flatten(name);
         if (failure->dof >= 0)
