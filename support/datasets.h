@@ -62,6 +62,10 @@ enum {
  * invariant or a swept key, in any run that does not have the dataset. */
 enum { HS_FIRST_FEATURES = HS_WITH_STATES | HS_WITH_EXACT_SOLUTION };
 
+/* The `status` of a member for which initial.solve has no solution. It never starts, and has not
+ * failed. Kernels do not set it; the values that they do are in integrators/kernels/record.h. */
+enum { HS_FORBIDDEN = 4 };
+
 /* How the shards' values of a dataset without a member axis become one. */
 typedef enum hs_merging { HS_MERGE_SAME, HS_MERGE_LARGEST, HS_MERGE_SUM } hs_merging;
 

@@ -23,6 +23,7 @@ static void free_frame(hs_drawn_panel *drawn)
         free(layer);
     }
     free((char *)drawn->panel.title);
+    free((char *)drawn->panel.note);
     free((char *)drawn->panel.x.label);
     free((char *)drawn->panel.y.label);
     free(drawn);
@@ -72,6 +73,7 @@ void hs_figure_panel(hs_figure *figure, const hs_panel *panel)
         return;
     drawn->panel = *panel;
     drawn->panel.title = copy_text(figure, panel->title);
+    drawn->panel.note = copy_text(figure, panel->note);
     drawn->panel.x.label = copy_text(figure, panel->x.label);
     drawn->panel.y.label = copy_text(figure, panel->y.label);
     drawn->x = drawn->y = (hs_extent){INFINITY, -INFINITY};
@@ -116,7 +118,7 @@ void hs_figure_add(hs_figure *figure, const hs_series *series)
         const bool good = drawable(&drawn->panel.x, x) && drawable(&drawn->panel.y, y) &&
                           drawable(&drawn->panel.y, y_high[i]);
         if (good)
-            hs_text_printf(&layer->data, "%.15g %.15g %.15g\n", x, y, y_high[i]);
+            hs_text_printf(&layer->data, "%.17g %.17g %.17g\n", x, y, y_high[i]);
         else if (joined)
             hs_text_add(&layer->data, "\n", 1);
         joined = good;
@@ -152,7 +154,7 @@ static hs_extent fit(const hs_axis *axis, hs_extent data, double margin)
     const double size = fmax(fabs(data.low), fabs(data.high)), width = data.high - data.low;
     if (size < 1 / LARGEST)
         return (hs_extent){-1, 1};
-    const double extra = width > 1e-9 * size ? margin * width : 0.1 * size;
+    const double extra = width > 1e-12 * size ? margin * width : 0.1 * size;
     return (hs_extent){data.low - extra, data.high + extra};
 }
 

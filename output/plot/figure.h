@@ -19,10 +19,12 @@ typedef struct hs_axis {
     bool log;
     double low, high; /* if they are equal, the axis fits the data */
     bool tight;       /* and then leaves no margin */
+    bool wrapped;     /* it shows an angle that has been brought into (-pi, pi] */
 } hs_axis;
 
 typedef struct hs_panel {
     const char *title; /* or NULL */
+    const char *note;  /* in brackets after the label of x; or NULL */
     hs_axis x, y;
     bool same_scale; /* a circle looks round */
 } hs_panel;

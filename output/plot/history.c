@@ -33,21 +33,6 @@ typedef struct gathering {
     int *left_out; /* [method][member drawn] */
 } gathering;
 
-bool hs_plot_failures(const hs_plot_request *request, size_t method, int *left_out, size_t *count,
-                      hamsim_error *err)
-{
-    if (!hs_reader_status(request->reader, method, request->members, left_out, NULL, err))
-        return false;
-    *count = 0;
-    for (size_t i = 0; i < request->members.count; i++)
-        *count += left_out[i] != 0;
-    if (*count == request->members.count) {
-        memset(left_out, 0, *count * sizeof *left_out);
-        *count = 0;
-    }
-    return true;
-}
-
 static void gather(void *context, const hs_slice *slice)
 {
     gathering *g = context;
@@ -139,7 +124,7 @@ static bool time_axis(const hs_reader *reader, bool log, hs_axis *axis, hamsim_e
 }
 
 static void open_panel(const hs_plot_request *request, const history *h, const char *time_label,
-                       const hs_envelope *envelopes, bool failures, hs_figure *figure)
+                       const hs_envelope *envelopes, hs_plot_tally fewest, hs_figure *figure)
 {
     char title[96] = "";
     size_t hidden = 0;
@@ -147,11 +132,10 @@ static void open_panel(const hs_plot_request *request, const history *h, const c
         hidden += !envelopes[i].used;
     if (hidden)
         snprintf(title, sizeof title, "%zu not drawn: zero or failed throughout", hidden);
-    else if (failures)
+    else if (fewest.drawn < fewest.started)
         snprintf(title, sizeof title, "median and 5–95%% band, without failed members");
-    else if (request->members.count > 1)
-        snprintf(title, sizeof title, "median and 5–95%% band of %zu members",
-                 request->members.count);
+    else if (fewest.started > 1)
+        snprintf(title, sizeof title, "median and 5–95%% band of %zu members", fewest.started);
     hs_figure_panel(figure, &(hs_panel){.title = title[0] ? title : NULL,
                                         .x = {.label = time_label, .log = h->log, .tight = true},
                                         .y = {.label = h->label, .log = h->log || h->sizes}});
@@ -172,13 +156,14 @@ static bool plot_history(const hs_plot_request *request, const history *h, hs_fi
                    .members = members,
                    .drawn = request->members,
                    .left_out = left_out};
-    bool any_left_out = false;
+    hs_plot_tally fewest = {.drawn = SIZE_MAX};
     for (size_t i = 0; i < request->method_count; i++) {
-        size_t count;
-        if (!hs_plot_failures(request, request->methods[i],
-                              left_out + request->methods[i] * request->members.count, &count, err))
+        hs_plot_tally tally;
+        if (!hs_plot_leave_out(request, request->methods[i],
+                               left_out + request->methods[i] * request->members.count, &tally,
+                               err))
             return false;
-        any_left_out |= count > 0;
+        fewest = tally.drawn < fewest.drawn ? tally : fewest;
         envelopes[i].first = time.low;
         envelopes[i].last = time.high;
         envelopes[i].log = h->log;
@@ -191,7 +176,7 @@ static bool plot_history(const hs_plot_request *request, const history *h, hs_fi
         scan.box.components = (hs_range){h->component, 1};
     if (!hs_scan_run(request->reader, &scan, err))
         return false;
-    open_panel(request, h, time.label, envelopes, any_left_out, figure);
+    open_panel(request, h, time.label, envelopes, fewest, figure);
     draw_curves(request, h, envelopes, figure);
     return true;
 }
@@ -203,8 +188,11 @@ static const char *absolute_mark(const hs_plot_request *request, const hs_column
     hs_scale_census census;
     if (!hs_scale_census_take(request->reader, column, request->members, &census, err))
         return NULL;
+    size_t counted = 0;
+    for (size_t kind = 0; kind < HS_COUNT(census.members); kind++)
+        counted += census.members[kind];
     const size_t absolute = census.members[HS_SCALE_ABSOLUTE];
-    return !absolute ? "" : absolute == request->members.count ? " (absolute)" : " (some absolute)";
+    return !absolute ? "" : absolute == counted ? " (absolute)" : " (some absolute)";
 }
 
 bool hs_plot_energy(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
@@ -270,12 +258,19 @@ bool hs_plot_step(const hs_plot_request *request, hs_figure *figure, hamsim_erro
     return plot_history(request, &h, figure, err);
 }
 
+hs_variable_name hs_plot_label(const hs_reader *reader, const hs_column *column, size_t dof)
+{
+    const bool momentum = column->id == HS_DATA_P;
+    if (column->width == 1 && !hs_variables_named(&reader->variables))
+        return momentum ? (hs_variable_name){"p"} : (hs_variable_name){"q"};
+    return hs_variables_label(&reader->variables, momentum, (int)dof);
+}
+
 bool hs_plot_coordinate(const hs_plot_request *request, size_t dof, hs_style style,
                         hs_figure *figure, hamsim_error *err)
 {
     const hs_column *column = hs_reader_find(request->reader, HS_DATA_Q);
-    char label[32] = "q";
-    if (column->width > 1)
-        snprintf(label, sizeof label, "q[%zu]", dof);
-    return plot_history(request, &(history){column, dof, label, false, style, false}, figure, err);
+    const hs_variable_name label = hs_plot_label(request->reader, column, dof);
+    const history h = {column, dof, label.text, false, style, false};
+    return plot_history(request, &h, figure, err);
 }

@@ -1,5 +1,6 @@
 /* Plots of one part of the state against another: orbits and phase portraits. Each method has a
- * panel of its own, since the curves of good methods would hide each other. */
+ * panel of its own, since the curves of good methods would hide each other. An angle that goes
+ * round is drawn against time here too, since wrapped values have no median. */
 #include "output/plot/result.h"
 #include "output/scan.h"
 
@@ -28,19 +29,26 @@ typedef struct projection {
 typedef struct track {
     size_t count;
     double *x, *y;
-    double previous[2];
+    bool wraps[2];
+    double previous[2]; /* not wrapped */
 } track;
+
+typedef struct span {
+    double low, high;
+} span;
 
 typedef struct portrait {
     const hs_plot_request *request;
     projection projection;
     size_t method, members;
+    size_t started;             /* the members that might have been drawn */
     size_t chosen[MAX_MEMBERS]; /* within the file */
 
     /* From the first pass. */
-    double low[2], high[2];
-    double path[2]; /* the distance covered from sample to sample, along each axis */
-    double jump[2]; /* the longest part of it */
+    span raw[2], shown[2]; /* before and after wrapping */
+    bool wrapped[2];       /* which changed some value */
+    double path[2];        /* the distance covered from sample to sample, along each axis */
+    double jump[2];        /* the longest part of it */
     size_t points;
 
     /* For the second. */
@@ -51,11 +59,41 @@ typedef struct portrait {
 
 typedef void point_visitor(portrait *p, const double point[2]);
 
+/* Into (-pi, pi]. */
+static double wrap(double angle)
+{
+    const double rest = remainder(angle, 2 * M_PI);
+    return rest == -M_PI ? M_PI : rest;
+}
+
+static bool wraps(const hs_plot_request *request, const hs_column *column, size_t dof)
+{
+    return !request->unwrapped && column->id == HS_DATA_Q &&
+           hs_variables_is_angle(&request->reader->variables, (int)dof);
+}
+
+static double shown_value(const portrait *p, const double point[2], int axis)
+{
+    return p->current.wraps[axis] ? wrap(point[axis]) : point[axis];
+}
+
+static void extend(span *s, double value)
+{
+    *s = (span){value < s->low ? value : s->low, value > s->high ? value : s->high};
+}
+
+static double width_of(span s)
+{
+    return s.high - s.low;
+}
+
 static void measure(portrait *p, const double point[2])
 {
     for (int axis = 0; axis < 2; axis++) {
-        p->low[axis] = point[axis] < p->low[axis] ? point[axis] : p->low[axis];
-        p->high[axis] = point[axis] > p->high[axis] ? point[axis] : p->high[axis];
+        const double shown = shown_value(p, point, axis);
+        extend(&p->raw[axis], point[axis]);
+        extend(&p->shown[axis], shown);
+        p->wrapped[axis] |= shown != point[axis];
         const double jump = fabs(point[axis] - p->current.previous[axis]);
         p->path[axis] += isnan(jump) ? 0 : jump;
         p->jump[axis] = jump > p->jump[axis] ? jump : p->jump[axis];
@@ -66,18 +104,33 @@ static void measure(portrait *p, const double point[2])
 
 static size_t cell_of(const portrait *p, const double point[2], int axis)
 {
-    const double share = (point[axis] - p->low[axis]) / (p->high[axis] - p->low[axis]);
+    const double share = (point[axis] - p->shown[axis].low) / width_of(p->shown[axis]);
     return share >= 1 ? GRID - 1 : share > 0 ? (size_t)(share * GRID) : 0;
 }
 
+static void append(track *t, double x, double y)
+{
+    if (t->count == (size_t)GRID * GRID)
+        return;
+    t->x[t->count] = x;
+    t->y[t->count++] = y;
+}
+
+/* A line breaks where an angle leaves at one edge and comes back at the other. The samples of a
+ * line are close, so nothing else moves an angle by more than pi. */
 static void collect(portrait *p, const double point[2])
 {
-    unsigned char *cell = &p->visited[cell_of(p, point, 1) * GRID + cell_of(p, point, 0)];
-    if ((*cell && !p->joined) || p->current.count == (size_t)GRID * GRID)
+    track *t = &p->current;
+    const double shown[] = {shown_value(p, point, 0), shown_value(p, point, 1)};
+    unsigned char *cell = &p->visited[cell_of(p, shown, 1) * GRID + cell_of(p, shown, 0)];
+    if (*cell && !p->joined)
         return;
     *cell = 1;
-    p->current.x[p->current.count] = point[0];
-    p->current.y[p->current.count++] = point[1];
+    if (p->joined && t->count &&
+        ((t->wraps[0] && fabs(shown[0] - t->x[t->count - 1]) > M_PI) ||
+         (t->wraps[1] && fabs(shown[1] - t->y[t->count - 1]) > M_PI)))
+        append(t, NAN, NAN);
+    append(t, shown[0], shown[1]);
 }
 
 /* Visits a track's finite points in order. Tracks are bodies within members. */
@@ -91,14 +144,18 @@ static bool follow(portrait *p, size_t index, point_visitor *visit, hamsim_error
     if (!values)
         return false;
     p->current.count = 0;
-    p->current.previous[0] = p->current.previous[1] = NAN;
+    size_t components[2];
+    for (int axis = 0; axis < 2; axis++) {
+        components[axis] = axes->components[axis] + request->reader->description.body_dof * body;
+        p->current.wraps[axis] = wraps(request, axes->columns[axis], components[axis]);
+        p->current.previous[axis] = NAN;
+    }
     for (size_t first = 0; first < rows; first += most) {
         hs_box box = {.rows = hs_range_from(first, most, rows),
                       .methods = {p->method, 1},
                       .members = {member, 1}};
         for (int axis = 0; axis < 2; axis++) {
-            box.components = (hs_range){
-                axes->components[axis] + request->reader->description.body_dof * body, 1};
+            box.components = (hs_range){components[axis], 1};
             if (!hs_reader_column(request->reader, axes->columns[axis], box, values + axis * most,
                                   err))
                 return false;
@@ -114,44 +171,53 @@ static bool follow(portrait *p, size_t index, point_visitor *visit, hamsim_error
 static bool is_smooth(const portrait *p)
 {
     for (int axis = 0; axis < 2; axis++) {
-        const double width = p->high[axis] - p->low[axis], mean = p->path[axis] / p->points;
+        const double width = fmin(width_of(p->raw[axis]), width_of(p->shown[axis]));
+        const double mean = p->path[axis] / p->points;
         if (mean * p->projection.bodies > 0.04 * width || p->jump[axis] > 0.2 * width)
             return false;
     }
     return true;
 }
 
-static void open_panel(const portrait *p, hs_figure *figure)
+static void open_panel(const portrait *p, const char *title, hs_figure *figure)
 {
     const hs_reader *reader = p->request->reader;
     const projection *axes = &p->projection;
-    char labels[2][96];
-    for (int axis = 0; axis < 2; axis++) {
-        const hs_column *column = axes->columns[axis];
+    const bool against_time = axes->columns[0]->id == HS_DATA_TIME;
+    hs_variable_name labels[2] = {{"time t"}};
+    for (int axis = against_time; axis < 2; axis++) {
         if (axes->bodies > 1)
-            snprintf(labels[axis], sizeof *labels, "%c", "xyz"[axes->components[axis]]);
+            labels[axis] = (hs_variable_name){{"xyz"[axes->components[axis]]}};
         else
-            snprintf(labels[axis], sizeof *labels, column->width > 1 ? "%s[%zu]" : "%s",
-                     column->name, axes->components[axis]);
+            labels[axis] = hs_plot_label(reader, axes->columns[axis], axes->components[axis]);
     }
     const size_t bodies = axes->columns[0]->width / reader->description.body_dof;
-    char *note = labels[0] + strlen(labels[0]);
+    char note[64] = "";
     if (axes->bodies > 1 && axes->bodies < bodies)
-        snprintf(note, 64, "   (%zu of %zu bodies)", axes->bodies, bodies);
-    else if (p->members < p->request->members.count)
-        snprintf(note, 64, "   (%zu of %zu members)", p->members, p->request->members.count);
-    hs_figure_panel(figure, &(hs_panel){.title = reader->method_names[p->method],
-                                        .x.label = labels[0],
-                                        .y.label = labels[1],
-                                        .same_scale = axes->same_scale});
+        snprintf(note, sizeof note, "%zu of %zu bodies", axes->bodies, bodies);
+    else if (p->members < p->started)
+        snprintf(note, sizeof note, "%zu of %zu members", p->members, p->started);
+    hs_figure_panel(
+        figure,
+        &(hs_panel){.title = title,
+                    .note = note[0] ? note : NULL,
+                    .x = {.label = labels[0].text, .tight = against_time, .wrapped = p->wrapped[0]},
+                    .y = {.label = labels[1].text, .wrapped = p->wrapped[1]},
+                    .same_scale = axes->same_scale});
 }
 
-static bool draw_method(portrait p, hs_figure *figure, hamsim_error *err)
+static bool measure_tracks(portrait *p, hamsim_error *err)
+{
+    for (size_t i = 0; i < p->members * p->projection.bodies; i++)
+        if (!follow(p, i, measure, err))
+            return false;
+    return true;
+}
+
+/* Once they are measured. In a panel that the methods share, all have their method's look. */
+static bool draw_tracks(portrait p, bool shared, hs_figure *figure, hamsim_error *err)
 {
     const size_t tracks = p.members * p.projection.bodies;
-    for (size_t i = 0; i < tracks; i++)
-        if (!follow(&p, i, measure, err))
-            return false;
     p.joined = p.points <= MAX_JOINED && is_smooth(&p);
     HS_AUTO_FREE double *points = hs_alloc((size_t)GRID * GRID, 2 * sizeof(double) + 1, err);
     if (!points)
@@ -159,17 +225,16 @@ static bool draw_method(portrait p, hs_figure *figure, hamsim_error *err)
     p.current.x = points;
     p.current.y = p.current.x + (size_t)GRID * GRID;
     p.visited = (unsigned char *)(p.current.y + (size_t)GRID * GRID);
-    open_panel(&p, figure);
     for (size_t i = 0; i < tracks; i++) {
         if (!follow(&p, i, collect, err))
             return false;
-        char name[32];
-        snprintf(name, sizeof name, "body %zu", i);
+        char body[32];
+        snprintf(body, sizeof body, "body %zu", i);
         const bool named = p.projection.bodies > 1 && tracks <= HS_FIGURE_HUES;
-        hs_figure_add(figure,
-                      &(hs_series){named ? name : NULL, p.joined ? HS_STYLE_LINE : HS_STYLE_DOTS,
-                                   (tracks > 1 ? i : p.method) % HS_FIGURE_HUES, p.current.count,
-                                   p.current.x, p.current.y, NULL});
+        const char *name = shared ? p.request->reader->method_names[p.method] : named ? body : NULL;
+        const size_t look = shared ? p.method : (tracks > 1 ? i : p.method) % HS_FIGURE_HUES;
+        hs_figure_add(figure, &(hs_series){name, p.joined ? HS_STYLE_LINE : HS_STYLE_DOTS, look,
+                                           p.current.count, p.current.x, p.current.y, NULL});
     }
     return true;
 }
@@ -179,18 +244,20 @@ static bool start_portrait(portrait *p, const hs_plot_request *request, projecti
                            size_t method, hamsim_error *err)
 {
     HS_AUTO_FREE int *left_out = hs_alloc(request->members.count, sizeof *left_out, err);
-    size_t failures;
-    if (!left_out || !hs_plot_failures(request, method, left_out, &failures, err))
+    hs_plot_tally tally;
+    if (!left_out || !hs_plot_leave_out(request, method, left_out, &tally, err))
         return false;
-    const size_t most = axes.bodies > 1 ? 1 : MAX_MEMBERS, kept = request->members.count - failures;
+    const size_t most = axes.bodies > 1 ? 1 : MAX_MEMBERS;
+    const span empty = {INFINITY, -INFINITY};
     *p = (portrait){.request = request,
                     .projection = axes,
                     .method = method,
-                    .members = hs_range_from(0, most, kept).count,
-                    .low = {INFINITY, INFINITY},
-                    .high = {-INFINITY, -INFINITY}};
+                    .members = hs_range_from(0, most, tally.drawn).count,
+                    .started = tally.started,
+                    .raw = {empty, empty},
+                    .shown = {empty, empty}};
     for (size_t i = 0, rank = 0, next = 0; next < p->members; i++) {
-        const size_t wanted = next ? next * (kept - 1) / (p->members - 1) : 0;
+        const size_t wanted = next ? next * (tally.drawn - 1) / (p->members - 1) : 0;
         if (!left_out[i] && rank++ == wanted)
             p->chosen[next++] = request->members.first + i;
     }
@@ -208,7 +275,10 @@ static bool draw_methods(const hs_plot_request *request, projection axes, hs_fig
     for (size_t i = 0; i < request->method_count; i++) {
         portrait p;
         if (!start_portrait(&p, request, axes, request->methods[i], err) ||
-            !draw_method(p, figure, err))
+            !measure_tracks(&p, err))
+            return false;
+        open_panel(&p, request->reader->method_names[p.method], figure);
+        if (!draw_tracks(p, false, figure, err))
             return false;
     }
     return true;
@@ -241,11 +311,48 @@ static bool choose_plane(const hs_plot_request *request, projection *axes, hamsi
         if (!start_portrait(&p, request, *axes, request->methods[0], err) ||
             !follow(&p, axes->bodies - 1, measure, err))
             return false;
-        widths[i] = p.high[0] - p.low[0];
+        widths[i] = width_of(p.shown[0]);
     }
     const size_t flat = widths[0] < fmin(widths[1], widths[2]) ? 0 : widths[1] < widths[2] ? 1 : 2;
     axes->components[0] = flat == 0;
     axes->components[1] = flat == 2 ? 1 : 2;
+    return true;
+}
+
+static void note_turn(void *context, const hs_slice *slice)
+{
+    for (size_t i = 0; i < slice->members.count; i++)
+        *(bool *)context |= fabs(slice->values[i]) > M_PI;
+}
+
+/* Whether the coordinate is an angle that wrapping would change, for some method and member. */
+static bool find_turn(const hs_plot_request *request, const hs_column *q, bool *turns,
+                      hamsim_error *err)
+{
+    hs_scan scan = {
+        .box = hs_box_whole(request->reader), .column = q, .visit = note_turn, .context = turns};
+    scan.box.members = request->members;
+    scan.box.components = (hs_range){request->dof[0], 1};
+    *turns = false;
+    return !wraps(request, q, request->dof[0]) || hs_scan_run(request->reader, &scan, err);
+}
+
+static bool draw_angle(const hs_plot_request *request, const hs_column *q, hs_figure *figure,
+                       hamsim_error *err)
+{
+    const hs_column *time = hs_reader_find(request->reader, HS_DATA_TIME);
+    const projection axes = {{time, q}, {0, request->dof[0]}, 1, false};
+    for (size_t i = 0; i < request->method_count; i++) {
+        portrait p;
+        if (!start_portrait(&p, request, axes, request->methods[i], err) ||
+            !measure_tracks(&p, err))
+            return false;
+        p.wrapped[1] = true; /* for the label, which all the methods share */
+        if (i == 0)
+            open_panel(&p, NULL, figure);
+        if (!draw_tracks(p, true, figure, err))
+            return false;
+    }
     return true;
 }
 
@@ -258,7 +365,7 @@ static bool draw_coordinate(const hs_plot_request *request, const hs_column *q, 
     if (!start_portrait(&p, request, axes, request->methods[0], err) ||
         !follow(&p, 0, measure, err))
         return false;
-    const double width = p.high[0] - p.low[0];
+    const double width = width_of(p.raw[0]);
     const bool sparse = p.jump[0] > 0.5 * width && p.path[0] > 4 * width;
     return hs_plot_coordinate(request, request->dof[0], sparse ? HS_STYLE_DOTS : HS_STYLE_LINE,
                               figure, err);
@@ -270,16 +377,24 @@ bool hs_plot_orbit(const hs_plot_request *request, hs_figure *figure, hamsim_err
     if (!find_states(request, &q, &p, err))
         return false;
     const size_t dof = q->width, body_dof = request->reader->description.body_dof;
-    if (dof == 1 || request->dof_count == 1)
-        return draw_coordinate(request, q, figure, err);
+    if (dof == 1 || request->dof_count == 1) {
+        bool turns;
+        return find_turn(request, q, &turns, err) &&
+               (turns ? draw_angle : draw_coordinate)(request, q, figure, err);
+    }
     projection axes = {{q, q}, {0, 1}, 1, true};
     if (request->dof_count == 2)
         memcpy(axes.components, request->dof, sizeof request->dof);
     else if (body_dof > 1 && body_dof <= SPACE && dof % body_dof == 0)
         axes.bodies = hs_range_from(0, MAX_BODIES, dof / body_dof).count;
     const bool spatial = request->dof_count == 0 && (axes.bodies > 1 ? body_dof : dof) == SPACE;
-    return (!spatial || choose_plane(request, &axes, err)) &&
-           draw_methods(request, axes, figure, err);
+    if (spatial && !choose_plane(request, &axes, err))
+        return false;
+    /* An angle and a length have no scale in common. */
+    const hs_variables *variables = &request->reader->variables;
+    axes.same_scale = hs_variables_is_angle(variables, (int)axes.components[0]) ==
+                      hs_variables_is_angle(variables, (int)axes.components[1]);
+    return draw_methods(request, axes, figure, err);
 }
 
 bool hs_plot_phase(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)

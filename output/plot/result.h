@@ -14,7 +14,8 @@ typedef struct hs_plot_request {
     hs_range members;
     size_t dof_count; /* 0 leaves the choice to the plot */
     size_t dof[2];
-    bool linear; /* errors on linear axes, the energy's with its sign */
+    bool linear;    /* errors on linear axes, the energy's with its sign */
+    bool unwrapped; /* angles as the file has them */
 } hs_plot_request;
 
 /* Each adds its panels to the figure, or refuses a file that lacks what it needs. */
@@ -23,13 +24,21 @@ typedef bool hs_plotter(const hs_plot_request *request, hs_figure *figure, hamsi
 hs_plotter hs_plot_energy, hs_plot_invariants, hs_plot_global_error, hs_plot_step; /* history.c */
 hs_plotter hs_plot_orbit, hs_plot_phase;                                           /* portrait.c */
 
-/* One coordinate against time, which is the orbit of a single degree of freedom. */
+/* One coordinate against time, as it stands in the file. */
 bool hs_plot_coordinate(const hs_plot_request *request, size_t dof, hs_style style,
                         hs_figure *figure, hamsim_error *err);
 
-/* Fills left_out[member of the view] with the status of those that failed, whose last values would
- * dwarf all else, and counts them. If all failed, none is left out. */
-bool hs_plot_failures(const hs_plot_request *request, size_t method, int *left_out, size_t *count,
-                      hamsim_error *err);
+/* The label of a component of q or p. */
+hs_variable_name hs_plot_label(const hs_reader *reader, const hs_column *column, size_t dof);
+
+typedef struct hs_plot_tally {
+    size_t started; /* the members that have an initial state */
+    size_t drawn;   /* those of them that are not left out */
+} hs_plot_tally;
+
+/* Sets left_out[member of the view] for those without an initial state, and for those that failed,
+ * whose last values would dwarf all else, unless all did. Refuses a view that leaves none. */
+bool hs_plot_leave_out(const hs_plot_request *request, size_t method, int *left_out,
+                       hs_plot_tally *tally, hamsim_error *err);
 
 #endif

@@ -1,5 +1,6 @@
 /* Turns a figure into a gnuplot script. */
 #include "output/plot/drawing.h"
+#include "output/plot/ticks.h"
 
 #include <math.h>
 #include <string.h>
@@ -12,6 +13,7 @@ static const char *const guide_dashes[] = {"(10,6)", "(3,6)", "(10,5,2,5)"};
 
 /* Inches, for 10-point type. */
 static const double LETTER_WIDTH = 0.083, LEGEND_ROW = 0.2, LEGEND_SAMPLE = 0.82;
+static const double DIGIT_WIDTH = 0.09, LINE_HEIGHT = 0.17;
 
 enum { MAX_LEGEND = 300 };
 
@@ -19,7 +21,8 @@ typedef struct script {
     hs_text text;
     const hs_figure *figure;
     const hs_canvas *canvas;
-    size_t blocks; /* of data, so far */
+    double width, height; /* of a panel, in digits and in lines */
+    size_t blocks;        /* of data, so far */
     size_t entry_count;
     const hs_layer *entries[MAX_LEGEND];
 } script;
@@ -103,27 +106,46 @@ static void emit_style(script *s, const hs_layer *layer, bool in_legend)
     emit(s, " lc rgb '#%06X'", colours[hue]);
 }
 
-/* `marks` is about how many tick labels there is room for. */
-static void emit_axis(script *s, char name, const hs_axis *axis, hs_extent range, int marks)
+static void emit_minor_ticks(script *s, hs_extent range)
+{
+    for (int power = (int)floor(log10(range.low)); power < log10(range.high); power++)
+        for (int digit = 2; digit < 10; digit++)
+            emit(s, ", '' %de%d 1", digit, power);
+}
+
+/* Returns the text that goes with the axis. */
+static hs_axis_title emit_axis(script *s, const hs_axis *axis, hs_extent range, hs_axis_room room)
 {
     const bool characters = s->canvas->columns > 0;
+    const char name = room.upright ? 'y' : 'x';
     emit(s, "%s logscale %c\nset %crange [%.17g:%.17g]\n", axis->log ? "set" : "unset", name, name,
          range.low, range.high);
-    if (axis->log) {
-        const double decades = ceil(fabs(log10(range.high) - log10(range.low)) / marks - 1e-9);
-        emit(s, "set %ctics 1e%.0f\nset format %c '%s'\n", name, fmax(decades, 1), name,
-             characters ? "1e%T" : "10^{%T}");
-        emit(s, decades <= 1 && !characters ? "set m%ctics 10\n" : "unset m%ctics\n", name);
-        return;
+    const hs_ticks ticks = hs_ticks_choose(axis, range, room, !characters);
+    emit(s, "unset m%ctics\nset %ctics (", name, name);
+    for (size_t i = 0; i < ticks.count; i++)
+        emit(s, "%s'%s' %.17g", i ? ", " : "", ticks.items[i].text, ticks.items[i].at);
+    if (ticks.every_decade && !characters)
+        emit_minor_ticks(s, range);
+    emit(s, ")\n");
+    return hs_ticks_title(axis, &ticks, !characters);
+}
+
+/* gnuplot chooses the margins, so these are the most that it takes. Equal scales then shorten one
+ * of the axes. */
+static void measure_axes(const script *s, const hs_panel *panel, hs_extent x, hs_extent y,
+                         hs_axis_room *across, hs_axis_room *up)
+{
+    const bool characters = s->canvas->columns > 0;
+    const double line = characters ? 2 : LINE_HEIGHT / DIGIT_WIDTH; /* in digits */
+    double width = s->width - HS_TICK_LETTERS - (characters ? 7 : 10);
+    double height = s->height - (characters ? 5 : 6);
+    if (panel->same_scale) {
+        const double shape = (x.high - x.low) / (y.high - y.low) * line;
+        width = fmin(width, height * shape);
+        height = width / shape;
     }
-    /* A step of 1, 2 or 5 times a power of ten. Labels with an exponent need more room. */
-    const double size = fmax(fabs(range.low), fabs(range.high));
-    const double least = fabs(range.high - range.low) / (size >= 1e4 || size < 1e-2 ? 5 : marks);
-    const double power = pow(10, floor(log10(least))), lead = least / power;
-    const double step = power * (lead <= 1 ? 1 : lead <= 2 ? 2 : lead <= 5 ? 5 : 10);
-    const int digits = (int)fmax(5, ceil(log10(size / step)) + 1);
-    emit(s, "set %ctics %.6e\nunset m%ctics\nset format %c '%%.%d%c'\n", name, step, name, name,
-         digits, characters ? 'g' : 'h');
+    *across = (hs_axis_room){width, false, characters || s->figure->panel_count > 1 ? 7 : 9};
+    *up = (hs_axis_room){height, true, characters ? 7 : 9};
 }
 
 static void emit_layers(script *s, const hs_drawn_panel *drawn)
@@ -159,18 +181,23 @@ static void emit_frame(script *s, const hs_drawn_panel *drawn)
     hs_extent x, y;
     hs_drawn_panel_ranges(drawn, &x, &y);
     const bool characters = s->canvas->columns > 0;
-    emit_axis(s, 'x', &panel->x, x, characters || s->figure->panel_count > 1 ? 7 : 9);
-    emit_axis(s, 'y', &panel->y, y, characters ? 7 : 9);
+    hs_axis_room across, up;
+    measure_axes(s, panel, x, y, &across, &up);
+    hs_axis_title x_title = emit_axis(s, &panel->x, x, across);
+    const hs_axis_title y_title = emit_axis(s, &panel->y, y, up);
+    const size_t used = strlen(x_title.text);
+    if (panel->note)
+        snprintf(x_title.text + used, sizeof x_title.text - used, "   (%s)", panel->note);
     if (characters) { /* which cannot be turned on their side */
         emit(s, "print '  '.");
-        emit_quoted(s, panel->y.label);
+        emit_quoted(s, y_title.text);
         emit(s, ".'%s'.", panel->title ? ": " : "");
         emit_quoted(s, panel->title);
     } else {
         emit_text(s, "set title", panel->title);
-        emit_text(s, " offset 0, -0.5\nset ylabel", panel->y.label);
+        emit_text(s, " offset 0, -0.5\nset ylabel", y_title.text);
     }
-    emit_text(s, "\nset xlabel", panel->x.label);
+    emit_text(s, "\nset xlabel", x_title.text);
     emit(s, "\nset size %s\n", panel->same_scale ? "ratio -1" : "noratio");
     emit_layers(s, drawn);
 }
@@ -180,7 +207,9 @@ static void emit_characters(script *s)
     const hs_canvas *canvas = s->canvas;
     emit(s, "set terminal dumb nofeed noenhanced size %d, %d aspect 2, 1 mono\n", canvas->columns,
          canvas->rows);
-    emit(s, "set tics nomirror scale 0\nunset key\nset tmargin 0\nset print '-'\n");
+    emit(s, "set tics nomirror scale 0\nunset key\nset tmargin 0\nset rmargin 4\nset print '-'\n");
+    s->width = canvas->columns;
+    s->height = canvas->rows;
     for (const hs_drawn_panel *drawn = s->figure->panels; drawn; drawn = drawn->next) {
         emit_frame(s, drawn);
         emit(s, "print ''\n");
@@ -236,6 +265,8 @@ static void emit_picture(script *s)
          canvas->per_inch > 1 ? round(height * canvas->per_inch) : height, canvas->options);
     emit(s, "set multiplot\nunset key\nset border lw 0.8\nset tics scale 0.7, 0.35 front\n"
             "set grid back lt 1 lc rgb '#E6E6E6' lw 0.6 dt solid\nset rmargin 3.5\n");
+    s->width = width / across / DIGIT_WIDTH;
+    s->height = each / LINE_HEIGHT;
     size_t index = 0;
     for (const hs_drawn_panel *drawn = s->figure->panels; drawn; drawn = drawn->next, index++) {
         const size_t below = down - 1 - index / across;

@@ -7,6 +7,7 @@ import subprocess
 import termios
 from collections import Counter
 from contextlib import suppress
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import h5py
@@ -15,7 +16,7 @@ import pytest
 from harness import HAMSIM, assert_close
 from synthetic import linear_drift, write_result
 
-PRINTED = 1e-14  # the relative error of a number that reaches gnuplot in 15 digits
+PRINTED = 1e-14  # the relative error of a number that reaches gnuplot
 
 
 def write_circles(path, rows=201, dof=2, members=1, **options):
@@ -37,6 +38,11 @@ def series(hamsim, *args):
     script = hamsim("plot", "a.h5", *args, env=fake_gnuplot(hamsim, "cat")).stdout
     blocks = re.findall(r"<< END\n(.*?)END\n", script, re.S)
     return [np.array(block.split(), dtype=float).reshape(-1, 3) for block in blocks]
+
+
+def picture_script(hamsim, *args):
+    hamsim("plot", "a.h5", "-o", "script.svg", *args, env=fake_gnuplot(hamsim, "cat"))
+    return (hamsim.folder / "script.svg").read_text()
 
 
 def svg_texts(hamsim, *args):
@@ -216,3 +222,120 @@ def test_a_coordinate_is_joined_only_where_the_samples_follow_it(hamsim, samples
         output = {{ samples = {samples}; }};""")
     script = hamsim("plot", "test.h5", "--kind", "orbit", env=fake_gnuplot(hamsim, "cat")).stdout
     assert ("with lines" in script) == joined
+
+
+def named(coordinates, momenta, angles=""):
+    return {"coordinate_names": coordinates, "momentum_names": momenta, "angles": angles}
+
+
+@pytest.mark.sanitized
+def test_axes_have_the_users_names(hamsim, tmp_path):
+    write_circles(tmp_path / "a.h5", dof=3, attrs=named("θ_1,x[0..1]", "p_θ'\",v_x[0..1]"))
+    for options, labels in [
+        ("orbit --dof x[1],θ_1", {"x[1]", "θ_1"}),
+        ("orbit --dof 1", {"time t", "x[0]"}),
+        ("phase --dof θ_1", {"θ_1", "p_θ'\""}),
+        ("phase --dof 0,v_x[1]", {"θ_1", "v_x[1]"}),
+    ]:
+        assert labels <= set(svg_texts(hamsim, "--kind", *options.split()))
+    by_name, by_number = (series(hamsim, "--kind", "phase", "--dof", dof) for dof in ("x[1]", 2))
+    np.testing.assert_array_equal(by_name, by_number)
+    for options, words in [
+        ("orbit --dof θ_2", "did you mean θ_1?"),
+        ("orbit --dof x[2]", "has θ_1,x[0..1]"),
+        ("orbit --dof v_x[0]", "is a momentum"),
+        ("phase --dof v_x[0],0", "is a momentum"),
+        ("energy --unwrapped", "does not apply"),
+    ]:
+        assert words in hamsim("plot", "a.h5", "--kind", *options.split(), status=2).stderr
+
+
+@pytest.mark.parametrize("kind, axis", [("phase", 0), ("orbit", 1)])
+@pytest.mark.sanitized
+def test_angles_wrap_and_lines_break_at_the_jump(hamsim, tmp_path, kind, axis):
+    """Two members that turn in opposite ways, whose median would stand still."""
+    time, error = linear_drift(rows=1001, members=2)
+    q = (time[:, None, None] * [0.2, -0.2] - np.pi)[..., None]
+    write_result(tmp_path / "a.h5", time, error, q=q, p=np.cos(q), attrs=named("a", "b", "a"))
+    script = picture_script(hamsim, "--kind", kind)
+    blocks = re.findall(r"<< END\n(.*?)END\n", script, re.S)
+    assert len(blocks) == 2 and "with points" not in script
+    for member, block in enumerate(blocks):
+        lines = [np.array(part.split(), dtype=float)[axis::3] for part in block.split("\n\n")]
+        shown = np.concatenate(lines)
+        assert len(lines) in (4, 5) and all(np.all(abs(np.diff(line)) < 0.03) for line in lines)
+        assert shown.min() > -np.pi and shown.max() == np.pi
+        assert_close(np.exp(1j * shown), np.exp(1j * q[:, 0, member, 0]), atol=1e-14)
+    assert {"a (mod 2π)", "π/2"} <= set(svg_texts(hamsim, "--kind", kind))
+    (stored,) = series(hamsim, "--kind", kind, "--member", 0, "--unwrapped")
+    assert stored[:, axis].max() == q.max()
+
+
+@pytest.mark.parametrize("kind", ["invariants", "orbit"])
+def test_forbidden_members_are_passed_over(hamsim, tmp_path, kind):
+    path = write_circles(tmp_path / "a.h5", dof=6, members=3, attrs={"body_dof": 3})
+    with h5py.File(path, "r+") as file:
+        file["status"][...] = [[4, 0, 0], [4, 1, 1]]
+        for name in ("energy_error_max", "spin", "q", "p"):
+            file[name][:, :, 0] = np.nan
+    assert all(len(data) for data in series(hamsim, "--kind", kind))
+    drawn = hamsim("plot", "a.h5", "--kind", kind).stdout
+    assert "of 2 members" in drawn and "failed" not in drawn
+    refused = hamsim("plot", "a.h5", "--kind", kind, "--member", 0, status=2)
+    assert "no initial state" in refused.stderr
+
+
+def tick_rows(path):
+    """The labels along each x axis of an SVG, as (position, text), with the axis's title."""
+    rows, row = [], []
+    for group in ElementTree.parse(path).iterfind(".//{*}g[@text-anchor='middle']"):
+        text = "".join(group.itertext()).strip()
+        if re.fullmatch(r"[-\d.]+", text):
+            row.append((float(re.search(r"\((.*?),", group.get("transform"))[1]), text))
+        elif row and "q[0]" in text:
+            rows.append((row, text))
+            row = []
+    return rows
+
+
+@pytest.mark.parametrize(
+    "middle, radius", [(0, 1.496e11), (0, 1e-30), (1.496e11, 700), (-1, 3e-7), (-12345, 40)]
+)
+def test_tick_labels_have_room_and_tell_the_values(hamsim, tmp_path, middle, radius):
+    time, error = linear_drift(methods=5)
+    q = middle + radius * np.cos(time[:, None, None, None] + [0, 1] + 0 * error[..., None])
+    write_result(tmp_path / "a.h5", time, error, q=q, p=q)
+    hamsim("plot", "a.h5", "--kind", "orbit", "-o", "a.svg")
+    rows = tick_rows(tmp_path / "a.svg")
+    assert len(rows) == 5
+    digit = 0.64 * 13  # pixels, in the widest of the usual fonts
+    for row, _ in rows:
+        assert len(row) >= 2
+        for (x0, text0), (x1, text1) in pairwise(row):
+            assert x1 - x0 > digit * (1 + (len(text0) + len(text1)) / 2)
+
+    row, title = rows[0]
+    plain = title.translate(str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--", "() "))
+    offset, power = re.fullmatch(r"q\[0\](.*?)(?:/10(.*))?", plain.replace("×10", "e")).groups()
+    told = [float(text) * 10.0 ** int(power or 0) - float(offset or 0) for _, text in row]
+    script = picture_script(hamsim, "--kind", "orbit")
+    places = re.findall(r"' ([^,]+)", re.search(r"set xtics \((.*)\)", script)[1])
+    assert_close(told, np.array(places, dtype=float), atol=1e-6 * radius)
+
+    lines = hamsim("plot", "a.h5", "--kind", "orbit", "--method", 0).stdout.splitlines()
+    labels = lines[-2].split()
+    assert len(labels) >= 2 and np.all(np.diff(np.array(labels, dtype=float)) > 0)
+
+
+@pytest.mark.parametrize("first", [3.2e5, 20, 7e-31])
+def test_a_decade_is_labelled_where_it_is(hamsim, tmp_path, first):
+    """The axis spans three decades from `first`, which is no power of ten."""
+    time, error = linear_drift(rows=1001)
+    write_result(tmp_path / "a.h5", 10 * first * time, error)
+    *_, frame, labels, _, _ = hamsim("plot", "a.h5").stdout.split("\n    ... ")[0].splitlines()
+    left, right = frame.index("+"), frame.rindex("+")
+    found = list(re.finditer(r"\S+", labels))
+    assert len(found) == 3
+    for label in found:
+        column = left + (right - left) * np.log10(float(label[0]) / first) / 3
+        assert_close((label.start() + label.end() - 1) / 2, column, atol=1.5)

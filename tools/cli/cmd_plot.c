@@ -7,12 +7,12 @@
 #include <ctype.h>
 #include <string.h>
 
-enum { KIND, OUTPUT, METHOD, MEMBER, DOF, LINEAR };
+enum { KIND, OUTPUT, METHOD, MEMBER, DOF, LINEAR, UNWRAPPED };
 
 typedef struct plot_kind {
     const char *name;
     hs_plotter *draw;
-    bool of_states; /* takes --dof, and not --linear */
+    bool of_states; /* takes --dof and --unwrapped, and not --linear */
 } plot_kind;
 
 static const plot_kind kinds[] = {
@@ -30,6 +30,8 @@ static bool find_kind(const arguments *args, const plot_kind **kind, hamsim_erro
         if (option_value(args, (*kind)->of_states ? LINEAR : DOF))
             return hs_refuse(err, "--%s does not apply to --kind %s",
                              (*kind)->of_states ? "linear" : "dof", name);
+        if (option_value(args, UNWRAPPED) && !(*kind)->of_states)
+            return hs_refuse(err, "--unwrapped does not apply to --kind %s", name);
         return true;
     }
     return hs_refuse(err, "--kind is energy, invariants, orbit, phase, error or step, not \"%s\"",
@@ -94,17 +96,41 @@ static bool choose_members(const arguments *args, hs_plot_request *request, hams
     return true;
 }
 
-static bool choose_dof(const char *text, hs_plot_request *request, hamsim_error *err)
+/* A number, or the name of a coordinate, or that of a momentum on an axis that shows one. */
+static bool find_dof(const hs_reader *reader, const char *word, bool shows_momentum, size_t *dof,
+                     hamsim_error *err)
 {
-    for (const char *next = text; next;) {
-        char *end;
-        request->dof[request->dof_count++] = strtoul(next, &end, 10);
-        if (!isdigit((unsigned char)*next) || (*end && (*end != ',' || request->dof_count == 2)))
-            return hs_refuse(err, "--dof takes a number or two, such as 0 or 0,2, not \"%s\"",
-                             text);
-        next = *end ? end + 1 : NULL;
+    const hs_column *q = hs_reader_find(reader, HS_DATA_Q);
+    *dof = strtoul(word, NULL, 10);
+    if (!q || !word[strspn(word, "0123456789")]) /* the plot checks both */
+        return true;
+    const int width = (int)q->width;
+    const int coordinate = hs_variables_find(&reader->variables, width, false, word);
+    const int momentum = hs_variables_find(&reader->variables, width, true, word);
+    if (coordinate < 0 && momentum < 0) {
+        hs_variables_refuse(&reader->variables, width, word, err);
+        return hs_fail_within(err, "--dof");
     }
-    return true;
+    *dof = coordinate < 0 ? momentum : coordinate;
+    return coordinate >= 0 || shows_momentum ||
+           hs_refuse(err, "--dof: %s is a momentum, which only --kind phase draws, upward", word);
+}
+
+static bool choose_dof(const char *text, const plot_kind *kind, hs_plot_request *request,
+                       hamsim_error *err)
+{
+    HS_AUTO_FREE char *words = text ? hs_format(err, "%s", text) : NULL;
+    for (char *rest = words, *word; (word = strsep(&rest, ","));) {
+        if (!*word || (rest && request->dof_count == 1))
+            return hs_refuse(err,
+                             "--dof takes a number or two, or names, such as 0,2 or x,y, not "
+                             "\"%s\"",
+                             text);
+        if (!find_dof(request->reader, word, kind->draw == hs_plot_phase && !rest,
+                      &request->dof[request->dof_count++], err))
+            return false;
+    }
+    return words || !text;
 }
 
 static bool check_reader(const hs_reader *reader, const char *output, hamsim_error *err)
@@ -127,9 +153,12 @@ static bool plot(const arguments *args, hamsim_error *err)
     if (!find_kind(args, &kind, err) || (output && !hs_figure_check_path(output, err)))
         return false;
     HS_AUTO_READER hs_reader *reader = hs_reader_open(args->operands[0], err);
-    hs_plot_request request = {.reader = reader, .linear = option_value(args, LINEAR) != NULL};
+    hs_plot_request request = {.reader = reader,
+                               .linear = option_value(args, LINEAR) != NULL,
+                               .unwrapped = option_value(args, UNWRAPPED) != NULL};
     if (!reader || !check_reader(reader, output, err) || !choose_methods(args, &request, err) ||
-        !choose_members(args, &request, err) || !choose_dof(option_value(args, DOF), &request, err))
+        !choose_members(args, &request, err) ||
+        !choose_dof(option_value(args, DOF), kind, &request, err))
         return false;
     HS_AUTO_FIGURE hs_figure *figure = hs_figure_new(err);
     return figure && kind->draw(&request, figure, err) &&
@@ -167,8 +196,9 @@ const command command_plot = {
             [METHOD] = {"method", 0, "NAME",
                         "only this method, by name or number; may be repeated"},
             [MEMBER] = {"member", 0, "N", "only this member of an ensemble"},
-            [DOF] = {"dof", 0, "I[,J]", "the degrees of freedom for orbit and phase, from 0"},
+            [DOF] = {"dof", 0, "I[,J]", "the coordinates for orbit and phase, by name or number"},
             [LINEAR] = {"linear", 0, NULL, "errors on linear axes, the energy's with its sign"},
+            [UNWRAPPED] = {"unwrapped", 0, NULL, "angles as they are stored, not modulo 2 pi"},
         },
     .run = run,
 };
