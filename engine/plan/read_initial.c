@@ -153,10 +153,17 @@ static bool read_file(hs_plan_reader *r, const hs_setting *file)
     HS_AUTO_FREE char *text = hs_decode_file(file->text, HS_MAX_CSV_BYTES, r->err);
     if (!text)
         return hs_blame(file, r->err);
-    hs_setting *coordinates = hs_setting_find(r->model, "coordinates");
-    HS_AUTO_FREE const char **q = hs_setting_texts(coordinates, r->err);
-    HS_AUTO_FREE const char **p = hs_setting_texts(hs_setting_find(r->model, "momenta"), r->err);
-    const hs_csv_names names = {q && p ? hs_setting_leaf_count(coordinates) : 0, q, p};
+    const hs_model *model = r->plan->model;
+    const int n = model->formula ? model->spec->min_dof : 0;
+    HS_AUTO_FREE hs_variable_name *own = hs_alloc(2 * (size_t)n, sizeof *own, r->err);
+    HS_AUTO_FREE const char **list = hs_alloc(2 * (size_t)n, sizeof *list, r->err);
+    if (!own || !list)
+        return false;
+    for (int i = 0; i < 2 * n; i++) {
+        own[i] = hs_model_variable(model, i >= n, i % n);
+        list[i] = own[i].text;
+    }
+    const hs_csv_names names = {n, list, list + n};
     hs_csv csv = {0};
     const bool ok = hs_csv_parse(file->text, text, names, &csv, r->err) &&
                     report_ignored(r, file, &csv) && set_dof(r, csv.dof, file);

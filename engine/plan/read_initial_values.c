@@ -7,8 +7,8 @@
 static double *array_of(const hs_plan *plan, hs_target target)
 {
     hs_ensemble *ensemble = plan->ensemble;
-    if (target == HS_ELEMENT)
-        return ensemble->elements;
+    if (target == HS_ELEMENT || target == HS_ENERGY)
+        return target == HS_ENERGY ? &ensemble->energy : ensemble->elements;
     return ensemble->states ? ensemble->states + (target == HS_MOMENTUM ? plan->dof : 0) : NULL;
 }
 
@@ -96,7 +96,9 @@ bool hs_read_initial_values(hs_plan_reader *r)
 {
     const hs_plan *plan = r->plan;
     const hs_ensemble *ensemble = plan->ensemble;
-    if (r->expression_count && !compute(r))
+    if ((r->energy && !hs_take_initial_value(r, r->energy, HS_ENERGY, 0, 1)) ||
+        (r->expression_count && !compute(r)) ||
+        (r->energy && !add_fact(r, r->energy, &ensemble->energy, 1)))
         return false;
     if (r->state->kind != HS_GROUP)
         return true;

@@ -78,20 +78,12 @@ bool hs_drop_initial_state(hs_plan_reader *r, hs_setting *initial)
     return true;
 }
 
-/* The model's own name for a coordinate or a momentum, or NULL. */
-static const char *own_name(const hs_plan_reader *r, bool momentum, int index)
-{
-    hs_setting *list = hs_setting_find(r->model, momentum ? "momenta" : "coordinates");
-    HS_AUTO_FREE const char **names = list ? hs_setting_texts(list, r->err) : NULL;
-    return names ? names[index] : NULL;
-}
-
 static bool find_own_name(const hs_plan_reader *r, const char *text, hs_unknown *unknown)
 {
-    for (int i = 0; i < 2 * r->plan->dof; i++) {
+    for (int i = 0; r->plan->model->formula && i < 2 * r->plan->dof; i++) {
         *unknown = (hs_unknown){true, i >= r->plan->dof, i % r->plan->dof};
-        const char *name = own_name(r, unknown->is_momentum, unknown->index);
-        if (name && !strcmp(name, text))
+        if (!strcmp(hs_model_variable(r->plan->model, unknown->is_momentum, unknown->index).text,
+                    text))
             return true;
     }
     return false;
@@ -114,7 +106,7 @@ static long index_in(const char *text, int n)
 
 static bool read_unknown(hs_plan_reader *r, hs_unknown *unknown)
 {
-    const char *text = r->solve->text, *example = own_name(r, true, 0);
+    const char *text = r->solve->text;
     const int n = r->plan->dof;
     if (find_own_name(r, text, unknown))
         return true;
@@ -123,7 +115,7 @@ static bool read_unknown(hs_plan_reader *r, hs_unknown *unknown)
         return hs_refuse_setting(r->solve, r->err,
                                  "must name one coordinate or momentum, such as \"%s\" or "
                                  "\"q[0]\", but is \"%.200s\"",
-                                 example ? example : "p0", text);
+                                 hs_model_variable(r->plan->model, true, 0).text, text);
     if (index >= n)
         return hs_refuse_setting(r->solve, r->err,
                                  "there is no %.200s; %c has %d value%s, counted from 0", text,
@@ -163,8 +155,6 @@ bool hs_read_solve(hs_plan_reader *r)
         !hs_add_fact(r, "initial.solve", "%c%d", ensemble->unknown.is_momentum ? 'p' : 'q',
                      ensemble->unknown.index))
         return false;
-    if (!r->energy)
-        return sweeps_energy || hs_setting_require(r->solve->parent, "energy", "0.125", r->err);
-    return hs_setting_number(r->energy, &ensemble->energy, r->err) &&
-           hs_add_numbers_fact(r, "initial.energy", &ensemble->energy, 1);
+    return r->energy || sweeps_energy ||
+           hs_setting_require(r->solve->parent, "energy", "0.125", r->err);
 }
