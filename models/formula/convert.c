@@ -68,7 +68,9 @@ int hs_convert_element(hs_converter *c, const hs_expr *expr, const hs_expr_node 
         return fail_at(c, expr, name);
     hs_stray stray;
     const hs_use always = {.loop = g->nodes[subscript].loop};
-    if (hs_whole_reach(g, subscript, length, always, &stray) != HS_WITHIN)
+    const bool strays = hs_whole_reach(g, subscript, length, always, &stray) != HS_WITHIN;
+    c->clamps += strays;
+    if (strays)
         subscript = always.loop ? hs_graph_operation(g, HS_OP_CLAMP, subscript,
                                                      hs_graph_number(g, length - 1))
                                 : HS_ZERO;
@@ -142,13 +144,23 @@ static int convert_branch(const tree *t, const hs_expr_node *form, int condition
     return value < 0 ? -1 : hs_algebra_apply(c->graph, HS_OP_GATE, condition, value);
 }
 
+/* A condition on indices may be the same in all their turns. */
+static int settled(hs_graph *g, int condition)
+{
+    if (!hs_is_whole(g, condition))
+        return condition;
+    const hs_interval truth = hs_whole_bounds(g, condition);
+    return truth.low == truth.high ? hs_graph_number(g, truth.low) : condition;
+}
+
 static int convert_if(const tree *t, int opening, const hs_expr_node *form)
 {
     hs_graph *g = t->c->graph;
     const int test = convert_part(t, opening + 1, form->a);
     if (test < 0)
         return -1;
-    const int holds = as_condition(g, test), fails = hs_algebra_apply(g, HS_OP_NOT, holds, HS_ZERO);
+    const int holds = settled(g, as_condition(g, test)),
+              fails = hs_algebra_apply(g, HS_OP_NOT, holds, HS_ZERO);
     const int then = convert_branch(t, form, holds, form->a + 1, form->b);
     const int otherwise = then < 0 ? -1 : convert_branch(t, form, fails, form->b + 1, form->c);
     return otherwise < 0 ? -1 : hs_algebra_apply(g, HS_OP_ADD, then, otherwise);
@@ -215,6 +227,22 @@ static int place_loop(const tree *t, const sum *s)
     return total;
 }
 
+/* A subscript that strays usually does so at an end, as by the wall of a chain. With both ends
+ * written out, the loop between them needs neither clamps nor conditions. */
+static int peel(const tree *t, const sum *s)
+{
+    hs_graph *g = t->c->graph;
+    sum inner = *s;
+    inner.low = hs_graph_number(g, g->nodes[s->low].term.scale + 1);
+    inner.high = hs_graph_number(g, g->nodes[s->high].term.scale - 1);
+    int total = place_loop(t, &inner);
+    for (int side = 0; total >= 0 && side < 2; side++) {
+        const int end = convert_term(t, s, side ? s->high : s->low, t->c->loop);
+        total = end < 0 ? -1 : hs_algebra_apply(g, HS_OP_ADD, total, end);
+    }
+    return total;
+}
+
 static int convert_end(const tree *t, int first, int last)
 {
     const int end = convert_part(t, first, last);
@@ -244,9 +272,15 @@ static int convert_sum(const tree *t, int opening, const hs_expr_node *form)
         return -1;
     const double count =
         fmax(0, (double)(g->nodes[s.high].term.scale - g->nodes[s.low].term.scale + 1));
-    const bool is_short = hs_graph_is_number(g, s.low) && hs_graph_is_number(g, s.high) &&
-                          count <= c->longest_written && count * c->copies <= MOST_COPIES;
-    const int total = is_short ? write_out(t, &s, (int)count) : place_loop(t, &s);
+    const bool is_fixed = hs_graph_is_number(g, s.low) && hs_graph_is_number(g, s.high);
+    const bool is_short =
+        is_fixed && count <= c->longest_written && count * c->copies <= MOST_COPIES;
+    const int clamps = c->clamps;
+    int total = is_short ? write_out(t, &s, (int)count) : place_loop(t, &s);
+    if (total >= 0 && is_fixed && !is_short && count > 2 && c->clamps > clamps) {
+        c->clamps = clamps;
+        total = peel(t, &s);
+    }
     c->used |= used;
     return total;
 }

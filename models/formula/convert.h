@@ -31,7 +31,7 @@ typedef struct hs_converter {
     int conditions[HS_MAX_DEPTH]; /* under which the text is evaluated */
     int condition_count;
     int place, places; /* a number that differs wherever the bindings or conditions do */
-    int copies, work;
+    int copies, work, clamps;
     bool checked; /* this text's subscripts were found in range before */
 } hs_converter;
 

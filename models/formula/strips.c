@@ -19,6 +19,10 @@ static double slope_of(const hs_graph *g, int id, int loop)
         return slope_of(g, node->a, loop) + slope_of(g, node->b, loop);
     case HS_OP_SUBTRACT:
         return slope_of(g, node->a, loop) - slope_of(g, node->b, loop);
+    case HS_OP_PRODUCT:
+        return node->term.count == 1 && node->term.factors[0].halves == 2
+                   ? (double)node->term.scale * slope_of(g, node->term.factors[0].base, loop)
+                   : NAN;
     case HS_OP_REMAINDER:
     case HS_OP_CLAMP:
         return slope_of(g, node->a, loop) == 1 && g->nodes[node->b].term.scale >= SHORTEST_PERIOD
@@ -50,8 +54,8 @@ static void write_limits(const hs_writing *w, int id, int loop)
         hs_write_whole(w, wraps ? id : node->a);
         hs_write(w, wraps ? ");\n" : ", %ld));\n", end);
     }
-    write_limits(w, node->a, loop);
-    write_limits(w, node->b, loop);
+    for (int i = 0, operand; (operand = hs_node_operand(node, i)) >= 0; i++)
+        write_limits(w, operand, loop);
 }
 
 static bool is_element(const hs_writing *w, const bool *needed, int id)
@@ -81,23 +85,39 @@ static void write_head(const hs_writing *w, int loop, const bool *needed, const 
             write_limits(w, jobs[i].output.subscript, loop);
 }
 
-/* e12 is where the strip of node 12 lies. Lanes past its end repeat the last turn. */
-static void write_fetch(const hs_writing *w, int id, int loop)
+static bool is_gathered(const hs_writing *w, const bool *needed, int id, int loop)
 {
-    const hs_node *node = &w->nodes[id];
-    if (is_consecutive(w, node->subscript, loop))
-        hs_write(w,
-                 node->depends == HS_ON_INDEX ? "    const long e%d = "
-                                              : "    const double *const e%d = &",
-                 id);
-    else
-        hs_write(w,
-                 "    double e%d[FORMULA_STRIP];\n"
-                 "    for (long at = 0; at < count || at %% HAMSIM_LANES; at++) {\n"
-                 "    const long i%d = first + formula_least(at, count - 1);\n    e%d[at] = ",
-                 id, loop, id);
-    hs_write_element(w, node);
-    hs_write(w, is_consecutive(w, node->subscript, loop) ? ";\n" : ";\n    }\n");
+    return is_element(w, needed, id) && !is_consecutive(w, w->nodes[id].subscript, loop);
+}
+
+/* e12 is where the strip of node 12 lies. Lanes past its end repeat the last turn. */
+static void write_fetches(const hs_writing *w, int loop, const bool *needed)
+{
+    for (int id = 0; id < w->e->code.count; id++) {
+        if (is_gathered(w, needed, id, loop)) {
+            hs_write(w, "    double e%d[FORMULA_STRIP];\n", id);
+        } else if (is_element(w, needed, id)) {
+            hs_write(w,
+                     w->nodes[id].depends == HS_ON_INDEX ? "    const long e%d = "
+                                                         : "    const double *const e%d = &",
+                     id);
+            hs_write_element(w, &w->nodes[id]);
+            hs_write(w, ";\n");
+        }
+    }
+    hs_write(w, "    for (long at = 0, i%d = first; at < count; at++, i%d++) {\n", loop, loop);
+    for (int id = 0; id < w->e->code.count; id++) {
+        if (is_gathered(w, needed, id, loop)) {
+            hs_write(w, "    e%d[at] = ", id);
+            hs_write_element(w, &w->nodes[id]);
+            hs_write(w, ";\n");
+        }
+    }
+    hs_write(w, "    }\n    for (long at = count; at & (HAMSIM_LANES - 1); at++) {\n");
+    for (int id = 0; id < w->e->code.count; id++)
+        if (is_gathered(w, needed, id, loop))
+            hs_write(w, "    e%d[at] = e%d[count - 1];\n", id, id);
+    hs_write(w, "    }\n");
 }
 
 /* Jobs with one value but for its sign share the strip r12 or the running total t12. */
@@ -155,21 +175,28 @@ static void write_delivery(const hs_writing *w, int loop, const hs_job *job)
         hs_write(w, "    formula_add_strip(&");
         hs_write_place(w, &job->output);
         hs_write(w, ", %d, r%d, count);\n", sign, source);
-    } else {
-        hs_write(w, "    for (long i%d = first; i%d < first + count; i%d++)\n    ", loop, loop,
-                 loop);
-        hs_write_place(w, &job->output);
-        hs_write(w, " += %d * r%d[i%d - first];\n", sign, source, loop);
     }
+}
+
+static void write_scatters(const hs_writing *w, int loop, const hs_job *jobs, int count)
+{
+    hs_write(w, "    for (long at = 0, i%d = first; at < count; at++, i%d++) {\n", loop, loop);
+    for (const hs_job *job = jobs; job < jobs + count; job++) {
+        if (has_place(w, job) && !is_consecutive(w, job->output.subscript, loop)) {
+            hs_write(w, "    ");
+            hs_write_place(w, &job->output);
+            hs_write(w, " %c= r%d[at];\n", source_of(w, job) == job->output.value ? '+' : '-',
+                     source_of(w, job));
+        }
+    }
+    hs_write(w, "    }\n");
 }
 
 void hs_write_strips(const hs_writing *w, int loop, const bool *needed, const hs_job *jobs,
                      int count)
 {
     write_head(w, loop, needed, jobs, count);
-    for (int id = 0; id < w->e->code.count; id++)
-        if (is_element(w, needed, id))
-            write_fetch(w, id, loop);
+    write_fetches(w, loop, needed);
     for (int i = 0; i < count; i++)
         if (is_first_of_source(w, jobs, i))
             hs_write(w,
@@ -179,5 +206,6 @@ void hs_write_strips(const hs_writing *w, int loop, const bool *needed, const hs
     write_vectors(w, loop, needed, jobs, count);
     for (int i = 0; i < count; i++)
         write_delivery(w, loop, &jobs[i]);
+    write_scatters(w, loop, jobs, count);
     hs_write(w, "    }\n");
 }

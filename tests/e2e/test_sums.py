@@ -148,11 +148,27 @@ def test_a_list_of_parameters_is_swept_and_a_sum_scales_the_step(hamsim):
             parameters = { a = 1; w = [1, 2]; b = 1; }; };
         initial = { q = "w[i % 2]"; p = 0; };
         ensemble = { sweep = { key = "model.w[1]"; values = [2, 3]; }; };
-        method = "gauss(6)";
-        time = { step = 0.5; step_scale = "1/(1 + sum(q[i]^2, i = 0..N-1))"; end = 3; };""",
+        method = "blanes_moan4";
+        time = { step = 0.001; step_scale = "1 + sum(q[i]^2, i = 0..N-1)/50"; end = 3; };""",
         "--set",
         "model.N=10",
     )
     assert data["w1"].tolist() == [2, 3]
     w = np.tile([[1, 2], [1, 3]], 5)
     assert_close(data["q"][-1, 0], w * np.cos(3 * w), atol=1e-9)
+    scale = 1 + (data["q"][1:, 0] ** 2).sum(axis=-1) / 50
+    assert_close(data["step_size"][1:, 0], 0.001 * scale, rtol=5e-3)
+
+
+def test_an_element_of_an_array_is_solved_for_read_from_a_table_and_named(hamsim):
+    hamsim.write("a.csv", "θ,x[1],x0,p_θ,u_0,u_1\n0.5,2,1,0,0,0\n")
+    data = hamsim.run("""model = { coordinates = ["θ", "x[2]"]; momenta = ["p_θ", "u[2]"];
+            hamiltonian = "½ (p_θ² + ω² θ²) + sum(u[i]^2/2 + x[i], i = 0..1)";
+            parameters = { ω = 1; }; angles = "θ"; };
+        initial = { energy = "5 + ω²/8"; solve = "u[1]"; };
+        ensemble = { file = "a.csv"; sweep = { key = "model.ω"; values = [2, 4]; }; };
+        method = "verlet"; time = { step = 0.1; steps = 1; };""")
+    assert data["ω"].tolist() == [2, 4]
+    assert [name.decode() for name in data["coordinate"]] == ["θ", "x[0]", "x[1]"]
+    assert data["q"][0, 0].tolist() == [[0.5, 1, 2]] * 2
+    assert data["p"][0, 0].tolist() == [[0, 0, 2]] * 2

@@ -1,6 +1,7 @@
 #include "engine/model/builtin_units.h"
 #include "engine/model/model.h"
 #include "models/check/spec.h"
+#include "models/description/formulas.h"
 #include "tests/check.h"
 
 static void lists_valid_models(void **state)
@@ -32,6 +33,45 @@ static void refuses_what_it_does_not_have(void **state)
     assert_false(hs_model_check_dof(model, 7, &err));
     assert_contains(err.message, "3 coordinates for each body");
     hs_model_free(model);
+}
+
+/* H, and then its derivatives, at a point that depends on n alone. */
+static void evaluate(const hs_model *model, int n, double *results)
+{
+    hamsim_error err;
+    double x[3][32];
+    unsigned short seed[] = {1, 2, 3};
+    for (int i = 0; i < 3 * 32; i++)
+        x[i % 3][i / 3] = 0.5 + erand48(seed);
+    const hs_unit *unit = hs_model_evaluator(model, n);
+    HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(n), 1, &err);
+    unit->evaluate(&(hs_evaluation){n, .k = x[0], .q = x[1], .p = x[2], .energy = results,
+                                    .dH_dq = results + 1, .dH_dp = results + 1 + n},
+                   scratch);
+}
+
+static void agrees_with_its_formula(void **state)
+{
+    (void)state;
+    const char *name;
+    for (size_t i = 0; (name = hs_model_builtin_name(i)); i++) {
+        hamsim_error err;
+        hs_formula_culprit culprit;
+        hs_model *model = hs_model_builtin(name, HS_ISA_BASELINE, &err);
+        const int n = model->spec->max_dof ? model->spec->max_dof : 18;
+        HS_AUTO_FREE hs_formula *formula = hs_builtin_formula(model->spec, n, &err);
+        hs_model *twin =
+            formula ? hs_model_from_formula(formula, HS_ISA_BASELINE, &culprit, &err) : NULL;
+        assert_ok(twin, err);
+        assert_int_equal(!twin->spec->inverse_mass, !model->spec->inverse_mass);
+        double expected[1 + 2 * 18], actual[1 + 2 * 18];
+        evaluate(model, n, expected);
+        evaluate(twin, n, actual);
+        for (int j = 0; j <= 2 * n; j++)
+            assert_near(actual[j], expected[j], 4e-15 * (1 + fabs(expected[j])));
+        hs_model_free(twin);
+        hs_model_free(model);
+    }
 }
 
 enum { MOST = 3 * HAMSIM_SPAN, MARGIN = 8 };
@@ -91,6 +131,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lists_valid_models),
+        cmocka_unit_test(agrees_with_its_formula),
         cmocka_unit_test(refuses_what_it_does_not_have),
         cmocka_unit_test(spans_agree_however_they_are_cut),
     };

@@ -2,7 +2,8 @@
  * follows a "~" defines the name r. */
 #include "integrators/catalogue/expression.h"
 #include "integrators/methods/method.h"
-#include "models/formula.h"
+#include "models/formula/evaluate.h"
+#include "models/formula/scope.h"
 #include "support/expr.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -33,23 +34,55 @@ static void try_method(const char *text)
                 "a method's coefficients are finite");
 }
 
+enum { DOF = 72 };
+
+/* Evaluating the derivatives touches every element that the compiled code would, so ASan checks
+ * the subscripts. */
+static void try_derivatives(const hs_formula *formula)
+{
+    hamsim_error err;
+    hs_formula_culprit culprit = NULL;
+    hs_scope scope;
+    hs_recipe recipe = {0};
+    require(hs_scope_init(&scope, formula, &culprit, &err), "what compiles has a scope");
+    const int energy =
+        hs_graph_avoid_overflow(&scope.graph, hs_scope_parse(&scope, formula->hamiltonian));
+    int count = 0;
+    HS_AUTO_FREE hs_output *derivatives = hs_graph_derive(&scope.graph, energy, &count);
+    require(derivatives && hs_recipe_init(&recipe, &scope.graph, derivatives, count),
+            "what compiles has derivatives");
+    const double k[4] = {1, 2, 3, 0}, state[DOF] = {1, 2};
+    double by_q[DOF], by_p[DOF], by_t[1];
+    if (recipe.work < 1e6)
+        hs_recipe_evaluate(&recipe, (hs_arguments){k, state, state, 0, true},
+                           (double *[]){by_q, by_p, by_t});
+    free(recipe.steps);
+    hs_scope_clear(&scope);
+}
+
 static void try_formula(char *text)
 {
-    static const char *const q[] = {"q", "x"}, *const p[] = {"p", "y"}, *const k[] = {"k"};
+    static const char *const q[] = {"q", "x[N]", "θ"}, *const p[] = {"p", "y[N]", "p_θ"},
+                             *const k[] = {"k", "m"};
     const char *hamiltonian = strsep(&text, "~");
-    const hs_formula_definition r = {"r", text};
+    const hs_formula_definition r = {"r", text}, size = {"N", "70"};
     const hs_formula formula = {.hamiltonian = hamiltonian,
-                                .dof = 2,
+                                .coordinate_count = 3,
                                 .coordinates = q,
                                 .momenta = p,
-                                .parameter_count = 1,
+                                .parameter_count = 2,
                                 .parameters = k,
+                                .parameter_lengths = (int[]){0, 3},
                                 .definition_count = text != NULL,
-                                .definitions = &r};
+                                .definitions = &r,
+                                .size_count = 1,
+                                .sizes = &size};
     hamsim_error err = {0};
     hs_formula_culprit culprit = NULL;
-    HS_AUTO_FREE char *code = hs_formula_to_c(&formula, &culprit, &err);
-    if (!code)
+    HS_AUTO_FREE char *code = hs_formula_to_c(&formula, NULL, &culprit, &err);
+    if (code)
+        try_derivatives(&formula);
+    else
         require_refusal(&err);
 }
 

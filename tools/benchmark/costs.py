@@ -212,6 +212,47 @@ def formulas(bench: Bench) -> None:
             bench.ratio(f"{problem.name}, {what}, `{method}`", built_in, compiled, low=0.9)
 
 
+CHAIN_FORMULA = """model = { sizes = { N = %d; }; coordinates = "q[N]"; momenta = "p[N]";
+    hamiltonian = "sum(p[i]^2/(2*m), i = 0..N-1) + sum(k*d^2/2 + a*d^3/3 + b*d^4/4, i = 0..N)";
+    definitions = { d = "if(i < N, q[i], 0) - if(i > 0, q[i - 1], 0)"; };
+    parameters = { m = 1; k = 1; a = 0; b = 1; }; };
+    initial = { q = "sin(pi*(i + 1)/(N + 1))"; p = 0; };"""
+
+CLOUD_FORMULA = """model = { sizes = { N = %d; };
+    coordinates = ["x[N]", "y[N]", "z[N]"]; momenta = ["u[N]", "v[N]", "w[N]"];
+    hamiltonian = "sum((u[i]^2 + v[i]^2 + w[i]^2)/(2*m[i]) - sum(G*m[i]*m[j]/r, j = i+1..N-1),
+                       i = 0..N-1)";
+    definitions = { r = "hypot(x[i] - x[j], y[i] - y[j], z[i] - z[j], softening)"; };
+    parameters = { G = 1e-3; softening = 0.1; m = %s; }; };
+    initial = { q = "sin(i^2)"; p = "cos(i^2)"; };"""
+
+
+def sums(bench: Bench) -> None:
+    heading("A formula with sums: its speed over the built-in model's", *COLUMNS)
+    for n in (8, 1000):
+        cases = (
+            ("a chain", CHAIN_FORMULA % n, chain, 10**8 // n, 0.1),
+            ("a cloud", CLOUD_FORMULA % (n, [1] * n), cloud, 10**8 // n**2, 1e-3),
+        )
+        for what, system, built_in, steps, step in cases:
+            config = Problem("formula", system, step * steps, samples=1).config(
+                "blanes_moan4", step
+            )
+            bench.ratio(f"{what} of {n}", hamsim(built_in(n, steps)), hamsim(config), low=0.7)
+            (WORK / "sums.cfg").write_text(config)
+            judge(
+                "seconds to compile it",
+                [compiling("sums.cfg") for _ in range(bench.repeats)],
+                high=3,
+            )
+
+
+def compiling(config: str) -> float:
+    shutil.rmtree(WORK / "cache", ignore_errors=True)
+    run = (HAMSIM, "run", WORK / config, "-o", OUTPUT, "--force", "--set", "time.end=1e-6")
+    return timeit.timeit(partial(output_of, *run), number=1)
+
+
 def growth(bench: Bench) -> None:
     heading("Growth", *COLUMNS)
     bench.ratio(

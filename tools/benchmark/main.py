@@ -25,6 +25,7 @@ GROUPS = {
         costs.cluster,
         costs.overheads,
         costs.formulas,
+        costs.sums,
         costs.growth,
         costs.limits,
         costs.iterations,
