@@ -9,6 +9,9 @@ enum { TRIALS = 8, TRIAL_STEPS = 2048, FEWEST_TRIAL_STEPS = 16, TRIAL_DOF_STEPS 
 /* A method whose cost stays further off than this factor is warned of. */
 static const double CLOSE_ENOUGH = 1.2;
 
+/* A trial covers only part of its last orbit, so its cost is uncertain by about this factor. */
+static const double AS_CLOSE_AS_MEASURED = 1.03;
+
 /* Evaluations per unit time at this step, on a member whose k, q and p are `y`. NaN if it fails.
  */
 static double rate_at(const hs_plan *plan, hs_trajectory *trajectory, const double *y, double step)
@@ -26,20 +29,27 @@ static double rate_at(const hs_plan *plan, hs_trajectory *trajectory, const doub
 }
 
 /* A longer step needs more sweeps, so the step is found by trials, and an implicit method has a
- * least cost. The trials end where they stop paying. Returns the cost reached, relative to the
- * budget. */
+ * least cost. The trials end where they stop paying, though a small change may only seem not to,
+ * and is then doubled. Returns the cost reached, relative to the budget. */
 static double fit_step(const hs_plan *plan, hs_trajectory *trajectory, const double *y,
                        double budget, double *step)
 {
     double excess = rate_at(plan, trajectory, y, *step) / budget;
+    bool stalled = false;
     for (int trial = 0; trial < TRIALS && isfinite(excess); trial++) {
-        const double factor =
+        const double wanted =
             trajectory->stepper.scheme->shape == HS_IMPLICIT ? fmin(excess, 2) : excess;
+        const double factor = stalled ? wanted * wanted : wanted;
         const double next = rate_at(plan, trajectory, y, *step * factor) / budget;
-        if (!(fabs(log(next)) < fabs(log(excess)) - fabs(log(factor)) / 4))
+        if (fabs(log(next)) < fabs(log(excess)) - fabs(log(factor)) / 4) {
+            *step *= factor;
+            excess = next;
+            stalled = false;
+        } else if (stalled || !(excess > AS_CLOSE_AS_MEASURED && excess < CLOSE_ENOUGH)) {
             break;
-        *step *= factor;
-        excess = next;
+        } else {
+            stalled = true;
+        }
     }
     return excess;
 }

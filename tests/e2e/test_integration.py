@@ -175,7 +175,7 @@ def test_brouwers_law(hamsim, isa):
     assert np.sqrt(np.mean(error[-1] ** 2)) < 2e-13 * np.sqrt(orbits / 1e5)
 
 
-def test_equal_cost_scales_the_steps(hamsim):
+def test_equal_cost_scales_the_steps(hamsim, isa):
     data = hamsim.run(
         KEPLER
         + 'methods = ("rk4", "verlet", "dop853", "pair(rk5c)", { name = "heun"; step = 1e-3; });'
