@@ -15,7 +15,7 @@ static void check(const char *hamiltonian, const char *expression)
     const int64_t ahead[MEMBERS] = {0, 3, 1001};
     const hs_grid grid = {.origin = 0.25, .step = 0.3, .energy_every = 7};
     const hs_formula formula = {.hamiltonian = hamiltonian,
-                                .dof = 1,
+                                .coordinate_count = 1,
                                 .coordinates = (const char *[]){"q"},
                                 .momenta = (const char *[]){"p"}};
     hs_formula_culprit culprit;
