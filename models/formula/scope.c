@@ -314,7 +314,7 @@ bool hs_scope_init(hs_scope *scope, const hs_formula *formula, hs_formula_culpri
 {
     const size_t count = 1 + 2 * formula->coordinate_count + formula->parameter_count +
                          formula->size_count + formula->definition_count;
-    *scope = (hs_scope){.converter = {&scope->graph, {kind_of, scope}, resolve},
+    *scope = (hs_scope){.converter = {&scope->graph, {kind_of, scope}, .resolve = resolve},
                         .culprit = culprit,
                         .symbols = hs_alloc(count, sizeof(hs_symbol), err)};
     if (!scope->symbols || !hs_graph_init(&scope->graph, err) || !declare_all(scope, formula) ||

@@ -52,7 +52,7 @@ static void step_numbers_pass_32_bits(void **state)
     hamsim_error err;
     hs_formula_culprit place;
     const hs_formula formula = {.hamiltonian = "p^2/2 - t*q",
-                                .dof = 1,
+                                .coordinate_count = 1,
                                 .coordinates = (const char *[]){"q"},
                                 .momenta = (const char *[]){"p"}};
     hs_model *model = hs_model_from_formula(&formula, HS_ISA_BASELINE, &place, &err);
