@@ -10,20 +10,33 @@ HAMSIM_INLINE real formula_sign(real a)
     return real_select(a > zero, real_of(1), real_select(a < zero, real_of(-1), a));
 }
 
-/* A condition is kept in a `real`, with the bits of a real_mask. */
+/* A condition is kept in a `real`, with the bits of a real_mask. Under SSE2, GCC 12 can crash on
+ * the plain operators where a condition is the same in every lane. */
 HAMSIM_INLINE real formula_gate(real condition, real a)
 {
+#ifdef __FMA__
     return (real)((real_mask)condition & (real_mask)a);
+#else
+    return _mm_and_pd(condition, a);
+#endif
 }
 
 HAMSIM_INLINE real formula_or(real a, real b)
 {
+#ifdef __FMA__
     return (real)((real_mask)a | (real_mask)b);
+#else
+    return _mm_or_pd(a, b);
+#endif
 }
 
 HAMSIM_INLINE real formula_not(real condition)
 {
+#ifdef __FMA__
     return (real) ~(real_mask)condition;
+#else
+    return _mm_xor_pd(condition, (real) ~(real_mask){0});
+#endif
 }
 
 HAMSIM_INLINE real formula_excess(real a, real b)

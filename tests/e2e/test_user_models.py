@@ -154,7 +154,8 @@ def test_a_small_error_is_found_in_the_solar_system(hamsim):
 
 def test_an_edited_copy_has_no_exact_solution(hamsim):
     hamsim.write("mine.c", built_in("pendulum"))
-    copy, original = (hamsim.run(config(m)) for m in ('source = "mine.c";', 'name = "pendulum";'))
+    models = ('source = "mine.c"; angles = "q";', 'name = "pendulum";')
+    copy, original = (hamsim.run(config(model)) for model in models)
     del original["global_error"]
     assert_same_bits(copy, original)
 
