@@ -24,9 +24,8 @@ endif()
 if(HAMSIM_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1 -O0)
   add_link_options(-fsanitize=address,undefined)
-  # Kernels take four times as long to compile without these. ASan still checks every access.
-  string(JOIN " " HS_UNIT_EXTRA -O1 -fno-peel-loops -DHS_NO_UNROLLING
-         -fno-sanitize=null,alignment,object-size,pointer-overflow
+  # These make kernels quicker to compile. ASan still checks every access.
+  string(JOIN " " HS_UNIT_EXTRA -fno-sanitize=null,alignment,object-size,pointer-overflow
          -fno-sanitize-address-use-after-scope --param=asan-instrumentation-with-call-threshold=0)
 endif()
 

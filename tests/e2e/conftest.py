@@ -59,6 +59,8 @@ def why_skipped(item):
         return None
     if SANITIZED and "sanitized" not in marks:
         return "slow on a sanitized build; add --slow"
+    if SANITIZED and isa == "baseline" != best_isa():
+        return "its kernels are sanitized only in a build without wider ones"
     if "slow" in marks:
         return "slow; add --slow"
     if "slow_on_every_isa" in marks and isa != best_isa():

@@ -43,6 +43,12 @@ foreach(isa IN LISTS HS_ISAS)
   set(HS_BUILT_${ISA} ON)
 endforeach()
 
+# Kernels take four times as long to compile without these. -DHS_QUICK_SPARES=ON uses them for the
+# sets that this CPU lacks, whose kernels are then slow. It is not remembered either.
+set(quick_flags -O1 -fno-peel-loops -DHS_NO_UNROLLING)
+set(quick_spares ${HS_QUICK_SPARES})
+unset(HS_QUICK_SPARES CACHE)
+
 set(HS_UNIT_SOURCES "")
 set(HS_UNIT_DECLARATIONS "")
 set(HS_UNIT_ROWS "")
@@ -62,6 +68,13 @@ function(hamsim_model name)
     foreach(isa IN LISTS arg_ISAS)
       string(TOUPPER ${isa} ISA)
       separate_arguments(flags UNIX_COMMAND "${HS_KERNEL_FLAGS} ${HS_FLAGS_${isa}} ${HS_UNIT_EXTRA}")
+      if(HAMSIM_SANITIZE OR (quick_spares AND NOT isa IN_LIST runnable))
+        list(APPEND flags ${quick_flags})
+      endif()
+      # The wider sets have the same source.
+      if(HAMSIM_SANITIZE AND isa STREQUAL "baseline" AND avx2 IN_LIST arg_ISAS)
+        list(APPEND flags -fno-sanitize=all)
+      endif()
       foreach(kind IN LISTS kinds)
         string(REGEX REPLACE ":.*" "" stepping ${kind})
         string(REGEX REPLACE ".*:" "" layout ${kind})
@@ -91,7 +104,7 @@ list(APPEND HS_UNIT_SOURCES "${PROJECT_BINARY_DIR}/generated/builtin_units.c")
 
 file(GLOB kernel_headers CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      integrators/kernels/*.h integrators/kernels/*/*.h
-     models/*.c models/library/*.h include/hamsim/plugin.h include/hamsim/error.h
+     models/*.c models/library/*.h models/tangent/*.h include/hamsim/plugin.h include/hamsim/error.h
      models/spec.h models/formula/runtime.h support/limits.h include/hamsim/model.h include/hamsim/real.h)
 hamsim_embed(hs_kernel_sources embedded_headers ${kernel_headers})
 list(APPEND HS_UNIT_SOURCES "${embedded_headers}")
