@@ -48,4 +48,18 @@ hs_formula *hs_formula_copy(const hs_formula *formula, hamsim_error *err);
 char *hs_step_scale_to_c(const char *text, const hamsim_model_spec *spec, int n,
                          const hs_formula *formula, hamsim_error *err);
 
+/* An expression of the state whose crossings of zero are wanted. */
+typedef struct hs_formula_event {
+    const char *when;
+    int direction; /* 1 for rising with t, -1 for falling, 0 for both */
+} hs_formula_event;
+
+/* Likewise, the C text that integrators/kernels/event_values.h describes. */
+char *hs_events_to_c(const hs_formula_event *events, int count, const hamsim_model_spec *spec,
+                     int n, const hs_formula *formula, hs_formula_culprit *culprit,
+                     hamsim_error *err);
+
+/* The C text of a formula's second derivatives, as models/tangent/model.h describes it. */
+char *hs_second_derivatives_to_c(const hs_formula *formula, hamsim_error *err);
+
 #endif

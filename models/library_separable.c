@@ -7,5 +7,6 @@ static const hamsim_model_spec model = {
     .dH_dq = dH_dq,
     .dH_dp = dH_dp,
     .dH_dt = dH_dt,
+    .hessian_times = hessian_times,
     .separable = true,
 };

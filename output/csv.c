@@ -1,5 +1,6 @@
 #include "output/csv.h"
 
+#include "output/events.h"
 #include "output/scan.h"
 #include "support/text.h"
 
@@ -202,4 +203,40 @@ bool hs_csv_export(const hs_reader *reader, FILE *stream, hamsim_error *err)
             put_line(&t, cell);
     }
     return true;
+}
+
+typedef struct crossings {
+    const hs_reader *reader;
+    FILE *stream;
+    size_t width;
+} crossings;
+
+static bool put_crossings(void *context, double *records, size_t count, hamsim_error *err)
+{
+    (void)err;
+    const crossings *to = context;
+    for (const double *it = records; !ferror(to->stream) && it < records + count * to->width;
+         it += to->width) {
+        put_number(to->stream, "", it[HS_EVENT_TIME]);
+        put_text(to->stream, to->reader->method_names[(size_t)it[HS_EVENT_METHOD]], "");
+        put_number(to->stream, ",", it[HS_EVENT_MEMBER]);
+        for (size_t i = HS_EVENT_STATE; i < to->width; i++)
+            put_number(to->stream, ",", it[i]);
+        putc('\n', to->stream);
+    }
+    return true;
+}
+
+bool hs_csv_export_event(const hs_reader *reader, int event, FILE *stream, hamsim_error *err)
+{
+    const size_t dof = hs_events_dof(reader, err);
+    if (!dof)
+        return false;
+    fputs("time,method,member", stream);
+    for (size_t i = 0; i < 2 * dof; i++)
+        fprintf(stream, ",%c%zu", "qp"[i / dof], i % dof);
+    putc('\n', stream);
+    return hs_events_scan(
+        reader, event,
+        (hs_event_visitor){put_crossings, &(crossings){reader, stream, hs_event_width(dof)}}, err);
 }

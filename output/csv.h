@@ -10,4 +10,7 @@
  * write that fails, which it leaves for the caller to find with ferror. */
 bool hs_csv_export(const hs_reader *reader, FILE *stream, hamsim_error *err);
 
+/* The same for one event: a line for each crossing. */
+bool hs_csv_export_event(const hs_reader *reader, int event, FILE *stream, hamsim_error *err);
+
 #endif

@@ -167,3 +167,16 @@ hid_t hs_h5_value_type(const hs_column *column)
 {
     return column->dataset->type == HS_REAL ? H5T_NATIVE_DOUBLE : H5T_NATIVE_INT64;
 }
+
+bool hs_h5_write_counting(hid_t dataset, hs_range range)
+{
+    int64_t numbers[4096];
+    for (hsize_t first = 0; first < range.count; first += HS_COUNT(numbers)) {
+        const hsize_t count = hs_range_from(first, HS_COUNT(numbers), range.count).count;
+        for (hsize_t i = 0; i < count; i++)
+            numbers[i] = (int64_t)(range.first + first + i);
+        if (!hs_h5_write_box(dataset, H5T_NATIVE_INT64, &first, &count, numbers))
+            return false;
+    }
+    return true;
+}

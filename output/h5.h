@@ -54,4 +54,14 @@ hs_h5_slab hs_h5_slab_of(const hs_column *column, hs_box box);
 /* The type in memory of a column's hs_value. */
 hid_t hs_h5_value_type(const hs_column *column);
 
+/* Fills a dataset of one axis with the numbers of a range. */
+bool hs_h5_write_counting(hid_t dataset, hs_range range);
+
+/* The open files of a reader and a writer; and a write's failure, with errno as its cause. */
+struct hs_reader;
+struct hs_writer;
+hid_t hs_reader_file(const struct hs_reader *reader);
+hid_t hs_writer_file(const struct hs_writer *writer);
+bool hs_writer_failed(const struct hs_writer *writer, hamsim_error *err);
+
 #endif

@@ -10,13 +10,13 @@
 typedef struct name_list {
     char *text; /* which the names point into */
     int count;
-    const char *names[HS_MAX_SWEEPS];
+    const char *names[HS_MAX_SWEEPS + HS_MAX_EVENTS];
 } name_list;
 
 struct hs_reader_handles {
     hid_t file;
     hid_t columns[HS_MAX_COLUMNS];
-    name_list invariants, swept;
+    name_list invariants, swept, events;
 };
 
 static bool damaged(const hs_reader *reader, const char *name, hamsim_error *err)
@@ -216,6 +216,17 @@ static bool read_variables(hs_reader *reader, hamsim_error *err)
     return true;
 }
 
+static bool read_event_names(hs_reader *reader, hamsim_error *err)
+{
+    const hs_column *counts = hs_reader_find(reader, HS_DATA_EVENT_COUNT);
+    name_list *list = &reader->handles->events;
+    if (counts && !read_names(reader, "event_names", HS_MAX_EVENTS, list, err))
+        return false;
+    reader->event_count = list->count;
+    reader->event_names = list->names;
+    return !counts || counts->width == (size_t)list->count || damaged(reader, counts->name, err);
+}
+
 static bool load(hs_reader *reader, const char *path, hamsim_error *err)
 {
     reader->handles = hs_alloc(1, sizeof *reader->handles, err);
@@ -230,7 +241,8 @@ static bool load(hs_reader *reader, const char *path, hamsim_error *err)
     reader->perturbation_warning = hs_h5_get_text(reader->handles->file, "perturbation_warning");
     reader->model = hs_reader_text(reader, "model", err);
     return reader->model && read_method_names(reader, err) && open_columns(reader, err) &&
-           read_description(reader, err) && read_variables(reader, err);
+           read_description(reader, err) && read_variables(reader, err) &&
+           read_event_names(reader, err);
 }
 
 hs_reader *hs_reader_open(const char *path, hamsim_error *err)
@@ -252,6 +264,7 @@ void hs_reader_close(hs_reader *reader)
         hs_h5_release(&reader->handles->file);
         free(reader->handles->invariants.text);
         free(reader->handles->swept.text);
+        free(reader->handles->events.text);
     }
     for (size_t i = 0; reader->method_names && i < reader->methods; i++)
         free(reader->method_names[i]);
@@ -267,6 +280,11 @@ void hs_reader_close(hs_reader *reader)
 void hs_reader_close_indirect(hs_reader **reader)
 {
     hs_reader_close(*reader);
+}
+
+hid_t hs_reader_file(const hs_reader *reader)
+{
+    return reader->handles->file;
 }
 
 bool hs_reader_integer(const hs_reader *reader, const char *name, int64_t *value)

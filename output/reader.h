@@ -20,6 +20,9 @@ typedef struct hs_reader {
     size_t methods, members;
     char **method_names;
 
+    int event_count;
+    const char *const *event_names;
+
     hs_description description;
     hs_variables variables;
     hs_columns columns;

@@ -70,7 +70,8 @@ double hs_schema_bytes(const hs_schema *schema)
     bytes += (double)(strlen(schema->config) + strlen(schema->facts) + strlen(schema->model));
     for (size_t m = 0; m < schema->methods; m++)
         bytes += 128 + 2 * (double)strlen(schema->method_names[m]);
-    bytes += name_bytes(schema);
+    bytes +=
+        name_bytes(schema) + (schema->event_names ? 2e3 + (double)strlen(schema->event_names) : 0);
 
     bytes += 8 * (double)hs_schema_box(schema).members.count + value_bytes(schema, false);
     for (size_t c = 0; c < schema->columns.count; c++)
@@ -109,11 +110,12 @@ static bool read_shard(const hs_reader *reader, hs_schema *schema, hamsim_error 
 
 bool hs_stored_open(hs_stored *stored, const char *path, hamsim_error *err)
 {
-    static const char *const names[HS_COUNT(stored->texts)] = {"isa", "config", "physics"};
+    static const char *const names[HS_COUNT(stored->texts)] = {"isa", "config", "physics",
+                                                               "event_names"};
     const hs_reader *reader = stored->reader = hs_reader_open(path, err);
     if (!reader)
         return false;
-    for (size_t i = 0; i < HS_COUNT(names); i++) {
+    for (size_t i = 0; i < HS_COUNT(names) - !reader->event_count; i++) {
         stored->texts[i] = hs_reader_text(reader, names[i], err);
         if (!stored->texts[i])
             return false;
@@ -122,6 +124,7 @@ bool hs_stored_open(hs_stored *stored, const char *path, hamsim_error *err)
         .isa = stored->texts[0],
         .config = stored->texts[1],
         .facts = stored->texts[2],
+        .event_names = stored->texts[3],
         .model = reader->model,
         .perturbation_warning = reader->perturbation_warning,
         .total_members = reader->members,

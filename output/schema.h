@@ -16,6 +16,7 @@ hs_range hs_shard_members(hs_shard shard, size_t total_members);
 typedef struct hs_schema {
     const char *isa, *model, *config, *facts;
     const char *perturbation_warning; /* or NULL */
+    const char *event_names;          /* with commas between them; or NULL */
     hs_shard shard;
     size_t total_members;
     size_t capacity; /* rows */
@@ -44,7 +45,7 @@ double hs_schema_bytes(const hs_schema *schema);
 typedef struct hs_stored {
     hs_reader *reader;
     hs_schema schema;
-    char *texts[3]; /* those of the schema that the reader does not keep */
+    char *texts[4]; /* those of the schema that the reader does not keep */
 } hs_stored;
 
 /* `HS_AUTO_STORED hs_stored result = {0};` is closed when it goes out of scope. */

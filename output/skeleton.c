@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* The first three are as in hs_dataset.axes. */
-enum { TIME, METHOD, MEMBER, DOF, COMPONENT, INVARIANT, AXES };
+enum { TIME, METHOD, MEMBER, DOF, COMPONENT, INVARIANT, EXPONENT, EVENT, AXES };
 enum { CHUNK_VALUES = 1 << 15 };
 
 /* Up to this size, rows yet to be written are NaN. Larger files are not written twice. */
@@ -81,17 +81,8 @@ static bool add_scale(builder *self, int axis, const char *name, hid_t type, dou
 /* A scale that numbers its axis from `range.first`. */
 static bool add_counting_scale(builder *self, int axis, const char *name, hs_range range)
 {
-    if (!add_scale(self, axis, name, H5T_STD_I64LE, 0, range.count))
-        return false;
-    int64_t numbers[4096];
-    for (hsize_t first = 0; first < range.count; first += HS_COUNT(numbers)) {
-        const hsize_t count = hs_range_from(first, HS_COUNT(numbers), range.count).count;
-        for (hsize_t i = 0; i < count; i++)
-            numbers[i] = (int64_t)(range.first + first + i);
-        if (!hs_h5_write_box(self->scales[axis], H5T_NATIVE_INT64, &first, &count, numbers))
-            return false;
-    }
-    return true;
+    return add_scale(self, axis, name, H5T_STD_I64LE, 0, range.count) &&
+           hs_h5_write_counting(self->scales[axis], range);
 }
 
 /* Columns of different lengths cannot share an axis: all but the first get their own. */
@@ -130,6 +121,8 @@ static bool add_column(builder *self, const hs_column *column)
     if (column->axis) {
         axes[rank] = !strcmp(column->axis, "dof")            ? DOF
                      : column->id == HS_DATA_INVARIANT_TERMS ? INVARIANT
+                     : column->id == HS_DATA_SPECTRUM        ? EXPONENT
+                     : column->id == HS_DATA_EVENT_COUNT     ? EVENT
                                                              : COMPONENT;
         if (!add_last_axis(self, axes[rank++], column))
             return false;
@@ -219,19 +212,20 @@ static bool set_variables(hid_t file, const hs_variables *variables)
 static bool add_attributes(hid_t file, const hs_schema *schema)
 {
     /* The two that change come first, so that they lie within the file's first page. */
-    const bool ok = hs_h5_set_integer(file, "rows", 0) && hs_h5_set_integer(file, "complete", 0) &&
-                    hs_h5_set_integer(file, "format_version", HS_FORMAT_VERSION) &&
-                    hs_h5_set_text(file, "hamsim_version", HS_VERSION) &&
-                    hs_h5_set_text(file, "isa", schema->isa) &&
-                    hs_h5_set_text(file, "model", schema->model) &&
-                    hs_h5_set_integer(file, "body_dof", schema->description.body_dof) &&
-                    set_variables(file, &schema->variables) &&
-                    set_list(file, "invariants", &schema->columns, HS_DATA_INVARIANT) &&
-                    set_list(file, "swept", &schema->columns, HS_DATA_SWEPT) &&
-                    hs_h5_set_text(file, "physics", schema->facts) &&
-                    hs_h5_set_text(file, "config", schema->config) &&
-                    (!schema->perturbation_warning ||
-                     hs_h5_set_text(file, "perturbation_warning", schema->perturbation_warning));
+    const bool ok =
+        hs_h5_set_integer(file, "rows", 0) && hs_h5_set_integer(file, "complete", 0) &&
+        hs_h5_set_integer(file, "format_version", HS_FORMAT_VERSION) &&
+        hs_h5_set_text(file, "hamsim_version", HS_VERSION) &&
+        hs_h5_set_text(file, "isa", schema->isa) && hs_h5_set_text(file, "model", schema->model) &&
+        hs_h5_set_integer(file, "body_dof", schema->description.body_dof) &&
+        set_variables(file, &schema->variables) &&
+        set_list(file, "invariants", &schema->columns, HS_DATA_INVARIANT) &&
+        set_list(file, "swept", &schema->columns, HS_DATA_SWEPT) &&
+        (!schema->event_names || hs_h5_set_text(file, "event_names", schema->event_names)) &&
+        hs_h5_set_text(file, "physics", schema->facts) &&
+        hs_h5_set_text(file, "config", schema->config) &&
+        (!schema->perturbation_warning ||
+         hs_h5_set_text(file, "perturbation_warning", schema->perturbation_warning));
     if (!ok || schema->shard.count == 0)
         return ok;
     return hs_h5_set_integer(file, "shard_index", (int64_t)schema->shard.index) &&

@@ -18,7 +18,7 @@ struct hs_writer {
 };
 
 /* HDF5 reports no cause, but leaves errno as the system call that failed set it. */
-static bool write_failed(const hs_writer *writer, hamsim_error *err)
+bool hs_writer_failed(const hs_writer *writer, hamsim_error *err)
 {
     if (errno)
         return hs_fail_errno(err, "cannot write %s", writer->name);
@@ -41,7 +41,7 @@ static bool find_descriptor(hs_writer *writer, hamsim_error *err)
 {
     void *handle;
     if (H5Fget_vfd_handle(writer->file, H5P_DEFAULT, &handle) < 0)
-        return write_failed(writer, err);
+        return hs_writer_failed(writer, err);
     writer->descriptor = *(int *)handle;
     return true;
 }
@@ -62,7 +62,7 @@ static bool build(const hs_writer *writer, hamsim_error *err)
     errno = 0;
     return (hs_skeleton_build(writer->file, writer->schema) &&
             H5Fflush(writer->file, H5F_SCOPE_LOCAL) >= 0 && reserve(writer)) ||
-           write_failed(writer, err);
+           hs_writer_failed(writer, err);
 }
 
 static hs_writer *start(const char *path, const char *name, const hs_schema *schema, bool create,
@@ -108,7 +108,7 @@ bool hs_writer_read(hs_writer *writer, const hs_column *column, hs_box box, hs_v
     errno = 0;
     HS_AUTO_H5 const hid_t dataset = H5Dopen2(writer->file, column->name, H5P_DEFAULT);
     return hs_h5_read_box(dataset, hs_h5_value_type(column), slab.first, slab.count, values) ||
-           write_failed(writer, err);
+           hs_writer_failed(writer, err);
 }
 
 bool hs_writer_column(hs_writer *writer, const hs_column *column, hs_box box, const void *values,
@@ -121,7 +121,7 @@ bool hs_writer_column(hs_writer *writer, const hs_column *column, hs_box box, co
     const bool written =
         hs_h5_write_box(dataset, hs_h5_value_type(column), slab.first, count, values);
     if (H5Dclose(dataset) < 0 || !written)
-        return write_failed(writer, err);
+        return hs_writer_failed(writer, err);
     /* Gigabytes could pile up in memory, and the sync after a signal would then take too long. */
     writer->unsent += sizeof(double) * count[0] * count[1] * count[2] * count[3];
     if (writer->unsent >= WRITEBACK_BYTES) {
@@ -153,10 +153,15 @@ bool hs_writer_commit(hs_writer *writer, size_t rows, bool complete, hamsim_erro
     return (hs_h5_set_integer(writer->file, "rows", (int64_t)rows) &&
             hs_h5_set_integer(writer->file, "complete", complete) &&
             H5Fflush(writer->file, H5F_SCOPE_LOCAL) >= 0) ||
-           write_failed(writer, err);
+           hs_writer_failed(writer, err);
 }
 
 bool hs_writer_sync(hs_writer *writer, hamsim_error *err)
 {
-    return fdatasync(writer->descriptor) == 0 || write_failed(writer, err);
+    return fdatasync(writer->descriptor) == 0 || hs_writer_failed(writer, err);
+}
+
+hid_t hs_writer_file(const hs_writer *writer)
+{
+    return writer->file;
 }

@@ -17,6 +17,11 @@ typedef enum hs_dataset_id {
     HS_DATA_GLOBAL_ERROR,
     HS_DATA_ERROR_ESTIMATE,
     HS_DATA_STEP_SIZE,
+    HS_DATA_LYAPUNOV,
+    HS_DATA_MEGNO,
+    HS_DATA_SALI,
+    HS_DATA_SPECTRUM,
+    HS_DATA_SYMPLECTICITY,
     HS_DATA_INVARIANT, /* one for each invariant of the model, under its name */
     HS_DATA_ENERGY_SCALE,
     HS_DATA_SCALE_KIND,
@@ -32,7 +37,10 @@ typedef enum hs_dataset_id {
     HS_DATA_ENERGY_LOST_AT,
     HS_DATA_NOISE,
     HS_DATA_NOISE_AT,
+    HS_DATA_INDICATORS_LOST_AT,
     HS_DATA_TRUSTED_UNTIL,
+    HS_DATA_STOPPED_AT,
+    HS_DATA_EVENT_COUNT,
     HS_DATA_STEPS_TAKEN,
     HS_DATA_STEP,
     HS_DATA_TOLERANCE,
@@ -56,6 +64,15 @@ enum {
     HS_WITH_EXACT_SOLUTION = 2,
     HS_WITH_VARYING_STEPS = 4,
     HS_WITH_VERIFICATION = 8,
+    HS_WITH_EVENTS = 16,
+    HS_WITH_LYAPUNOV = 32,
+    HS_WITH_MEGNO = 64,
+    HS_WITH_SALI = 128,
+    HS_WITH_SPECTRUM = 256,
+    HS_WITH_SYMPLECTICITY = 512,
+    HS_WITH_TANGENTS = 1024, /* comes with any of the indicators */
+    HS_WITH_INDICATORS =
+        HS_WITH_LYAPUNOV | HS_WITH_MEGNO | HS_WITH_SALI | HS_WITH_SPECTRUM | HS_WITH_SYMPLECTICITY,
 };
 
 /* Release 1.0 had only these. The names of later datasets were free then, so they stay free for an

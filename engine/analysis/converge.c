@@ -66,6 +66,7 @@ static bool trial_run(trial *run, survey *all, hs_plan_method *methods, size_t c
     plan->method_count = count;
     plan->schedule = (hs_schedule){.start = span->start, .end = span->end, .samples = 1};
     plan->energy_every = 0;
+    plan->events = (hs_plan_events){0};
     plan->features = (plan->features & HS_WITH_VARYING_STEPS) | HS_WITH_STATES |
                      (all->study->exact ? HS_WITH_EXACT_SOLUTION : 0);
 
@@ -77,7 +78,7 @@ static bool trial_run(trial *run, survey *all, hs_plan_method *methods, size_t c
     run->simulation = hs_simulation_new(plan, 0, plan->members, all->threads, all->err);
     if (!run->simulation)
         return false;
-    const hs_sink sink = {keep_last_row, run};
+    const hs_sink sink = {keep_last_row, run, NULL};
     while (hs_simulation_next_sample(run->simulation) <= 1) {
         if (!hs_simulation_round(run->simulation, 1, sink, NULL, all->err))
             return false;

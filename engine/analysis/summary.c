@@ -62,7 +62,8 @@ static bool read_totals(const hs_summary *summary, size_t index, hamsim_error *e
            hs_reader_integers(file, "steps", one, &method->steps, err) &&
            hs_reader_integers(file, "evaluations", one, &method->evaluations, err) &&
            hs_reader_integers(file, "iterations", one, &method->iterations, err) &&
-           read_varying_steps(summary, index, method, err);
+           read_varying_steps(summary, index, method, err) &&
+           hs_dynamics_read(file, index, &method->dynamics, err);
 }
 
 /* Lists a failure if there is room. A method's first may take the place of another's later one. */
@@ -189,7 +190,7 @@ static double largest_of(const tally *t)
     return t->largest < 0 ? NAN : t->largest;
 }
 
-/* The errors between a member's last row and its failure count too. */
+/* The errors between a member's last row and its failure or stop count too. */
 static bool add_last_errors(const hs_reader *file, size_t method, tally *t, hamsim_error *err)
 {
     double errors[STATUS_BLOCK];
@@ -219,7 +220,7 @@ static bool judge_energy(const survey *s, size_t index, hamsim_error *err)
     context.few_turns = hs_drift_is_resolved(trace);
     if ((context.few_turns &&
          !hs_turns_are_few(file, index, (hs_range){t->worst_member, 1}, &context.few_turns, err)) ||
-        (method->failures && !add_last_errors(file, index, t, err)))
+        ((method->failures || method->dynamics.stopped) && !add_last_errors(file, index, t, err)))
         return false;
     hs_warning *warning = &method->warnings[HS_WARNING_ENERGY];
     if (t->largest > HS_LOST_ENERGY_ERROR && !warning->members &&

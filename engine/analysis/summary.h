@@ -2,6 +2,7 @@
 #ifndef HS_ENGINE_SUMMARY_H
 #define HS_ENGINE_SUMMARY_H
 
+#include "engine/analysis/dynamics.h"
 #include "engine/analysis/failure.h"
 #include "engine/analysis/member_verdicts.h"
 #include "engine/analysis/warnings.h"
@@ -18,6 +19,7 @@ typedef struct hs_method_summary {
     double all_steps; /* summed over the members */
     int64_t order, symplectic, steps, evaluations, iterations;
     size_t failures;
+    hs_dynamics dynamics;
     hs_warning warnings[HS_WARNING_KINDS];
     double max_error_estimate, trusted_until; /* of the worst members, under verification */
 

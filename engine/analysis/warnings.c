@@ -73,6 +73,17 @@ static bool describe_iteration(subject it, hs_warning *warning, hamsim_error *er
     return true;
 }
 
+static bool describe_indicators(subject it, hs_warning *warning, hamsim_error *err)
+{
+    (void)it, (void)err;
+    snprintf(warning->message, sizeof warning->message,
+             "the tangent vectors are lost at t = %.6g, as in a very close encounter or where H "
+             "has no second derivative, so the indicators are NaN from there, and their means "
+             "leave this member out",
+             warning->time);
+    return true;
+}
+
 static const struct {
     const char *name;
     hs_dataset_id time;
@@ -81,6 +92,7 @@ static const struct {
     [HS_WARNING_UNRESOLVED] = {"unresolved", HS_DATA_UNRESOLVED_AT, describe_unresolved},
     [HS_WARNING_ENERGY] = {"energy", HS_DATA_ENERGY_LOST_AT, describe_energy},
     [HS_WARNING_ITERATION] = {"iteration", HS_DATA_NOISE_AT, describe_iteration},
+    [HS_WARNING_INDICATORS] = {"indicators", HS_DATA_INDICATORS_LOST_AT, describe_indicators},
 };
 
 const char *hs_warning_name(hs_warning_kind kind)

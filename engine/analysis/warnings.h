@@ -8,6 +8,7 @@ typedef enum hs_warning_kind {
     HS_WARNING_UNRESOLVED,
     HS_WARNING_ENERGY,
     HS_WARNING_ITERATION,
+    HS_WARNING_INDICATORS,
     HS_WARNING_KINDS
 } hs_warning_kind;
 

@@ -34,7 +34,7 @@ typedef struct part {
 } part;
 
 struct hs_program {
-    char *text, *scale;
+    char *text, *tangents, *scale, *events;
     hs_path path; /* of the user's file, if there is no text */
     hs_inputs inputs;
     uint64_t key, inputs_hash;
@@ -101,10 +101,12 @@ static bool write_sources(const hs_program *program, const char *folder, hamsim_
         if (!write_text(folder, file->path, file->text, err))
             return false;
     return (!program->text || write_text(folder, "formula.c", program->text, err)) &&
+           write_text(folder, "tangents.c", program->tangents ? program->tangents : "", err) &&
            write_text(folder, "scale.c", program->scale ? program->scale : "", err) &&
+           write_text(folder, "events.c", program->events ? program->events : "", err) &&
            write_text(folder, "unit.c",
                       "_Static_assert(sizeof model == sizeof(hamsim_model_spec), \"\");\n"
-                      "#include \"scale.c\"\n"
+                      "#include \"tangents.c\"\n#include \"scale.c\"\n#include \"events.c\"\n"
                       "#include \"integrators/kernels/after_model.h\"\n",
                       err);
 }
@@ -243,8 +245,10 @@ static uint64_t key_of(const hs_program *program)
     uint64_t key = program->compiler.identity;
     for (const hs_embedded *file = hs_kernel_sources; file->path; file++)
         key = hs_hash(key, file->text, strlen(file->text) + 1);
-    if (program->scale)
-        key = hs_hash(key, program->scale, strlen(program->scale) + 1);
+    const char *const additions[] = {program->tangents, program->scale, program->events};
+    for (size_t i = 0; i < HS_COUNT(additions); i++)
+        if (additions[i])
+            key = hs_hash(key, additions[i], strlen(additions[i]) + 1);
     const char *source = program->text ? program->text : program->path.text;
     return hs_hash(key, source, strlen(source));
 }
@@ -268,11 +272,18 @@ static bool load_evaluator(hs_program *program, int dof, hamsim_error *err)
            build(program, err);
 }
 
+static bool take_text(char **to, const char *text, hamsim_error *err)
+{
+    return !text || (*to = hs_format(err, "%s", text));
+}
+
 hs_program *hs_program_open(hs_program_source source, int dof, hs_isa isa, hamsim_error *err)
 {
     hs_program *program = hs_alloc(1, sizeof *program, err);
     bool ok = program && take_source(program, source.text, source.path, err) &&
-              (!source.scale || (program->scale = hs_format(err, "%s", source.scale))) &&
+              take_text(&program->tangents, source.tangents, err) &&
+              take_text(&program->scale, source.scale, err) &&
+              take_text(&program->events, source.events, err) &&
               hs_compiler_find(&program->compiler, isa, err);
     if (ok) {
         program->cache = hs_cache_open();
@@ -298,7 +309,9 @@ void hs_program_free(hs_program *program)
     hs_compiler_clear(&program->compiler);
     free(program->inputs.paths);
     free(program->text);
+    free(program->tangents);
     free(program->scale);
+    free(program->events);
     free(program);
 }
 
@@ -309,7 +322,8 @@ const hs_unit *hs_program_evaluator(const hs_program *program)
 
 hs_program_source hs_program_source_of(const hs_program *program)
 {
-    return (hs_program_source){program->text, program->path.text, program->scale, false};
+    return (hs_program_source){program->text,  program->path.text, program->tangents,
+                               program->scale, program->events,    false};
 }
 
 uint64_t hs_program_hash(const hs_program *program)
@@ -326,7 +340,7 @@ static part *part_for(hs_program *program, int dof, const hs_kernel_request *req
 
 static bool is_for(const hs_program *program, const hs_kernel_request *request)
 {
-    return request->scaled == (program->scale ? program : NULL);
+    return request->variant == (program->scale || program->events ? program : NULL);
 }
 
 bool hs_program_kernels(hs_program *program, int dof, hs_kernel_request *requests, size_t count,

@@ -11,8 +11,9 @@ typedef struct hs_program hs_program;
 
 typedef struct hs_program_source {
     const char *text, *path; /* generated text, or else the user's file */
-    const char *scale;       /* the text of a step scale, or NULL */
-    bool kernels_only;       /* of generated text: it needs no evaluator */
+    const char *tangents; /* the text that adds the variational equations to the model, or NULL */
+    const char *scale, *events; /* their texts, or NULL; with either, the program is a variant */
+    bool kernels_only;          /* of generated text: it needs no evaluator */
 } hs_program_source;
 
 /* `dof` is the model's, or 0 for any. With a step scale, the evaluator is that of the transformed
@@ -32,12 +33,12 @@ typedef struct hs_kernel_request {
     hs_layout layout;
     hs_shape shape;
     hs_stepping stepping;
-    hs_program *scaled;      /* under a step scale, the model compiled with it */
+    hs_program *variant;     /* the model compiled with a step scale or events, or NULL */
     const char *tailoring;   /* the text that tailors the unit, or NULL */
     const hs_kernel *kernel; /* the answer, valid as long as the model */
 } hs_kernel_request;
 
-/* Answers the requests that are for this program, as their `scaled` tells, compiling side by side
+/* Answers the requests that are for this program, as their `variant` tells, compiling side by side
  * those that the cache lacks. */
 bool hs_program_kernels(hs_program *program, int dof, hs_kernel_request *requests, size_t count,
                         hamsim_error *err);

@@ -78,6 +78,13 @@ static const hs_key keys[] = {
     {"ensemble.perturb.relative", HS_KEY_VALUE, 2},
     {"ensemble.perturb.seed", HS_KEY_VALUE, 0},
     {"ensemble.file", HS_KEY_INPUT, 0},
+    {"events", HS_KEY_GROUPS, 0},
+    {"events.name", HS_KEY_VALUE, 0},
+    {"events.when", HS_KEY_VALUE, 0},
+    {"events.direction", HS_KEY_VALUE, 0},
+    {"events.action", HS_KEY_VALUE, 0},
+    {"events.limit", HS_KEY_VALUE, 0},
+    {"indicators", HS_KEY_VALUES, 0},
     {"checkpoint", HS_KEY_GROUP, 0},
     {"checkpoint.every", HS_KEY_VALUE, 0},
 };

@@ -31,9 +31,12 @@ bool hs_model_use_units(hs_model *model, const char *name, hamsim_error *err)
     return true;
 }
 
-/* The number of degrees of freedom to compile for; 0 for any. */
+/* The number of degrees of freedom to compile for; 0 for any. A library's adapter does not know its
+ * number of parameters, as it would have to for vectors of members side by side. */
 static int compiled_dof(const hs_model *model, int n)
 {
+    if (model->private_->plugin)
+        return 0;
     return n <= SMALL_DOF || (model->spec->min_dof == n && model->spec->max_dof == n) ? n : 0;
 }
 
@@ -43,30 +46,50 @@ static char *builtin_source(const hs_model_private *self, hamsim_error *err)
     return hs_format(err, "#include \"models/%s.c\"\n", self->units ? self->units : "");
 }
 
-hs_program *hs_model_with_scale(hs_model *model, int n, const char *step_scale, hamsim_error *err)
+hs_program *hs_model_compile_with(const hs_model *model, hs_program_source additions, int dof,
+                                  hamsim_error *err)
 {
-    hs_model_private *self = model->private_;
-    HS_AUTO_FREE char *scale = hs_step_scale_to_c(step_scale, model->spec, n, model->formula, err);
-    if (!scale)
-        return NULL;
-    for (const hs_scaled_model *it = self->scaled; it; it = it->next)
-        if (it->n == n && !strcmp(hs_program_source_of(it->program).scale, scale))
-            return it->program;
-
+    const hs_model_private *self = model->private_;
     HS_AUTO_FREE char *text = builtin_source(self, err);
     hs_program_source source =
         self->program ? hs_program_source_of(self->program) : (hs_program_source){.text = text};
-    source.scale = scale;
-    hs_scaled_model *made = text ? hs_alloc(1, sizeof *made, err) : NULL;
+    source.tangents = additions.tangents ? additions.tangents : source.tangents;
+    source.scale = additions.scale;
+    source.events = additions.events;
+    return text ? hs_program_open(source, dof, model->isa, err) : NULL;
+}
+
+static bool same_text(const char *a, const char *b)
+{
+    return a && b ? !strcmp(a, b) : a == b;
+}
+
+hs_program *hs_model_variant(hs_model *model, int n, const char *scale, const char *events,
+                             hamsim_error *err)
+{
+    hs_model_private *self = model->private_;
+    for (const hs_variant *it = self->variants; it; it = it->next) {
+        const hs_program_source source = hs_program_source_of(it->program);
+        if (it->n == n && same_text(source.scale, scale) && same_text(source.events, events))
+            return it->program;
+    }
+    const hs_program_source additions = {.scale = scale, .events = events};
+    hs_variant *made = hs_alloc(1, sizeof *made, err);
     if (!made ||
-        !(made->program = hs_program_open(source, compiled_dof(model, n), model->isa, err))) {
+        !(made->program = hs_model_compile_with(model, additions, compiled_dof(model, n), err))) {
         free(made);
         return NULL;
     }
     made->n = n;
-    made->next = self->scaled;
-    self->scaled = made;
+    made->next = self->variants;
+    self->variants = made;
     return made->program;
+}
+
+hs_program *hs_model_with_scale(hs_model *model, int n, const char *step_scale, hamsim_error *err)
+{
+    HS_AUTO_FREE char *scale = hs_step_scale_to_c(step_scale, model->spec, n, model->formula, err);
+    return scale ? hs_model_variant(model, n, scale, NULL, err) : NULL;
 }
 
 bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_t count,
@@ -79,10 +102,10 @@ bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_
     if (program && !hs_program_kernels(program, dof, requests, count, err))
         return false;
     for (size_t i = 0; i < count; i++) {
-        hs_program *scaled = requests[i].scaled;
-        if (scaled && !hs_program_kernels(scaled, dof, requests, count, err))
+        hs_program *variant = requests[i].variant;
+        if (variant && !hs_program_kernels(variant, dof, requests, count, err))
             return false;
-        if (!program && !scaled) {
+        if (!program && !variant) {
             const hs_unit *unit = find_unit(model, n, requests[i].stepping, requests[i].layout);
             requests[i].kernel = unit ? unit->kernels[requests[i].shape] : NULL;
         }
@@ -98,7 +121,7 @@ static int tailored_dof(const hs_model *model, int n, const hs_kernel_request *r
 {
     if (n > MOST_INTERLEAVED_DOF && n <= MOST_TAILORED_DOF)
         return n;
-    if (!model->is_builtin || request->scaled)
+    if (!model->is_builtin || request->variant)
         return compiled_dof(model, n);
     const hs_unit *general = find_unit(model, n, request->stepping, request->layout);
     return general != find_unit(model, 0, request->stepping, request->layout) ? n : 0;
@@ -116,8 +139,8 @@ void hs_model_tailor(hs_model *model, int n, hs_kernel_request *request)
     hs_program *own = model->is_builtin ? self->tailored : self->program;
     request->kernel = NULL;
     if (own)
-        hs_program_kernels(request->scaled ? request->scaled : own, tailored_dof(model, n, request),
-                           request, 1, &ignored);
+        hs_program_kernels(request->variant ? request->variant : own,
+                           tailored_dof(model, n, request), request, 1, &ignored);
 }
 
 const hs_unit *hs_model_evaluator(const hs_model *model, int n)

@@ -17,7 +17,7 @@ void hs_model_free(hs_model *model)
     if (!model)
         return;
     hs_program_free(model->private_->program);
-    for (hs_scaled_model *it = model->private_->scaled, *next; it; it = next) {
+    for (hs_variant *it = model->private_->variants, *next; it; it = next) {
         next = it->next;
         hs_program_free(it->program);
         free(it);

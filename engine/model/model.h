@@ -46,6 +46,18 @@ bool hs_model_verify(hs_model *model, int n, const double *k, double t, const do
 /* The model compiled together with a step scale, for n degrees of freedom. The model owns it. */
 hs_program *hs_model_with_scale(hs_model *model, int n, const char *step_scale, hamsim_error *err);
 
+/* The same from C text (models/formula.h), with events too. One of the two may be NULL. */
+hs_program *hs_model_variant(hs_model *model, int n, const char *scale, const char *events,
+                             hamsim_error *err);
+
+/* Whether its second derivatives are exact, rather than differences of the gradient. */
+bool hs_model_has_second_derivatives(const hs_model *model);
+
+/* The model with its variational equations for so many vectors (models/tangent/model.h). It has
+ * (1 + vectors) n degrees of freedom. For hs_model_free, before the model is freed. */
+hs_model *hs_model_with_tangents(const hs_model *model, int n, int vectors, bool megno,
+                                 hamsim_error *err);
+
 /* Finds the kernels for n degrees of freedom, compiling them or taking them from the cache. */
 bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_t count,
                       hamsim_error *err);

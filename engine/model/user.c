@@ -128,6 +128,7 @@ static bool adapt_plugin(hs_model *model, hamsim_error *err)
     spec->name = slash ? slash + 1 : model->private_->path;
     spec->min_dof = plugin->dof;
     spec->max_dof = plugin->dof ? plugin->dof : HS_PLUGIN_MAX_DOF;
+    spec->hessian_times = plugin->hessian_times ? spec->hessian_times : NULL;
     memcpy(spec->parameters, plugin->parameters, sizeof spec->parameters);
     return true;
 }

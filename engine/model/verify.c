@@ -29,7 +29,7 @@ typedef struct verifier {
     bool varied;
     int index; /* in x, of the component under test */
     uint64_t random;
-    unsigned char strikes[2][2 * MOST_CHECKED + 1]; /* of the gradient, and of `exact` */
+    unsigned char strikes[3][2 * MOST_CHECKED + 1]; /* of the gradient, `exact` and the Hessian */
     hamsim_error *err;
 } verifier;
 
@@ -252,6 +252,51 @@ static bool check_exact(verifier *v)
     return true;
 }
 
+/* The gradient times the direction in other_x. */
+static double slope_along(void *context, double value)
+{
+    verifier *v = context;
+    const double kept = v->x[v->index];
+    v->x[v->index] = value;
+    evaluate(v, v->x, v->other_gradient);
+    v->x[v->index] = kept;
+    double sum = 0;
+    for (int i = 0; i < 2 * v->n; i++)
+        sum += v->other_gradient[i] * v->other_x[i];
+    return sum;
+}
+
+/* The Hessian is symmetric, so its product with a direction is the gradient of that slope. */
+static bool check_hessian(verifier *v)
+{
+    const int n = v->n;
+    HS_AUTO_FREE double *product = hs_alloc(2 * (size_t)n, sizeof *product, v->err);
+    if (!product)
+        return false;
+    for (int i = 0; i < 2 * n; i++)
+        v->other_x[i] = random_offset(v) * (v->x[i] != 0 ? v->x[i] : v->scales[i / n]);
+    const hs_evaluation at = {n,
+                              v->model->host,
+                              v->k,
+                              v->x,
+                              v->x + n,
+                              v->x[2 * n],
+                              .direction = v->other_x,
+                              .hessian_times = product};
+    v->unit->evaluate(&at, v->scratch);
+    for (int slot = 0; slot < 2 * checked_count(v); slot++) {
+        const int i = v->index = index_of_slot(v, slot);
+        const hs_slope slope = {slope_along, v, v->x[i], v->scales[i / n], v->size};
+        double measured;
+        if (hs_slope_refutes(&slope, product[i], &measured) && ++v->strikes[2][slot] == 2)
+            return hs_refuse(v->err,
+                             "hessian_times is wrong: %s its out_%c[%d] is %.9g, but differences "
+                             "of the gradient give %.9g",
+                             where(v), "qp"[i / n], i % n, product[i], measured);
+    }
+    return true;
+}
+
 static bool check_spans(verifier *v)
 {
     const int n = v->n, padded = (n + HAMSIM_SPAN - 1) / HAMSIM_SPAN * HAMSIM_SPAN;
@@ -290,6 +335,7 @@ static bool check_point(verifier *v, int point)
     return (driven || check_autonomous(v)) &&
            (!generic || !hs_spec_separable(spec) || check_separable(v)) &&
            check_derivatives(v, driven) && (!spec->exact || check_exact(v)) &&
+           (!spec->hessian_times || check_hessian(v)) &&
            (!generic || !spec->span_from ||
             v->n < (spec->span_exact_from ? spec->span_exact_from : spec->span_from) ||
             check_spans(v));

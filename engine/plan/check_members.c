@@ -73,6 +73,25 @@ static bool check_scales(hs_plan_reader *r, size_t member, const probe *at)
     return true;
 }
 
+/* It may become one later, so this is no error. */
+static bool warn_of_undefined_events(hs_plan_reader *r, const probe *at)
+{
+    const hs_plan *plan = r->plan;
+    double values[HS_EVENT_PARTS * HS_MAX_EVENTS];
+    const hs_evaluation start = {plan->dof, plan->model->host,    at->k,           at->q,
+                                 at->p,     plan->schedule.start, .events = values};
+    if (plan->events.count)
+        plan->events.evaluator->evaluate(&start, at->scratch);
+    for (int e = 0; e < plan->events.count; e++)
+        if (isnan(values[e]) &&
+            !hs_add_warning(r, hs_setting_find(r->root, "events")->items[e]->location,
+                            "events[%d].when is not a number at the start, and crosses nothing "
+                            "while that lasts",
+                            e))
+            return false;
+    return true;
+}
+
 static bool check_member(hs_plan_reader *r, size_t member, const probe *at)
 {
     const hs_plan *plan = r->plan;
@@ -124,7 +143,7 @@ bool hs_check_members(hs_plan_reader *r)
                       .unit = unit,
                       .scratch = scratch,
                       .solver = solver};
-    if (!check_member(r, plan->allowed_member, &at))
+    if (!check_member(r, plan->allowed_member, &at) || !warn_of_undefined_events(r, &at))
         return false;
     if (!hs_model_verify(plan->model, plan->dof, at.k, plan->schedule.start, at.q, at.p, r->err))
         return hs_blame_location(r->model->location, r->err);

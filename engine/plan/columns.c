@@ -11,6 +11,13 @@ static void add_invariants(hs_columns *columns, const hamsim_model_spec *spec, i
     }
 }
 
+static size_t last_axis_length(const hs_plan *plan, hs_dataset_id id)
+{
+    if (id == HS_DATA_EVENT_COUNT)
+        return plan->events.count;
+    return (size_t)plan->dof * (id == HS_DATA_SPECTRUM ? 2 : hs_datasets[id].last_axis != NULL);
+}
+
 hs_columns hs_plan_columns(const hs_plan *plan)
 {
     hs_columns columns = {0};
@@ -21,7 +28,7 @@ hs_columns hs_plan_columns(const hs_plan *plan)
         for (size_t s = 0; id == HS_DATA_SWEPT && s < plan->swept_count; s++)
             hs_columns_add(&columns, id, plan->swept_names[s], 0);
         if (row->name && !row->added_later && !(row->needs & ~plan->features))
-            hs_columns_add(&columns, id, NULL, row->last_axis ? plan->dof : 0);
+            hs_columns_add(&columns, id, NULL, last_axis_length(plan, id));
     }
     hs_columns_add_later_ones(&columns);
     return columns;
@@ -32,7 +39,8 @@ bool hs_check_names(hs_plan_reader *r)
     const hs_columns columns = hs_plan_columns(r->plan);
     for (size_t c = 0; c < columns.count; c++)
         for (size_t before = 0; before < c; before++)
-            if (!strcmp(columns.items[c].name, columns.items[before].name))
+            if (!strcmp(columns.items[c].name, columns.items[before].name) ||
+                (r->plan->events.count && !strcmp(columns.items[c].name, "events")))
                 return hs_refuse_setting(r->model, r->err,
                                          "this run's result has a dataset \"%s\" of its own; give "
                                          "the invariant or swept parameter another name",

@@ -78,6 +78,18 @@ bool hs_read_integer_fact(hs_plan_reader *r, const hs_setting *setting, int64_t 
            hs_add_fact(r, hs_setting_key(setting).text, "%" PRId64, *value);
 }
 
+bool hs_read_choice(const hs_setting *setting, const char *what, const char *const *words,
+                    size_t count, size_t *choice, hamsim_error *err)
+{
+    if (!setting)
+        return false;
+    for (*choice = 0; *choice < count; ++*choice)
+        if (!strcasecmp(setting->text, words[*choice]))
+            return true;
+    hs_set_unknown(what, setting->text, words, count, err);
+    return hs_blame(setting, err);
+}
+
 bool hs_add_warning(hs_plan_reader *r, hs_location location, const char *format, ...)
 {
     hamsim_error note;

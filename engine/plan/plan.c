@@ -4,10 +4,11 @@
 #include "engine/plan/reader.h"
 
 static bool (*const steps[])(hs_plan_reader *) = {
-    hs_read_model,          hs_find_solve,    hs_read_initial,        hs_read_parameters,
-    hs_read_initial_values, hs_read_ensemble, hs_read_solve,          hs_read_methods,
-    hs_read_time,           hs_read_steps,    hs_read_output,         hs_read_verify,
-    hs_read_angles,         hs_check_names,   hs_find_allowed_member, hs_check_members,
+    hs_read_model,          hs_find_solve,    hs_read_initial, hs_read_parameters,
+    hs_read_initial_values, hs_read_ensemble, hs_read_solve,   hs_read_methods,
+    hs_read_time,           hs_read_steps,    hs_read_output,  hs_read_events,
+    hs_read_indicators,     hs_read_verify,   hs_read_angles,  hs_check_names,
+    hs_find_allowed_member, hs_check_members,
 };
 
 static bool fill(hs_plan *plan, hs_setting *root, hs_isa isa, hamsim_error *err)
@@ -51,7 +52,7 @@ void hs_plan_free(hs_plan *plan)
 {
     if (!plan)
         return;
-    for (size_t i = 0; i < hs_plan_tracks(plan); i++) {
+    for (size_t i = 0; i < hs_plan_tracks(plan) - hs_plan_tangent_tracks(plan); i++) {
         free(plan->methods[i].name);
         free(plan->methods[i].method);
     }
@@ -63,7 +64,9 @@ void hs_plan_free(hs_plan *plan)
     free_strings(plan->warnings, plan->warning_count);
     hs_ensemble_free(plan->ensemble);
     hs_variables_clear(&plan->variables);
+    hs_model_free(plan->tangent_model);
     hs_model_free(plan->model);
+    free(plan->events.names);
     free(plan->schedule.times);
     free(plan->methods);
     free(plan->facts);

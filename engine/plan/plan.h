@@ -7,6 +7,7 @@
 #include "engine/plan/step_rule.h"
 #include "integrators/analysis/order.h"
 #include "integrators/methods/method.h"
+#include "integrators/stepping/tangents.h"
 #include "output/columns.h"
 
 typedef struct hs_plan_method {
@@ -14,9 +15,21 @@ typedef struct hs_plan_method {
     hs_method *method;
     hs_method_traits traits; /* on this model */
     hs_step_rule rule;
-    double step;   /* negative in a backward run; 1 or -1 if it is automatic */
-    bool own_step; /* given with the method, so time.equal_cost leaves it alone */
+    double step;             /* negative in a backward run; 1 or -1 if it is automatic */
+    bool own_step;           /* given with the method, so time.equal_cost leaves it alone */
+    hs_program *with_events; /* the model compiled with those, and with the step scale */
+    hs_program
+        *scaled_tangents; /* the same for the model with tangent vectors, under a step scale */
 } hs_plan_method;
+
+typedef struct hs_plan_events {
+    int count;
+    char *names; /* with commas between them */
+    int directions[HS_MAX_EVENTS];
+    int64_t limits[HS_MAX_EVENTS]; /* the crossing at which a member stops, or 0 */
+    bool may_stop;
+    const hs_unit *evaluator; /* of the model with them */
+} hs_plan_events;
 
 /* One thing that decides the trajectories or the datasets: a config key, and its value as canonical
  * text (a hash, if long). Two runs that agree in all of them continue each other. */
@@ -40,6 +53,10 @@ typedef struct hs_plan {
     hs_plan_method *methods; /* and after them the twins, if there are any */
     bool equal_cost;         /* hs_cost_equalize has yet to scale the steps */
 
+    hs_plan_events events;
+    hs_tangents tangents;
+    hs_model *tangent_model; /* if there are indicators */
+
     hs_schedule schedule;
     int64_t energy_every; /* 0: at samples only */
     bool check_steps;
@@ -59,9 +76,23 @@ typedef struct hs_plan {
 /* Verification compares every method with two more that go to round-off, and have no rows. */
 enum { HS_TWINS = 2 };
 
+/* A track is a method over all the members. Those of the methods come first. With indicators, each
+ * has a second, with the tangent vectors, so that its own keeps its bits. The twins come last. */
+static inline size_t hs_plan_tangent_tracks(const hs_plan *plan)
+{
+    return plan->features & HS_WITH_TANGENTS ? plan->method_count : 0;
+}
+
 static inline size_t hs_plan_tracks(const hs_plan *plan)
 {
-    return plan->method_count + (plan->features & HS_WITH_VERIFICATION ? HS_TWINS : 0);
+    return plan->method_count + hs_plan_tangent_tracks(plan) +
+           (plan->features & HS_WITH_VERIFICATION ? HS_TWINS : 0);
+}
+
+static inline hs_plan_method *hs_plan_track_method(const hs_plan *plan, size_t track)
+{
+    return &plan->methods[track < plan->method_count ? track
+                                                     : track - hs_plan_tangent_tracks(plan)];
 }
 
 /* Reads a config and applies "KEY=VALUE" settings to it. Writes no file but the kernel cache. */

@@ -114,13 +114,9 @@ static bool read_sampling(hs_plan_reader *r, hs_setting *output)
 {
     static const char *const spacings[] = {"linear", "log"};
     const hs_setting *spacing = hs_setting_default(output, "spacing", "linear", r->err);
-    if (!spacing)
+    size_t is_log;
+    if (!hs_read_choice(spacing, "spacing", spacings, HS_COUNT(spacings), &is_log, r->err))
         return false;
-    const bool is_log = !strcasecmp(spacing->text, "log");
-    if (!is_log && strcasecmp(spacing->text, "linear") != 0) {
-        hs_set_unknown("spacing", spacing->text, spacings, HS_COUNT(spacings), r->err);
-        return hs_blame(spacing, r->err);
-    }
     const hs_setting *interval = hs_setting_find(output, "interval");
     hs_setting *times = hs_setting_find(output, "times");
     if ((interval || times) && is_log)

@@ -33,9 +33,10 @@ bool hs_read_verify(hs_plan_reader *r)
         return false;
     if (!verify)
         return true;
-    if (plan->method_count + HS_TWINS > HS_MAX_METHODS)
+    if (hs_plan_tracks(plan) + HS_TWINS > HS_MAX_METHODS)
         return hs_refuse_setting(setting, r->err, "allows at most %d methods",
-                                 HS_MAX_METHODS - HS_TWINS);
+                                 (HS_MAX_METHODS - HS_TWINS) /
+                                     (hs_plan_tangent_tracks(plan) ? 2 : 1));
     double max_step = 0;
     for (size_t m = 0; m < plan->method_count; m++)
         if (plan->methods[m].rule.max_step > 0 &&

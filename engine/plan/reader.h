@@ -33,6 +33,8 @@ bool hs_read_methods(hs_plan_reader *r);
 bool hs_read_time(hs_plan_reader *r);
 bool hs_read_steps(hs_plan_reader *r);
 bool hs_read_output(hs_plan_reader *r);
+bool hs_read_events(hs_plan_reader *r);
+bool hs_read_indicators(hs_plan_reader *r);
 bool hs_read_verify(hs_plan_reader *r);
 bool hs_read_angles(hs_plan_reader *r);
 bool hs_check_names(hs_plan_reader *r);
@@ -77,6 +79,10 @@ bool hs_read_flag_fact(hs_plan_reader *r, hs_setting *group, const char *name, c
                        bool *value);
 bool hs_read_integer_fact(hs_plan_reader *r, const hs_setting *setting, int64_t low, int64_t high,
                           int64_t *value);
+
+/* Which of these words the setting is, whatever its case. */
+bool hs_read_choice(const hs_setting *setting, const char *what, const char *const *words,
+                    size_t count, size_t *choice, hamsim_error *err);
 
 bool hs_add_warning(hs_plan_reader *r, hs_location location, const char *format, ...)
     HS_PRINTF(3, 4);

@@ -3,13 +3,16 @@
 #define HS_ENGINE_PLAN_STEP_RULE_H
 
 #include "engine/model/model.h"
-#include "integrators/analysis/order.h"
+#include "integrators/stepping/scheme.h"
 
 typedef struct hs_step_rule {
     hs_stepping stepping;
     double tolerance, max_step; /* of automatic steps; 0 for round-off, and for no limit */
     hs_program *scaled;         /* under a step scale, the model compiled with it */
     bool keeps_extent;          /* automatic steps also record how far each value ranges */
+    hs_program *with_events;    /* the model compiled with those and any scale; or NULL */
+    hs_flagging flagging;
+    size_t tally_length;
 } hs_step_rule;
 
 /* Refuses a tolerance that cannot be met, or that is none. */
@@ -26,6 +29,12 @@ double hs_step_rule_scale_at(const hs_step_rule *rule, hs_evaluation at);
 static inline bool hs_step_rule_is_symplectic(const hs_step_rule *rule)
 {
     return rule->stepping == HS_FIXED || rule->stepping == HS_TRANSFORMED;
+}
+
+/* The program that has its kernels; NULL for the model's own. */
+static inline hs_program *hs_step_rule_variant(const hs_step_rule *rule)
+{
+    return rule->with_events ? rule->with_events : rule->scaled;
 }
 
 #endif

@@ -266,14 +266,21 @@ static bool get_all_records(stream *in, const part *self, hs_range members,
     return get_checksum(in) || damaged(in, err);
 }
 
+static size_t tracks_of(const hs_reader *result)
+{
+    unsigned features = 0;
+    for (size_t c = 0; c < result->columns.count; c++)
+        features |= result->columns.items[c].dataset->needs;
+    return hs_plan_tracks(&(hs_plan){.method_count = result->methods, .features = features});
+}
+
 static bool check_part(const stream *in, const part *self, const hs_stored *result,
                        hamsim_error *err)
 {
     const char *name = result->reader->path;
     if (!hs_facts_compare(self->facts, in->path, result->schema.facts, name, err))
         return hs_fail_within(err, "the checkpoint is from another run");
-    const size_t twins = hs_reader_find(result->reader, HS_DATA_ERROR_ESTIMATE) ? HS_TWINS : 0;
-    if (self->head.methods != result->schema.methods + twins ||
+    if (self->head.methods != tracks_of(result->reader) ||
         hs_stored_time(result, self->head.rows - 1) != self->head.last_row_time)
         return hs_refuse(err, "the checkpoint %s follows rows that %s does not have", in->path,
                          name);

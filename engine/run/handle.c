@@ -19,6 +19,7 @@ static void describe_file(hs_run *run)
         .total_members = plan->members,
         .capacity = plan->schedule.samples + 1,
         .perturbation_warning = run->perturbation_warning,
+        .event_names = plan->events.names,
         .methods = plan->method_count,
         .method_names = run->method_names,
         .description = hs_describe(plan->model->spec),

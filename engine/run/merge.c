@@ -4,6 +4,8 @@
 #include "engine/run/facts_json.h"
 #include "engine/run/result_files.h"
 #include "output/copy.h"
+#include "output/event_log.h"
+#include "output/events.h"
 
 #include <math.h>
 #include <string.h>
@@ -116,6 +118,28 @@ static bool check_against_draft(const char *draft, const hs_stored *shard, hamsi
     return hs_stored_open(&others, draft, err) && check_alike(shard, &others, "shard 0", err);
 }
 
+static bool append_to_log(void *log, double *records, size_t count, hamsim_error *err)
+{
+    return hs_event_log_append(log, records, count, err);
+}
+
+/* The shards' events gather in a log, since their places are known only with the last shard. */
+static bool add_events(const hs_merge *merge, const hs_stored *shard, const hs_schema *schema,
+                       hs_writer *writer, hamsim_error *err)
+{
+    const hs_shard part = shard->schema.shard;
+    const hs_path path = hs_path_with(merge->output, HS_EVENT_LOG_DRAFT);
+    const size_t dof = hs_events_dof(shard->reader, err);
+    HS_AUTO_EVENT_LOG hs_event_log *log =
+        dof ? hs_event_log_open(path.text, dof, part.index ? HS_KEEP_ALL_EVENTS : 0, err) : NULL;
+    bool ok = log != NULL;
+    for (int event = 0; ok && event < shard->reader->event_count; event++)
+        ok = hs_events_scan(shard->reader, event, (hs_event_visitor){append_to_log, log}, err);
+    if (!ok || part.index + 1 < part.count)
+        return ok && hs_event_log_sync(log, err);
+    return hs_events_fold(&(hs_fold){path.text, dof, schema, writer, merge->stop}, err);
+}
+
 bool hs_merge_add(const hs_merge *merge, const char *path, hamsim_error *err)
 {
     const hs_path draft = hs_path_with(merge->output, HS_DRAFT);
@@ -136,7 +160,7 @@ bool hs_merge_add(const hs_merge *merge, const char *path, hamsim_error *err)
                           .stop = merge->stop,
                           .merges = part.index > 0};
     return writer && hs_copy_result(&copy, err) &&
-
+           (!schema.event_names || add_events(merge, &shard, &schema, writer, err)) &&
            hs_writer_commit(writer, copy.rows, part.index + 1 == part.count, err) &&
            hs_writer_sync(writer, err) && add_checkpoint(merge, &shard, err);
 }

@@ -57,7 +57,7 @@ bool hs_run_check_memory(const hs_run *run, hamsim_error *err)
 static double checkpoint_bytes(const hs_run *run)
 {
     double bytes = 4096 + (double)strlen(run->facts);
-    for (size_t m = 0; m < run->schema.methods; m++) {
+    for (size_t m = 0; m < hs_plan_tracks(run->plan); m++) {
         const hs_sections sections = hs_simulation_sections(run->simulation, m);
         bytes += (double)sizeof sections +
                  8 * (double)hs_sections_length(&sections) * (double)run->members.count;
@@ -109,7 +109,9 @@ bool hs_run_size_file(hs_run *run, hamsim_error *err)
     const bool same_length = resume->start == HS_START_CHECKPOINT && !resume->is_whole &&
                              earlier->capacity == run->schema.capacity;
     run->in_place = same_length && earlier->columns.count == run->schema.columns.count &&
-                    !earlier->compression && !strcmp(earlier->config, run->schema.config);
+                    !earlier->compression &&
+                    !(run->plan->events.count && resume->result.reader->complete) &&
+                    !strcmp(earlier->config, run->schema.config);
     run->totals_final = same_length && run->rows == run->schema.capacity;
     return check_disk(run, err);
 }

@@ -1,6 +1,7 @@
-/* A run's result file: making it, keeping it up to date, and compressing it. */
+/* A run's result file: making it, keeping it up to date, and completing it. */
 #include "engine/run/state.h"
 #include "output/copy.h"
+#include "output/events.h"
 #include "output/scan.h"
 
 #include <string.h>
@@ -14,6 +15,9 @@ static hs_value value_of(const hs_run *run, const hs_column *column, size_t meth
     if (column->id == HS_DATA_INVARIANT_TERMS)
         return (hs_value){.real =
                               hs_simulation_invariant_terms(run->simulation, member)[component]};
+    if (column->id == HS_DATA_EVENT_COUNT)
+        return (hs_value){.integer = (int64_t)hs_simulation_event_counts(run->simulation, method,
+                                                                         member)[component]};
     if (column->id != HS_DATA_SWEPT)
         return hs_simulation_value(run->simulation, column->id, method, member);
     return (hs_value){
@@ -76,6 +80,8 @@ bool hs_run_open_result(hs_run *run, hamsim_error *err)
     const hs_path newest = hs_path_with(path, HS_CHECKPOINT);
     if (goes_on && strcmp(resume->checkpoint.path.text, newest.text) != 0)
         unlink(newest.text);
+    if (!hs_run_draft_log(run, err) || (goes_on && !hs_run_open_log(run, err)))
+        return false;
     if (run->in_place) {
         hs_stored_close(&resume->result);
         run->writer = hs_writer_open(path, path, &run->schema, err);
@@ -93,25 +99,27 @@ bool hs_run_open_result(hs_run *run, hamsim_error *err)
     if (goes_on)
         return hs_file_replace(draft.text, path, err);
     return hs_result_vacate(path, discard, run->options.notes, err) &&
-           hs_file_rename(draft.text, path, err);
+           hs_file_rename(draft.text, path, err) && hs_run_open_log(run, err);
 }
 
-bool hs_run_compress(hs_run *run, hamsim_error *err)
+bool hs_run_complete_copy(hs_run *run, int compression, hamsim_error *err)
 {
     const char *path = run->path.text;
     const hs_path draft = hs_path_with(path, HS_DRAFT);
     hs_schema schema = run->schema;
-    schema.compression = run->plan->compression;
+    schema.compression = compression;
     HS_AUTO_READER hs_reader *plain = hs_reader_open(path, err);
-    HS_AUTO_WRITER hs_writer *packed =
+    HS_AUTO_WRITER hs_writer *complete =
         plain ? hs_writer_create(draft.text, path, &schema, err) : NULL;
     const hs_copy copy = {.from = plain,
-                          .to = packed,
+                          .to = complete,
                           .rows = run->rows,
                           .members = {0, run->members.count},
                           .stop = run->options.stop};
-    if (packed && hs_copy_result(&copy, err) && hs_writer_commit(packed, run->rows, true, err) &&
-        hs_file_replace(draft.text, path, err))
+    const hs_path log = hs_path_with(path, HS_EVENT_LOG);
+    const hs_fold fold = {log.text, run->plan->dof, &schema, complete, run->options.stop};
+    if (complete && hs_copy_result(&copy, err) && (!run->log || hs_events_fold(&fold, err)) &&
+        hs_writer_commit(complete, run->rows, true, err) && hs_file_replace(draft.text, path, err))
         return true;
     unlink(draft.text);
     return false;

@@ -19,6 +19,7 @@ static void remove_drafts(const char *path)
 {
     unlink(hs_path_with(path, HS_DRAFT).text);
     unlink(hs_path_with(path, HS_CHECKPOINT_DRAFT).text);
+    unlink(hs_path_with(path, HS_EVENT_LOG_DRAFT).text);
 }
 
 int hs_result_claim(const char *path, hamsim_error *err)
@@ -54,7 +55,7 @@ bool hs_result_check_disk_space(const char *path, double bytes, hamsim_error *er
 bool hs_result_vacate(const char *path, bool discard, hs_notes notes, hamsim_error *err)
 {
     /* The result goes last, so that a kill leaves no checkpoint without it. */
-    static const char *const suffixes[] = {HS_CHECKPOINT_BEFORE, HS_CHECKPOINT, ""};
+    static const char *const suffixes[] = {HS_CHECKPOINT_BEFORE, HS_CHECKPOINT, HS_EVENT_LOG, ""};
     const hs_path backup = hs_file_backup_name(path);
     const bool kept = !discard && hs_file_exists(path);
     for (size_t i = 0; i < HS_COUNT(suffixes); i++) {

@@ -12,6 +12,8 @@
 #define HS_CHECKPOINT ".ckpt"
 #define HS_CHECKPOINT_BEFORE ".ckpt.prev"
 #define HS_CHECKPOINT_DRAFT ".ckpt.hamsim-tmp"
+#define HS_EVENT_LOG ".events"
+#define HS_EVENT_LOG_DRAFT ".log.hamsim-tmp"
 
 /* The file that a symbolic link leads to, so that the link stays and has one lock; else `path`. */
 hs_path hs_result_resolve(const char *path);
@@ -24,7 +26,8 @@ void hs_result_release(const char *path, int lock);
 /* Fails if the disk cannot hold this many more bytes for the result at `path`. */
 bool hs_result_check_disk_space(const char *path, double bytes, hamsim_error *err);
 
-/* Moves a result and its checkpoints to a numbered backup, or deletes them if `discard`. */
+/* Moves a result, its checkpoints and its log to a numbered backup, or deletes them if `discard`.
+ */
 bool hs_result_vacate(const char *path, bool discard, hs_notes notes, hamsim_error *err);
 
 /* FILE.shard-I-of-N.h5 for FILE.h5, and the reverse, which is false for any other name. */

@@ -20,10 +20,15 @@ static bool take_rows(void *context, const hs_block *block, hamsim_error *err)
     return true;
 }
 
-/* The result reaches the disk before the checkpoint that counts on its rows. */
+static bool take_events(void *context, const hs_event_records *records, hamsim_error *err)
+{
+    return hs_event_log_append(((hs_run *)context)->log, records->data, records->count, err);
+}
+
+/* The result and the log reach the disk before the checkpoint that counts on them. */
 bool hs_run_save(hs_run *run, hamsim_error *err)
 {
-    if (!hs_simulation_drain(run->simulation, (hs_sink){take_rows, run}, err) ||
+    if (!hs_simulation_drain(run->simulation, (hs_sink){take_rows, run, take_events}, err) ||
         !hs_run_publish(run, err))
         return false;
     if (run->rows == 0) /* nothing has been done that starting afresh would lose */
@@ -36,9 +41,9 @@ bool hs_run_save(hs_run *run, hamsim_error *err)
                                 .methods = hs_plan_tracks(run->plan)};
     snprintf(checkpoint.isa, sizeof checkpoint.isa, "%s", run->schema.isa);
     for (size_t m = 0; m < checkpoint.methods; m++)
-        checkpoint.steps[m] = run->plan->methods[m].step;
+        checkpoint.steps[m] = hs_plan_track_method(run->plan, m)->step;
     const hs_path newest = hs_path_with(path, HS_CHECKPOINT);
-    return hs_writer_sync(run->writer, err) &&
+    return hs_writer_sync(run->writer, err) && (!run->log || hs_event_log_sync(run->log, err)) &&
            hs_checkpoint_write(&checkpoint, run->facts, run->simulation, err) &&
            (!hs_file_exists(newest.text) ||
             hs_file_rename(newest.text, hs_path_with(path, HS_CHECKPOINT_BEFORE).text, err)) &&
@@ -60,8 +65,8 @@ bool hs_run_integrate(hs_run *run, hamsim_error *err)
     double save_at = hs_clock() + run->plan->checkpoint_every;
     while (hs_run_has_work(run) && !hs_run_stopped(run)) {
         report_progress(run);
-        if (!hs_simulation_round(run->simulation, run->last_sample, (hs_sink){take_rows, run},
-                                 run->options.stop, err))
+        if (!hs_simulation_round(run->simulation, run->last_sample,
+                                 (hs_sink){take_rows, run, take_events}, run->options.stop, err))
             return false;
         const double now = hs_clock();
         if (!hs_run_has_work(run) || hs_run_stopped(run) || now < fmin(save_at, publish_at))

@@ -83,6 +83,27 @@ static void announce_start(const hs_run *run)
                 hs_simulation_time(run->simulation));
 }
 
+/* A complete result holds its events itself. */
+static void remove_log(const hs_run *run)
+{
+    if (run->plan->events.count)
+        unlink(hs_path_with(run->path.text, HS_EVENT_LOG).text);
+}
+
+/* A stop meanwhile is no failure. */
+static bool complete_by_copy(hs_run *run, int compression, hs_run_outcome *outcome,
+                             hamsim_error *err)
+{
+    hs_writer_close(&run->writer);
+    if (hs_run_complete_copy(run, compression, err)) {
+        remove_log(run);
+        return true;
+    }
+    if (hs_run_stopped(run))
+        *outcome = HS_RUN_STOPPED;
+    return *outcome == HS_RUN_STOPPED;
+}
+
 /* Comes after the last checkpoint, so that a complete result can always be extended. */
 static bool finish(hs_run *run, hs_run_outcome *outcome, hamsim_error *err)
 {
@@ -94,22 +115,21 @@ static bool finish(hs_run *run, hs_run_outcome *outcome, hamsim_error *err)
     *outcome = HS_RUN_FINISHED;
     unlink(hs_path_with(path, HS_CHECKPOINT_BEFORE).text);
     if (run->plan->compression && !run->options.in_job) {
-        hs_writer_close(&run->writer);
-        if (hs_run_compress(run, err))
+        if (complete_by_copy(run, run->plan->compression, outcome, err))
             return true;
-        if (hs_run_stopped(run)) {
-            *outcome = HS_RUN_STOPPED;
-            return true;
-        }
         hs_note(run->options.notes, HS_WARNING, "the result stays uncompressed: %s", err->message);
-        run->writer = hs_writer_open(path, path, &run->schema, err);
     }
+    if (run->log)
+        return complete_by_copy(run, 0, outcome, err);
+    if (!run->writer)
+        run->writer = hs_writer_open(path, path, &run->schema, err);
     return run->writer && hs_writer_commit(run->writer, run->rows, true, err);
 }
 
 static void close_files(hs_run **run)
 {
     hs_writer_close(&(*run)->writer);
+    hs_event_log_close(&(*run)->log);
     hs_stored_close(&(*run)->resume.result);
 }
 
@@ -139,6 +159,7 @@ bool hs_run_execute(hs_run *run, hs_run_outcome *outcome, hamsim_error *err)
         return true;
     if (start == HS_START_FINISHED) {
         announce_start(run);
+        remove_log(run);
         *outcome = HS_RUN_FINISHED;
         return true;
     }

@@ -5,6 +5,7 @@
 #include "engine/run/checkpoint.h"
 #include "engine/run/result_files.h"
 #include "engine/run/run.h"
+#include "output/event_log.h"
 #include "output/writer.h"
 
 typedef enum hs_start { HS_START_AFRESH, HS_START_CHECKPOINT, HS_START_FINISHED } hs_start;
@@ -40,6 +41,7 @@ struct hs_run {
     bool vacate_first;   /* there is room only once the earlier result is gone */
 
     hs_writer *writer;
+    hs_event_log *log; /* if there are events */
     size_t rows;
     double last_row_time;
 };
@@ -82,7 +84,12 @@ bool hs_run_save(hs_run *run, hamsim_error *err);
 /* Works in rounds until the last row or a stop, publishing and saving on the way and at the end. */
 bool hs_run_integrate(hs_run *run, hamsim_error *err);
 
-/* Replaces the result, whose writer is closed, with a compressed and complete copy. */
-bool hs_run_compress(hs_run *run, hamsim_error *err);
+/* Replaces the result, whose writer is closed, with a complete copy that has the events. */
+bool hs_run_complete_copy(hs_run *run, int compression, hamsim_error *err);
+
+/* Of a run with events. The first makes a draft of the log, from the crossings that are resumed,
+ * unless the log is there to go on with. The second puts that in place, and opens run->log. */
+bool hs_run_draft_log(hs_run *run, hamsim_error *err);
+bool hs_run_open_log(hs_run *run, hamsim_error *err);
 
 #endif

@@ -1,5 +1,5 @@
 /* Reading a simulation between rounds, saving it and restoring it. */
-#include "engine/simulation/state.h"
+#include "engine/simulation/events.h"
 
 #include "support/text.h"
 
@@ -25,6 +25,12 @@ double hs_simulation_time(const hs_simulation *simulation)
 const double *hs_simulation_invariant_terms(const hs_simulation *simulation, size_t member)
 {
     return simulation->invariant_terms + member * hs_spec_invariants(simulation->system.spec);
+}
+
+const double *hs_simulation_event_counts(const hs_simulation *simulation, size_t method,
+                                         size_t member)
+{
+    return hs_events_of(&simulation->tracks[method], member)->counts;
 }
 
 double *hs_simulation_energy_scales(const hs_simulation *simulation)
@@ -86,6 +92,22 @@ static bool is_passed(const hs_simulation *simulation, const frontier *frontiers
     return false;
 }
 
+/* A crossing that has been handed on cannot be taken back. */
+static bool check_crossings(const hs_simulation *simulation, hamsim_error *err)
+{
+    const hs_plan *plan = simulation->plan;
+    for (size_t m = 0; plan->events.count && m < plan->method_count; m++) {
+        for (size_t member = 0; member < simulation->members; member++) {
+            const double time = hs_events_of(&simulation->tracks[m], member)->last_at;
+            if (hs_is_later(&plan->schedule, time, plan->schedule.end))
+                return hs_refuse(err, "time.end is %s, but the run has an event at %s",
+                                 hs_number_text(plan->schedule.end).text,
+                                 hs_number_text(time).text);
+        }
+    }
+    return true;
+}
+
 bool hs_simulation_resume(hs_simulation *simulation, double last_row_time, hamsim_error *err)
 {
     const hs_schedule *schedule = &simulation->plan->schedule;
@@ -114,5 +136,5 @@ bool hs_simulation_resume(hs_simulation *simulation, double last_row_time, hamsi
     simulation->next_sample = low;
     simulation->last_row_time = last_row_time;
     simulation->time = reached;
-    return true;
+    return check_crossings(simulation, err);
 }

@@ -1,13 +1,15 @@
-/* Setting a simulation up: its columns, its memory, and the members' first records. */
-#include "engine/simulation/state.h"
+/* Setting a simulation up: its columns, its tracks and its memory. */
+#include "engine/simulation/events.h"
+#include "engine/simulation/indicators.h"
 
 #include "integrators/stepping/newton.h"
 #include "support/clock.h"
 
 #include <math.h>
 #include <omp.h>
+#include <string.h>
 
-enum { BLOCK_BYTES = 4 << 20, UNDO_BYTES = 2 << 20, MEMBERS_AT_ONCE = 1024 };
+enum { BLOCK_BYTES = 4 << 20, UNDO_BYTES = 2 << 20 };
 
 /* With more members for each lane, the order of their queue no longer matters. */
 enum { SORTED_PER_LANE = 256 };
@@ -29,11 +31,35 @@ static size_t block_rows(const hs_plan *plan, size_t members)
     return fit < 1 ? 1 : fit < all ? fit : all;
 }
 
-static bool init_stepper(hs_stepper *stepper, const hs_plan *plan, size_t method, size_t members,
+/* One for each track, and with events then one for each method's finders. */
+static size_t stepper_count(const hs_plan *plan)
+{
+    return hs_plan_tracks(plan) + (plan->events.count ? plan->method_count : 0);
+}
+
+static bool init_stepper(hs_stepper *stepper, const hs_plan *plan, size_t number, size_t members,
                          hamsim_error *err)
 {
-    const hs_plan_method *m = &plan->methods[method];
-    return hs_stepper_init(stepper, plan->model, plan->dof, m->method, m->traits, m->rule, members,
+    const size_t tracks = hs_plan_tracks(plan);
+    const hs_plan_method *m = hs_plan_track_method(plan, number % tracks);
+    hs_step_rule rule = m->rule;
+    if (number >= tracks)
+        return hs_stepper_init(stepper, plan->model, plan->dof, m->method, m->traits,
+                               (hs_step_rule){0}, 1, err);
+    if (number >= plan->method_count &&
+        number < plan->method_count + hs_plan_tangent_tracks(plan)) {
+        rule.scaled = m->scaled_tangents;
+        rule.flagging = HS_FLAGS_TANGENTS;
+        rule.tally_length = hs_tangents_tally_length(&plan->tangents);
+        return hs_stepper_init(stepper, plan->tangent_model, hs_tangents_dof(&plan->tangents),
+                               m->method, m->traits, rule, members, err);
+    }
+    if (number < plan->method_count && plan->events.count) {
+        rule.with_events = m->with_events;
+        rule.flagging = HS_FLAGS_EVENTS;
+        rule.tally_length = hs_event_tally_length(plan);
+    }
+    return hs_stepper_init(stepper, plan->model, plan->dof, m->method, m->traits, rule, members,
                            err);
 }
 
@@ -60,7 +86,7 @@ double hs_simulation_bytes(const hs_plan *plan, size_t members)
 double hs_simulation_newton_bytes(const hs_plan *plan, size_t members)
 {
     double bytes = 0;
-    for (size_t m = 0; m < plan->method_count; m++) {
+    for (size_t m = 0; m < plan->method_count + hs_plan_tangent_tracks(plan); m++) {
         hs_stepper stepper;
         hamsim_error ignored;
         const bool made = init_stepper(&stepper, plan, m, members, &ignored);
@@ -87,30 +113,44 @@ static bool make_block(const hs_simulation *self, hs_block *block, hamsim_error 
     return true;
 }
 
+static hs_grid grid_of(const hs_plan *plan, const hs_step_rule *rule, double step)
+{
+    hs_grid grid = {plan->schedule.start,
+                    step,
+                    plan->energy_every,
+                    rule->tolerance,
+                    rule->max_step,
+                    .watched =
+                        rule->stepping == HS_AUTOMATIC ? rule->keeps_extent : plan->check_steps};
+    if (rule->flagging == HS_FLAGS_TANGENTS) {
+        grid.energy_every = 0;
+        grid.watched = true;
+        grid.tangent_bar = hs_tangents_bar(&plan->tangents);
+    }
+    return grid;
+}
+
 static bool make_tracks(hs_simulation *self, hamsim_error *err)
 {
     const hs_plan *plan = self->plan;
     const size_t count = hs_plan_tracks(plan);
-    if (!(self->steppers = hs_alloc(count, sizeof *self->steppers, err)) ||
+    if (!(self->steppers = hs_alloc(stepper_count(plan), sizeof *self->steppers, err)) ||
         !(self->tracks = hs_alloc(count, sizeof *self->tracks, err)) ||
         !(self->order = hs_alloc(count, sizeof *self->order, err)))
         return false;
-    for (size_t m = 0; m < count; m++)
+    for (size_t m = 0; m < stepper_count(plan); m++)
         if (!init_stepper(&self->steppers[m], plan, m, self->members, err))
             return false;
-    if (!hs_steppers_find_kernels(self->steppers, count, plan->model, plan->dof, err))
+    if (!hs_steppers_find_kernels(self->steppers, stepper_count(plan), plan->model, plan->dof,
+                                  err) ||
+        (hs_plan_tangent_tracks(plan) &&
+         !hs_steppers_find_kernels(self->steppers, count, plan->tangent_model,
+                                   hs_tangents_dof(&plan->tangents), err)))
         return false;
     for (size_t m = 0; m < count; m++) {
         hs_track *track = &self->tracks[m];
-        const hs_step_rule *rule = &plan->methods[m].rule;
         track->stepper = &self->steppers[m];
-        track->grid = (hs_grid){plan->schedule.start,
-                                plan->methods[m].step,
-                                plan->energy_every,
-                                rule->tolerance,
-                                rule->max_step,
-                                .watched = rule->stepping == HS_AUTOMATIC ? rule->keeps_extent
-                                                                          : plan->check_steps};
+        track->grid = grid_of(plan, &track->stepper->rule, hs_plan_track_method(plan, m)->step);
         track->record_length = track->stepper->record_length;
         track->capacity = hs_stepper_capacity(track->stepper);
         track->tasks = (self->members + track->capacity - 1) / track->capacity;
@@ -123,25 +163,52 @@ static bool make_tracks(hs_simulation *self, hamsim_error *err)
     return true;
 }
 
+static hs_finder *new_finder(const hs_simulation *self, const hs_track *track, hamsim_error *err)
+{
+    const hs_plan_events *events = &self->plan->events;
+    const hs_stepper *stepper = track->stepper + hs_plan_tracks(self->plan);
+    hs_system system = stepper->system;
+    system.evaluator = events->evaluator;
+    return hs_finder_new(&system, stepper->scheme, stepper->kernel, events->count,
+                         events->directions, err);
+}
+
 static bool make_batches(hs_simulation *self, hs_track *track, hamsim_error *err)
 {
     const size_t count =
         track->tasks < (size_t)self->threads ? track->tasks : (size_t)self->threads;
     if (!(track->batches = hs_alloc(count, sizeof(hs_batch *), err)) ||
-        !(track->samplers = hs_alloc(count, sizeof(hs_sampler *), err)))
+        !(track->samplers = hs_alloc(count, sizeof(hs_sampler *), err)) ||
+        !(track->finders = hs_alloc(count, sizeof(hs_finder *), err)))
         return false;
     track->batch_count = count;
     const bool varies = track->stepper->side;
     for (size_t i = 0; i < count; i++)
         if (!(track->batches[i] = hs_stepper_new_batch(track->stepper, err)) ||
-            (varies && !(track->samplers[i] = hs_sampler_new(track->stepper, err))))
+            (varies && !(track->samplers[i] = hs_sampler_new(track->stepper, err))) ||
+            (hs_track_has(track, HS_FLAGS_EVENTS) &&
+             !(track->finders[i] = new_finder(self, track, err))))
             return false;
-    if (!varies || self->members > SORTED_PER_LANE * track->capacity * count)
-        return true;
-    track->queue = hs_alloc(self->members, sizeof *track->queue, err);
-    for (uint32_t member = 0; track->queue && member < self->members; member++)
-        track->queue[member] = member;
-    return track->queue != NULL;
+    return true;
+}
+
+/* With fixed steps, a queue pays only if some members will leave their lanes idle. */
+static bool make_queues(hs_simulation *self, hamsim_error *err)
+{
+    const bool some_idle =
+        self->plan->events.may_stop || memchr(self->forbidden, true, self->members);
+    for (hs_track *track = self->tracks; track < self->tracks + hs_plan_tracks(self->plan);
+         track++) {
+        if (track->stepper->side
+                ? self->members > SORTED_PER_LANE * track->capacity * track->batch_count
+                : !some_idle)
+            continue;
+        if (!(track->queue = hs_alloc(self->members, sizeof *track->queue, err)))
+            return false;
+        for (uint32_t member = 0; member < self->members; member++)
+            track->queue[member] = member;
+    }
+    return true;
 }
 
 static size_t largest_batch(const hs_simulation *self)
@@ -156,8 +223,9 @@ static bool allocate(hs_simulation *self, hamsim_error *err)
 {
     const size_t n = self->system.n, members = self->members;
     const size_t batch = largest_batch(self);
-    self->work_doubles = (2 * n * (batch + 1) + 7) / 8 * 8;
-    if (!(self->k = hs_alloc(members * self->plan->parameter_values, sizeof(double), err)) ||
+    self->work_doubles = (2 * n * (batch + 1) + hs_indicators_work(self->plan) + 7) / 8 * 8;
+    if (!(self->crossings = hs_alloc(self->threads, sizeof *self->crossings, err)) ||
+        !(self->k = hs_alloc(members * self->plan->parameter_values, sizeof(double), err)) ||
         !(self->initial = hs_alloc(members * 2 * n, sizeof(double), err)) ||
         !(self->energy_scale = hs_alloc(members, sizeof(double), err)) ||
         !(self->scale_kind = hs_alloc(members, 1, err)) ||
@@ -183,81 +251,13 @@ static bool allocate(hs_simulation *self, hamsim_error *err)
     return true;
 }
 
-static void start_fixed(hs_simulation *self, hs_track *track)
-{
-    const int n = self->system.n;
-    for (size_t member = 0; member < self->members; member++) {
-        const double *y = self->initial + member * 2 * n;
-        hs_stepper_first_record(track->stepper, y, y + n, hs_track_record(track, member));
-        if (self->forbidden[member])
-            hs_track_record(track, member)[HS_STATUS] = HS_FORBIDDEN;
-    }
-    for (size_t task = 0; task < track->tasks; task++) {
-        hs_batch *batch = hs_task_load(self, track, task, 0);
-        hs_batch_start(batch);
-        hs_batch_store(batch, hs_track_record(track, task * track->capacity));
-    }
-    for (size_t member = 0; member < self->members; member++)
-        self->energy_scale[member] = hs_track_record(track, member)[HS_ENERGY0];
-    self->pace = fmin(self->pace, fabs(track->grid.step));
-}
-
-static void start_varying(hs_simulation *self, hs_track *track)
-{
-    const int n = self->system.n;
-    const double span = self->plan->schedule.end - self->plan->schedule.start;
-    for (size_t member = 0; member < self->members; member++) {
-        const double *y = self->initial + member * 2 * n;
-        double *record = hs_track_record(track, member);
-        if (self->forbidden[member]) {
-            hs_stepper_blank_record(track->stepper, record);
-            record[HS_STATUS] = HS_FORBIDDEN;
-            continue;
-        }
-        self->energy_scale[member] =
-            hs_sampler_start(track->samplers[0], &track->grid, span,
-                             hs_member_parameters(self, member), y, y + n, record);
-        self->pace = fmin(self->pace, hs_stepper_pace(track->stepper, record, HS_SAFE_STEP));
-    }
-}
-
-/* On all the threads, since solving for an initial value may take hundreds of evaluations. */
-static bool find_initial_states(hs_simulation *self, size_t first_member, hamsim_error *err)
-{
-    const int n = self->system.n;
-    bool ok = true;
-#pragma omp parallel num_threads(self->threads) reduction(&& : ok) if (self->members > MEMBERS_AT_ONCE)
-    {
-        hamsim_error ignored;
-        hs_solver *solver = hs_solver_new(self->plan, &ignored);
-        ok = solver != NULL;
-#pragma omp for schedule(dynamic, MEMBERS_AT_ONCE)
-        for (size_t member = 0; member < self->members; member++) {
-            double *y = self->initial + member * 2 * n;
-            double *k = self->k + member * self->plan->parameter_values;
-            self->forbidden[member] =
-                ok && !hs_plan_member(self->plan, solver, first_member + member, k, y, y + n);
-        }
-        free(solver);
-    }
-    return ok || hs_fail(err, HAMSIM_ERROR_SYSTEM, "out of memory");
-}
-
-static bool start_members(hs_simulation *self, size_t first_member, hamsim_error *err)
-{
-    if (!find_initial_states(self, first_member, err))
-        return false;
-    for (size_t m = 0; m < hs_plan_tracks(self->plan); m++)
-        (self->steppers[m].side ? start_varying : start_fixed)(self, &self->tracks[m]);
-    return hs_scales_find(self, err);
-}
-
 /* Shares each large system among threads, if that occupies more of them than a task each would.
  * The cost of H stands in for that of its gradient. No result depends on the choice. */
 static void form_team(hs_simulation *self)
 {
     if (self->steppers[0].layout != HS_SPANS ||
-        (self->plan->features & (HS_WITH_VARYING_STEPS | HS_WITH_VERIFICATION)) ||
+        (self->plan->features &
+         (HS_WITH_VARYING_STEPS | HS_WITH_VERIFICATION | HS_WITH_INDICATORS)) ||
         self->members == 0 || self->tasks >= (size_t)self->threads)
         return;
     hs_batch *batch = hs_task_load(self, &self->tracks[0], 0, 0);
@@ -287,6 +287,7 @@ hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_
     threads = threads > 0 ? threads : omp_get_max_threads();
     *self = (hs_simulation){.plan = plan,
                             .system = hs_system_of(plan->model, plan->dof),
+                            .first_member = first_member,
                             .members = members,
                             .threads = threads < HS_MAX_THREADS ? threads : HS_MAX_THREADS,
                             .team = 1,
@@ -301,8 +302,8 @@ hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_
 
     if (plan->schedule.log_first <= 0)
         self->pace = fmin(self->pace, fabs(hs_schedule_time(&plan->schedule, 1) - self->time));
-    if (!make_tracks(self, err) || !allocate(self, err) ||
-        !start_members(self, first_member, err)) {
+    if (!make_tracks(self, err) || !allocate(self, err) || !hs_members_start(self, err) ||
+        !make_queues(self, err)) {
         hs_simulation_free(self);
         return NULL;
     }
@@ -319,18 +320,24 @@ void hs_simulation_free(hs_simulation *simulation)
         for (size_t i = 0; i < track->batch_count; i++) {
             hs_batch_free(track->batches[i]);
             hs_sampler_free(track->samplers[i]);
+            hs_finder_free(track->finders[i]);
         }
         free(track->batches);
         free(track->samplers);
+        free(track->finders);
         free(track->queue);
-        hs_stepper_clear(&simulation->steppers[m]);
     }
+    for (size_t m = 0; simulation->steppers && m < stepper_count(simulation->plan); m++)
+        hs_stepper_clear(&simulation->steppers[m]);
+    for (int thread = 0; simulation->crossings && thread < simulation->threads; thread++)
+        free(simulation->crossings[thread].data);
     void *const owned[] = {
         simulation->k,          simulation->initial,      simulation->energy_scale,
         simulation->scale_kind, simulation->forbidden,    simulation->invariant_terms,
         simulation->steppers,   simulation->tracks,       simulation->order,
         simulation->records,    simulation->undo,         simulation->work,
-        simulation->compared,   simulation->filling.time, simulation->waiting.time};
+        simulation->compared,   simulation->filling.time, simulation->waiting.time,
+        simulation->crossings};
     for (size_t i = 0; i < HS_COUNT(owned); i++)
         free(owned[i]);
     free(simulation);

@@ -1,5 +1,6 @@
 /* Pacing rounds, and dealing their tasks to threads. */
-#include "engine/simulation/state.h"
+#include "engine/simulation/events.h"
+#include "engine/simulation/indicators.h"
 
 #include "support/clock.h"
 
@@ -71,13 +72,25 @@ static int by_most_steps(const void *a, const void *b, void *track)
     return (first < second) - (first > second);
 }
 
+/* Members that have ended leave their lanes to those that go on. */
+static void put_ended_last(const hs_track *track, size_t members)
+{
+    size_t next = 0;
+    for (int ended = 0; ended < 2; ended++)
+        for (uint32_t member = 0; member < members; member++)
+            if ((hs_track_record(track, member)[HS_STATUS] != HS_GOOD) == ended)
+                track->queue[next++] = member;
+}
+
 /* Likewise, with the members that take the most steps first, the lanes come free together. */
 static void fill_queues(hs_simulation *self)
 {
     for (hs_track *track = self->tracks; track < self->tracks + hs_plan_tracks(self->plan);
          track++) {
         track->queued = 0;
-        if (track->queue)
+        if (track->queue && !track->stepper->side)
+            put_ended_last(track, self->members);
+        else if (track->queue)
             qsort_r(track->queue, self->members, sizeof *track->queue, by_most_steps, track);
     }
 }
@@ -131,13 +144,31 @@ static bool work(hs_simulation *self, hs_round *round, hs_sink sink, hamsim_erro
 
 static bool check_batches(const hs_simulation *self, hamsim_error *err)
 {
-    for (const hs_track *track = self->tracks; track < self->tracks + self->plan->method_count;
+    for (const hs_track *track = self->tracks; track < self->tracks + hs_plan_tracks(self->plan);
          track++)
         for (size_t i = 0; i < track->batch_count; i++)
             if (!hs_batch_check(track->batches[i], err) ||
-                (track->samplers[i] && !hs_sampler_check(track->samplers[i], err)))
+                (track->samplers[i] && !hs_sampler_check(track->samplers[i], err)) ||
+                (track->finders[i] && !hs_finder_check(track->finders[i], err)))
                 return false;
     return true;
+}
+
+/* The tangent vectors and the twins of a member that has stopped have nothing more to give. */
+static void end_followers(const hs_simulation *self)
+{
+    const size_t methods = self->plan->method_count, tangents = hs_plan_tangent_tracks(self->plan);
+    for (size_t member = 0; member < self->members; member++) {
+        bool all = true;
+        for (size_t track = methods; track < hs_plan_tracks(self->plan); track++) {
+            for (size_t m = 0; track == methods + tangents && m < methods; m++)
+                all &= hs_track_record(&self->tracks[m], member)[HS_STATUS] == HS_STOPPED;
+            if (track < methods + tangents ? hs_track_record(&self->tracks[track - methods],
+                                                             member)[HS_STATUS] == HS_STOPPED
+                                           : all)
+                hs_track_record(&self->tracks[track], member)[HS_STATUS] = HS_STOPPED;
+        }
+    }
 }
 
 bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink sink,
@@ -168,15 +199,18 @@ bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink
         memcpy(simulation->records, simulation->undo, bytes);
         simulation->pace = fabs(round.until - simulation->time) / 8;
         simulation->overruns++;
-        return true;
+        return hs_events_hand_over(simulation, NULL, err);
     }
     simulation->overruns = 0;
     hs_verification_estimate(simulation);
+    hs_indicators_blank_ended(simulation);
+    if (simulation->plan->events.may_stop)
+        end_followers(simulation);
     set_pace(simulation, fabs(round.until - simulation->time), hs_clock() - started);
     simulation->time = round.until;
     simulation->next_sample += (int64_t)simulation->filling.rows;
     const hs_block filled = simulation->filling;
     simulation->filling = simulation->waiting;
     simulation->waiting = filled;
-    return true;
+    return hs_events_hand_over(simulation, &sink, err);
 }

@@ -1,19 +1,29 @@
 /* Computing the datasets that have rows. */
-#include "engine/simulation/state.h"
+#include "engine/simulation/events.h"
 
 #include <math.h>
 #include <string.h>
 
-/* Where the first member goes in a series; NULL if the result lacks it, as it does for a twin. */
-static double *cell(const hs_simulation *simulation, hs_row_part part, hs_dataset_id id, int number)
+static double *cell_in(const hs_simulation *simulation, hs_row_part part, size_t column)
 {
-    if (simulation->column_of[id] < 0 || part.method >= simulation->plan->method_count)
-        return NULL;
-    const int c = simulation->column_of[id] + number;
     const size_t trajectory =
         (part.row * simulation->plan->method_count + part.method) * simulation->members +
         part.first;
-    return simulation->filling.data[c] + trajectory * simulation->columns.items[c].width;
+    return simulation->filling.data[column] + trajectory * simulation->columns.items[column].width;
+}
+
+double *hs_row_cell(const hs_simulation *simulation, hs_row_part part, hs_dataset_id id, int number)
+{
+    if (simulation->column_of[id] < 0 || part.method >= simulation->plan->method_count)
+        return NULL;
+    return cell_in(simulation, part, simulation->column_of[id] + number);
+}
+
+void hs_row_blank(const hs_simulation *simulation, hs_row_part part, size_t column)
+{
+    double *values = cell_in(simulation, part, column);
+    for (size_t i = 0; i < simulation->columns.items[column].width; i++)
+        values[i] = NAN;
 }
 
 static double *work_of(const hs_simulation *simulation, hs_row_part part)
@@ -24,13 +34,13 @@ static double *work_of(const hs_simulation *simulation, hs_row_part part)
 hs_sample hs_row_begin(const hs_simulation *simulation, hs_row_part part)
 {
     const size_t n = simulation->system.n;
-    hs_sample out = {.q = cell(simulation, part, HS_DATA_Q, 0),
-                     .p = cell(simulation, part, HS_DATA_P, 0),
-                     .energy = cell(simulation, part, HS_DATA_ENERGY, 0),
-                     .error = cell(simulation, part, HS_DATA_ENERGY_ERROR, 0),
-                     .worst = cell(simulation, part, HS_DATA_ENERGY_ERROR_MAX, 0)};
+    hs_sample out = {.q = hs_row_cell(simulation, part, HS_DATA_Q, 0),
+                     .p = hs_row_cell(simulation, part, HS_DATA_P, 0),
+                     .energy = hs_row_cell(simulation, part, HS_DATA_ENERGY, 0),
+                     .error = hs_row_cell(simulation, part, HS_DATA_ENERGY_ERROR, 0),
+                     .worst = hs_row_cell(simulation, part, HS_DATA_ENERGY_ERROR_MAX, 0)};
     for (int i = 0; i < hs_spec_invariants(simulation->system.spec); i++)
-        out.invariants[i] = cell(simulation, part, HS_DATA_INVARIANT, i);
+        out.invariants[i] = hs_row_cell(simulation, part, HS_DATA_INVARIANT, i);
     if (!out.q && (simulation->plan->features & (HS_WITH_EXACT_SOLUTION | HS_WITH_VERIFICATION))) {
         out.q = work_of(simulation, part) + 2 * n;
         out.p = out.q + part.count * n;
@@ -80,12 +90,30 @@ static double step_size(const hs_track *track, size_t member)
                          : track->grid.step;
 }
 
+/* A member with fixed steps may not have taken the step in which it stops, but only looked ahead.
+ * Its indicators are another thread's to write. */
+static void blank_after_stop(const hs_simulation *simulation, hs_row_part part,
+                             const hs_sample *sample)
+{
+    const double stop = hs_stop_time(&simulation->tracks[part.method], part.first);
+    if (!hs_is_later(&simulation->plan->schedule, simulation->filling.time[part.row], stop))
+        return;
+    for (size_t c = 0; c < simulation->columns.count; c++)
+        if (hs_column_is_series(&simulation->columns.items[c]) &&
+            !(simulation->columns.items[c].dataset->needs & HS_WITH_INDICATORS))
+            hs_row_blank(simulation, part, c);
+    if (sample->q)
+        sample->q[0] = NAN;
+}
+
 void hs_row_finish(const hs_simulation *simulation, hs_row_part part, const hs_sample *sample,
                    long double elapsed)
 {
     const size_t n = simulation->system.n;
-    double *distance = cell(simulation, part, HS_DATA_GLOBAL_ERROR, 0);
-    double *step = cell(simulation, part, HS_DATA_STEP_SIZE, 0);
+    double *distance = hs_row_cell(simulation, part, HS_DATA_GLOBAL_ERROR, 0);
+    double *step = hs_row_cell(simulation, part, HS_DATA_STEP_SIZE, 0);
+    if (simulation->plan->events.may_stop) /* and members are sampled one at a time */
+        blank_after_stop(simulation, part, sample);
     for (size_t i = 0; i < part.count; i++) {
         const size_t member = part.first + i;
         if (simulation->plan->features & HS_WITH_VERIFICATION)

@@ -7,6 +7,7 @@
 
 #include "engine/plan/plan.h"
 #include "integrators/stepping/sections.h"
+#include "output/event_records.h"
 
 #include <signal.h>
 
@@ -27,6 +28,8 @@ void hs_simulation_free(hs_simulation *simulation);
 typedef struct hs_sink {
     bool (*take)(void *context, const hs_block *block, hamsim_error *err);
     void *context;
+    /* Gets each round's crossings at its end, a member's in their order. For a plan with events. */
+    bool (*take_events)(void *context, const hs_event_records *records, hamsim_error *err);
 } hs_sink;
 
 /* One round, which makes no sample past `last_sample`. Meanwhile the sink gets the rows of the
@@ -51,6 +54,10 @@ double hs_simulation_time(const hs_simulation *simulation);
  */
 hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, size_t method,
                              size_t member);
+
+/* How often a member has crossed each event. */
+const double *hs_simulation_event_counts(const hs_simulation *simulation, size_t method,
+                                         size_t member);
 
 /* A value for each invariant. */
 const double *hs_simulation_invariant_terms(const hs_simulation *simulation, size_t member);

@@ -4,6 +4,7 @@
 
 #include "engine/simulation/sampler.h"
 #include "engine/simulation/simulation.h"
+#include "integrators/stepping/crossings.h"
 #include "support/clock.h"
 
 #include <stdatomic.h>
@@ -22,17 +23,21 @@ typedef struct hs_track {
     bool tailored;       /* or that has been tried */
     hs_effort last_step; /* of a shorter one to the end, which no record holds */
 
+    hs_finder **finders; /* with events: one for each batch */
+
+    /* The members in the order in which they get their lanes; or NULL, for their own order. Fixed
+     * steps have one only if members are forbidden, or may be stopped. */
+    uint32_t *queue;
+
     /* Varying steps. */
     hs_sampler **samplers; /* one for each batch */
-    uint32_t
-        *queue; /* the members, those with the most steps first; or NULL, for their own order */
-    atomic_size_t queued; /* how many of them this round has handed out */
+    atomic_size_t queued;  /* how many of them this round has handed out */
 } hs_track;
 
 struct hs_simulation {
     const hs_plan *plan;
     hs_system system;
-    size_t members;
+    size_t first_member, members;
     int threads;
     int team; /* above 1: tasks go one at a time, each shared among so many threads */
 
@@ -40,7 +45,8 @@ struct hs_simulation {
     uint8_t *scale_kind;
     bool *forbidden;
     double *invariant_terms; /* [member][invariant] */
-    hs_stepper *steppers;
+    hs_stepper
+        *steppers; /* one for each track, and with events then one for each method's finders */
     hs_track *tracks;
     size_t *order; /* the tracks, those with the longest tasks first */
     size_t tasks;
@@ -48,6 +54,9 @@ struct hs_simulation {
     size_t record_doubles;
     double *work; /* for each thread: room for the states of a batch, and one more */
     size_t work_doubles;
+
+    hs_event_records *crossings; /* of this round, for each thread */
+    atomic_bool lacks_memory;    /* for those */
 
     hs_columns columns;
     int column_of[HS_DATASET_COUNT]; /* each dataset's first, or -1 */
@@ -72,6 +81,9 @@ typedef struct hs_round {
     atomic_bool abandoned;
 } hs_round;
 
+/* Finds the initial states, and makes the first records. */
+bool hs_members_start(hs_simulation *simulation, hamsim_error *err);
+
 /* Replaces the H0 that `energy_scale` holds with the scale, and finds the invariants' terms. */
 bool hs_scales_find(hs_simulation *simulation, hamsim_error *err);
 
@@ -89,6 +101,13 @@ void hs_task_run_varying(hs_simulation *simulation, hs_round *round, size_t meth
 /* Loads a task's members into the batch that this thread uses for it. For fixed steps. */
 hs_batch *hs_task_load(const hs_simulation *simulation, const hs_track *track, size_t task,
                        int thread);
+
+/* A batch of a track, on a thread. */
+typedef struct hs_worker {
+    hs_simulation *simulation;
+    size_t track, batch;
+    int thread;
+} hs_worker;
 
 /* A round can take far longer than the one before, as when Newton's method takes over. */
 static inline bool hs_round_is_abandoned(hs_round *round)
@@ -110,6 +129,13 @@ void hs_row_next(const hs_simulation *simulation, hs_sample *sample);
 void hs_row_finish(const hs_simulation *simulation, hs_row_part part, const hs_sample *sample,
                    long double elapsed);
 
+/* Where the first of them goes in a series; NULL if the result lacks it, as it does for a twin. */
+double *hs_row_cell(const hs_simulation *simulation, hs_row_part part, hs_dataset_id id,
+                    int number);
+
+/* Makes the first of them NaN in a column. */
+void hs_row_blank(const hs_simulation *simulation, hs_row_part part, size_t column);
+
 /* Verification: the doubles that it keeps for each row and member, or 0; keeping one trajectory's
  * state; and filling in error_estimate, once the round has made all its rows. */
 size_t hs_verification_width(const hs_plan *plan);
@@ -130,6 +156,17 @@ static inline double *hs_track_record(const hs_track *track, size_t member)
 static inline hs_findings *hs_track_findings(const hs_track *track, size_t member)
 {
     return hs_findings_of(hs_track_record(track, member), track->record_length);
+}
+
+static inline bool hs_track_has(const hs_track *track, hs_flagging flagging)
+{
+    return track->stepper->rule.flagging == flagging;
+}
+
+static inline double *hs_track_tally(const hs_track *track, size_t member)
+{
+    return hs_tally_of(track->stepper->scheme, track->stepper->system.n,
+                       hs_track_record(track, member));
 }
 
 #endif

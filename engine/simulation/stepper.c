@@ -24,15 +24,16 @@ static hs_layout layout_for(const hamsim_model_spec *spec, int n, const hs_schem
         return HS_STAGES;
     const bool exact_spans =
         spec->span_dH_dq && spec->span_exact_from && n >= spec->span_exact_from;
-    return scheme->stepping == HS_FIXED && exact_spans ? HS_SPANS : HS_SINGLE;
+    return scheme->stepping == HS_FIXED && exact_spans && !scheme->flagging ? HS_SPANS : HS_SINGLE;
 }
 
-bool hs_stepper_init(hs_stepper *stepper, const hs_model *model, int n, const hs_method *method,
+bool hs_stepper_init(hs_stepper *stepper, hs_model *model, int n, const hs_method *method,
                      hs_method_traits traits, hs_step_rule rule, size_t members, hamsim_error *err)
 {
     hs_structure structure = {.separable = hs_spec_separable(model->spec),
                               .quadratic = model->spec->inverse_mass != NULL};
-    *stepper = (hs_stepper){.system = hs_system_of(model, n), .rule = rule};
+    *stepper =
+        (hs_stepper){.model = model, .dof = n, .system = hs_system_of(model, n), .rule = rule};
     if (rule.stepping == HS_TRANSFORMED) {
         structure = (hs_structure){0};
         stepper->system.n++;
@@ -42,6 +43,10 @@ bool hs_stepper_init(hs_stepper *stepper, const hs_model *model, int n, const hs
         return false;
     if (rule.keeps_extent)
         stepper->scheme->watched_arrays = HS_EXTENT_ARRAYS;
+    if (rule.flagging == HS_FLAGS_TANGENTS)
+        stepper->scheme->watched_arrays = HS_TANGENT_ARRAYS;
+    stepper->scheme->flagging = rule.flagging;
+    stepper->scheme->tally_length = rule.tally_length;
     stepper->layout = layout_for(model->spec, n, stepper->scheme, members);
     stepper->record_length = hs_scheme_record_length(stepper->scheme, stepper->system.n);
     stepper->pace = hs_pace_offset(stepper->scheme, stepper->system.n, HS_HEAD);
@@ -67,14 +72,14 @@ bool hs_steppers_find_kernels(hs_stepper *steppers, size_t count, hs_model *mode
         return false;
     hs_kernel_request *next = requests;
     for (size_t i = 0; i < count; i++)
-        for (const hs_stepper *it = &steppers[i]; it; it = it->side)
+        for (const hs_stepper *it = &steppers[i]; it && it->model == model; it = it->side)
             *next++ = (hs_kernel_request){it->layout, it->scheme->shape, it->rule.stepping,
-                                          it->rule.scaled, .tailoring = NULL};
+                                          hs_step_rule_variant(&it->rule), .tailoring = NULL};
     if (!hs_model_kernels(model, n, requests, next - requests, err))
         return false;
     next = requests;
     for (size_t i = 0; i < count; i++)
-        for (hs_stepper *it = &steppers[i]; it; it = it->side)
+        for (hs_stepper *it = &steppers[i]; it && it->model == model; it = it->side)
             it->kernel = next++->kernel;
     return true;
 }

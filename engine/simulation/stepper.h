@@ -6,6 +6,8 @@
 #include "integrators/stepping/batch.h"
 
 typedef struct hs_stepper {
+    hs_model *model;
+    int dof; /* the model's, which a transformed system has one more than */
     hs_system system;
     hs_step_rule rule;
     hs_scheme *scheme;
@@ -20,11 +22,11 @@ hs_system hs_system_of(const hs_model *model, int n);
 /* Rounds the method and picks the layout that suits so many members. Every layout gives a member
  * the same bits, but for HS_SPANS from span_from on, which is therefore chosen by the size alone.
  * After a failure too, it must be cleared. */
-bool hs_stepper_init(hs_stepper *stepper, const hs_model *model, int n, const hs_method *method,
+bool hs_stepper_init(hs_stepper *stepper, hs_model *model, int n, const hs_method *method,
                      hs_method_traits traits, hs_step_rule rule, size_t members, hamsim_error *err);
 void hs_stepper_clear(hs_stepper *stepper);
 
-/* For all of them in one go, as a user's model compiles them side by side. */
+/* For all those of this model in one go, as a user's model compiles them side by side. */
 bool hs_steppers_find_kernels(hs_stepper *steppers, size_t count, hs_model *model, int n,
                               hamsim_error *err);
 

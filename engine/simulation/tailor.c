@@ -40,9 +40,9 @@ static void tailor(const hs_simulation *self, hs_track *track)
     HS_AUTO_FREE char *text =
         hs_tailoring_text(&stepper->system, stepper->scheme, self->k, self->members, &ignored);
     hs_kernel_request request = {stepper->layout, stepper->scheme->shape, stepper->rule.stepping,
-                                 stepper->rule.scaled, .tailoring = text};
+                                 hs_step_rule_variant(&stepper->rule), .tailoring = text};
     if (text)
-        hs_model_tailor(self->plan->model, self->plan->dof, &request);
+        hs_model_tailor(stepper->model, stepper->dof, &request);
     const hs_kernel *kernel = request.kernel, *general = stepper->kernel;
     if (kernel && kernel->lanes == general->lanes && kernel->vectors == general->vectors)
         for (size_t i = 0; i < track->batch_count; i++)

@@ -1,5 +1,5 @@
 /* Computing the datasets that have no rows. */
-#include "engine/simulation/state.h"
+#include "engine/simulation/events.h"
 
 #include <math.h>
 
@@ -37,22 +37,32 @@ static int64_t steps_of(const hs_simulation *simulation, const hs_track *track)
     return hs_position_of(track->grid.origin, track->grid.step, simulation->time).steps;
 }
 
+static double indicators_lost_at(const hs_simulation *simulation, size_t method, size_t member)
+{
+    const hs_track *own = &simulation->tracks[method];
+    const double *record = hs_track_record(own + simulation->plan->method_count, member);
+    const double time = record[HS_FAILED_AT], stop = hs_stop_time(own, member);
+    const bool went_on = isnan(stop) ? hs_track_record(own, member)[HS_STATUS] == HS_GOOD
+                                     : hs_is_later(&simulation->plan->schedule, stop, time);
+    return went_on && record[HS_STATUS] != HS_GOOD && record[HS_STATUS] != HS_STOPPED ? time : NAN;
+}
+
 hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, size_t method,
                              size_t member)
 {
-    const hs_plan_method *planned = &simulation->plan->methods[method];
+    const hs_plan_method *planned = hs_plan_track_method(simulation->plan, method);
     const hs_track *track = &simulation->tracks[method];
     const double *record = hs_track_record(track, member);
     const hs_findings *found = hs_track_findings(track, member);
+    const double stop = hs_stop_time(track, member);
+    const int64_t status = isnan(stop) ? (int64_t)record[HS_STATUS] : HS_GOOD;
     switch (id) {
     case HS_DATA_ENERGY_SCALE:
         return real_value(simulation->energy_scale[member]);
     case HS_DATA_SCALE_KIND:
         return integer_value(simulation->scale_kind[member]);
     case HS_DATA_FAILED_AT:
-        return real_value(record[HS_STATUS] == HS_GOOD || record[HS_STATUS] == HS_FORBIDDEN
-                              ? NAN
-                              : record[HS_FAILED_AT]);
+        return real_value(status == HS_GOOD || status == HS_FORBIDDEN ? NAN : record[HS_FAILED_AT]);
     case HS_DATA_FAILURE_DOF:
         return integer_value(isnan(found->failure_dof) ? -1 : (int64_t)found->failure_dof);
     case HS_DATA_FAILURE_AHEAD:
@@ -69,17 +79,23 @@ hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, 
         return real_value(isnan(found->energy_at) &&
                                   found->failure_error >
                                       HS_LOST_ENERGY_ERROR * simulation->energy_scale[member]
-                              ? record[HS_FAILED_AT]
+                              ? (isnan(stop) ? record[HS_FAILED_AT] : stop)
                               : found->energy_at);
     case HS_DATA_NOISE:
         return real_value(found->noise);
     case HS_DATA_NOISE_AT:
         return real_value(found->noise_at);
+    case HS_DATA_INDICATORS_LOST_AT:
+        return real_value(indicators_lost_at(simulation, method, member));
     case HS_DATA_TRUSTED_UNTIL:
         return real_value(found->trusted_until);
     case HS_DATA_STATUS:
-        return integer_value((int64_t)record[HS_STATUS]);
+        return integer_value(status);
+    case HS_DATA_STOPPED_AT:
+        return real_value(stop);
     case HS_DATA_STEPS_TAKEN:
+        if (!isnan(stop))
+            return integer_value((int64_t)hs_events_of(track, member)->searched);
         return integer_value(track->stepper->side || record[HS_STATUS] != HS_GOOD
                                  ? (int64_t)record[HS_STEPS]
                                  : steps_of(simulation, track));

@@ -1,5 +1,5 @@
 /* Estimating each method's error from its distance to the twins (engine/plan/read_verify.c). */
-#include "engine/simulation/state.h"
+#include "engine/simulation/events.h"
 
 #include "integrators/stepping/bodies.h"
 
@@ -82,7 +82,9 @@ static void estimate_member(const hs_simulation *self, size_t member, double *wo
             const double error = is_start ? 0 : estimate(self, row, method, member, work);
             const double before = row ? block->time[row - 1] : self->last_row_time;
             column[(row * methods + method) * self->members + member] = error;
-            if (is_start || (*trusted == before && error <= HS_TRUSTED_ERROR))
+            const bool over = hs_is_later(&self->plan->schedule, block->time[row],
+                                          hs_stop_time(&self->tracks[method], member));
+            if (is_start || (*trusted == before && (over || error <= HS_TRUSTED_ERROR)))
                 *trusted = block->time[row];
         }
     }

@@ -111,6 +111,10 @@ typedef struct hamsim_model_spec {
      * bits of dH_dq and energy. A lone system then uses them, and still agrees with an ensemble. */
     int span_exact_from;
 
+    /* Optional, for the indicators: the Hessian of H times the direction (dq, dp), which is by how
+     * much dH_dq and dH_dp change along it. Without it, they use differences of the gradient. */
+    void (*hessian_times)(hamsim_point x, const real *dq, const real *dp, real *out_q, real *out_p);
+
     /* hamsim's own, for formulas. Leave it out. */
     struct {
         int parameter_ends[HAMSIM_MAX_PARAMETERS]; /* in k, where any parameter may be a list */

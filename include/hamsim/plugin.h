@@ -35,6 +35,11 @@ int hamsim_plugin_separable(void);
  * "mass = 1, omega = 2*pi". `text` holds HAMSIM_PLUGIN_TEXT zero bytes beforehand. */
 void hamsim_plugin_parameters(char *text);
 
+/* Optional, for the indicators: the Hessian of H times the direction (dq, dp), which is by how much
+ * dH_dq and dH_dp change along it. Without it, they use differences of the gradient. */
+void hamsim_plugin_hessian_times(int n, const double *k, double t, const double *q, const double *p,
+                                 const double *dq, const double *dp, double *out_q, double *out_p);
+
 #pragma GCC visibility pop
 
 #ifdef __cplusplus

@@ -31,6 +31,22 @@ HAMSIM_INLINE real hs_model_energy(hamsim_point x)
     return model.energy ? model.energy(x) : real_of(0);
 }
 
+#ifdef HS_EVENTS
+#include "integrators/kernels/event_values.h"
+#endif
+
+#if HS_STEPPING == HS_REVERSIBLE || HS_STEPPING == HS_TRANSFORMED
+/* A variable of the step scale, numbered among q, then p, then t, with any tangent vectors. */
+HAMSIM_INLINE int hs_scale_variable(int j)
+{
+#ifdef HS_TANGENTS
+    return hs_scale_variables[j] + hs_scale_variables[j] / HS_BASE_DOF * HS_TANGENTS * HS_BASE_DOF;
+#else
+    return hs_scale_variables[j];
+#endif
+}
+#endif
+
 #if HS_PLAIN
 HAMSIM_INLINE hamsim_point hs_model_point(hamsim_point x)
 {
@@ -101,7 +117,7 @@ HAMSIM_INLINE void hs_leave(void)
 #if HS_LAYOUT == HS_SINGLE
 static size_t hs_scratch_bytes(int n)
 {
-    return sizeof(real) * (5 * (size_t)n + hs_spec_parameter_values(&model, n) + model.constants +
+    return sizeof(real) * (7 * (size_t)n + hs_spec_parameter_values(&model, n) + model.constants +
                            HAMSIM_MAX_PARAMETERS + hs_spec_invariant_values(&model, n));
 }
 
@@ -123,7 +139,8 @@ static void hs_evaluate(const hs_evaluation *at, void *scratch)
     const hs_host *host = at->host;
     const int parameters = host ? host->parameters : hs_parameter_values(n);
     real *q = scratch, *p = q + n, *dH_dq = p + n, *dH_dp = dH_dq + n, *w = dH_dp + n;
-    real *k = w + n, *c = k + parameters, *invariants = c + model.constants;
+    real *direction = w + n, *k = direction + 2 * n, *c = k + parameters,
+         *invariants = c + model.constants;
     hs_spread(q, at->q, n);
     hs_spread(p, at->p, n);
     hs_spread(k, at->k, parameters);
@@ -153,6 +170,19 @@ static void hs_evaluate(const hs_evaluation *at, void *scratch)
         hs_invariants(x, invariants);
         hs_first_lanes(at->invariants, invariants, hs_spec_invariant_values(&model, n));
     }
+    if (HS_PLAIN && model.hessian_times && at->hessian_times) {
+        hs_spread(direction, at->direction, 2 * n);
+        model.hessian_times(x, direction, direction + n, dH_dq, dH_dp);
+        hs_first_lanes(at->hessian_times, dH_dq, 2 * n);
+    }
+#ifdef HS_EVENTS
+    if (HS_PLAIN && at->events) {
+        real values[HS_EVENT_PARTS * HS_EVENTS];
+        hs_event_values(x, w, dH_dq, dH_dp, values);
+        hs_event_sizes(x, values + HS_EVENT_SIZE * HS_EVENTS);
+        hs_first_lanes(at->events, values, HS_EVENT_PARTS * HS_EVENTS);
+    }
+#endif
     hs_leave();
 }
 #endif

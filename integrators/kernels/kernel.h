@@ -92,6 +92,12 @@ typedef struct hs_kernel_input {
     void *momenta;      /* an array for the watchers to work in */
     unsigned *suspects; /* gets a bit for each member whose last step should be examined */
 
+    /* A unit with events or tangent vectors watches those, unless `flagged` is NULL. That gets a
+     * bit for each member whose last step needs attention. */
+    unsigned *flagged;
+    void *before;       /* events: q and p before that step, and a vector of its starting times */
+    double tangent_bar; /* the squared length that a vector may grow to, or 1 over the least */
+
     /* Varying steps. */
     void *target;     /* a vector: the elapsed time that each member is to reach */
     void *trial;      /* automatic steps: HS_TRIAL_ARRAYS arrays, and then two stage arrays */
@@ -123,8 +129,8 @@ struct hs_kernel {
     /* Fills c and w from k. */
     void (*prepare)(const hs_kernel_input *input);
     /* Every member takes so many more steps, from wherever it stands, and a rejected one counts.
-     * They end sooner if there are suspects, or if steps vary and some member fails or reaches its
-     * target. Returns the count. */
+     * They end sooner if some member is suspect or flagged, or if steps vary and one fails or
+     * reaches its target. Returns the count. */
     int64_t (*advance)(const hs_kernel_input *input, const hs_team *team, int64_t count);
     /* Fills `observed`, at `rest` past each member's clock. Under HS_SPANS, H alone. */
     void (*observe)(const hs_kernel_input *input, const hs_team *team, double rest);

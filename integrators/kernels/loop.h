@@ -12,12 +12,13 @@ HAMSIM_INLINE int64_t hs_step_loop(const hs_workspace *work, hs_shape shape, hs_
                                    int64_t count)
 {
     hs_step step = hs_clock_load(work);
-    hs_watchers watchers = hs_watchers_load(work);
+    hs_watchers watchers = hs_watchers_load(work, &step);
     __attribute__((unused)) const real_mask running = hs_is_good(work, 0);
     if (HS_STEPPING == HS_AUTOMATIC)
         hs_before_attempts(work, shape, &step);
     for (bool done = false; !done && step.since < count;) {
         real_mask took = ~(real_mask){0};
+        hs_watch_start(work, &step);
         if (HS_STEPPING == HS_FIXED)
             hs_take_step(work, shape, stages, &step);
         else if (HS_STEPPING == HS_AUTOMATIC)

@@ -6,6 +6,7 @@
  *     the predictor's memory  implicit methods only: [depth][part][stage][n]
  *     the watchers' arrays    n each, below
  *     the pace, below         varying steps only
+ *     the tally               integrators/stepping/scheme.h; kernels never see it
  *     the findings            integrators/stepping/findings.h; kernels never see them
  *
  * integrators/stepping/sections.c divides it into the named sections that checkpoints hold. */
@@ -53,7 +54,14 @@ enum { HS_Q, HS_P, HS_Q_ERROR, HS_P_ERROR, HS_ARRAYS };
 enum { HS_P_BEFORE, HS_KICK_BAR, HS_KICK_ARRAYS }; /* p before the last step is NaN at first */
 enum { HS_LOWEST = 0, HS_HIGHEST = 2, HS_EXTENT_ARRAYS = 4 }; /* each for q, and then for p */
 
+/* With tangent vectors (tangents.h). The first array has the weights of dq^2 and then those of dp^2
+ * in a vector's squared length. The others have one value each, about the first vector. */
+enum { HS_METRIC, HS_LOG_LENGTH, HS_MEGNO, HS_MEGNO_INTEGRAL, HS_TANGENT_ARRAYS };
+
 /* These are also the values of a result's `status`. */
 enum { HS_GOOD, HS_NOT_FINITE, HS_NOT_CONVERGED, HS_STEP_COLLAPSED };
+
+/* An event has ended the member. A result shows this as good. */
+enum { HS_STOPPED = -1 };
 
 #endif

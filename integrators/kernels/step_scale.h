@@ -14,7 +14,7 @@ HAMSIM_INLINE real hs_scale_rate(const hs_workspace *work, const hs_step *step, 
     bool reads_p = false;
     HS_UNROLL
     for (int j = 0; j < HS_SCALE_VARIABLES; j++)
-        reads_p |= hs_scale_variables[j] >= work->n && hs_scale_variables[j] < 2 * work->n;
+        reads_p |= hs_scale_variable(j) >= work->n && hs_scale_variable(j) < 2 * work->n;
     if (reads_p)
         hs_forces(work, &step->start, work->q, force);
     if (!HS_QUADRATIC)
@@ -22,7 +22,7 @@ HAMSIM_INLINE real hs_scale_rate(const hs_workspace *work, const hs_step *step, 
     real rate = real_of(0);
     HS_UNROLL
     for (int j = 0; j < HS_SCALE_VARIABLES; j++) {
-        const int i = hs_scale_variables[j], n = work->n;
+        const int i = hs_scale_variable(j), n = work->n;
         if (i < n)
             rate = real_fma(slopes[j], HS_QUADRATIC ? work->w[i] * work->p[i] : velocity[i], rate);
         else

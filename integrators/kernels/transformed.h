@@ -44,7 +44,7 @@ HAMSIM_INLINE void hs_gradient(hamsim_point x, real *dK_dq, real *dK_dp)
     const real excess = hs_energy(x);
 #pragma GCC unroll 16
     for (int j = 0; j < HS_SCALE_VARIABLES; j++) {
-        const int variable = hs_scale_variables[j];
+        const int variable = hs_scale_variable(j);
         real *slope = variable < y.n       ? &dK_dq[variable]
                       : variable < 2 * y.n ? &dK_dp[variable - y.n]
                                            : &dK_dq[y.n];

@@ -11,9 +11,9 @@
  *     #include "integrators/kernels/after_model.h"
  *
  * A tailored unit also has one method's coefficients as constants, before the model
- * (integrators/stepping/tailoring.h). Under a step scale, its function (models/formula.h) follows
- * the model. The unit is compiled with the flags HS_KERNEL_FLAGS and those of its instruction set
- * (tools/cmake/Kernels.cmake). */
+ * (integrators/stepping/tailoring.h). After the model may come its variational equations
+ * (models/tangent/model.h), a step scale and events (models/formula.h). The unit is compiled with
+ * the flags HS_KERNEL_FLAGS and those of its instruction set (tools/cmake/Kernels.cmake). */
 #ifndef HS_KERNELS_UNIT_H
 #define HS_KERNELS_UNIT_H
 
@@ -46,6 +46,12 @@ typedef struct hs_host {
     int parameters;
 } hs_host;
 
+/* What is known of an event's expression at a point (event_values.h). */
+enum { HS_EVENT_VALUE, HS_EVENT_RATE, HS_EVENT_TURNING, HS_EVENT_SIZE, HS_EVENT_PARTS };
+
+/* The ends of a stretch say nothing of what lies between them, if its angles turn further. */
+#define HS_TRUSTED_TURN 2.0
+
 /* A model at one point, in plain doubles. Results that are not wanted may be NULL. */
 typedef struct hs_evaluation {
     int n;
@@ -53,8 +59,11 @@ typedef struct hs_evaluation {
     const double *k, *q, *p;
     double t;
     double *energy, *dH_dq, *dH_dp, *dH_dt;
-    double *invariants;   /* all their components, one after another */
-    double *inverse_mass; /* only of a model that has it */
+    double *invariants;      /* all their components, one after another */
+    double *inverse_mass;    /* only of a model that has it */
+    double *events;          /* only of a unit that has them: [part][event] */
+    const double *direction; /* dq and then dp, for: */
+    double *hessian_times;   /* only of a model that has it; q's part and then p's */
 } hs_evaluation;
 
 typedef struct hs_kernel hs_kernel; /* integrators/kernels/kernel.h */

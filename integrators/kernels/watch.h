@@ -7,10 +7,25 @@
 #include "integrators/kernels/forces.h"
 #include "integrators/kernels/resolution.h"
 
+#ifdef HS_EVENTS
+#include "integrators/kernels/events.h"
+#endif
+
+/* The tangent vectors have the watchers' arrays to themselves. */
+#ifdef HS_TANGENTS
+#include "integrators/kernels/tangents.h"
+#define HS_WATCHES_STEPS(work) false
+#else
+#define HS_WATCHES_STEPS(work) ((work)->input->watched != NULL)
+#endif
+
 typedef struct hs_watchers {
     int64_t energy_every;
     real until_energy[HS_INTERLEAVE]; /* steps to each member's next check, if that is above 1 */
     hs_kicks kicks;                   /* NULL if they are not watched */
+#ifdef HS_EVENTS
+    hs_event_watch events;
+#endif
 } hs_watchers;
 
 HAMSIM_INLINE real hs_steps_to_multiple(real steps, int64_t of)
@@ -20,15 +35,19 @@ HAMSIM_INLINE real hs_steps_to_multiple(real steps, int64_t of)
     return steps;
 }
 
-HAMSIM_INLINE hs_watchers hs_watchers_load(const hs_workspace *work)
+HAMSIM_INLINE hs_watchers hs_watchers_load(const hs_workspace *work,
+                                           __attribute__((unused)) const hs_step *step)
 {
     const int64_t every = work->input->energy_every;
     hs_watchers watchers = {.energy_every = every};
     if (every > 1)
         EACH_VECTOR (u, work)
             watchers.until_energy[u] = hs_steps_to_multiple(*hs_head(work, HS_STEPS, u), every);
-    if (HS_STEPPING != HS_AUTOMATIC && work->input->watched)
+    if (HS_STEPPING != HS_AUTOMATIC && HS_WATCHES_STEPS(work))
         watchers.kicks = hs_kicks_load(work);
+#ifdef HS_EVENTS
+    hs_event_watch_load(work, step, &watchers.events);
+#endif
     return watchers;
 }
 
@@ -74,20 +93,48 @@ HAMSIM_INLINE void hs_watch_extent(const hs_workspace *work)
     }
 }
 
+/* The loop calls this before each step. */
+HAMSIM_INLINE void hs_watch_start(const hs_workspace *work, const hs_step *step)
+{
+#ifdef HS_EVENTS
+    if (work->input->flagged)
+        hs_keep_start_of_step(work, step);
+#else
+    (void)work, (void)step;
+#endif
+}
+
+/* Whether the events or the tangent vectors need attention outside the kernel. */
+HAMSIM_INLINE bool hs_flag_members(const hs_workspace *work, hs_watchers *watchers,
+                                   const hs_step *next, real_mask took)
+{
+    (void)watchers, (void)next, (void)took;
+    hs_members flagged = 0;
+#if defined(HS_EVENTS)
+    flagged = work->input->flagged ? hs_watch_events(work, next, took, &watchers->events) : 0;
+#elif defined(HS_TANGENTS)
+    flagged = work->input->flagged ? hs_watch_tangents(work, next, took) : 0;
+#endif
+    if (flagged && hs_leads(work))
+        *work->input->flagged = flagged;
+    return flagged;
+}
+
 /* The loop calls this after each step, when the clock already shows the `next` one. The members
  * that `took` it are all, unless some had it rejected. Returns whether the loop must end here. */
 HAMSIM_INLINE bool hs_watch(const hs_workspace *work, hs_watchers *watchers, const hs_step *next,
                             real_mask took)
 {
     hs_watch_energy(work, watchers, next, took);
-    if (HS_STEPPING == HS_AUTOMATIC && work->input->watched)
+    if (HS_STEPPING == HS_AUTOMATIC && HS_WATCHES_STEPS(work))
         hs_watch_extent(work);
+    const bool flagged = hs_flag_members(work, watchers, next, took);
     if (!watchers->kicks.last)
-        return false;
+        return flagged;
     const hs_members suspects = hs_watch_kicks(work, next, &watchers->kicks);
     if (suspects && hs_leads(work))
         *work->input->suspects = suspects;
-    return suspects;
+    return suspects || flagged;
 }
 
 #endif

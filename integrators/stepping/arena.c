@@ -53,6 +53,7 @@ hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layo
     a.parts = reserve(&used, layout == HS_SPANS ? system->spec->own.force_parts * a.array : 0);
     const bool automatic = scheme->stepping == HS_AUTOMATIC; /* and may have one more stage */
     a.momenta = reserve(&used, a.array);
+    a.before = reserve(&used, scheme->flagging == HS_FLAGS_EVENTS ? 2 * a.array + lanes : 0);
     a.target = reserve(&used, wide);
     a.trial = reserve(&used, automatic ? (HS_TRIAL_ARRAYS + 2 * a.groups) * a.array : 0);
     a.scratch =

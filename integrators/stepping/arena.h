@@ -17,7 +17,7 @@ typedef struct hs_arena {
     size_t groups; /* arrays in a stage array */
     size_t state, watched, memory, carried;
     size_t spare, kept; /* room for two copies of what is carried */
-    size_t k, c, w, observed, shared, parts, momenta, target, trial, scratch, total;
+    size_t k, c, w, observed, shared, parts, momenta, before, target, trial, scratch, total;
 } hs_arena;
 
 hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layout layout,

@@ -40,6 +40,8 @@ static bool make_member_set(hs_batch *batch, hs_member_set *set, size_t offset, 
         .trial = base + arena->trial,
         .momenta = base + arena->momenta,
         .suspects = &batch->suspects,
+        .flagged = batch->scheme->flagging && set == &batch->members ? &batch->flagged : NULL,
+        .before = base + arena->before,
         .coefficients = &batch->scheme->coefficients,
         .scaled = set->scaled,
         .aside = set == &batch->copy,
@@ -129,6 +131,7 @@ void hs_batch_set_grid(hs_batch *batch, const hs_grid *grid)
     members->grid_step = copy->grid_step = grid->step;
     members->energy_every = grid->energy_every;
     members->watched = grid->watched ? batch->members.carried + batch->arena.watched : NULL;
+    members->tangent_bar = grid->tangent_bar;
     members->tolerance = grid->tolerance;
     members->max_step = grid->max_step > 0 ? grid->max_step : INFINITY;
     hs_member_set_scale(&batch->members, grid->step);
@@ -148,13 +151,20 @@ void hs_member_set_evaluate(const hs_member_set *set, hs_evaluation at)
 void hs_batch_load(hs_batch *batch, const hs_grid *grid, size_t count, const double *records,
                    const double *k)
 {
+    hs_batch_gather(batch, grid, count, NULL, records, k);
+}
+
+void hs_batch_gather(hs_batch *batch, const hs_grid *grid, size_t count, const uint32_t *numbers,
+                     const double *records, const double *k)
+{
     const hs_arena *arena = &batch->arena;
     const size_t length = hs_scheme_record_length(batch->scheme, arena->n);
     batch->count = count;
 
     hs_batch_set_grid(batch, grid);
     for (size_t member = 0; member < hs_arena_capacity(arena); member++) {
-        const size_t source = source_of(batch, member);
+        const size_t source =
+            numbers ? numbers[source_of(batch, member)] : source_of(batch, member);
         hs_arena_put(arena, batch->base, member, records + source * length);
         batch->k[member] = k + source * arena->parameters;
         batch->findings[member] = NULL;
@@ -185,4 +195,16 @@ void hs_batch_store(const hs_batch *batch, double *records)
     const size_t length = hs_scheme_record_length(batch->scheme, batch->arena.n);
     for (size_t member = 0; member < batch->count; member++)
         hs_arena_get(&batch->arena, batch->base, member, records + member * length);
+}
+
+void hs_batch_get(const hs_batch *batch, size_t place, double *record)
+{
+    hs_arena_get(&batch->arena, batch->base, place, record);
+}
+
+void hs_batch_replace(hs_batch *batch, size_t place, const double *record)
+{
+    for (size_t lane = place;
+         lane < hs_arena_capacity(&batch->arena) && source_of(batch, lane) == place; lane++)
+        hs_arena_put(&batch->arena, batch->base, lane, record);
 }

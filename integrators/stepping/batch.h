@@ -15,7 +15,8 @@ typedef struct hs_grid {
     double origin, step;
     int64_t energy_every;       /* 0: never between samples */
     double tolerance, max_step; /* of automatic steps; 0 for round-off, and for no limit */
-    bool watched; /* whether to keep the watchers' arrays, and examine suspect steps */
+    bool watched;       /* whether to keep the watchers' arrays, and examine suspect steps */
+    double tangent_bar; /* as in hs_kernel_input */
 } hs_grid;
 
 /* The scheme and the kernel must outlive the batch. */
@@ -38,15 +39,45 @@ void hs_batch_load(hs_batch *batch, const hs_grid *grid, size_t count, const dou
                    const double *k);
 void hs_batch_store(const hs_batch *batch, double *records);
 
+/* The same for records that lie apart: those with these numbers. */
+void hs_batch_gather(hs_batch *batch, const hs_grid *grid, size_t count, const uint32_t *numbers,
+                     const double *records, const double *k);
+
+/* One member's record, and changing it. */
+void hs_batch_get(const hs_batch *batch, size_t place, double *record);
+void hs_batch_replace(hs_batch *batch, size_t place, const double *record);
+
 /* Says where the findings about a member go, once it is in the batch. Otherwise there are none. */
 void hs_batch_report_to(hs_batch *batch, size_t place, hs_findings *findings);
 
 /* Sets each member's H0 from its state. */
 void hs_batch_start(hs_batch *batch);
 
-/* Every member takes so many more steps. One that fails is marked in its record; the others go on.
- */
-void hs_batch_advance(hs_batch *batch, int64_t count);
+/* Every member takes so many more steps, or fewer if one is flagged. Returns how many. One that
+ * fails is marked in its record; the others go on. */
+int64_t hs_batch_advance(hs_batch *batch, int64_t count);
+
+/* A bit for each place whose last step the kernel has flagged since this was last asked. */
+unsigned hs_batch_take_flagged(hs_batch *batch);
+
+/* Takes one step that may flag members, but of which the second leaves no trace. */
+void hs_batch_look_ahead(hs_batch *batch);
+void hs_batch_come_back(hs_batch *batch);
+
+/* A step that has been taken. */
+typedef struct hs_past_step {
+    double number; /* from 1 */
+    double start, end, length;
+    double states[]; /* the model's q and p at the start, and then at the end */
+} hs_past_step;
+
+static inline size_t hs_past_step_length(int n)
+{
+    return sizeof(hs_past_step) / sizeof(double) + 4 * (size_t)n;
+}
+
+/* Of a member that was flagged for its events. Returns the record's HS_WORST. */
+double hs_batch_last_step(const hs_batch *batch, size_t place, hs_past_step *step);
 
 /* Where a sample goes: a value for each member, or [member][n] and [member][component]. Any may be
  * NULL. A failed member's values are NaN. */
@@ -67,5 +98,8 @@ typedef struct hs_effort {
  * that length, which leaves the trajectory as it is. If that step fails, the sample alone is NaN,
  * but at the `last` sample the member fails too. */
 hs_effort hs_batch_sample(hs_batch *batch, double rest, bool last, const hs_sample *out);
+
+/* After hs_batch_sample with `out` NULL: one member's sample, as if it were the only one. */
+void hs_batch_read(hs_batch *batch, size_t place, const hs_sample *out);
 
 #endif

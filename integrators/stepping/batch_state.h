@@ -31,7 +31,8 @@ struct hs_batch {
     bool unprepared;                         /* some member's constants have yet to be worked out */
     hs_findings *findings[HS_LARGEST_BATCH]; /* each member's, or NULL */
     int invariant_widths[HAMSIM_MAX_INVARIANTS + 1]; /* ends with 0 */
-    unsigned suspects;
+    unsigned suspects, flagged;
+    const hs_member_set *sampled;
     int threads;
 };
 

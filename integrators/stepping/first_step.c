@@ -41,10 +41,14 @@ static double bend(const lookout *from, double h)
     return change == 0 ? 0 : (double)(change / size);
 }
 
-/* Bisects for the time in which the forces bend the motion by a quarter. If they do so gradually,
- * that is the problem's own time. Otherwise the start is tiny, and the step has to feel its way. */
-double hs_first_step(const hs_system *system, const double *k, double t, const double *q,
-                     const double *p, double span, double *work, void *scratch)
+typedef struct bending {
+    double time; /* with the sign of the run; 0 if there is none */
+    bool gradual;
+} bending;
+
+/* Bisects for the time in which the forces bend the motion by a quarter. */
+static bending find_bending(const hs_system *system, const double *k, double t, const double *q,
+                            const double *p, double span, double *work, void *scratch)
 {
     enum { RANGE = 256, BISECTIONS = 16 };
     const size_t n = system->n;
@@ -75,8 +79,26 @@ double hs_first_step(const hs_system *system, const double *k, double t, const d
         length = copysign(ldexp(1 + middle - floor(middle), (int)floor(middle)), span);
         *(bend(&from, length) < 0.25 ? &low : &high) = middle;
     }
-    const bool found = low > -RANGE && high < RANGE;
-    if (found && bend(&from, length / 16) > 0x1p-16 && bend(&from, length / 2) > 0x1p-6)
-        return length;
-    return 0x1p-40 * (found && fabs(length) < fabs(span) ? length : span);
+    if (low <= -RANGE || high >= RANGE)
+        return (bending){0, false};
+    return (bending){length,
+                     bend(&from, length / 16) > 0x1p-16 && bend(&from, length / 2) > 0x1p-6};
+}
+
+/* If the motion bends gradually, that is the problem's own time. Otherwise the start is tiny, and
+ * the step has to feel its way. */
+double hs_first_step(const hs_system *system, const double *k, double t, const double *q,
+                     const double *p, double span, double *work, void *scratch)
+{
+    const bending found = find_bending(system, k, t, q, p, span, work, scratch);
+    if (found.gradual)
+        return found.time;
+    return 0x1p-40 * (found.time != 0 && fabs(found.time) < fabs(span) ? found.time : span);
+}
+
+double hs_bending_time(const hs_system *system, const double *k, double t, const double *q,
+                       const double *p, double span, double *work, void *scratch)
+{
+    const bending found = find_bending(system, k, t, q, p, span, work, scratch);
+    return fabs(found.time) > 0x1p-50 * fabs(span) ? fabs(found.time) : INFINITY;
 }

@@ -10,4 +10,8 @@
 double hs_first_step(const hs_system *system, const double *k, double t, const double *q,
                      const double *p, double span, double *work, void *scratch);
 
+/* The time in which the forces bend the motion from there; infinite if that cannot be told. */
+double hs_bending_time(const hs_system *system, const double *k, double t, const double *q,
+                       const double *p, double span, double *work, void *scratch);
+
 #endif

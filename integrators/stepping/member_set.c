@@ -144,7 +144,7 @@ int64_t hs_member_set_try_steps(const hs_member_set *set, int64_t count)
         if (!is_good(set, member) || !is_finite(set, member)) {
             if (count > 1) {
                 memcpy(set->carried, batch->copy.carried, bytes);
-                batch->suspects = 0;
+                batch->suspects = batch->flagged = 0;
                 return 0;
             }
             if (is_good(set, member))

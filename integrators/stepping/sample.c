@@ -42,9 +42,10 @@ static inline void emit(double *out, size_t member, const double *from, size_t s
         out[member * count + i] = (poison == 0 ? from[i * stride] : 0) + poison;
 }
 
-static void emit_member(const hs_member_set *set, size_t member, const hs_sample *out)
+/* The member's values go to place `to` of the sample. */
+static void emit_member(hs_batch *batch, size_t member, const hs_sample *out, size_t to)
 {
-    const hs_batch *batch = set->batch;
+    const hs_member_set *set = batch->sampled;
     const hs_arena *arena = &batch->arena;
     const double poison = is_good(set, member) ? 0 : NAN, energy = observed(batch, member, 0);
     const double error = energy + *head_of(set, member, HS_P_T) - *head_of(set, member, HS_ENERGY0);
@@ -52,20 +53,26 @@ static void emit_member(const hs_member_set *set, size_t member, const hs_sample
     const double worst = checked > fabs(error) ? checked : fabs(error);
     const double *q = set->carried + arena->state + hs_arena_first(arena, member);
     const size_t stride = hs_arena_stride(arena);
-    emit(out->q, member, q, stride, arena->n, poison);
-    emit(out->p, member, q + arena->array, stride, arena->n, poison);
-    emit(out->energy, member, &energy, 1, 1, poison);
-    emit(out->error, member, &error, 1, 1, poison);
-    emit(out->worst, member, &worst, 1, 1, poison);
+    emit(out->q, to, q, stride, arena->n, poison);
+    emit(out->p, to, q + arena->array, stride, arena->n, poison);
+    emit(out->energy, to, &energy, 1, 1, poison);
+    emit(out->error, to, &error, 1, 1, poison);
+    emit(out->worst, to, &worst, 1, 1, poison);
 
     const double *values = arena->layout == HS_SPANS
                                ? batch->invariants
                                : batch->base + arena->observed +
                                      hs_arena_value(arena, member, arena->observed_values, 1);
     for (int i = 0, components; (components = batch->invariant_widths[i]); i++) {
-        emit(out->invariants[i], member, values, stride, components, poison);
+        emit(out->invariants[i], to, values, stride, components, poison);
         values += components * stride;
     }
+    hs_arena_set(arena, head_of(&batch->members, member, HS_WORST), 0);
+}
+
+void hs_batch_read(hs_batch *batch, size_t place, const hs_sample *out)
+{
+    emit_member(batch, place, out, 0);
 }
 
 hs_effort hs_batch_sample(hs_batch *batch, double rest, bool last, const hs_sample *out)
@@ -73,6 +80,7 @@ hs_effort hs_batch_sample(hs_batch *batch, double rest, bool last, const hs_samp
     const hs_member_set *members = &batch->members, *set = rest != 0 ? &batch->copy : members;
     const hs_effort effort = rest != 0 ? step_aside(batch, rest) : (hs_effort){0};
 
+    batch->sampled = set;
     batch->kernel->observe(&set->input, &alone, rest);
     if (batch->arena.layout == HS_SPANS && batch->arena.observed_values > 1)
         hs_member_set_evaluate(set, (hs_evaluation){.t = time_of(members, 0, 0) + rest,
@@ -86,8 +94,8 @@ hs_effort hs_batch_sample(hs_batch *batch, double rest, bool last, const hs_samp
             mark_failed(members, member, (int)*head_of(set, member, HS_STATUS), time);
         if (was_good && !is_good(members, member))
             hs_batch_diagnose(members, member);
-        emit_member(set, member, out);
-        hs_arena_set(&batch->arena, head_of(members, member, HS_WORST), 0);
+        if (out)
+            emit_member(batch, member, out, member);
     }
     return effort;
 }

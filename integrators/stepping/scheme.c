@@ -192,5 +192,5 @@ size_t hs_scheme_record_length(const hs_scheme *scheme, int n)
 {
     const size_t memory = (size_t)hs_scheme_memory_arrays(scheme) * scheme->coefficients.stages;
     return HS_HEAD + (HS_ARRAYS + memory + scheme->watched_arrays) * n +
-           (scheme->stepping != HS_FIXED ? HS_PACE : 0) + HS_FINDINGS;
+           (scheme->stepping != HS_FIXED ? HS_PACE : 0) + scheme->tally_length + HS_FINDINGS;
 }

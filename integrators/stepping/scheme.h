@@ -19,6 +19,9 @@ typedef struct hs_scalable_coefficient {
     int power;
 } hs_scalable_coefficient;
 
+/* What a kernel flags steps for. Either keeps a tally in the record, outside the kernel's lanes. */
+typedef enum hs_flagging { HS_FLAGS_NOTHING, HS_FLAGS_EVENTS, HS_FLAGS_TANGENTS } hs_flagging;
+
 enum { HS_SCHEME_TABLES = 12 };
 
 typedef struct hs_scheme {
@@ -30,6 +33,9 @@ typedef struct hs_scheme {
     int parts;             /* with increments to remember: 0, 1 (p), or 2 (q and p) */
     int watched_arrays;    /* in a record */
     int fixed_evaluations; /* in each step or attempt, besides those of its sweeps */
+
+    hs_flagging flagging;
+    size_t tally_length;
 
     /* Implicit: the first-order form, laid out like coefficients.matrix and .update. */
     const double *mu[2], *omega[2];
@@ -55,8 +61,14 @@ size_t hs_scheme_record_length(const hs_scheme *scheme, int n);
 /* Where a field of the pace lies in such a record. */
 static inline size_t hs_pace_offset(const hs_scheme *scheme, int n, int field)
 {
-    return hs_scheme_record_length(scheme, n) - HS_FINDINGS -
+    return hs_scheme_record_length(scheme, n) - HS_FINDINGS - scheme->tally_length -
            (scheme->stepping == HS_FIXED ? HS_HEAD : HS_LONG_HEAD) + field;
+}
+
+static inline double *hs_tally_of(const hs_scheme *scheme, int n, double *record)
+{
+    return record +
+           hs_pace_offset(scheme, n, scheme->stepping == HS_FIXED ? HS_HEAD : HS_LONG_HEAD);
 }
 
 #endif

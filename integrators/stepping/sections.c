@@ -25,6 +25,8 @@ hs_sections hs_sections_of(const hs_scheme *scheme, int n)
 {
     const size_t dof = n;
     const bool varies = scheme->stepping != HS_FIXED, automatic = scheme->stepping == HS_AUTOMATIC;
+    const bool tangents = scheme->flagging == HS_FLAGS_TANGENTS;
+    const size_t watched = dof * scheme->watched_arrays;
     const hs_section list[] = {
         {"energy", 1, HS_EVALUATIONS - HS_ENERGY0},
         {"effort", 1, HS_STATUS - HS_EVALUATIONS},
@@ -34,10 +36,13 @@ hs_sections hs_sections_of(const hs_scheme *scheme, int n)
         {"state", 1, 2 * dof},
         {"compensation", 1, 2 * dof},
         {"predictor", 1, dof * hs_scheme_memory_arrays(scheme) * scheme->coefficients.stages},
-        {"kicks", 1, automatic ? 0 : dof * scheme->watched_arrays},
-        {"extent", 1, automatic ? dof * scheme->watched_arrays : 0},
+        {"kicks", 1, automatic || tangents ? 0 : watched},
+        {"extent", 1, automatic && !tangents ? watched : 0},
+        {"growth", 1, tangents ? watched : 0},
         {"elapsed", 1, varies ? HS_NEXT_STEP - HS_ELAPSED : 0},
         {"controller", 1, varies ? HS_LONG_HEAD - HS_NEXT_STEP : 0},
+        {"events", 1, tangents ? 0 : scheme->tally_length},
+        {"stretching", 1, tangents ? scheme->tally_length : 0},
         {"findings", 1, HS_FINDINGS},
     };
     return without_empty(list, HS_COUNT(list));

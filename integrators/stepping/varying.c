@@ -21,11 +21,6 @@ void hs_batch_put(hs_batch *batch, size_t place, const double *record, const dou
     batch->unprepared = true;
 }
 
-void hs_batch_get(const hs_batch *batch, size_t place, double *record)
-{
-    hs_arena_get(&batch->arena, batch->base, place, record);
-}
-
 /* A vacant lane holds a failed member, whose NaN costs no time, and whose predictor needs no care.
  */
 void hs_batch_vacate(hs_batch *batch, size_t place)

@@ -12,14 +12,14 @@ void hs_batch_empty(hs_batch *batch, const hs_grid *grid);
 
 /* `k` must stay where it is. */
 void hs_batch_put(hs_batch *batch, size_t place, const double *record, const double *k);
-void hs_batch_get(const hs_batch *batch, size_t place, double *record);
+
 void hs_batch_vacate(hs_batch *batch, size_t place);
 
 /* Sets a member's target, and takes over its record's HS_WORST, which a sample resets. */
 void hs_batch_aim(hs_batch *batch, size_t place, double time, const double *record);
 
-/* Makes at most so many attempts, and none after some member is due. No member may be due already.
- */
+/* Makes at most so many attempts, and none after some member is due or flagged. No member may be
+ * due already. */
 void hs_batch_pursue(hs_batch *batch, int64_t most);
 
 /* Whether a member has failed or has reached its target. */

@@ -167,3 +167,16 @@ hs_output *hs_graph_derive(hs_graph *g, int root, int *count)
     free(outputs);
     return NULL;
 }
+
+int hs_graph_add_slopes(hs_graph *g, int root, hs_slope_term *term)
+{
+    int count = 0, total = HS_ZERO;
+    HS_AUTO_FREE hs_output *slopes = hs_graph_derive(g, root, &count);
+    for (int i = 0; slopes && i < count; i++) {
+        int sum = term(g, &slopes[i]);
+        for (int loop = slopes[i].loop; loop != HS_NO_LOOP; loop = g->loops[loop].parent)
+            sum = hs_algebra_sum(g, sum, loop);
+        total = hs_algebra_apply(g, HS_OP_ADD, total, sum);
+    }
+    return slopes && !g->failed ? total : -1;
+}

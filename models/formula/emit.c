@@ -71,6 +71,7 @@ static void write_head(const hs_writing *w, outline found)
     const char *type = r->parts ? "double" : "real";
     hs_write(w, "%s %s %s(%s x", is_long ? "static __attribute__((noinline))" : "HAMSIM_INLINE",
              r->arrays ? "void" : type, r->name, r->parts ? "hamsim_span" : "hamsim_point");
+    hs_write(w, "%s", r->directed ? ", const real *dq, const real *dp" : "");
     for (int array = 0; array < r->arrays; array++)
         hs_write(w, ", %s *%sout%d", type, found.has_loops ? "restrict " : "", array);
     hs_write(w, ")\n{\n");
@@ -151,8 +152,8 @@ bool hs_emit_function(hs_emitter *e, hs_routine routine)
            emit(e, routine, roots);
 }
 
-bool hs_emit_prepare(hs_emitter *e)
+bool hs_emit_prepare(hs_emitter *e, const char *name)
 {
-    return emit(e, (hs_routine){"prepare", NULL, e->constant_count, 1, e->constant_count, 0},
+    return emit(e, (hs_routine){name, NULL, e->constant_count, 1, .length = e->constant_count},
                 e->constants);
 }

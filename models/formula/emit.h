@@ -29,11 +29,12 @@ typedef struct hs_routine {
     /* 0 for a function of a hamsim_point. Otherwise it is one of a hamsim_span, and the call whose
      * span is number s does part s of so many, over the whole system. */
     int parts;
+    bool directed; /* it also takes a direction, as the arrays dq and dp */
 } hs_routine;
 
 bool hs_emit_function(hs_emitter *e, hs_routine routine);
 
-/* Writes `prepare`, after all the other functions. */
-bool hs_emit_prepare(hs_emitter *e);
+/* Writes the function that computes the constants, after all the others. */
+bool hs_emit_prepare(hs_emitter *e, const char *name);
 
 #endif

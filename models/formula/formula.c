@@ -81,7 +81,7 @@ static hs_routine routine_of(const translation *t, const char *name, int first, 
     const int count = t->starts[first + (arrays ? arrays : 1)] - t->starts[first];
     for (int i = 0; arrays == 1 && i < count; i++)
         outputs[i].array = 0;
-    return (hs_routine){name, outputs, count, arrays, t->scope.n, 0};
+    return (hs_routine){name, outputs, count, arrays, .length = t->scope.n};
 }
 
 /* If each dH/dp[i] is p[i] times a constant w[i], turns it into that. */
@@ -142,7 +142,7 @@ static bool write_invariants(translation *t)
         char name[32];
         snprintf(name, sizeof name, "invariant%zu", i);
         if (output.value < 0 ||
-            !hs_emit_function(&t->emitter, (hs_routine){name, &output, 1, 1, 1, 0}))
+            !hs_emit_function(&t->emitter, (hs_routine){name, &output, 1, 1, .length = 1}))
             return false;
         hs_text_printf(&t->fields, "    .invariants[%zu] = {\"%s\", %s},\n", i, invariant->name,
                        name);
@@ -166,7 +166,7 @@ static void write_parameters(translation *t)
 static char *write_spec(translation *t, hamsim_error *err)
 {
     if (t->emitter.constant_count) {
-        if (!hs_emit_prepare(&t->emitter))
+        if (!hs_emit_prepare(&t->emitter, "prepare"))
             return NULL;
         hs_text_printf(&t->fields, "    .constants = %d,\n    .prepare = prepare,\n",
                        t->emitter.constant_count);
@@ -191,7 +191,7 @@ static char *translate(translation *t, hs_formula_culprit *culprit, hamsim_error
         return NULL;
     const hs_output energy = {.value = t->energy};
     if (!differentiate(t) ||
-        !write_field(t, (hs_routine){"energy", &energy, 1, 0, t->scope.n, 0}) ||
+        !write_field(t, (hs_routine){"energy", &energy, 1, 0, .length = t->scope.n}) ||
         !write_derivatives(t)) {
         *culprit = t->formula->hamiltonian;
         return NULL;

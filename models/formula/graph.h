@@ -31,6 +31,9 @@ enum {
 /* The kinds of variable. */
 enum { HS_ON_K = 1, HS_ON_Q = 2, HS_ON_P = 4, HS_ON_T = 8, HS_ON_INDEX = 16 };
 
+/* The components of a direction in (q, p). Nothing is differentiated by them. */
+enum { HS_ON_DQ = 32, HS_ON_DP = 64 };
+
 typedef struct hs_factor {
     int base, halves; /* base^(halves / 2) */
 } hs_factor;
@@ -144,6 +147,10 @@ int hs_graph_avoid_overflow(hs_graph *g, int root);
  * are these. */
 enum { HS_BY_Q, HS_BY_P, HS_BY_T };
 hs_output *hs_graph_derive(hs_graph *g, int root, int *count);
+
+/* The sum of a term for each variable in `root`, made from the derivative by it; or -1. */
+typedef int hs_slope_term(hs_graph *g, const hs_output *slope);
+int hs_graph_add_slopes(hs_graph *g, int root, hs_slope_term *term);
 
 /* lower.c: turns roots of `algebra` into roots of `code`, in place. */
 bool hs_graph_lower(hs_graph *algebra, int *roots, int count, hs_graph *code);

@@ -102,7 +102,7 @@ bool hs_write_spans(hs_emitter *e, int energy, hs_routine forces, hs_text *field
 
     terms parts = {.promised = 1};
     split(g, energy, hs_graph_number(g, 1), &parts);
-    hs_routine total = {"span_energy", parts.items, parts.count, 0, n, 1};
+    hs_routine total = {"span_energy", parts.items, parts.count, 0, n, .parts = 1};
     if (!find_shape(g, &total, &of_energy))
         return false;
     if (of_energy.nested_outputs && !of_energy.nested_sums)

@@ -2,7 +2,8 @@
 
 #include <stdio.h>
 
-static const char ARRAYS[] = {[HS_ON_K] = 'k', [HS_ON_Q] = 'q', [HS_ON_P] = 'p'};
+static const char *const ARRAYS[] = {
+    [HS_ON_K] = "x.k", [HS_ON_Q] = "x.q", [HS_ON_P] = "x.p", [HS_ON_DQ] = "dq", [HS_ON_DP] = "dp"};
 
 bool hs_is_computed(const hs_writing *w, int id)
 {
@@ -32,7 +33,7 @@ hs_operand hs_operand_of(const hs_writing *w, int id)
     else if (node->op != HS_OP_NAME)
         snprintf(out.text, sizeof out.text, "x.c[%d]", constant_slot(w->e, id));
     else if (node->depends != HS_ON_T)
-        snprintf(out.text, sizeof out.text, w->routine.parts ? "real_of(x.%c[%d])" : "x.%c[%d]",
+        snprintf(out.text, sizeof out.text, w->routine.parts ? "real_of(%s[%d])" : "%s[%d]",
                  ARRAYS[node->depends], node->index);
     return out;
 }
@@ -79,7 +80,7 @@ void hs_write_element(const hs_writing *w, const hs_node *node)
 {
     const unsigned kind = node->depends & ~HS_ON_INDEX;
     if (kind)
-        hs_write(w, "x.%c[%d + ", ARRAYS[kind], node->index);
+        hs_write(w, "%s[%d + ", ARRAYS[kind], node->index);
     hs_write_whole(w, node->subscript);
     hs_write(w, "%s", kind ? "]" : "");
 }

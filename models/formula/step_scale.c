@@ -33,8 +33,8 @@ static bool write_scale(hs_emitter *emitter, int scale, int n)
         outputs[1 + i] =
             (hs_output){slopes[i].value, slopes[i].loop, 0, offset, slopes[i].subscript};
     }
-    return hs_emit_function(emitter,
-                            (hs_routine){"hs_step_scale", outputs, 1 + count, 1, 1 + variables, 0});
+    return hs_emit_function(
+        emitter, (hs_routine){"hs_step_scale", outputs, 1 + count, 1, .length = 1 + variables});
 }
 
 char *hs_step_scale_to_c(const char *text, const hamsim_model_spec *spec, int n,

@@ -66,4 +66,25 @@ static void dH_dp(hamsim_point x, real *out)
     call(x, NULL, ((const hs_plugin *)x.host)->dH_dp, out);
 }
 
+/* The engine takes this out of the spec of a library that lacks the function. */
+static void hessian_times(hamsim_point x, const real *dq, const real *dp, real *out_q, real *out_p)
+{
+    const hs_plugin *plugin = x.host;
+    double k[HAMSIM_MAX_PARAMETERS], t, q[x.n], p[x.n], along[2][x.n], result[2][x.n];
+    for (int lane = 0; lane < HAMSIM_LANES; lane++) {
+        int differences =
+            take_lane(k, x.k, plugin->parameter_count, lane) + take_lane(&t, &x.t, 1, lane);
+        differences += take_lane(q, x.q, x.n, lane) + take_lane(p, x.p, x.n, lane);
+        differences += take_lane(along[0], dq, x.n, lane) + take_lane(along[1], dp, x.n, lane);
+        if (lane == 0 || differences) {
+            memset(result, 0, sizeof result);
+            plugin->hessian_times(x.n, k, t, q, p, along[0], along[1], result[0], result[1]);
+        }
+        for (int i = 0; i < x.n; i++) {
+            out_q[i][lane] = result[0][i];
+            out_p[i][lane] = result[1][i];
+        }
+    }
+}
+
 #endif

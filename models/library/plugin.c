@@ -66,6 +66,7 @@ static bool bind(hs_plugin *plugin, hamsim_error *err)
             "the library is for version %d of the plugin interface; this hamsim has version %d",
             version(), HAMSIM_PLUGIN_VERSION);
     plugin->dH_dt = dlsym(plugin->library, "hamsim_plugin_dH_dt");
+    plugin->hessian_times = dlsym(plugin->library, "hamsim_plugin_hessian_times");
     plugin->dof = optional_number(plugin, "hamsim_plugin_dof");
     plugin->separable = optional_number(plugin, "hamsim_plugin_separable");
     if (plugin->dof < 0 || plugin->dof > HS_PLUGIN_MAX_DOF)

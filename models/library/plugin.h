@@ -16,6 +16,7 @@ typedef struct hs_plugin {
     int parameter_count; /* first, for the kernels */
     hs_plugin_scalar *energy, *dH_dt;
     hs_plugin_vector *dH_dq, *dH_dp;
+    __typeof__(hamsim_plugin_hessian_times) *hessian_times; /* or NULL */
     int dof;
     bool separable;
     hamsim_parameter parameters[HAMSIM_MAX_PARAMETERS];

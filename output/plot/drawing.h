@@ -6,8 +6,9 @@
 #include "support/display.h"
 #include "support/text.h"
 
-/* Beyond the styles of hs_style: rows of boxes, given as x from, x to, y from and y to. */
-enum { HS_STYLE_BOXES = HS_STYLE_GUIDE + 1 };
+/* Beyond the styles of hs_style: boxes, given as x from, x to, y from and y to. Those of a heat map
+ * also have their place on its bar, from 0 to 1. */
+enum { HS_STYLE_BOXES = HS_STYLE_GUIDE + 1, HS_STYLE_HEAT, HS_STYLE_BLANKS };
 
 /* The characters that gnuplot draws its line types with: one for each hue. */
 #define HS_PENS "*#$%@&="
@@ -29,6 +30,7 @@ typedef struct hs_drawn_panel {
     struct hs_drawn_panel *next;
     hs_panel panel; /* owns its texts */
     hs_extent x, y; /* of the data */
+    hs_axis bar;    /* of a heat map; its label is NULL otherwise */
     hs_layer *layers;
 } hs_drawn_panel;
 
@@ -40,6 +42,9 @@ struct hs_figure {
 
 /* An empty layer at the end of the last panel, or NULL if memory has run out. */
 hs_layer *hs_figure_layer(hs_figure *figure, const char *name, int style, size_t look);
+
+/* Where a value lies along the bar of a heat map: 0 at its low end, and 1 at the other. */
+double hs_bar_share(const hs_axis *bar, double value);
 
 /* The ranges that a panel shows. */
 void hs_drawn_panel_ranges(const hs_drawn_panel *drawn, hs_extent *x, hs_extent *y);

@@ -26,6 +26,7 @@ static void free_frame(hs_drawn_panel *drawn)
     free((char *)drawn->panel.note);
     free((char *)drawn->panel.x.label);
     free((char *)drawn->panel.y.label);
+    free((char *)drawn->bar.label);
     free(drawn);
 }
 
@@ -134,6 +135,40 @@ void hs_figure_add(hs_figure *figure, const hs_series *series)
     if (longest == 1 && series->style == HS_STYLE_LINE) /* a line would show nothing */
         layer->style = HS_STYLE_MARKED;
     figure->failed |= layer->data.failed;
+}
+
+double hs_bar_share(const hs_axis *bar, double value)
+{
+    return bar->log ? log(value / bar->low) / log(bar->high / bar->low)
+                    : (value - bar->low) / (bar->high - bar->low);
+}
+
+static void add_cells(hs_figure *figure, hs_layer *layer, const hs_axis *bar, const hs_cell *cells,
+                      size_t count)
+{
+    for (const hs_cell *it = cells; layer && it < cells + count; it++) {
+        const double share = bar ? hs_bar_share(bar, it->value) : 0;
+        hs_text_printf(&layer->data, "%.17g %.17g %.17g %.17g %.4f\n", it->x[0], it->x[1], it->y[0],
+                       it->y[1], fmin(fmax(share, 0), 1));
+        layer->points++;
+    }
+    figure->failed |= layer && layer->data.failed;
+}
+
+void hs_figure_heat(hs_figure *figure, const hs_axis *bar, const hs_cell *cells, size_t count)
+{
+    hs_layer *layer = hs_figure_layer(figure, NULL, HS_STYLE_HEAT, 0);
+    if (!layer)
+        return;
+    figure->last->bar = *bar;
+    figure->last->bar.label = copy_text(figure, bar->label);
+    add_cells(figure, layer, bar, cells, count);
+}
+
+void hs_figure_blanks(hs_figure *figure, const char *name, size_t look, const hs_cell *cells,
+                      size_t count)
+{
+    add_cells(figure, hs_figure_layer(figure, name, HS_STYLE_BLANKS, look), NULL, cells, count);
 }
 
 /* `margin` is the share of the range that is added at each end. */

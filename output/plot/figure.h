@@ -33,8 +33,9 @@ typedef enum hs_style {
     HS_STYLE_LINE,
     HS_STYLE_MARKED, /* a line with a symbol at each point */
     HS_STYLE_DOTS,
-    HS_STYLE_BAND,  /* a translucent fill between y and y_high */
-    HS_STYLE_GUIDE, /* a grey dashed line, which the axes need not fit */
+    HS_STYLE_SPECKS, /* the smallest dots */
+    HS_STYLE_BAND,   /* a translucent fill between y and y_high */
+    HS_STYLE_GUIDE,  /* a grey dashed line, which the axes need not fit */
 } hs_style;
 
 /* A point that is not finite, or not positive on a log axis, leaves a gap. */
@@ -56,13 +57,26 @@ void hs_figure_free_indirect(hs_figure **figure);
 /* Begins the next panel. Panels fill rows from the left. */
 void hs_figure_panel(hs_figure *figure, const hs_panel *panel);
 
-/* These two add to the last panel. */
+/* These four add to the last panel. */
 void hs_figure_add(hs_figure *figure, const hs_series *series);
 
 /* Fills and outlines the region where f <= 0; NaN is outside. f[j * n + i] is the value at point
  * (i, j) of an n by n grid that spans the panel's axes, ends included, which must have been given.
  * The outline is interpolated linearly, so f should be smooth where it is near 0. */
 void hs_figure_region(hs_figure *figure, const char *name, const double *f, size_t n);
+
+/* A rectangle of a heat map. */
+typedef struct hs_cell {
+    double x[2], y[2], value;
+} hs_cell;
+
+/* Colours the cells by their values, beside a bar with this axis, whose ends must be given. */
+void hs_figure_heat(hs_figure *figure, const hs_axis *bar, const hs_cell *cells, size_t count);
+
+/* Fills cells that have no value, in one of HS_FIGURE_BLANKS colours that no value has. */
+enum { HS_FIGURE_BLANKS = 4 };
+void hs_figure_blanks(hs_figure *figure, const char *name, size_t look, const hs_cell *cells,
+                      size_t count);
 
 /* Refuses a path that does not end in .png, .svg or .pdf, so that a caller can ask early. */
 bool hs_figure_check_path(const char *path, hamsim_error *err);

@@ -1,4 +1,5 @@
-/* Plots against time: the errors in the energy, the invariants and the state. */
+/* Plots against time: the errors in the energy, the invariants and the state, and the indicators.
+ */
 #include "output/plot/envelope.h"
 #include "output/plot/result.h"
 #include "output/scale_census.h"
@@ -21,7 +22,7 @@ typedef struct history {
     const char *label;
     bool log;
     hs_style style;
-    bool sizes; /* absolute values on a logarithmic axis, against a linear time */
+    bool sizes; /* absolute values on a logarithmic axis, whatever that of the time */
 } history;
 
 typedef struct gathering {
@@ -176,7 +177,8 @@ static bool plot_history(const hs_plot_request *request, const history *h, hs_fi
         scan.box.components = (hs_range){h->component, 1};
     if (!hs_scan_run(request->reader, &scan, err))
         return false;
-    open_panel(request, h, time.label, envelopes, fewest, figure);
+    if (h->component == 0 || h->column->id != HS_DATA_SPECTRUM) /* which shares one panel */
+        open_panel(request, h, time.label, envelopes, fewest, figure);
     draw_curves(request, h, envelopes, figure);
     return true;
 }
@@ -256,6 +258,40 @@ bool hs_plot_step(const hs_plot_request *request, hs_figure *figure, hamsim_erro
                          request->reader->path);
     const history h = {column, 0, "length of the step", false, HS_STYLE_DOTS, !request->linear};
     return plot_history(request, &h, figure, err);
+}
+
+/* On logarithmic axes a regular orbit's exponent falls as 1/t, and a chaotic one's levels off. */
+bool hs_plot_chaos(const hs_plot_request *request, hs_figure *figure, hamsim_error *err)
+{
+    enum { MOST_EXPONENTS = 24 };
+    const hs_reader *reader = request->reader;
+    const bool log = !request->linear;
+    const history panels[] = {
+        {hs_reader_find(reader, HS_DATA_LYAPUNOV), 0, "largest Lyapunov exponent", log,
+         HS_STYLE_LINE, false},
+        {hs_reader_find(reader, HS_DATA_MEGNO), 0, "mean MEGNO", false, HS_STYLE_LINE, false},
+        {hs_reader_find(reader, HS_DATA_SALI), 0, "SALI", false, HS_STYLE_LINE, log},
+        {hs_reader_find(reader, HS_DATA_SPECTRUM), 0, "Lyapunov spectrum", log, HS_STYLE_LINE,
+         false},
+        {hs_reader_find(reader, HS_DATA_SYMPLECTICITY), 0, "symplecticity error", log,
+         HS_STYLE_LINE, log}};
+    bool any = false;
+    for (size_t i = 0; i < HS_COUNT(panels); i++) {
+        history h = panels[i];
+        /* The second half of a spectrum is negative. */
+        const size_t all = h.column ? (h.column->width + log) / (1 + log) : 0,
+                     shown = hs_range_from(0, MOST_EXPONENTS, all).count;
+        for (size_t k = 0; k < shown; k++) {
+            h.component = k ? k * (all - 1) / (shown - 1) : 0;
+            if (!plot_history(request, &h, figure, err))
+                return false;
+            any = true;
+        }
+    }
+    return any || hs_refuse(err,
+                            "%s has no indicators; give the config some, such as indicators = "
+                            "[\"lyapunov\", \"megno\"];",
+                            reader->path);
 }
 
 hs_variable_name hs_plot_label(const hs_reader *reader, const hs_column *column, size_t dof)

@@ -59,8 +59,7 @@ typedef struct portrait {
 
 typedef void point_visitor(portrait *p, const double point[2]);
 
-/* Into (-pi, pi]. */
-static double wrap(double angle)
+double hs_plot_wrap(double angle)
 {
     const double rest = remainder(angle, 2 * M_PI);
     return rest == -M_PI ? M_PI : rest;
@@ -74,7 +73,7 @@ static bool wraps(const hs_plot_request *request, const hs_column *column, size_
 
 static double shown_value(const portrait *p, const double point[2], int axis)
 {
-    return p->current.wraps[axis] ? wrap(point[axis]) : point[axis];
+    return p->current.wraps[axis] ? hs_plot_wrap(point[axis]) : point[axis];
 }
 
 static void extend(span *s, double value)
@@ -264,14 +263,29 @@ static bool start_portrait(portrait *p, const hs_plot_request *request, projecti
     return true;
 }
 
+bool hs_plot_check_panels(const hs_plot_request *request, hamsim_error *err)
+{
+    return request->method_count <= MAX_PANELS ||
+           hs_refuse(
+               err,
+               "this plot has a panel for each method, and room for %d; choose some with --method",
+               MAX_PANELS);
+}
+
+bool hs_plot_check_dof(const hs_plot_request *request, size_t dof, hamsim_error *err)
+{
+    for (size_t i = 0; i < request->dof_count; i++)
+        if (request->dof[i] >= dof)
+            return hs_refuse(err, "%s has no degree of freedom %zu: they go from 0 to %zu",
+                             request->reader->path, request->dof[i], dof - 1);
+    return true;
+}
+
 static bool draw_methods(const hs_plot_request *request, projection axes, hs_figure *figure,
                          hamsim_error *err)
 {
-    if (request->method_count > MAX_PANELS)
-        return hs_refuse(err,
-                         "this plot has a panel for each method, and room for %d; choose "
-                         "some with --method",
-                         MAX_PANELS);
+    if (!hs_plot_check_panels(request, err))
+        return false;
     for (size_t i = 0; i < request->method_count; i++) {
         portrait p;
         if (!start_portrait(&p, request, axes, request->methods[i], err) ||
@@ -293,12 +307,7 @@ static bool find_states(const hs_plot_request *request, const hs_column **q, con
     *p = hs_reader_find(reader, HS_DATA_P);
     if (!*q || !*p)
         return hs_refuse(err, "%s has no q and p: run with output.states = true", reader->path);
-
-    for (size_t i = 0; i < request->dof_count; i++)
-        if (request->dof[i] >= (*q)->width)
-            return hs_refuse(err, "%s has no degree of freedom %zu: they go from 0 to %zu",
-                             reader->path, request->dof[i], (*q)->width - 1);
-    return true;
+    return hs_plot_check_dof(request, (*q)->width, err);
 }
 
 /* Of three coordinates, drops the one that varies least, so that no orbit is seen edge on. */

@@ -14,14 +14,19 @@ typedef struct hs_plot_request {
     hs_range members;
     size_t dof_count; /* 0 leaves the choice to the plot */
     size_t dof[2];
-    bool linear;    /* errors on linear axes, the energy's with its sign */
-    bool unwrapped; /* angles as the file has them */
+    bool linear;         /* errors on linear axes, the energy's with its sign */
+    bool unwrapped;      /* angles as the file has them */
+    const char *event;   /* of a section; NULL for the first */
+    const char *dataset; /* of a map; NULL leaves the choice to it */
 } hs_plot_request;
 
 /* Each adds its panels to the figure, or refuses a file that lacks what it needs. */
 typedef bool hs_plotter(const hs_plot_request *request, hs_figure *figure, hamsim_error *err);
 
 hs_plotter hs_plot_energy, hs_plot_invariants, hs_plot_global_error, hs_plot_step; /* history.c */
+hs_plotter hs_plot_chaos;                                                          /* history.c */
+hs_plotter hs_plot_section;                                                        /* section.c */
+hs_plotter hs_plot_map;                                                            /* map.c */
 hs_plotter hs_plot_orbit, hs_plot_phase;                                           /* portrait.c */
 
 /* One coordinate against time, as it stands in the file. */
@@ -40,5 +45,14 @@ typedef struct hs_plot_tally {
  * whose last values would dwarf all else, unless all did. Refuses a view that leaves none. */
 bool hs_plot_leave_out(const hs_plot_request *request, size_t method, int *left_out,
                        hs_plot_tally *tally, hamsim_error *err);
+
+/* Refuses more methods than a plot with a panel for each has room for. */
+bool hs_plot_check_panels(const hs_plot_request *request, hamsim_error *err);
+
+/* Refuses a view's degrees of freedom unless they are among so many. */
+bool hs_plot_check_dof(const hs_plot_request *request, size_t dof, hamsim_error *err);
+
+/* Into (-pi, pi]. */
+double hs_plot_wrap(double angle);
 
 #endif

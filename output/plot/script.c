@@ -11,6 +11,11 @@ static const unsigned colours[HS_FIGURE_HUES] = {0x0072B2, 0xD55E00, 0x009E73, 0
 static const int symbols[] = {7, 5, 9, 13, 11, 6, 4};
 static const char *const guide_dashes[] = {"(10,6)", "(3,6)", "(10,5,2,5)"};
 
+/* A heat map runs from dark blue through green to yellow, with its lightness rising throughout. */
+static const char HEAT[] = "0 '#30125A', 1 '#34558B', 2 '#1F918C', 3 '#62C560', 4 '#FBE626'";
+static const unsigned blank_colours[HS_FIGURE_BLANKS] = {0xD7191C, 0x9A9A9A, 0xF0F0F0, 0xF3C7E0};
+static const char HEAT_PENS[] = ".:-=+*#@", BLANK_PENS[HS_FIGURE_BLANKS] = {'X', 'S', '/', '?'};
+
 /* Inches, for 10-point type. */
 static const double LETTER_WIDTH = 0.083, LEGEND_ROW = 0.2, LEGEND_SAMPLE = 0.82;
 static const double DIGIT_WIDTH = 0.09, LINE_HEIGHT = 0.17;
@@ -72,7 +77,11 @@ static void emit_character_style(script *s, const hs_layer *layer)
         emit(s, " with lines lt 0");
     else if (layer->style == HS_STYLE_BOXES)
         emit(s, " with vectors nohead lt 0");
-    else if (layer->style == HS_STYLE_DOTS)
+    else if (layer->style == HS_STYLE_HEAT)
+        emit(s, " with labels");
+    else if (layer->style == HS_STYLE_BLANKS)
+        emit(s, " with points pt '%c'", BLANK_PENS[layer->look]);
+    else if (layer->style == HS_STYLE_DOTS || layer->style == HS_STYLE_SPECKS)
         emit(s, " with points pt '%c'", HS_PENS[hue]);
     else
         emit(s, " with lines lt %zu", hue + 1);
@@ -91,11 +100,21 @@ static void emit_style(script *s, const hs_layer *layer, bool in_legend)
     case HS_STYLE_BOXES:
         emit(s, " with boxxyerror fs solid noborder lc rgb '#C6E0F0'");
         return;
+    case HS_STYLE_HEAT:
+        emit(s, " with boxxyerror fs solid border lw 0.5 lc palette");
+        return;
+    case HS_STYLE_BLANKS:
+        emit(s, " with boxxyerror fs solid border lw 0.5 lc rgb '#%06X'",
+             blank_colours[layer->look]);
+        return;
     case HS_STYLE_BAND:
         emit(s, " with filledcurves fs transparent solid 0.22 noborder");
         break;
     case HS_STYLE_DOTS:
         emit(s, " with points pt %d ps %g", dashes == 1 ? 7 : 4, dot);
+        break;
+    case HS_STYLE_SPECKS:
+        emit(s, " with points pt 7 ps 0.06 lw 0.3");
         break;
     case HS_STYLE_MARKED:
         emit(s, " with linespoints lw 1.4 dt %zu pt %d ps 0.6", dashes, symbols[hue]);
@@ -148,6 +167,43 @@ static void measure_axes(const script *s, const hs_panel *panel, hs_extent x, hs
     *up = (hs_axis_room){height, true, characters ? 7 : 9};
 }
 
+static const char *columns_of(const hs_layer *layer, bool characters)
+{
+    switch (layer->style) {
+    case HS_STYLE_BAND:
+        return "1:2:3";
+    case HS_STYLE_BOXES:
+        return characters ? "1:3:($2-$1):(0)" : "1:3:1:2:3:4";
+    case HS_STYLE_BLANKS:
+        return characters ? "($1/2+$2/2):($3/2+$4/2)" : "1:3:1:2:3:4";
+    case HS_STYLE_HEAT:
+        return characters ? "($1/2+$2/2):($3/2+$4/2):(pen($5))" : "1:3:1:2:3:4:5";
+    default:
+        return "1:2";
+    }
+}
+
+/* The bar runs from 0 to 1 for gnuplot, with our own ticks along it. */
+static void emit_bar(script *s, const hs_axis *bar, hs_axis_room room)
+{
+    if (s->canvas->columns) {
+        emit(s, "pen(share) = '%s'[1+int(7.99*share):1+int(7.99*share)]\nprint '  %s  '.",
+             HEAT_PENS, HEAT_PENS);
+        emit_quoted(s, bar->label);
+        emit(s, ".', from %.3g to %.3g%s'\n", bar->low, bar->high,
+             bar->log ? " by equal factors" : "");
+        return;
+    }
+    const hs_ticks ticks = hs_ticks_choose(bar, (hs_extent){bar->low, bar->high}, room, true);
+    emit(s, "set palette defined (%s)\nset cbrange [0:1]\nunset grid\nunset rmargin\nset cbtics (",
+         HEAT);
+    for (size_t i = 0; i < ticks.count; i++)
+        emit(s, "%s'%s' %.6f", i ? ", " : "", ticks.items[i].text,
+             hs_bar_share(bar, ticks.items[i].at));
+    emit_text(s, ")\nset cblabel", hs_ticks_title(bar, &ticks, true).text);
+    emit(s, "\n");
+}
+
 static void emit_layers(script *s, const hs_drawn_panel *drawn)
 {
     const bool characters = s->canvas->columns > 0;
@@ -162,11 +218,7 @@ static void emit_layers(script *s, const hs_drawn_panel *drawn)
     for (const hs_layer *layer = drawn->layers; layer; layer = layer->next, block++) {
         if (!layer->points || (characters && layer->style == HS_STYLE_BAND))
             continue;
-        const char *columns = layer->style == HS_STYLE_BAND    ? "1:2:3"
-                              : layer->style != HS_STYLE_BOXES ? "1:2"
-                              : characters                     ? "1:3:($2-$1):(0)"
-                                                               : "1:3:1:2:3:4";
-        emit(s, ", $d%zu using %s notitle", block, columns);
+        emit(s, ", $d%zu using %s notitle", block, columns_of(layer, characters));
         if (characters)
             emit_character_style(s, layer);
         else
@@ -199,6 +251,8 @@ static void emit_frame(script *s, const hs_drawn_panel *drawn)
     }
     emit_text(s, "\nset xlabel", x_title.text);
     emit(s, "\nset size %s\n", panel->same_scale ? "ratio -1" : "noratio");
+    if (drawn->bar.label)
+        emit_bar(s, &drawn->bar, up);
     emit_layers(s, drawn);
 }
 
@@ -221,7 +275,9 @@ static void emit_characters(script *s)
         const bool grey = layer->style == HS_STYLE_GUIDE || layer->style == HS_STYLE_BOXES;
         if (layer->style == HS_STYLE_BAND)
             continue;
-        const char pen = grey ? '.' : HS_PENS[hue];
+        const char pen = layer->style == HS_STYLE_BLANKS ? BLANK_PENS[layer->look]
+                         : grey                          ? '.'
+                                                         : HS_PENS[hue];
         emit(s, "print '    %c%c%c '.", pen, pen, pen);
         emit_quoted(s, layer->name);
         emit(s, "\n");

@@ -42,6 +42,9 @@ class Hamsim:
         path.write_bytes(text if isinstance(text, bytes) else text.encode())
         return path
 
+    def read(self, name):
+        return read(self.folder / name)
+
     def run(self, config, *args, **options):
         """Runs a config, given as text or as a Path, and returns its datasets."""
         path = config if isinstance(config, Path) else self.write("test.cfg", config)
@@ -50,8 +53,11 @@ class Hamsim:
 
 
 def read(path):
+    """Every dataset; those of events under names such as "events/section/time"."""
     with h5py.File(path, "r") as file:
-        return {name: dataset[()] for name, dataset in file.items()}
+        names = []
+        file.visit(names.append)
+        return {name: file[name][()] for name in names if isinstance(file[name], h5py.Dataset)}
 
 
 def assert_close(actual, expected, *, atol=None, rtol=None, what=""):

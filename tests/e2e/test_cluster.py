@@ -229,3 +229,13 @@ def test_a_bad_config_is_refused_once(hamsim):
     hamsim.write("a.cfg", SWEEP.replace("verlet", "verlett"))
     assert mpirun(hamsim, 3, status=2).stderr.count("hamsim: ") == 1
     assert names(hamsim) == []
+
+
+@needs_mpi
+def test_ranks_gather_their_events(hamsim):
+    config = SWEEP.replace(', "gauss(2)"', "") + 'events = { when = "q1"; limit = 20; };'
+    expected = plain_run(hamsim, config)
+    assert len(expected["events/event0/time"]) == 2 * 11 * 20
+    mpirun(hamsim, 3)
+    assert_whole(hamsim, expected)
+    assert names(hamsim) == ["a.h5", "a.h5.ckpt"]

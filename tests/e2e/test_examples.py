@@ -1,6 +1,7 @@
 """The shipped formulas, against closed forms and published figures."""
 
 import numpy as np
+import pytest
 from harness import CONFIGS, assert_close
 from scipy.special import ellipj
 
@@ -47,3 +48,11 @@ def test_the_geodesic_follows_darwins_solution(hamsim):
     assert_close(latus / r, 1 - e + 2 * e * (cn / dn) ** 2, atol=1e-11)
     assert_close(data["energy"], -0.5, atol=1e-14)
     assert phi[-1] > 50
+
+
+@pytest.mark.parametrize("example", ["section", "chaos_map"])
+def test_the_pictures_of_henon_heiles_are_at_an_eighth(hamsim, example):
+    data = hamsim.run(CONFIGS / f"{example}.cfg", "--set", "time.end=30")
+    allowed = data["status"][0] == 0
+    assert allowed.mean() > 0.6
+    assert_close(data["energy"][:, 0, allowed], 0.125, rtol=1e-5)

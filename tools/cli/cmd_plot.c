@@ -1,3 +1,4 @@
+#include "output/events.h"
 #include "output/plot/result.h"
 #include "support/files.h"
 #include "support/text.h"
@@ -7,19 +8,29 @@
 #include <ctype.h>
 #include <string.h>
 
-enum { KIND, OUTPUT, METHOD, MEMBER, DOF, LINEAR, UNWRAPPED };
+enum { KIND, OUTPUT, METHOD, MEMBER, DOF, LINEAR, UNWRAPPED, EVENT, OF };
 
 typedef struct plot_kind {
     const char *name;
     hs_plotter *draw;
-    bool of_states; /* takes --dof and --unwrapped, and not --linear */
+    unsigned options; /* a bit for each that it takes, from MEMBER on */
 } plot_kind;
 
+enum { OF_SERIES = 1 << MEMBER | 1 << LINEAR, OF_STATES = 1 << MEMBER | 1 << DOF | 1 << UNWRAPPED };
+
 static const plot_kind kinds[] = {
-    {"energy", hs_plot_energy, false},      {"invariants", hs_plot_invariants, false},
-    {"orbit", hs_plot_orbit, true},         {"phase", hs_plot_phase, true},
-    {"error", hs_plot_global_error, false}, {"step", hs_plot_step, false},
+    {"energy", hs_plot_energy, OF_SERIES},
+    {"invariants", hs_plot_invariants, OF_SERIES},
+    {"orbit", hs_plot_orbit, OF_STATES},
+    {"phase", hs_plot_phase, OF_STATES},
+    {"error", hs_plot_global_error, OF_SERIES},
+    {"step", hs_plot_step, OF_SERIES},
+    {"section", hs_plot_section, OF_STATES | 1 << EVENT},
+    {"chaos", hs_plot_chaos, OF_SERIES},
+    {"map", hs_plot_map, 1 << LINEAR | 1 << OF},
 };
+
+extern const command command_plot;
 
 static bool find_kind(const arguments *args, const plot_kind **kind, hamsim_error *err)
 {
@@ -27,14 +38,15 @@ static bool find_kind(const arguments *args, const plot_kind **kind, hamsim_erro
     for (*kind = kinds; *kind < kinds + HS_COUNT(kinds); ++*kind) {
         if (strcmp(name, (*kind)->name) != 0)
             continue;
-        if (option_value(args, (*kind)->of_states ? LINEAR : DOF))
-            return hs_refuse(err, "--%s does not apply to --kind %s",
-                             (*kind)->of_states ? "linear" : "dof", name);
-        if (option_value(args, UNWRAPPED) && !(*kind)->of_states)
-            return hs_refuse(err, "--unwrapped does not apply to --kind %s", name);
+        for (int option = MEMBER; option <= OF; option++)
+            if (option_value(args, option) && !((*kind)->options >> option & 1))
+                return hs_refuse(err, "--%s does not apply to --kind %s",
+                                 command_plot.options[option].name, name);
         return true;
     }
-    return hs_refuse(err, "--kind is energy, invariants, orbit, phase, error or step, not \"%s\"",
+    return hs_refuse(err,
+                     "--kind is energy, invariants, orbit, phase, error, step, section, chaos or "
+                     "map, not \"%s\"",
                      name);
 }
 
@@ -102,9 +114,13 @@ static bool find_dof(const hs_reader *reader, const char *word, bool shows_momen
 {
     const hs_column *q = hs_reader_find(reader, HS_DATA_Q);
     *dof = strtoul(word, NULL, 10);
-    if (!q || !word[strspn(word, "0123456789")]) /* the plot checks both */
+    hamsim_error ignored;
+    const int width = (int)(q                     ? q->width
+                            : reader->event_count ? hs_events_dof(reader, &ignored)
+                                                  : 0);
+    if (!width || !word[strspn(word, "0123456789")]) /* the plot checks both */
         return true;
-    const int width = (int)q->width;
+
     const int coordinate = hs_variables_find(&reader->variables, width, false, word);
     const int momentum = hs_variables_find(&reader->variables, width, true, word);
     if (coordinate < 0 && momentum < 0) {
@@ -113,7 +129,9 @@ static bool find_dof(const hs_reader *reader, const char *word, bool shows_momen
     }
     *dof = coordinate < 0 ? momentum : coordinate;
     return coordinate >= 0 || shows_momentum ||
-           hs_refuse(err, "--dof: %s is a momentum, which only --kind phase draws, upward", word);
+           hs_refuse(err,
+                     "--dof: %s is a momentum, which only --kind phase and section draw, upward",
+                     word);
 }
 
 static bool choose_dof(const char *text, const plot_kind *kind, hs_plot_request *request,
@@ -126,7 +144,7 @@ static bool choose_dof(const char *text, const plot_kind *kind, hs_plot_request 
                              "--dof takes a number or two, or names, such as 0,2 or x,y, not "
                              "\"%s\"",
                              text);
-        if (!find_dof(request->reader, word, kind->draw == hs_plot_phase && !rest,
+        if (!find_dof(request->reader, word, kind->draw != hs_plot_orbit && !rest,
                       &request->dof[request->dof_count++], err))
             return false;
     }
@@ -155,7 +173,9 @@ static bool plot(const arguments *args, hamsim_error *err)
     HS_AUTO_READER hs_reader *reader = hs_reader_open(args->operands[0], err);
     hs_plot_request request = {.reader = reader,
                                .linear = option_value(args, LINEAR) != NULL,
-                               .unwrapped = option_value(args, UNWRAPPED) != NULL};
+                               .unwrapped = option_value(args, UNWRAPPED) != NULL,
+                               .event = option_value(args, EVENT),
+                               .dataset = option_value(args, OF)};
     if (!reader || !check_reader(reader, output, err) || !choose_methods(args, &request, err) ||
         !choose_members(args, &request, err) ||
         !choose_dof(option_value(args, DOF), kind, &request, err))
@@ -185,20 +205,24 @@ const command command_plot = {
         "  step        the length of the step, where that varies\n"
         "  orbit       q[J] against q[I], or one coordinate against time; every body of nbody\n"
         "  phase       p[I] against q[I]\n"
+        "  section     the same at the crossings of an event, coloured by member\n"
+        "  chaos       the indicators against time\n"
+        "  map         a figure of each member, over one or two swept keys\n"
         "The errors of an ensemble are drawn as a median and a band.\n\n"
         "  hamsim plot kepler.h5 -o drift.pdf\n"
         "  hamsim plot kepler.h5 --kind phase --method 'pair(rk5c)' --dof 1\n",
     .options =
         {
-            [KIND] = {"kind", 0, "KIND",
-                      "energy (the default), invariants, error, step, orbit or phase"},
+            [KIND] = {"kind", 0, "KIND", "one of the kinds above; energy by default"},
             [OUTPUT] = {"output", 'o', "FILE", "write or replace a .png, .svg or .pdf file"},
             [METHOD] = {"method", 0, "NAME",
                         "only this method, by name or number; may be repeated"},
             [MEMBER] = {"member", 0, "N", "only this member of an ensemble"},
-            [DOF] = {"dof", 0, "I[,J]", "the coordinates for orbit and phase, by name or number"},
+            [DOF] = {"dof", 0, "I[,J]", "the coordinates to draw, by name or number"},
             [LINEAR] = {"linear", 0, NULL, "errors on linear axes, the energy's with its sign"},
             [UNWRAPPED] = {"unwrapped", 0, NULL, "angles as they are stored, not modulo 2 pi"},
+            [EVENT] = {"event", 0, "NAME", "the event of a section, if not the first"},
+            [OF] = {"of", 0, "DATASET", "what a map shows, such as megno or stopped_at"},
         },
     .run = run,
 };

@@ -11,7 +11,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { PAGE_WIDTH = 100, NAME_WIDTH = 28, CELL_WIDTH = 32, MAX_CELLS = HAMSIM_MAX_INVARIANTS + 8 };
+enum { PAGE_WIDTH = 100, NAME_WIDTH = 28, CELL_WIDTH = 32, MAX_CELLS = HS_MAX_EVENTS + 8 };
 
 typedef struct cell {
     char text[4 * CELL_WIDTH];
@@ -54,8 +54,16 @@ static void add_count(line *out, const char *heading, int64_t count)
 
 static double iterations_per_step(const hs_method_summary *method)
 {
-    return method->iterations && !method->failures ? (double)method->iterations / method->all_steps
-                                                   : NAN;
+    const bool ended = method->failures || (method->dynamics.stopped && !isnan(method->step));
+    return method->iterations && !ended ? (double)method->iterations / method->all_steps : NAN;
+}
+
+static bool has_stops(const hs_summary *summary)
+{
+    for (size_t m = 0; m < summary->file->methods; m++)
+        if (summary->methods[m].dynamics.stopped)
+            return true;
+    return false;
 }
 
 static void verdict_line(const hs_summary *summary, const hs_method_summary *method, line *out)
@@ -66,6 +74,8 @@ static void verdict_line(const hs_summary *summary, const hs_method_summary *met
     add_number(out, "per unit time", 'e', 1, method->drift.rate);
     if (hs_summary_failures(summary))
         add_count(out, "failed", method->failures);
+    if (has_stops(summary))
+        add_count(out, "stopped", (int64_t)method->dynamics.stopped);
     const char *warning = summary->file->perturbation_warning ? "perturbation" : "-";
     for (int kind = HS_WARNING_KINDS - 1; kind >= 0; kind--)
         warning = method->warnings[kind].members ? hs_warning_name(kind) : warning;
@@ -119,6 +129,30 @@ static void errors_line(const hs_summary *summary, const hs_method_summary *meth
     for (int i = 0; i < hs_columns_count(&file->columns, HS_DATA_INVARIANT); i++)
         add_number(out, hs_reader_find(file, HS_DATA_INVARIANT)[i].name, 'e', 2,
                    method->max_invariant_error[i]);
+}
+
+static void dynamics_line(const hs_summary *summary, const hs_method_summary *method, line *out)
+{
+    const hs_reader *file = summary->file;
+    for (int event = 0; event < file->event_count; event++)
+        add_count(out, file->event_names[event], method->dynamics.crossings[event]);
+    if (file->members == 1 && has_stops(summary))
+        add_number(out, "stopped at", 'g', 10, method->dynamics.mean_stop);
+    for (int i = 0; i < HS_SUMMED_INDICATORS; i++)
+        if (hs_reader_find(file, hs_summed_indicators[i]))
+            add_number(out, hs_datasets[hs_summed_indicators[i]].name, 'g', 4,
+                       method->dynamics.indicators[i]);
+}
+
+static void print_dynamics_note(const hs_reader *file)
+{
+    bool indicators = false;
+    for (int i = 0; i < HS_SUMMED_INDICATORS; i++)
+        indicators |= hs_reader_find(file, hs_summed_indicators[i]) != NULL;
+    if (file->event_count)
+        puts("  under the name of each event is the number of its crossings");
+    if (indicators && file->members > 1)
+        puts("  the indicators are means over the members, at the end");
 }
 
 hs_number varying_step_text(double tolerance)
@@ -278,6 +312,8 @@ static void print_tables(const hs_summary *summary)
     print_table(summary, ensemble_line);
     print_table(summary, errors_line);
     print_invariant_scales(summary);
+    print_table(summary, dynamics_line);
+    print_dynamics_note(file);
     print_table(summary, cost_line);
 }
 
@@ -289,6 +325,24 @@ static json_t *ensemble_json(const hs_method_summary *method)
                      json_number_or_null(method->final.rms), "spread",
                      json_number_or_null(method->final.spread), "spread_exponent",
                      json_number_or_null(method->spread_exponent));
+}
+
+static json_t *events_json(const hs_reader *file, const hs_dynamics *dynamics)
+{
+    json_t *counts = json_object();
+    for (int event = 0; event < file->event_count; event++)
+        json_set_named(counts, file->event_names[event], json_integer(dynamics->crossings[event]));
+    return counts;
+}
+
+static json_t *indicators_json(const hs_reader *file, const hs_dynamics *dynamics)
+{
+    json_t *means = json_object();
+    for (int i = 0; i < HS_SUMMED_INDICATORS; i++)
+        if (hs_reader_find(file, hs_summed_indicators[i]))
+            json_object_set_new(means, hs_datasets[hs_summed_indicators[i]].name,
+                                json_number_or_null(dynamics->indicators[i]));
+    return means;
 }
 
 static json_t *method_json(const hs_summary *summary, const hs_method_summary *method)
@@ -308,6 +362,9 @@ static json_t *method_json(const hs_summary *summary, const hs_method_summary *m
         {"iterations_per_step", json_number_or_null(iterations_per_step(method))},
         {"seconds", json_number_or_null(method->seconds)},
         {"failed", json_integer(method->failures)},
+        {"stopped", json_integer((json_int_t)method->dynamics.stopped)},
+        {"events", events_json(file, &method->dynamics)},
+        {"indicators", indicators_json(file, &method->dynamics)},
         {"max_energy_error", json_number_or_null(method->max_energy_error)},
         {"drift", json_text(hs_verdict_name(method->drift.kind))},
         {"drift_exponent", json_number_or_null(method->drift.exponent)},

@@ -70,8 +70,11 @@ static inline real_mask hs_measure_noise(const hs_workspace *work, real h, real 
             real_of(0x1p-60));
         const real blur = hs_body_square(work, noise + HS_P * work->size, body);
         const real momentum = hs_body_square(work, hs_trial(work, HS_BEFORE + HS_P), body);
-        blurred |=
-            (liveliness > 0x1p-10) & (blur > 0x1p-32 * momentum) & (blur < 0x1p-8 * momentum);
+#ifdef HS_TANGENTS /* whose components may be as small as they like */
+        if (body < HS_BASE_DOF)
+#endif
+            blurred |=
+                (liveliness > 0x1p-10) & (blur > 0x1p-32 * momentum) & (blur < 0x1p-8 * momentum);
         const real share =
             real_select(most.distance > DBL_MIN, 0x1p-50 / liveliness, real_of(0x1p-50));
         for (int part = HS_Q; part <= HS_P; part++)

@@ -1,0 +1,97 @@
+/* The members' initial states, and their first records. */
+#include "engine/simulation/events.h"
+#include "engine/simulation/indicators.h"
+
+enum { MEMBERS_AT_ONCE = 1024 };
+
+/* On all the threads, since solving for an initial value may take hundreds of evaluations. */
+static bool find_initial_states(hs_simulation *self, hamsim_error *err)
+{
+    const int n = self->system.n;
+    bool ok = true;
+#pragma omp parallel num_threads(self->threads) reduction(&& : ok) if (self->members > MEMBERS_AT_ONCE)
+    {
+        hamsim_error ignored;
+        hs_solver *solver = hs_solver_new(self->plan, &ignored);
+        ok = solver != NULL;
+#pragma omp for schedule(dynamic, MEMBERS_AT_ONCE)
+        for (size_t member = 0; member < self->members; member++) {
+            double *y = self->initial + member * 2 * n;
+            double *k = self->k + member * self->plan->parameter_values;
+            self->forbidden[member] =
+                ok && !hs_plan_member(self->plan, solver, self->first_member + member, k, y, y + n);
+        }
+        free(solver);
+    }
+    return ok || hs_fail(err, HAMSIM_ERROR_SYSTEM, "out of memory");
+}
+
+/* `y` is q and then p. With fixed steps, the record still needs start_batches. */
+static void start_record(hs_simulation *self, const hs_track *track, size_t member, const double *y)
+{
+    const hs_stepper *stepper = track->stepper;
+    const double span = self->plan->schedule.end - self->plan->schedule.start;
+    double *record = hs_track_record(track, member);
+    if (!stepper->side) {
+        hs_stepper_first_record(stepper, y, y + stepper->dof, record);
+    } else if (self->forbidden[member]) {
+        hs_stepper_blank_record(stepper, record);
+    } else {
+        self->energy_scale[member] =
+            hs_sampler_start(track->samplers[0], &track->grid, span,
+                             hs_member_parameters(self, member), y, y + stepper->dof, record);
+        self->pace = fmin(self->pace, hs_stepper_pace(stepper, record, HS_SAFE_STEP));
+    }
+    if (self->forbidden[member])
+        record[HS_STATUS] = HS_FORBIDDEN;
+    if (hs_track_has(track, HS_FLAGS_EVENTS))
+        hs_events_of(track, member)->stopped_at = hs_events_of(track, member)->last_at = NAN;
+}
+
+static void start_batches(hs_simulation *self, const hs_track *track)
+{
+    for (size_t task = 0; task < track->tasks; task++) {
+        hs_batch *batch = hs_task_load(self, track, task, 0);
+        hs_batch_start(batch);
+        hs_batch_store(batch, hs_track_record(track, task * track->capacity));
+    }
+    for (size_t member = 0; member < self->members; member++)
+        self->energy_scale[member] = hs_track_record(track, member)[HS_ENERGY0];
+    self->pace = fmin(self->pace, fabs(track->grid.step));
+}
+
+static bool start_tangent_records(hs_simulation *self, hamsim_error *err)
+{
+    const hs_plan *plan = self->plan;
+    const hs_track *first = self->tracks + plan->method_count;
+    const int all = first->stepper->dof;
+    HS_AUTO_FREE void *scratch =
+        hs_alloc_aligned(hs_model_evaluator(plan->tangent_model, all)->scratch_bytes(all) +
+                             self->system.evaluator->scratch_bytes(plan->dof),
+                         1, err);
+    for (size_t member = 0; scratch && member < self->members; member++) {
+        const hs_tangent_start start = hs_indicators_start(self, member, scratch);
+        for (const hs_track *track = first; track < first + plan->method_count; track++) {
+            start_record(self, track, member, start.state);
+            hs_indicators_complete_record(track, member, plan->dof, start);
+        }
+    }
+    return scratch != NULL;
+}
+
+bool hs_members_start(hs_simulation *simulation, hamsim_error *err)
+{
+    const hs_plan *plan = simulation->plan;
+    if (!find_initial_states(simulation, err) ||
+        (hs_plan_tangent_tracks(plan) && !start_tangent_records(simulation, err)))
+        return false;
+    for (const hs_track *track = simulation->tracks;
+         track < simulation->tracks + hs_plan_tracks(plan); track++) {
+        for (size_t member = 0;
+             !hs_track_has(track, HS_FLAGS_TANGENTS) && member < simulation->members; member++)
+            start_record(simulation, track, member, simulation->initial + member * 2 * plan->dof);
+        if (!track->stepper->side)
+            start_batches(simulation, track);
+    }
+    return hs_scales_find(simulation, err);
+}
