@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import costs
+import dynamics
 import figure
 import races
 from measure import Bench
@@ -20,6 +21,9 @@ GROUPS = {
         races.accurate,
         races.automatic,
         races.whfast,
+        dynamics.idle_events,
+        dynamics.sections,
+        dynamics.chaos_map,
         costs.kernels,
         costs.threads,
         costs.cluster,

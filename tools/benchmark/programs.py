@@ -69,7 +69,7 @@ def hamsim(
         if not read_error:
             return Result(seconds)
         with h5py.File(OUTPUT) as file:
-            return Result(seconds, float(np.abs(file["energy_error"][()]).max()))
+            return Result(seconds, float(np.nanmax(np.abs(file["energy_error"][()]))))
 
     return trial
 
