@@ -169,7 +169,11 @@ static hs_finder *new_finder(const hs_simulation *self, const hs_track *track, h
     const hs_stepper *stepper = track->stepper + hs_plan_tracks(self->plan);
     hs_system system = stepper->system;
     system.evaluator = events->evaluator;
-    return hs_finder_new(&system, stepper->scheme, stepper->kernel, events->count,
+    const hs_scheme *own = track->stepper->scheme;
+    const bool doubles =
+        own->stepping == HS_AUTOMATIC && own->coefficients.estimator == HS_BY_DOUBLING;
+    return hs_finder_new(&system, stepper->scheme, stepper->kernel,
+                         !doubles && own->stepping != HS_TRANSFORMED, events->count,
                          events->directions, err);
 }
 

@@ -155,19 +155,20 @@ static bool check_batches(const hs_simulation *self, hamsim_error *err)
 }
 
 /* The tangent vectors and the twins of a member that has stopped have nothing more to give. */
-static void end_followers(const hs_simulation *self)
+static void end_followers(const hs_simulation *self, size_t member)
 {
-    const size_t methods = self->plan->method_count, tangents = hs_plan_tangent_tracks(self->plan);
-    for (size_t member = 0; member < self->members; member++) {
-        bool all = true;
-        for (size_t track = methods; track < hs_plan_tracks(self->plan); track++) {
-            for (size_t m = 0; track == methods + tangents && m < methods; m++)
-                all &= hs_track_record(&self->tracks[m], member)[HS_STATUS] == HS_STOPPED;
-            if (track < methods + tangents ? hs_track_record(&self->tracks[track - methods],
-                                                             member)[HS_STATUS] == HS_STOPPED
-                                           : all)
-                hs_track_record(&self->tracks[track], member)[HS_STATUS] = HS_STOPPED;
-        }
+    const size_t methods = self->plan->method_count,
+                 twins = methods + hs_plan_tangent_tracks(self->plan);
+    bool all = true;
+    for (size_t m = 0; m < methods; m++)
+        all &= hs_track_record(&self->tracks[m], member)[HS_STATUS] == HS_STOPPED;
+    for (size_t track = methods; track < hs_plan_tracks(self->plan); track++) {
+        double *status = &hs_track_record(&self->tracks[track], member)[HS_STATUS];
+        const bool over = track < twins ? hs_track_record(&self->tracks[track - methods],
+                                                          member)[HS_STATUS] == HS_STOPPED
+                                        : all;
+        if (over && *status == HS_GOOD)
+            *status = HS_STOPPED;
     }
 }
 
@@ -204,8 +205,9 @@ bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink
     simulation->overruns = 0;
     hs_verification_estimate(simulation);
     hs_indicators_blank_ended(simulation);
-    if (simulation->plan->events.may_stop)
-        end_followers(simulation);
+    for (size_t member = 0; simulation->plan->events.may_stop && member < simulation->members;
+         member++)
+        end_followers(simulation, member);
     set_pace(simulation, fabs(round.until - simulation->time), hs_clock() - started);
     simulation->time = round.until;
     simulation->next_sample += (int64_t)simulation->filling.rows;

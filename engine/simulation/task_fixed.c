@@ -123,9 +123,10 @@ static void make_row(const job *self, size_t row, hs_position at, hs_sample *out
                               self->worker.thread};
     const bool last = self->round->has_end && row + 1 == simulation->filling.rows;
     const bool one_by_one = self->track->queue || hs_track_has(self->track, HS_FLAGS_TANGENTS);
-    if (at.rest != 0 && hs_track_has(self->track, HS_FLAGS_EVENTS) &&
-        (last || simulation->plan->events.may_stop)) {
-        end_stopped_members(self);
+    if (hs_track_has(self->track, HS_FLAGS_EVENTS) &&
+        (last || (at.rest != 0 && simulation->plan->events.may_stop))) {
+        if (at.rest != 0)
+            end_stopped_members(self);
         hs_batch_look_ahead(self->batch);
         attend_to_flagged(self);
         hs_batch_come_back(self->batch);

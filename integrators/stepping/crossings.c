@@ -10,6 +10,7 @@ enum {
     MOST_HALVINGS = 40,
     MOST_HALVES_TRIED = 4096,
     HALVINGS_TO_TRUST_A_JUMP = 4,
+    MOST_POLISHES = 3,
     MOST_ITERATIONS = 120
 };
 
@@ -20,15 +21,17 @@ struct hs_finder {
     const int *directions;
     void *scratch; /* the evaluator's */
     size_t record_length;
-    double *record;   /* its q and p are the state that was reached last */
-    double reached;   /* the part of the step at which that is; NaN if there is none */
-    double *room;     /* for a gradient and two states */
-    double short_way; /* the part of a step over which no method is better than rk4 */
+    double *record;    /* its q and p are the state that was reached last */
+    double reached;    /* the part of the step at which that is; NaN if there is none */
+    double *room;      /* for a gradient and two states */
+    bool repeats_step; /* a fixed step from the start arrives at the end */
+    double *miss;      /* otherwise: by how much it falls short; NaN until that is needed */
+    double short_way;  /* the part of a step over which no method is better than rk4 */
     double *at_ends[2], *at_reached; /* what hs_evaluation.events gets */
 
     const hs_past_step *step;
     const double *k;
-    double last_part;
+    double last_part, size;  /* the second is that of the expression at the two ends */
     int event, halves_tried; /* the second since the last plain change of side */
 
     double *found; /* hs_crossing after hs_crossing */
@@ -42,14 +45,14 @@ typedef struct point {
 } point;
 
 hs_finder *hs_finder_new(const hs_system *system, const hs_scheme *scheme, const hs_kernel *kernel,
-                         int events, const int *directions, hamsim_error *err)
+                         bool repeats_step, int events, const int *directions, hamsim_error *err)
 {
     const size_t n = system->n, length = hs_scheme_record_length(scheme, system->n),
                  values = HS_EVENT_PARTS * (size_t)events;
     hs_finder *self = hs_alloc(1, sizeof *self, err);
     if (!self || !(self->batch = hs_batch_new(system, scheme, kernel, err)) ||
         !(self->scratch = hs_alloc_aligned(system->evaluator->scratch_bytes(system->n), 1, err)) ||
-        !(self->record = hs_alloc(length + 6 * n + 3 * values, sizeof(double), err))) {
+        !(self->record = hs_alloc(length + 8 * n + 3 * values, sizeof(double), err))) {
         hs_finder_free(self);
         return NULL;
     }
@@ -59,7 +62,9 @@ hs_finder *hs_finder_new(const hs_system *system, const hs_scheme *scheme, const
     self->record_length = length;
     self->short_way = scheme->coefficients.order > 16 ? 0x1p-13 : 0x1p-10;
     self->room = self->record + length;
-    self->at_reached = self->room + 6 * n;
+    self->repeats_step = repeats_step;
+    self->miss = self->room + 6 * n;
+    self->at_reached = self->miss + 2 * n;
     self->at_ends[0] = self->at_reached + values;
     self->at_ends[1] = self->at_ends[0] + values;
     return self;
@@ -131,41 +136,53 @@ static void go_short_way(hs_finder *self, double way)
     }
     for (size_t i = 0; i < values; i++)
         state[i] += way / 6 * sum[i];
+    self->reached += way;
 }
 
-/* Takes the record there, from an end of the step or from where it is, whichever is nearest. */
+/* Step doubling has vouched only for half steps. */
+static void step_from_start(hs_finder *self, double part)
+{
+    const int steps = self->repeats_step ? 1 : 2;
+    memset(self->record, 0, self->record_length * sizeof(double));
+    memcpy(self->record + HS_HEAD, self->step->states, 2 * (size_t)self->system.n * sizeof(double));
+    const hs_grid grid = {.origin = self->step->start, .step = part * self->step->length / steps};
+    hs_batch_load(self->batch, &grid, 1, self->record, self->k);
+    hs_batch_advance(self->batch, steps);
+    hs_batch_store(self->batch, self->record);
+    self->reached = self->record[HS_STATUS] == HS_GOOD ? part : NAN;
+}
+
 static void go_to(hs_finder *self, double part)
 {
     const size_t values = 2 * (size_t)self->system.n;
+    const double *end = self->step->states + values;
     double *state = self->record + HS_HEAD;
-    const int end = part > 0.5;
-    if (!(fabs(part - self->reached) < fabs(part - end))) {
-        memcpy(state, self->step->states + end * values, values * sizeof *state);
-        self->reached = end;
-    }
-    if (fabs(part - self->reached) <= self->short_way) {
-        if (part != self->reached)
-            go_short_way(self, part - self->reached);
-        self->reached = part;
+    if (part == 1) {
+        memcpy(state, end, values * sizeof *state);
+        self->reached = 1;
         return;
     }
-    memset(self->record, 0, HS_HEAD * sizeof *state);
-    memset(state + values, 0, (self->record_length - HS_HEAD - values) * sizeof *state);
-    const hs_grid grid = {.origin = time_at(self, self->reached),
-                          .step = (part - self->reached) * self->step->length};
-    hs_batch_load(self->batch, &grid, 1, self->record, self->k);
-    hs_batch_advance(self->batch, 1);
-    hs_batch_store(self->batch, self->record);
-    self->reached = self->record[HS_STATUS] == HS_GOOD ? part : NAN;
+    if (!self->repeats_step && isnan(self->miss[0])) {
+        step_from_start(self, 1);
+        for (size_t i = 0; i < values; i++)
+            self->miss[i] = isnan(self->reached) ? 0 : end[i] - state[i];
+    }
+    step_from_start(self, part);
+    for (size_t i = 0; !self->repeats_step && i < values; i++)
+        state[i] += part * self->miss[i];
+}
+
+static point point_reached(hs_finder *self)
+{
+    evaluate(self, self->record + HS_HEAD, self->reached,
+             (hs_evaluation){.events = self->at_reached});
+    return point_from(self, self->reached, self->at_reached);
 }
 
 static point probe(hs_finder *self, double part)
 {
     go_to(self, part);
-    if (isnan(self->reached))
-        return (point){part, NAN, NAN, NAN, 0};
-    evaluate(self, self->record + HS_HEAD, part, (hs_evaluation){.events = self->at_reached});
-    return point_from(self, part, self->at_reached);
+    return isnan(self->reached) ? (point){part, NAN, NAN, NAN, 0} : point_reached(self);
 }
 
 static size_t crossing_length(const hs_finder *self)
@@ -233,6 +250,24 @@ static double zero_of_cubic(point a, point b)
     return part > a.part && part < b.part ? part : NAN;
 }
 
+/* Newton's method from the point reached, as long as it has only a short way to go, and heads away
+ * from `side`. Returns whether it has found the crossing in a stretch of this width. */
+static bool polish(hs_finder *self, point it, int side, double width)
+{
+    for (int i = 0; i < MOST_POLISHES && isfinite(it.slope) && it.slope * side < 0; i++) {
+        const double further = -it.value / it.slope, zero = it.part + further;
+        if (!(fabs(further) <= self->short_way * width) || zero < 0 || zero > 1)
+            return false;
+        if (fabs(further) <= 0x1p-27 * width) {
+            note_crossing(self, further);
+            return true;
+        }
+        go_short_way(self, further);
+        it = point_reached(self);
+    }
+    return false;
+}
+
 /* The two points lie on different sides. Across a jump, the expression does not shrink with them.
  */
 static void locate(hs_finder *self, point a, point b)
@@ -246,30 +281,27 @@ static void locate(hs_finder *self, point a, point b)
          i++) {
         const double guess = gaining && b.value != 0 ? zero_of_cubic(a, b) : NAN;
         const point next = probe(self, isnan(guess) ? (a.part + b.part) / 2 : guess);
-        const double further = -next.value / next.slope, zero = next.part + further;
-        if (isnan(next.value))
+        if (isnan(next.value) || polish(self, next, side, width))
             return;
-        if (fabs(further) <= 0x1p-27 * width && isfinite(next.slope) &&
-            further * side * next.value >= 0) {
-            note_crossing(self, fmin(fmax(zero, 0), 1) - next.part);
-            return;
-        }
         *(side_of(next) == side ? &a : &b) = next;
         gaining = fabs(next.value) < smallest / 4;
         smallest = fmin(smallest, fabs(next.value));
     }
-    if (b.value != 0 && !(fabs(b.value - a.value) <= fmax(0x1p-10 * gap, 0x1p10 * b.rounding)))
+    const double unbroken = fmax(fmax(0x1p-10 * gap, 0x1p-20 * self->size), 0x1p10 * b.rounding);
+    if (b.value != 0 && !(fabs(b.value - a.value) <= unbroken))
         return;
     go_to(self, b.part);
     if (!isnan(self->reached))
         note_crossing(self, 0);
 }
 
-static void search(hs_finder *self, point a, point b, int halvings)
+/* `stubborn` counts the last halvings that have left the gap between the values as wide as it was.
+ */
+static void search(hs_finder *self, point a, point b, int halvings, int stubborn)
 {
     const double width = b.part - a.part, rise = b.value - a.value;
     const double reach = (fabs(a.slope) + fabs(b.slope)) * width;
-    if ((isnan(a.value) && isnan(b.value)) ||
+    if ((isnan(a.value) && isnan(b.value)) || a.part > self->last_part ||
         fabs(a.value) + fabs(b.value) + reach <= 16 * fmin(a.rounding, b.rounding))
         return;
     const bool changes = side_of(a) != 0 && side_of(a) != side_of(b) && !isnan(rise);
@@ -277,16 +309,18 @@ static void search(hs_finder *self, point a, point b, int halvings)
     const bool far = telling && fabs(a.value) > reach && fabs(b.value) > reach;
     const double first = a.slope * width / rise, last = b.slope * width / rise;
     const bool one_way = telling && first >= 0 && first <= 3 && last >= 0 && last <= 3;
-    const bool jumps = first < 0 && last < 0 &&
-                       (halvings == MOST_HALVINGS || (far && halvings >= HALVINGS_TO_TRUST_A_JUMP));
-    if ((far && !changes) || jumps || a.part > self->last_part)
+    const bool jumps = changes && (far || halvings == MOST_HALVINGS) && first < 0 && last < 0 &&
+                       stubborn >= HALVINGS_TO_TRUST_A_JUMP;
+    if ((far && !changes) || jumps)
         return;
     if (one_way && changes && halvings < MOST_HALVINGS) /* a long step may have any number */
         self->halves_tried = 0;
-    if (!one_way && halvings < MOST_HALVINGS && self->halves_tried++ < MOST_HALVES_TRIED) {
-        const point middle = probe(self, a.part + width / 2);
-        search(self, a, middle, halvings + 1);
-        search(self, middle, b, halvings + 1);
+    if (!one_way && halvings < MOST_HALVINGS &&
+        (!telling || self->halves_tried++ < MOST_HALVES_TRIED)) {
+        const point ends[] = {a, probe(self, a.part + width / 2), b};
+        for (const point *it = ends; it < ends + 2; it++)
+            search(self, it[0], it[1], halvings + 1,
+                   fabs(it[1].value - it[0].value) > 0.9 * fabs(rise) ? stubborn + 1 : 0);
     } else if (changes && self->directions[self->event] * side_of(a) * self->step->length <= 0) {
         locate(self, a, b);
     }
@@ -299,6 +333,7 @@ size_t hs_finder_search(hs_finder *finder, const hs_past_step *step, const doubl
     finder->step = step;
     finder->k = k;
     finder->count = 0;
+    finder->miss[0] = NAN;
     for (int end = 0; end < 2; end++)
         evaluate(finder, step->states + end * 2 * finder->system.n, end,
                  (hs_evaluation){.events = finder->at_ends[end]});
@@ -307,9 +342,11 @@ size_t hs_finder_search(hs_finder *finder, const hs_past_step *step, const doubl
         if (step->number == 1 &&
             fabs(start.value) <= 4 * start.rounding) /* it starts on the surface */
             start.value = 0;
-        finder->reached = NAN;
+        const point end = point_from(finder, 1, finder->at_ends[1]);
+        finder->size =
+            fmin(fabs(start.value) + fabs(end.value), fabs(start.slope) + fabs(end.slope));
         finder->halves_tried = 0;
-        search(finder, start, point_from(finder, 1, finder->at_ends[1]), 0);
+        search(finder, start, end, 0, 0);
     }
     return finder->count;
 }

@@ -1,5 +1,6 @@
 /* Finding where the expressions of events cross zero within a step. The method itself goes from the
- * nearer end of the step to each point that is tried, so a crossing is as accurate as the orbit. */
+ * start of the step to each point that is tried, so a crossing is as accurate as the orbit. Those
+ * points lie on one unbroken curve from end to end, however poor the method is. */
 #ifndef HS_INTEGRATORS_STEPPING_CROSSINGS_H
 #define HS_INTEGRATORS_STEPPING_CROSSINGS_H
 
@@ -9,9 +10,10 @@
 typedef struct hs_finder hs_finder;
 
 /* The system's evaluator must have the events. `directions` are as in hs_formula_event, and must
- * stay where they are. The scheme and the kernel take fixed steps of one member. */
+ * stay where they are. The scheme and the kernel take fixed steps of one member.
+ * `repeats_step` says whether one of those is the very step that is searched. */
 hs_finder *hs_finder_new(const hs_system *system, const hs_scheme *scheme, const hs_kernel *kernel,
-                         int events, const int *directions, hamsim_error *err);
+                         bool repeats_step, int events, const int *directions, hamsim_error *err);
 void hs_finder_free(hs_finder *finder);
 
 /* Fails if memory has run out in some search. */

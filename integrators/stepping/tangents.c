@@ -173,6 +173,8 @@ static double mean_megno(const hs_scheme *scheme, int n, double *record, hs_tang
                          double log_length)
 {
     const double start = sample.record_elapsed, end = sample.elapsed;
+    if (record[HS_STEPS] == 1 && end < start) /* the first trapezium, which is from 0 */
+        return log_length / 2;
     const double megno = *watched_of(scheme, n, record, HS_MEGNO);
     const double growth = log_length - *watched_of(scheme, n, record, HS_LOG_LENGTH);
     const double latest = (megno * start + (start + end) * growth) / end;

@@ -202,6 +202,24 @@ def test_a_fast_strobe_is_followed_within_each_step(hamsim):
     assert_close(times(data, "event0"), expected, atol=1e-12)
 
 
+@pytest.mark.parametrize("method", ["symplectic_euler", "verlet", "euler"])
+def test_a_rough_method_has_a_crossing_for_each_change_of_side(hamsim, method):
+    """Many of these orbits only graze the surface."""
+    config = spring(f'{{ name = "{method}"; step = 0.3; }}', 60, level=1.1, more=SWEEP)
+    data = hamsim.run(config)
+    changes = np.diff(data["q"][:, 0, :, 0] > 1.1, axis=0)
+    found = np.zeros(changes.shape, int)
+    np.add.at(found, ((times(data, "both") / 0.3).astype(int), data["events/both/member"]), 1)
+    assert changes.sum() > 500 and np.array_equal(found % 2, changes)
+    assert_close(data["events/both/q"], 1.1, atol=1e-12)
+
+
+def test_a_crossing_at_an_end_that_the_grid_rounds_short_of(hamsim):
+    data = hamsim.run(spring('{ name = "rk4"; step = 0.3; }', 0.9, deadline=0.9))
+    assert_close(data["stopped_at"], 0.9, rtol=1e-15)
+    assert np.isfinite(data["q"]).all()
+
+
 def test_a_limit_stops_at_the_nth_crossing(hamsim):
     data = hamsim.run(spring(GAUSS, 100), "--set", "events[1].limit=3")
     assert_close(data["stopped_at"], 6 * np.pi, atol=1e-12)

@@ -242,8 +242,10 @@ def test_a_close_encounter_never_passes_for_chaos(hamsim):
     """The pericentres run from 1e-3 to 1e-7 of the orbit."""
     data = hamsim.run("""model = "kepler"; initial = { q = [2, 0]; p = [0, 1]; }; method = "dop853";
         ensemble = { sweep = { key = "initial.p[1]"; values = [2e-2, 1e-2, 3e-3, 7e-4, 2e-4]; }; };
-        time = { end = "200*pi"; }; output = { samples = 100; }; indicators = "megno";""")
+        time = { end = 700; }; output = { times = [1e-6, "200*pi"]; }; indicators = "megno";
+        events = { when = "t - 650"; action = "stop"; };""")
+    assert_close(data["megno"][1], 0, atol=1e-5)
     lost = np.isfinite(data["indicators_lost.time"][0])
     assert not lost[:2].any() and lost[-2:].all()
-    assert_close(data["megno"][-1, 0, ~lost], 2, atol=0.15)
-    assert np.isnan(data["megno"][-1, 0, lost]).all()
+    assert_close(data["megno"][2, 0, ~lost], 2, atol=0.15)
+    assert np.isnan(data["megno"][2, 0, lost]).all()

@@ -10,7 +10,7 @@ import numpy as np
 from measure import Bench, Result, Trial, best_of, heading, judge
 from problems import HENON_HEILES, TAU, Array, Problem, energy_error, kepler
 from programs import OUTPUT, ROOT, hamsim, peak_megabytes
-from python_peers import EQUAL_ERRORS, equations
+from python_peers import EQUAL_ERRORS, equations, heyoka_with
 from races import COLUMNS, STEP
 
 SECTION = 'events = { name = "section"; when = "q0"; direction = "rising"; };'
@@ -45,34 +45,13 @@ def orbits(members: int, points: float) -> Problem:
 
 def heyoka_section(problem: Problem, batch: int, times: list[float], **options: Any) -> Trial:
     """The callback keeps only the time, which leaves out the cost of the state at the crossing."""
-    starts, system = problem.starts(), equations(problem)
+    x, keep = equations(problem)[0][0], times.append
     rising = {"direction": hy.event_direction.positive}
-    keep = times.append
     if batch == 1:
-        event = hy.nt_event(system[0][0], lambda _, t, sign: keep(t), **rising)
-        taylor = hy.taylor_adaptive(system, starts[0], nt_events=[event], **options)
+        event = hy.nt_event(x, lambda _, t, sign: keep(t), **rising)
     else:
-        event = hy.nt_event_batch(system[0][0], lambda _, t, sign, lane: keep(t), **rising)
-        first = starts[:batch].T.copy()
-        taylor = hy.taylor_adaptive_batch(system, first, nt_events=[event], **options)
-    grid = problem.times() if batch == 1 else np.repeat(problem.times()[:, None], batch, axis=1)
-
-    def trial() -> Result:
-        times.clear()
-        series = []
-        started = time.perf_counter()
-        for block in np.split(starts, len(starts) // batch):
-            if batch == 1:
-                taylor.time, taylor.state[:] = 0.0, block[0]
-            else:
-                taylor.set_time(0.0)
-                taylor.state[:] = block.T
-            series.append(taylor.propagate_grid(grid)[-1])
-        seconds = time.perf_counter() - started
-        error = max(energy_error(problem, np.moveaxis(y, 1, -1)) for y in series)
-        return Result(seconds, error, f", batches of {batch}, {options}")
-
-    return trial
+        event = hy.nt_event_batch(x, lambda _, t, sign, lane: keep(t), **rising)
+    return heyoka_with(problem, problem.starts(), batch, [event], **options)
 
 
 def section_peers(members: int, ours: Trial) -> list[tuple[str, Trial]]:

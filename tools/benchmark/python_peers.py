@@ -42,13 +42,19 @@ def from_bodies(problem: Problem, bodies: Array) -> Array:
     return np.hstack([q.reshape(len(q), -1), p.reshape(len(p), -1)])
 
 
-def heyoka_with(problem: Problem, starts: Array, batch: int, **options: Any) -> Trial:
+def heyoka_with(
+    problem: Problem, starts: Array, batch: int, events: list[Any] | None = None, **options: Any
+) -> Trial:
     nbody = problem.name == "nbody"
     starts = to_bodies(problem, starts[0]).reshape(1, -1) if nbody else starts
     if batch == 1:
-        taylor = hy.taylor_adaptive(equations(problem), starts[0], **options)
+        taylor = hy.taylor_adaptive(
+            equations(problem), starts[0], nt_events=events or [], **options
+        )
     else:
-        taylor = hy.taylor_adaptive_batch(equations(problem), starts[:batch].T.copy(), **options)
+        taylor = hy.taylor_adaptive_batch(
+            equations(problem), starts[:batch].T.copy(), nt_events=events or [], **options
+        )
     grid = problem.times() if batch == 1 else np.repeat(problem.times()[:, None], batch, axis=1)
 
     def trial() -> Result:
