@@ -301,22 +301,23 @@ static void search(hs_finder *self, point a, point b, int halvings, int stubborn
 {
     const double width = b.part - a.part, rise = b.value - a.value;
     const double reach = (fabs(a.slope) + fabs(b.slope)) * width;
-    if ((isnan(a.value) && isnan(b.value)) || a.part > self->last_part ||
-        fabs(a.value) + fabs(b.value) + reach <= 16 * fmin(a.rounding, b.rounding))
+    const bool is_noise =
+        fabs(a.value) + fabs(b.value) + reach <= 16 * fmin(a.rounding, b.rounding);
+    if ((isnan(a.value) && isnan(b.value)) || a.part > self->last_part || (is_noise && !halvings))
         return;
+    const bool smallest = is_noise || halvings == MOST_HALVINGS;
     const bool changes = side_of(a) != 0 && side_of(a) != side_of(b) && !isnan(rise);
     const bool telling = !(fmax(a.turning, b.turning) * width > HS_TRUSTED_TURN);
     const bool far = telling && fabs(a.value) > reach && fabs(b.value) > reach;
     const double first = a.slope * width / rise, last = b.slope * width / rise;
     const bool one_way = telling && first >= 0 && first <= 3 && last >= 0 && last <= 3;
-    const bool jumps = changes && (far || halvings == MOST_HALVINGS) && first < 0 && last < 0 &&
+    const bool jumps = changes && (far || smallest) && first < 0 && last < 0 &&
                        stubborn >= HALVINGS_TO_TRUST_A_JUMP;
     if ((far && !changes) || jumps)
         return;
-    if (one_way && changes && halvings < MOST_HALVINGS) /* a long step may have any number */
+    if (one_way && changes && !smallest) /* a long step may have any number */
         self->halves_tried = 0;
-    if (!one_way && halvings < MOST_HALVINGS &&
-        (!telling || self->halves_tried++ < MOST_HALVES_TRIED)) {
+    if (!one_way && !smallest && (!telling || self->halves_tried++ < MOST_HALVES_TRIED)) {
         const point ends[] = {a, probe(self, a.part + width / 2), b};
         for (const point *it = ends; it < ends + 2; it++)
             search(self, it[0], it[1], halvings + 1,

@@ -214,6 +214,12 @@ def test_a_rough_method_has_a_crossing_for_each_change_of_side(hamsim, method):
     assert_close(data["events/both/q"], 1.1, atol=1e-12)
 
 
+def test_poles_are_no_crossings_late_in_a_run(hamsim):
+    start = ("--set", "time.start=1e6", "--set", 'events={ when = "tan(t)"; }')
+    data = hamsim.run(spring(GAUSS, 1e6 + 300), *start)
+    assert_close(times(data, "event0"), np.pi * np.arange(318310, 318406), rtol=1e-15)
+
+
 def test_a_crossing_at_an_end_that_the_grid_rounds_short_of(hamsim):
     data = hamsim.run(spring('{ name = "rk4"; step = 0.3; }', 0.9, deadline=0.9))
     assert_close(data["stopped_at"], 0.9, rtol=1e-15)

@@ -31,6 +31,7 @@ static hs_schema schema_of(size_t rows, size_t members)
                        .model = "m",
                        .config = "",
                        .facts = "{}",
+                       .event_names = "a,b,c",
                        .total_members = members,
                        .capacity = rows,
                        .methods = HS_COUNT(methods),
