@@ -54,8 +54,9 @@ hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, 
     const hs_track *track = &simulation->tracks[method];
     const double *record = hs_track_record(track, member);
     const hs_findings *found = hs_track_findings(track, member);
-    const double stop = hs_stop_time(track, member);
-    const int64_t status = isnan(stop) ? (int64_t)record[HS_STATUS] : HS_GOOD;
+    const bool by_member = hs_datasets[id].axes & HS_BY_MEMBER; /* a shard may have no members */
+    const double stop = by_member ? hs_stop_time(track, member) : NAN;
+    const int64_t status = by_member && isnan(stop) ? (int64_t)record[HS_STATUS] : HS_GOOD;
     switch (id) {
     case HS_DATA_ENERGY_SCALE:
         return real_value(simulation->energy_scale[member]);

@@ -89,7 +89,9 @@ def best_batch(short: Problem, starts: Array) -> dict[str, Any]:
     if len(starts) == 1:
         return {"batch": 1}
     widths = [False] if NARROW else [False, True]
-    choices = [{"batch": n, "force_avx512": wide} for n in (4, 8, 16, 32) for wide in widths]
+    choices: list[dict[str, Any]] = [
+        {"batch": n, "force_avx512": wide} for n in (4, 8, 16, 32) for wide in widths
+    ]
     return min(choices, key=lambda it: best_of(heyoka_with(short, starts, **it)).seconds)
 
 
