@@ -1,16 +1,8 @@
 /* Where a run starts and ends. */
 #include "engine/plan/reader.h"
 
-#include <float.h>
 #include <math.h>
 #include <string.h>
-
-/* Twice the rounding that engine/plan/schedule.c allows a time, so that no two grid points are one.
- */
-double hs_time_resolution(double start, double time)
-{
-    return 4 * DBL_EPSILON * (fabs(start) + fabs(time));
-}
 
 bool hs_step_is_auto(const hs_setting *step)
 {

@@ -65,9 +65,6 @@ bool hs_parameter_check(const hamsim_parameter *parameter, double value, const h
 bool hs_step_is_auto(const hs_setting *step);
 bool hs_read_step(const hs_setting *setting, double *step, hamsim_error *err);
 
-/* The smallest step or spacing that double precision resolves on the way from `start` to `time`. */
-double hs_time_resolution(double start, double time);
-
 bool hs_add_fact(hs_plan_reader *r, const char *key, const char *format, ...) HS_PRINTF(3, 4);
 bool hs_add_numbers_fact(hs_plan_reader *r, const char *key, const double *values, size_t count);
 

@@ -10,6 +10,12 @@ static double slack(double start, double time)
     return 2 * DBL_EPSILON * (fabs(start) + fabs(time));
 }
 
+/* Twice that, so that no two grid points are one. */
+double hs_time_resolution(double start, double time)
+{
+    return 2 * slack(start, time);
+}
+
 hs_position hs_position_of(double start, double step, double time)
 {
     const long double elapsed = (long double)time - start;

@@ -13,6 +13,9 @@ typedef struct hs_schedule {
     double *times;    /* or NULL: those of the samples from number 1 on */
 } hs_schedule;
 
+/* The smallest step or spacing that double precision resolves on the way from `start` to `time`. */
+double hs_time_resolution(double start, double time);
+
 /* How many samples after the initial one this interval gives; a double, as it may be huge. */
 double hs_schedule_count(double start, double end, double interval);
 

@@ -1,6 +1,5 @@
 #include "engine/simulation/events.h"
 
-#include <float.h>
 #include <string.h>
 
 size_t hs_event_tally_length(const hs_plan *plan)
@@ -14,15 +13,10 @@ static hs_past_step *step_of(const hs_plan *plan, hs_event_tally *tally)
     return (hs_past_step *)(tally->counts + plan->events.count);
 }
 
-static double rounding_at(const hs_schedule *schedule, double time)
-{
-    return 4 * DBL_EPSILON * (fabs(schedule->start) + fabs(time));
-}
-
 bool hs_is_later(const hs_schedule *schedule, double time, double other)
 {
     return (schedule->end < schedule->start ? other - time : time - other) >
-           rounding_at(schedule, time);
+           hs_time_resolution(schedule->start, time);
 }
 
 static void keep(const hs_worker *worker, size_t member, const hs_crossing *crossing)
@@ -57,7 +51,7 @@ static void take_crossings(const hs_worker *worker, size_t member)
     const hs_past_step *step = step_of(plan, tally);
     const double end = plan->schedule.end;
     const double last_part = (end - step->start) / step->length +
-                             2 * rounding_at(&plan->schedule, end) / fabs(step->length);
+                             2 * hs_time_resolution(plan->schedule.start, end) / fabs(step->length);
     const size_t count =
         hs_finder_search(finder, step, hs_member_parameters(worker->simulation, member), last_part);
     size_t next = (size_t)tally->taken;

@@ -153,6 +153,11 @@ static inline double *hs_track_record(const hs_track *track, size_t member)
     return track->records + member * track->record_length;
 }
 
+static inline size_t hs_track_member(const hs_track *track, size_t place)
+{
+    return track->queue ? track->queue[place] : place;
+}
+
 static inline hs_findings *hs_track_findings(const hs_track *track, size_t member)
 {
     return hs_findings_of(hs_track_record(track, member), track->record_length);

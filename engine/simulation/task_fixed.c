@@ -1,7 +1,7 @@
 /* One batch of one method, through one round. Rounds end at a time, so on a fixed grid the members
  * that have not ended keep in step. */
 #include "engine/simulation/events.h"
-#include "engine/simulation/indicators.h"
+#include "engine/simulation/member.h"
 
 /* A round is cut into this many pieces, between which a task looks for a stop. */
 enum { PIECES = 32, SMALLEST_PIECE = 16 };
@@ -21,11 +21,6 @@ static size_t members_of(const hs_simulation *simulation, const hs_track *track,
     return left < track->capacity ? left : track->capacity;
 }
 
-static size_t member_at(const hs_track *track, size_t place)
-{
-    return track->queue ? track->queue[place] : place;
-}
-
 static size_t batch_of(const hs_track *track, size_t task, int thread)
 {
     return track->batch_count == track->tasks ? task : (size_t)thread;
@@ -43,7 +38,7 @@ hs_batch *hs_task_load(const hs_simulation *simulation, const hs_track *track, s
         hs_batch_load(batch, &track->grid, count, hs_track_record(track, first),
                       hs_member_parameters(simulation, first));
     for (size_t i = 0; i < count; i++)
-        hs_batch_report_to(batch, i, hs_track_findings(track, member_at(track, first + i)));
+        hs_batch_report_to(batch, i, hs_track_findings(track, hs_track_member(track, first + i)));
     return batch;
 }
 
@@ -51,7 +46,7 @@ int64_t hs_track_steps(const hs_track *track, size_t first, size_t count)
 {
     double most = -1;
     for (size_t place = first; place < first + count; place++) {
-        const double *record = hs_track_record(track, member_at(track, place));
+        const double *record = hs_track_record(track, hs_track_member(track, place));
         if (record[HS_STATUS] == HS_GOOD && record[HS_STEPS] > most)
             most = record[HS_STEPS];
     }
@@ -62,8 +57,7 @@ static void attend_to_flagged(const job *self)
 {
     for (unsigned flagged = hs_batch_take_flagged(self->batch); flagged; flagged &= flagged - 1) {
         const size_t place = __builtin_ctz(flagged);
-        (hs_track_has(self->track, HS_FLAGS_EVENTS) ? hs_events_search : hs_indicators_renormalise)(
-            &self->worker, place, member_at(self->track, self->first + place));
+        hs_member_attend(&self->worker, place, hs_track_member(self->track, self->first + place));
     }
 }
 
@@ -71,7 +65,7 @@ static void attend_to_flagged(const job *self)
 static void end_stopped_members(const job *self)
 {
     for (size_t place = 0; place < self->count; place++) {
-        const size_t member = member_at(self->track, self->first + place);
+        const size_t member = hs_track_member(self->track, self->first + place);
         double *record = hs_track_record(self->track, member);
         if (isnan(hs_stop_time(self->track, member)) || record[HS_STATUS] != HS_GOOD ||
             hs_events_of(self->track, member)->searched > (double)self->steps)
@@ -101,16 +95,13 @@ static void read_one_by_one(const job *self, size_t row, long double elapsed)
     const bool tangents = hs_track_has(self->track, HS_FLAGS_TANGENTS);
     for (size_t place = 0; place < self->count; place++) {
         const hs_row_part part = {row, self->worker.track,
-                                  member_at(self->track, self->first + place), 1,
+                                  hs_track_member(self->track, self->first + place), 1,
                                   self->worker.thread};
-        const hs_sample out = (tangents ? hs_indicators_begin_row : hs_row_begin)(simulation, part);
+        const hs_sample out = hs_member_begin_row(simulation, part);
         hs_batch_read(self->batch, place, &out);
-        if (tangents) {
+        if (tangents)
             hs_batch_get(self->batch, place, hs_track_record(self->track, part.first));
-            hs_indicators_finish_row(simulation, part, &out, (double)elapsed);
-        } else {
-            hs_row_finish(simulation, part, &out, elapsed);
-        }
+        hs_member_finish_row(simulation, part, &out, elapsed);
     }
 }
 
@@ -180,5 +171,6 @@ void hs_task_run_fixed(hs_simulation *simulation, hs_round *round, size_t method
     }
     advance_to(&self, target);
     for (size_t place = 0; place < count; place++)
-        hs_batch_get(self.batch, place, hs_track_record(track, member_at(track, first + place)));
+        hs_batch_get(self.batch, place,
+                     hs_track_record(track, hs_track_member(track, first + place)));
 }

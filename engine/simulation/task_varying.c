@@ -1,7 +1,7 @@
 /* One batch of a method whose steps vary, through one round. Each member goes from sample to sample
  * on its own, and when it has reached the round's end, the next in the queue takes its lane. */
 #include "engine/simulation/events.h"
-#include "engine/simulation/indicators.h"
+#include "engine/simulation/member.h"
 
 #include "integrators/stepping/varying.h"
 
@@ -47,20 +47,16 @@ static bool make_rows(const job *self, guest *it)
     const hs_track *track = self->track;
     const size_t rows = simulation->filling.rows;
     double *record = hs_track_record(track, it->member);
-    const bool tangents = hs_track_has(track, HS_FLAGS_TANGENTS);
     for (; is_due(self, it); it->row++) {
         if (it->row == rows)
             return false;
         const double time = target_of(self, it);
         const hs_row_part part = {it->row, self->worker.track, it->member, 1, self->worker.thread};
-        const hs_sample out = (tangents ? hs_indicators_begin_row : hs_row_begin)(simulation, part);
+        const hs_sample out = hs_member_begin_row(simulation, part);
         hs_sampler_take(self->sampler, &track->grid, time,
                         self->round->has_end && it->row + 1 == rows,
                         hs_member_parameters(simulation, it->member), record, &out);
-        if (tangents)
-            hs_indicators_finish_row(simulation, part, &out, time - track->grid.origin);
-        else
-            hs_row_finish(simulation, part, &out, (long double)time - track->grid.origin);
+        hs_member_finish_row(simulation, part, &out, (long double)time - track->grid.origin);
     }
     return true;
 }
@@ -70,7 +66,7 @@ static void admit(const job *self, size_t place, guest *it)
 {
     hs_track *track = self->track;
     for (size_t next; (next = track->queued++) < self->worker.simulation->members;) {
-        *it = (guest){.present = true, .member = track->queue ? track->queue[next] : next};
+        *it = (guest){.present = true, .member = hs_track_member(track, next)};
         if (hs_track_has(track, HS_FLAGS_EVENTS))
             hs_events_catch_up(&self->worker, it->member);
         if (make_rows(self, it)) {
@@ -120,9 +116,7 @@ void hs_task_run_varying(hs_simulation *simulation, hs_round *round, size_t meth
         for (size_t place = 0; place < track->capacity; place++) {
             const size_t member = guests[place].member;
             if (flagged >> place & 1)
-                (hs_track_has(track, HS_FLAGS_EVENTS)
-                     ? hs_events_search
-                     : hs_indicators_renormalise)(&self.worker, place, member);
+                hs_member_attend(&self.worker, place, member);
             if (guests[place].present &&
                 (hs_batch_is_due(self.batch, place) || !isnan(hs_stop_time(track, member))))
                 serve(&self, place, &guests[place]);

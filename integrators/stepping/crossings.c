@@ -106,7 +106,8 @@ static void evaluate(const hs_finder *self, const double *state, double part, hs
 static point point_from(const hs_finder *self, double part, const double *values)
 {
     const double *of_event = values + self->event, size = of_event[HS_EVENT_SIZE * self->events];
-    return (point){part, of_event[0], of_event[HS_EVENT_RATE * self->events] * self->step->length,
+    return (point){part, of_event[HS_EVENT_VALUE * self->events],
+                   of_event[HS_EVENT_RATE * self->events] * self->step->length,
                    of_event[HS_EVENT_TURNING * self->events] * fabs(self->step->length),
                    isfinite(size) ? DBL_EPSILON * size : 0};
 }

@@ -33,10 +33,6 @@ typedef struct track {
     double previous[2]; /* not wrapped */
 } track;
 
-typedef struct span {
-    double low, high;
-} span;
-
 typedef struct portrait {
     const hs_plot_request *request;
     projection projection;
@@ -45,10 +41,10 @@ typedef struct portrait {
     size_t chosen[MAX_MEMBERS]; /* within the file */
 
     /* From the first pass. */
-    span raw[2], shown[2]; /* before and after wrapping */
-    bool wrapped[2];       /* which changed some value */
-    double path[2];        /* the distance covered from sample to sample, along each axis */
-    double jump[2];        /* the longest part of it */
+    hs_plot_span raw[2], shown[2]; /* before and after wrapping */
+    bool wrapped[2];               /* which changed some value */
+    double path[2];                /* the distance covered from sample to sample, along each axis */
+    double jump[2];                /* the longest part of it */
     size_t points;
 
     /* For the second. */
@@ -76,12 +72,12 @@ static double shown_value(const portrait *p, const double point[2], int axis)
     return p->current.wraps[axis] ? hs_plot_wrap(point[axis]) : point[axis];
 }
 
-static void extend(span *s, double value)
+static void extend(hs_plot_span *s, double value)
 {
-    *s = (span){value < s->low ? value : s->low, value > s->high ? value : s->high};
+    *s = (hs_plot_span){value < s->low ? value : s->low, value > s->high ? value : s->high};
 }
 
-static double width_of(span s)
+static double width_of(hs_plot_span s)
 {
     return s.high - s.low;
 }
@@ -101,12 +97,6 @@ static void measure(portrait *p, const double point[2])
     p->points++;
 }
 
-static size_t cell_of(const portrait *p, const double point[2], int axis)
-{
-    const double share = (point[axis] - p->shown[axis].low) / width_of(p->shown[axis]);
-    return share >= 1 ? GRID - 1 : share > 0 ? (size_t)(share * GRID) : 0;
-}
-
 static void append(track *t, double x, double y)
 {
     if (t->count == (size_t)GRID * GRID)
@@ -121,7 +111,8 @@ static void collect(portrait *p, const double point[2])
 {
     track *t = &p->current;
     const double shown[] = {shown_value(p, point, 0), shown_value(p, point, 1)};
-    unsigned char *cell = &p->visited[cell_of(p, shown, 1) * GRID + cell_of(p, shown, 0)];
+    unsigned char *cell = &p->visited[hs_plot_cell(p->shown[1], shown[1], GRID) * GRID +
+                                      hs_plot_cell(p->shown[0], shown[0], GRID)];
     if (*cell && !p->joined)
         return;
     *cell = 1;
@@ -247,7 +238,7 @@ static bool start_portrait(portrait *p, const hs_plot_request *request, projecti
     if (!left_out || !hs_plot_leave_out(request, method, left_out, &tally, err))
         return false;
     const size_t most = axes.bodies > 1 ? 1 : MAX_MEMBERS;
-    const span empty = {INFINITY, -INFINITY};
+    const hs_plot_span empty = {INFINITY, -INFINITY};
     *p = (portrait){.request = request,
                     .projection = axes,
                     .method = method,

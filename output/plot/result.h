@@ -55,4 +55,15 @@ bool hs_plot_check_dof(const hs_plot_request *request, size_t dof, hamsim_error 
 /* Into (-pi, pi]. */
 double hs_plot_wrap(double angle);
 
+typedef struct hs_plot_span {
+    double low, high;
+} hs_plot_span;
+
+/* Which of so many cells across the span holds the value. */
+static inline size_t hs_plot_cell(hs_plot_span span, double value, size_t cells)
+{
+    const double share = (value - span.low) / (span.high - span.low);
+    return share >= 1 ? cells - 1 : share > 0 ? (size_t)(share * (double)cells) : 0;
+}
+
 #endif

@@ -12,10 +12,6 @@ enum { GRID = 800, CELLS = GRID * GRID };
  */
 static const double FIXED = 1e-7;
 
-typedef struct span {
-    double low, high;
-} span;
-
 typedef struct dot {
     double at[2];
     size_t look; /* from 1; 0 where there is no dot */
@@ -25,8 +21,8 @@ typedef struct section {
     const hs_plot_request *request;
     size_t dof, method;
     double first_member;
-    int *left_out; /* for each member of the view */
-    span *spans;   /* of q and then p, as shown */
+    int *left_out;       /* for each member of the view */
+    hs_plot_span *spans; /* of q and then p, as shown */
     bool *wrapped;
     size_t count;
     size_t axes[2]; /* within the state */
@@ -57,7 +53,7 @@ static bool measure(void *context, double *records, size_t count, hamsim_error *
         for (size_t i = 0; is_drawn(self, it) && i < 2 * self->dof; i++) {
             const double value = shown_value(self, it, i);
             self->spans[i] =
-                (span){fmin(value, self->spans[i].low), fmax(value, self->spans[i].high)};
+                (hs_plot_span){fmin(value, self->spans[i].low), fmax(value, self->spans[i].high)};
             self->wrapped[i] |= value != it[HS_EVENT_STATE + i];
         }
     }
@@ -66,7 +62,7 @@ static bool measure(void *context, double *records, size_t count, hamsim_error *
 
 static bool varies(const section *self, size_t i)
 {
-    const span *kind = self->spans + i / self->dof * self->dof;
+    const hs_plot_span *kind = self->spans + i / self->dof * self->dof;
     double widest = fmax(fabs(self->spans[i].low), fabs(self->spans[i].high));
     for (size_t d = 0; d < self->dof; d++)
         widest = fmax(widest, kind[d].high - kind[d].low);
@@ -84,12 +80,6 @@ static void choose_axes(section *self)
     self->axes[1] = self->dof + (request->dof_count ? request->dof[request->dof_count - 1] : dof);
 }
 
-static size_t cell_of(span range, double value)
-{
-    const double share = (value - range.low) / (range.high - range.low);
-    return share >= 1 ? GRID - 1 : share > 0 ? (size_t)(share * GRID) : 0;
-}
-
 static bool collect(void *context, double *records, size_t count, hamsim_error *err)
 {
     (void)err;
@@ -100,8 +90,8 @@ static bool collect(void *context, double *records, size_t count, hamsim_error *
         const dot found = {
             {shown_value(self, it, self->axes[0]), shown_value(self, it, self->axes[1])},
             1 + (size_t)it[HS_EVENT_MEMBER] % HS_FIGURE_HUES};
-        dot *cell = &self->dots[cell_of(self->spans[self->axes[1]], found.at[1]) * GRID +
-                                cell_of(self->spans[self->axes[0]], found.at[0])];
+        dot *cell = &self->dots[hs_plot_cell(self->spans[self->axes[1]], found.at[1], GRID) * GRID +
+                                hs_plot_cell(self->spans[self->axes[0]], found.at[0], GRID)];
         *cell = cell->look ? *cell : found;
     }
     return true;
@@ -158,7 +148,7 @@ bool hs_plot_section(const hs_plot_request *request, hs_figure *figure, hamsim_e
         !hs_reader_doubles(reader, "member", (hs_range){request->members.first, 1},
                            &self.first_member, err))
         return false;
-    HS_AUTO_FREE span *spans = self.spans = hs_alloc(2 * self.dof, sizeof *spans, err);
+    HS_AUTO_FREE hs_plot_span *spans = self.spans = hs_alloc(2 * self.dof, sizeof *spans, err);
     HS_AUTO_FREE bool *wrapped = self.wrapped = hs_alloc(2 * self.dof, sizeof *wrapped, err);
     HS_AUTO_FREE int *left_out = self.left_out =
         hs_alloc(request->members.count, sizeof *left_out, err);
@@ -169,7 +159,7 @@ bool hs_plot_section(const hs_plot_request *request, hs_figure *figure, hamsim_e
         self.method = request->methods[m];
         self.count = 0;
         for (size_t i = 0; i < 2 * self.dof; i++)
-            spans[i] = (span){INFINITY, -INFINITY};
+            spans[i] = (hs_plot_span){INFINITY, -INFINITY};
         hs_plot_tally tally;
         if (!hs_plot_leave_out(request, self.method, left_out, &tally, err) ||
             !hs_events_scan(reader, event, (hs_event_visitor){measure, &self}, err))
