@@ -7,6 +7,8 @@ enum { MASS, MU };                      /* parameters */
 enum { INVERSE_MASS, ATTRACTION };      /* constants */
 enum { ECCENTRICITY, SEMI_MAJOR_AXIS }; /* elements */
 
+#define HS_FLOWS_HEADER "models/flows/central.h"
+
 HAMSIM_INLINE void prepare(hamsim_point x, real *c)
 {
     c[INVERSE_MASS] = 1.0 / x.k[MASS];
@@ -83,4 +85,5 @@ static const hamsim_model_spec model = {
     .elements = {{"eccentricity", 0, HAMSIM_NONNEGATIVE}, {"semi_major_axis", 1, HAMSIM_POSITIVE}},
     .start = start,
     .one_body = true,
+    .own.has_flows = true,
 };

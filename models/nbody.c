@@ -1,60 +1,42 @@
 /* Gravitating bodies in space; q and p hold x, y and z of one body after another.
  * H = sum p_i^2 / (2 m_i) - sum over pairs G m_i m_j / sqrt(|q_i - q_j|^2 + softening^2). */
+#include "models/flows/triple.h"
+
 #include <hamsim/model.h>
 
 enum { G, SOFTENING, MASSES };
 
-typedef struct triple {
-    real x, y, z;
-} triple;
+#define HS_FLOWS_HEADER "models/flows/jacobi.h"
 
-HAMSIM_INLINE triple body(const real *v, int i)
+/* Test particles come last, in every lane alike. Each has a negative number in place of a mass:
+ * minus the inertia that turns its velocity into its p. It pulls nothing and has no part in H. */
+HAMSIM_INLINE int massive_bodies(const real *m, int bodies)
 {
-    return (triple){v[3 * i], v[3 * i + 1], v[3 * i + 2]};
-}
-
-HAMSIM_INLINE void set_body(real *v, int i, triple a)
-{
-    v[3 * i] = a.x;
-    v[3 * i + 1] = a.y;
-    v[3 * i + 2] = a.z;
-}
-
-HAMSIM_INLINE triple minus(triple a, triple b)
-{
-    return (triple){a.x - b.x, a.y - b.y, a.z - b.z};
-}
-
-/* s a + b */
-HAMSIM_INLINE triple add_scaled(real s, triple a, triple b)
-{
-    return (triple){real_fma(s, a.x, b.x), real_fma(s, a.y, b.y), real_fma(s, a.z, b.z)};
-}
-
-/* |a|^2 + extra */
-HAMSIM_INLINE real square(triple a, real extra)
-{
-    return real_fma(a.z, a.z, real_fma(a.y, a.y, real_fma(a.x, a.x, extra)));
+    while (m[bodies - 1][0] < 0)
+        bodies--;
+    return bodies;
 }
 
 /* From the last body to the first, which is usually the heaviest: small terms are added first. */
 HAMSIM_INLINE real energy(hamsim_point x)
 {
     const real *m = x.k + MASSES, soft2 = x.k[SOFTENING] * x.k[SOFTENING];
+    const int bodies = massive_bodies(m, x.n / 3);
     real sum = real_of(0);
-    for (int i = x.n / 3 - 1; i >= 0; i--) {
+    for (int i = bodies - 1; i >= 0; i--) {
         real depth = real_of(0);
-        for (int j = x.n / 3 - 1; j > i; j--) {
-            const real r2 = square(minus(body(x.q, i), body(x.q, j)), soft2);
+        for (int j = bodies - 1; j > i; j--) {
+            const real r2 = softened_square(minus(body(x.q, i), body(x.q, j)), soft2);
             depth = real_fma(m[j], real_rsqrt(r2), depth);
         }
-        sum += real_fma(-x.k[G] * m[i], depth, 0.5 / m[i] * square(body(x.p, i), real_of(0)));
+        sum +=
+            real_fma(-x.k[G] * m[i], depth, 0.5 / m[i] * softened_square(body(x.p, i), real_of(0)));
     }
     return sum;
 }
 
 /* Each pair once, so that action and reaction are the same number. */
-HAMSIM_INLINE void dH_dq(hamsim_point x, real *out)
+HAMSIM_INLINE void mutual_forces(hamsim_point x, real *out)
 {
     const real *m = x.k + MASSES, soft2 = x.k[SOFTENING] * x.k[SOFTENING];
 #pragma GCC unroll 6
@@ -65,7 +47,7 @@ HAMSIM_INLINE void dH_dq(hamsim_point x, real *out)
 #pragma GCC unroll 5
         for (int j = x.n / 3 - 1; j > i; j--) {
             const triple d = minus(here, body(x.q, j));
-            const real pull = gm * m[j] * real_rsqrt3(square(d, soft2));
+            const real pull = gm * m[j] * real_rsqrt3(softened_square(d, soft2));
             sum = add_scaled(pull, d, sum);
             set_body(out, j, add_scaled(-pull, d, body(out, j)));
         }
@@ -73,10 +55,34 @@ HAMSIM_INLINE void dH_dq(hamsim_point x, real *out)
     }
 }
 
+static __attribute__((noinline)) void forces_with_particles(int n, const real *k, const real *q,
+                                                            real *out)
+{
+    const real *m = k + MASSES, soft2 = k[SOFTENING] * k[SOFTENING];
+    const int massive = massive_bodies(m, n / 3);
+    mutual_forces((hamsim_point){.n = 3 * massive, .k = k, .q = q}, out);
+    for (int i = massive; i < n / 3; i++) {
+        triple sum = {0};
+        for (int j = massive - 1; j >= 0; j--) {
+            const triple d = minus(body(q, i), body(q, j));
+            sum = add_scaled(m[j] * real_rsqrt3(softened_square(d, soft2)), d, sum);
+        }
+        set_body(out, i, scaled(-k[G] * m[i], sum));
+    }
+}
+
+HAMSIM_INLINE void dH_dq(hamsim_point x, real *out)
+{
+    if (__builtin_expect(x.k[MASSES + x.n / 3 - 1][0] < 0, 0))
+        forces_with_particles(x.n, x.k, x.q, out);
+    else
+        mutual_forces(x, out);
+}
+
 HAMSIM_INLINE void inverse_mass(hamsim_point x, real *w)
 {
     for (int i = 0; i < x.n / 3; i++) {
-        const real inverse = 1.0 / x.k[MASSES + i];
+        const real inverse = 1.0 / real_abs(x.k[MASSES + i]);
         set_body(w, i, (triple){inverse, inverse, inverse});
     }
 }
@@ -84,7 +90,7 @@ HAMSIM_INLINE void inverse_mass(hamsim_point x, real *w)
 HAMSIM_INLINE void momentum(hamsim_point x, real *out)
 {
     triple sum = {0};
-    for (int i = 0; i < x.n / 3; i++)
+    for (int i = 0, bodies = massive_bodies(x.k + MASSES, x.n / 3); i < bodies; i++)
         sum = add_scaled(real_of(1), body(x.p, i), sum);
     set_body(out, 0, sum);
 }
@@ -92,7 +98,7 @@ HAMSIM_INLINE void momentum(hamsim_point x, real *out)
 HAMSIM_INLINE void angular_momentum(hamsim_point x, real *out)
 {
     triple sum = {0};
-    for (int i = 0; i < x.n / 3; i++) {
+    for (int i = 0, bodies = massive_bodies(x.k + MASSES, x.n / 3); i < bodies; i++) {
         const triple q = body(x.q, i), p = body(x.p, i);
         sum.x += real_fma(q.y, p.z, -q.z * p.y);
         sum.y += real_fma(q.z, p.x, -q.x * p.z);
@@ -178,8 +184,9 @@ static void few_dH_dq(hamsim_span x, double *out)
             const __mmask8 before = lanes_below(j - i),
                            others = present & (before | ~lanes_below(j - i + 1));
             const real masses = _mm512_mask_mul_pd(x.k[G] * m[j] * own, before, gm, real_of(m[j]));
-            sum = add_scaled(_mm512_maskz_mul_pd(others, masses, real_rsqrt3(square(d, soft2))), d,
-                             sum);
+            sum = add_scaled(
+                _mm512_maskz_mul_pd(others, masses, real_rsqrt3(softened_square(d, soft2))), d,
+                sum);
         }
         store_eight_bodies(out + 3 * i, sum);
     }
@@ -196,11 +203,12 @@ static double few_energy(hamsim_span x)
         const real own = real_load(m + i);
         real depth = real_of(0);
         for (int j = bodies - 1; j > i; j--) {
-            const real inverse = real_rsqrt(square(minus(here, broadcast(x.q, j)), soft2));
+            const real inverse = real_rsqrt(softened_square(minus(here, broadcast(x.q, j)), soft2));
             depth = _mm512_mask3_fmadd_pd(real_of(m[j]), inverse, depth, lanes_below(j - i));
         }
-        const real terms = real_fma(-x.k[G] * own, depth,
-                                    0.5 / own * square(eight_bodies(x.p + 3 * i), real_of(0)));
+        const real terms =
+            real_fma(-x.k[G] * own, depth,
+                     0.5 / own * softened_square(eight_bodies(x.p + 3 * i), real_of(0)));
         for (int lane = (bodies - i < 8 ? bodies - i : 8) - 1; lane >= 0; lane--)
             sum += terms[lane];
     }
@@ -224,7 +232,7 @@ static void span_dH_dq(hamsim_span x, double *out)
         triple sum = {0};
         for (int j = x.n / 3 - 1; j >= 0; j--) {
             const triple d = minus(g.q, broadcast(x.q, j));
-            real pull = m[j] * real_rsqrt3(square(d, soft2));
+            real pull = m[j] * real_rsqrt3(softened_square(d, soft2));
             if ((unsigned)(j - i) < HAMSIM_LANES)
                 pull = real_select(g.index == real_of(j), real_of(0), pull);
             sum = add_scaled(pull, d, sum);
@@ -250,12 +258,12 @@ static double span_energy(hamsim_span x)
         const group g = group_from(x, i);
         real depth = real_of(0);
         for (int j = x.n / 3 - 1; j > i; j--) {
-            real inverse = real_rsqrt(square(minus(g.q, broadcast(x.q, j)), soft2));
+            real inverse = real_rsqrt(softened_square(minus(g.q, broadcast(x.q, j)), soft2));
             if (j - i < HAMSIM_LANES)
                 inverse = real_select(g.index < real_of(j), inverse, real_of(0));
             depth = real_fma(real_of(m[j]), inverse, depth);
         }
-        const real p2 = square(g.p, real_of(0));
+        const real p2 = softened_square(g.p, real_of(0));
         for (int lane = 0; lane < g.count; lane++)
             sum += 0.5 / m[i + lane] * p2[lane] - x.k[G] * m[i + lane] * depth[lane];
     }
@@ -280,4 +288,5 @@ static const hamsim_model_spec model = {
 #endif
     .span_dH_dq = span_dH_dq,
     .span_energy = span_energy,
+    .own.has_flows = true,
 };

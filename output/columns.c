@@ -32,6 +32,14 @@ int hs_columns_count(const hs_columns *columns, hs_dataset_id id)
     return count;
 }
 
+void hs_columns_index(const hs_columns *columns, int places[HS_DATASET_COUNT])
+{
+    for (hs_dataset_id id = 0; id < HS_DATASET_COUNT; id++) {
+        const hs_column *column = hs_columns_find(columns, id);
+        places[id] = column ? (int)(column - columns->items) : -1;
+    }
+}
+
 void hs_columns_add_later_ones(hs_columns *columns)
 {
     const int invariants = hs_columns_count(columns, HS_DATA_INVARIANT);

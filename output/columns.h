@@ -33,6 +33,9 @@ void hs_columns_add(hs_columns *columns, hs_dataset_id id, const char *name, siz
 const hs_column *hs_columns_find(const hs_columns *columns, hs_dataset_id id);
 int hs_columns_count(const hs_columns *columns, hs_dataset_id id);
 
+/* The place of each dataset's first column, or -1. */
+void hs_columns_index(const hs_columns *columns, int places[HS_DATASET_COUNT]);
+
 /* Adds the datasets that release 1.0 did not write, where they are missing. */
 void hs_columns_add_later_ones(hs_columns *columns);
 

@@ -123,8 +123,27 @@ static bool choose_heading(header *h, size_t c, const hs_column *column, bool lo
     return true;
 }
 
-static bool put_header(const hs_columns *columns, FILE *stream, hamsim_error *err)
+/* "Mars.vx" or "Mars.e". Returns false for a column that is not named after bodies. */
+static bool put_body_heading(const hs_body_names *bodies, const hs_column *column, size_t i,
+                             FILE *stream)
 {
+    const bool is_state =
+        column->id == HS_DATA_Q || column->id == HS_DATA_P || column->id == HS_DATA_V;
+    if (!bodies->any_own || !(is_state || hs_dataset_is_by_body(column->id)))
+        return false;
+    char suffix[32];
+    if (is_state)
+        snprintf(suffix, sizeof suffix, ".%s%c", column->id == HS_DATA_Q ? "" : column->name,
+                 "xyz"[i % 3]);
+    else
+        snprintf(suffix, sizeof suffix, ".%s", strchr(column->name, '/') + 1);
+    put_text(stream, bodies->names[is_state ? i / 3 % bodies->count : i], suffix);
+    return true;
+}
+
+static bool put_header(const hs_reader *reader, FILE *stream, hamsim_error *err)
+{
+    const hs_columns *columns = &reader->columns;
     __attribute__((cleanup(clear_header))) header h = {0};
     for (int claim = OWN; claim <= LOST; claim++) {
         for (size_t c = 0; c < columns->count; c++) {
@@ -140,7 +159,8 @@ static bool put_header(const hs_columns *columns, FILE *stream, hamsim_error *er
             char number[32] = "";
             if (h.of[c].count)
                 snprintf(number, sizeof number, "%zu", i);
-            put_text(stream, h.of[c].stem, number);
+            if (!put_body_heading(&reader->variables.bodies, &columns->items[c], i, stream))
+                put_text(stream, h.of[c].stem, number);
         }
     }
     putc('\n', stream);
@@ -193,7 +213,7 @@ bool hs_csv_export(const hs_reader *reader, FILE *stream, hamsim_error *err)
         }
     }
 
-    if (!put_header(columns, stream, err))
+    if (!put_header(reader, stream, err))
         return false;
     while (!ferror(stream) && hs_box_next(hs_box_whole(reader), t.cells, &t.tile)) {
         if (!read_tile(&t, err))
@@ -220,6 +240,12 @@ static bool put_crossings(void *context, double *records, size_t count, hamsim_e
         put_number(to->stream, "", it[HS_EVENT_TIME]);
         put_text(to->stream, to->reader->method_names[(size_t)it[HS_EVENT_METHOD]], "");
         put_number(to->stream, ",", it[HS_EVENT_MEMBER]);
+        if (hs_reader_find(to->reader, HS_DATA_BODY_STATUS))
+            put_text(to->stream,
+                     it[HS_EVENT_BODY] < 0
+                         ? ""
+                         : to->reader->variables.bodies.names[(size_t)it[HS_EVENT_BODY]],
+                     "");
         for (size_t i = HS_EVENT_STATE; i < to->width; i++)
             put_number(to->stream, ",", it[i]);
         putc('\n', to->stream);
@@ -232,9 +258,16 @@ bool hs_csv_export_event(const hs_reader *reader, int event, FILE *stream, hamsi
     const size_t dof = hs_events_dof(reader, err);
     if (!dof)
         return false;
-    fputs("time,method,member", stream);
-    for (size_t i = 0; i < 2 * dof; i++)
-        fprintf(stream, ",%c%zu", "qp"[i / dof], i % dof);
+    fputs(hs_reader_find(reader, HS_DATA_BODY_STATUS) ? "time,method,member,body"
+                                                      : "time,method,member",
+          stream);
+    for (size_t i = 0; i < 2 * dof; i++) {
+        if (reader->variables.bodies.any_own && dof == 3 * reader->variables.bodies.count)
+            put_text(stream, hs_variables_label(&reader->variables, i >= dof, (int)(i % dof)).text,
+                     "");
+        else
+            fprintf(stream, ",%c%zu", "qp"[i / dof], i % dof);
+    }
     putc('\n', stream);
     return hs_events_scan(
         reader, event,

@@ -5,16 +5,17 @@
 #include "output/event_records.h"
 #include "output/h5.h"
 
-enum { HS_EVENT_DATASETS = 5 };
+enum { HS_EVENT_DATASETS = 6 };
 
 typedef struct hs_event_group {
     hid_t datasets[HS_EVENT_DATASETS];
     size_t count, dof;
+    bool has_bodies;
 } hs_event_group;
 
 /* After either, even if it fails, the group must be closed. */
 bool hs_event_group_create(hs_event_group *group, hid_t file, const char *name, size_t count,
-                           size_t dof);
+                           size_t dof, bool has_bodies);
 bool hs_event_group_open(hs_event_group *group, hid_t file, const char *name);
 
 #define HS_AUTO_EVENT_GROUP __attribute__((cleanup(hs_event_group_close)))

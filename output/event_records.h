@@ -4,8 +4,16 @@
 
 #include "support/error.h"
 
-/* The member is numbered within the whole ensemble. The state is q and then p. */
-enum { HS_EVENT_NUMBER, HS_EVENT_METHOD, HS_EVENT_MEMBER, HS_EVENT_TIME, HS_EVENT_STATE };
+/* The member is numbered within the whole ensemble. The body is the number of a test particle, or
+ * -1. The state is q and then p. */
+enum {
+    HS_EVENT_NUMBER,
+    HS_EVENT_BODY,
+    HS_EVENT_METHOD,
+    HS_EVENT_MEMBER,
+    HS_EVENT_TIME,
+    HS_EVENT_STATE
+};
 
 static inline size_t hs_event_width(size_t dof)
 {

@@ -25,11 +25,11 @@ typedef struct folding {
     hs_range members;
     size_t width, window_length;
     const hs_value *counts; /* [method][member][event] */
-    size_t events;
+    size_t events, bodies;  /* the second is 1 without test particles */
 
     int event;
     hs_event_group *group;
-    size_t *next, *end; /* for each trajectory, where its crossings go */
+    size_t *next, *end; /* for each trajectory and body, where its crossings go */
     window *windows;
     size_t held;
     double *records, *sorted; /* a window's length each */
@@ -83,14 +83,18 @@ static bool distribute(folding *self, hamsim_error *err)
     return true;
 }
 
-/* SIZE_MAX if the result has no such trajectory. */
+/* With the body, of which the first stands for all that have mass. SIZE_MAX if there is none such.
+ */
 static size_t trajectory_of(const folding *self, const double *record)
 {
     const double method = record[HS_EVENT_METHOD],
                  member = record[HS_EVENT_MEMBER] - (double)self->members.first;
     const bool known = method >= 0 && method < (double)self->fold->schema->methods && member >= 0 &&
-                       member < (double)self->members.count;
-    return known ? (size_t)method * self->members.count + (size_t)member : SIZE_MAX;
+                       member < (double)self->members.count &&
+                       record[HS_EVENT_BODY] < (double)self->bodies;
+    const size_t body = known && record[HS_EVENT_BODY] > 0 ? (size_t)record[HS_EVENT_BODY] : 0;
+    return known ? ((size_t)method * self->members.count + (size_t)member) * self->bodies + body
+                 : SIZE_MAX;
 }
 
 static bool disagrees(const folding *self, hamsim_error *err)
@@ -129,19 +133,47 @@ static bool sort_window(folding *self, size_t number, hamsim_error *err)
     return write_sorted(self, 0, range, err);
 }
 
+static bool count_by_body(void *context, double *records, size_t count, hamsim_error *err)
+{
+    const folding *self = context;
+    for (const double *it = records; it < records + count * self->width; it += self->width) {
+        if (trajectory_of(self, it) == SIZE_MAX)
+            return disagrees(self, err);
+        self->end[trajectory_of(self, it)] += it[HS_EVENT_NUMBER] == self->event;
+    }
+    return true;
+}
+
+/* The result counts the crossings of a trajectory, and only the log those of each particle. */
+static bool find_bounds(folding *self, size_t trajectories, size_t *total, hamsim_error *err)
+{
+    for (size_t i = 0; i < trajectories; i++)
+        self->end[i] = self->bodies > 1 ? 0 : self->counts[i * self->events + self->event].integer;
+    if (self->bodies > 1 && !hs_event_log_scan(self->fold->log, self->fold->dof,
+                                               (hs_event_visitor){count_by_body, self}, err))
+        return false;
+    for (size_t i = 0, counted = 0; i < trajectories; i++) {
+        self->next[i] = *total;
+        self->end[i] = *total += self->end[i];
+        if ((i + 1) % self->bodies == 0 &&
+            *total !=
+                (counted += self->counts[i / self->bodies * self->events + self->event].integer))
+            return disagrees(self, err);
+    }
+    return true;
+}
+
 static bool fold_event(folding self, const char *name, hamsim_error *err)
 {
-    const size_t trajectories = self.fold->schema->methods * self.members.count;
+    const size_t trajectories = self.fold->schema->methods * self.members.count * self.bodies;
     size_t total = 0;
-    for (size_t i = 0; i < trajectories; i++) {
-        self.next[i] = total;
-        self.end[i] = total += self.counts[i * self.events + self.event].integer;
-    }
+    if (!find_bounds(&self, trajectories, &total, err))
+        return false;
     HS_AUTO_EVENT_GROUP hs_event_group group;
     self.group = &group;
     errno = 0;
     if (!hs_event_group_create(&group, hs_writer_file(self.fold->writer), name, total,
-                               self.fold->dof))
+                               self.fold->dof, self.bodies > 1))
         return hs_writer_failed(self.fold->writer, err);
     const size_t window_count = total / self.window_length + 1;
     HS_AUTO_FREE window *windows = self.windows = hs_alloc(window_count, sizeof *windows, err);
@@ -165,11 +197,14 @@ bool hs_events_fold(const hs_fold *fold, hamsim_error *err)
                     .members = hs_shard_members(schema->shard, schema->total_members),
                     .width = hs_event_width(fold->dof),
                     .window_length = hs_events_that_fit(WINDOW_DOUBLES, fold->dof),
-                    .events = column->width};
+                    .events = column->width,
+                    .bodies = hs_columns_find(&schema->columns, HS_DATA_BODY_STATUS)
+                                  ? schema->variables.bodies.count
+                                  : 1};
     const size_t trajectories = schema->methods * self.members.count,
                  doubles = self.window_length * self.width;
     HS_AUTO_FREE hs_value *counts = hs_alloc(trajectories * self.events, sizeof *counts, err);
-    HS_AUTO_FREE size_t *bounds = hs_alloc(2 * trajectories, sizeof *bounds, err);
+    HS_AUTO_FREE size_t *bounds = hs_alloc(2 * trajectories * self.bodies, sizeof *bounds, err);
     HS_AUTO_FREE double *records = hs_alloc(2 * doubles, sizeof *records, err);
     HS_AUTO_FREE place *places = hs_alloc(self.window_length, sizeof *places, err);
     HS_AUTO_FREE char *names = strdup(schema->event_names);
@@ -179,7 +214,7 @@ bool hs_events_fold(const hs_fold *fold, hamsim_error *err)
         return false;
     self.counts = counts;
     self.next = bounds;
-    self.end = bounds + trajectories;
+    self.end = bounds + trajectories * self.bodies;
     self.records = records;
     self.sorted = records + doubles;
     self.places = places;

@@ -59,7 +59,8 @@ bool hs_events_scan(const hs_reader *reader, int event, hs_event_visitor visitor
         for (double *it = records; it < records + range.count * width; it += width) {
             it[HS_EVENT_NUMBER] = event;
             if (!(it[HS_EVENT_METHOD] >= 0 && it[HS_EVENT_METHOD] < (double)reader->methods &&
-                  it[HS_EVENT_MEMBER] >= 0 && it[HS_EVENT_MEMBER] < HS_MAX_MEMBERS))
+                  it[HS_EVENT_MEMBER] >= 0 && it[HS_EVENT_MEMBER] < HS_MAX_MEMBERS &&
+                  it[HS_EVENT_BODY] < (double)reader->variables.bodies.count))
                 return damaged(reader, event, err);
         }
         if (!visitor.visit(visitor.context, records, range.count, err))

@@ -84,21 +84,44 @@ static bool read_extent(hs_reader *reader, hamsim_error *err)
     return true;
 }
 
-static bool read_method_names(hs_reader *reader, hamsim_error *err)
+/* A dataset of strings, in one allocation. */
+static bool read_strings(const hs_reader *reader, const char *name, size_t count,
+                         hs_body_names *strings, hamsim_error *err)
 {
     HS_AUTO_H5 const hid_t type = hs_h5_text_type();
-    char *stored[HS_MAX_METHODS] = {0};
-    reader->method_names = hs_alloc(reader->methods, sizeof(char *), err);
-    bool ok = reader->method_names &&
-              read_range(reader, "method", type, (hs_range){0, reader->methods}, stored, err);
-    for (size_t i = 0; i < reader->methods; i++) {
-        if (ok) {
-            reader->method_names[i] = hs_format(err, "%s", stored[i] ? stored[i] : "");
-            ok = reader->method_names[i] != NULL;
-        }
+    HS_AUTO_FREE char **stored = hs_alloc(count, sizeof *stored, err);
+    HS_AUTO_FREE const char **texts = hs_alloc(count, sizeof *texts, err);
+    bool ok = stored && texts && read_range(reader, name, type, (hs_range){0, count}, stored, err);
+    for (size_t i = 0; ok && i < count; i++)
+        texts[i] = stored[i] ? stored[i] : "";
+    ok = ok && hs_body_names_make(texts, count, strings, err);
+    for (size_t i = 0; stored && i < count; i++)
         H5free_memory(stored[i]);
-    }
     return ok;
+}
+
+static bool read_method_names(hs_reader *reader, hamsim_error *err)
+{
+    hs_body_names strings = {0};
+    const bool ok = read_strings(reader, "method", reader->methods, &strings, err);
+    reader->method_names = strings.names;
+    return ok;
+}
+
+static bool read_body_names(hs_reader *reader, hamsim_error *err)
+{
+    int64_t any = 0;
+    size_t count = 0;
+    if (hs_reader_integer(reader, "bodies", &any) &&
+        !(read_length(reader, "body", HS_MAX_DOF, &count, err) &&
+          read_strings(reader, "body", count, &reader->variables.bodies, err)))
+        return false;
+    for (const hs_column *it = reader->columns.items;
+         it < reader->columns.items + reader->columns.count; it++)
+        if ((hs_dataset_is_by_body(it->id) && it->width != count) ||
+            (it->id == HS_DATA_Q && reader->variables.bodies.any_own && it->width != 3 * count))
+            return damaged(reader, it->name, err);
+    return true;
 }
 
 static bool has_shape(const hs_reader *reader, const hs_column *column, int rank,
@@ -242,7 +265,7 @@ static bool load(hs_reader *reader, const char *path, hamsim_error *err)
     reader->model = hs_reader_text(reader, "model", err);
     return reader->model && read_method_names(reader, err) && open_columns(reader, err) &&
            read_description(reader, err) && read_variables(reader, err) &&
-           read_event_names(reader, err);
+           read_body_names(reader, err) && read_event_names(reader, err);
 }
 
 hs_reader *hs_reader_open(const char *path, hamsim_error *err)
@@ -266,8 +289,7 @@ void hs_reader_close(hs_reader *reader)
         free(reader->handles->swept.text);
         free(reader->handles->events.text);
     }
-    for (size_t i = 0; reader->method_names && i < reader->methods; i++)
-        free(reader->method_names[i]);
+
     free(reader->method_names);
     hs_variables_clear(&reader->variables);
     free(reader->model);

@@ -55,6 +55,8 @@ static double name_bytes(const hs_schema *schema)
         return 0;
     const size_t dof = hs_schema_spelled_dof(schema);
     size_t bytes = strlen(variables->angles) + (dof ? 3 * 1200 + dof : 0);
+    for (size_t i = 0; i < variables->bodies.count; i++)
+        bytes += (i ? 64 : 4000) + 2 * strlen(variables->bodies.names[i]);
     for (int momentum = 0; momentum < 2; momentum++) {
         bytes += strlen(variables->names[momentum]);
         for (size_t i = 0; i < dof; i++)

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* The first three are as in hs_dataset.axes. */
-enum { TIME, METHOD, MEMBER, DOF, COMPONENT, INVARIANT, EXPONENT, EVENT, AXES };
+enum { TIME, METHOD, MEMBER, DOF, COMPONENT, INVARIANT, EXPONENT, EVENT, BODY, AXES };
 enum { CHUNK_VALUES = 1 << 15 };
 
 /* Up to this size, rows yet to be written are NaN. Larger files are not written twice. */
@@ -120,6 +120,7 @@ static bool add_column(builder *self, const hs_column *column)
             axes[rank++] = axis;
     if (column->axis) {
         axes[rank] = !strcmp(column->axis, "dof")            ? DOF
+                     : hs_dataset_is_by_body(column->id)     ? BODY
                      : column->id == HS_DATA_INVARIANT_TERMS ? INVARIANT
                      : column->id == HS_DATA_SPECTRUM        ? EXPONENT
                      : column->id == HS_DATA_EVENT_COUNT     ? EVENT
@@ -152,8 +153,9 @@ static bool add_names(const builder *self, const char *name, bool momentum, size
     if (!names || !texts)
         return false;
     for (int i = 0; i < (int)dof; i++) {
-        names[i] = hs_variables_named(variables) ? hs_variables_label(variables, momentum, i)
-                                                 : hs_variable_numbered(momentum, i);
+        names[i] = hs_variables_named(variables) || variables->bodies.any_own
+                       ? hs_variables_label(variables, momentum, i)
+                       : hs_variable_numbered(momentum, i);
         texts[i] = names[i].text;
     }
     return add_by_dof(self, name, momentum ? "the names of p" : "the names of q", self->text_type,
@@ -177,6 +179,24 @@ static bool add_variables(const builder *self)
                       angles);
 }
 
+static bool add_bodies(builder *self)
+{
+    const hs_body_names *bodies = &self->schema->variables.bodies;
+    if (!bodies->count)
+        return true;
+    HS_AUTO_H5 const hid_t list = H5Pcreate(H5P_GROUP_CREATE);
+    H5Pset_obj_track_times(list, false);
+    const bool has_elements = hs_columns_find(&self->schema->columns, HS_DATA_ELEMENTS);
+    HS_AUTO_H5 const hid_t group =
+        has_elements ? H5Gcreate2(self->file, "elements", H5P_DEFAULT, list, H5P_DEFAULT)
+                     : H5I_INVALID_HID;
+    return (group >= 0 || !has_elements) &&
+           hs_h5_set_integer(self->file, "bodies", (int64_t)bodies->count) &&
+           add_scale(self, BODY, "body", self->text_type, 0, bodies->count) &&
+           H5Dwrite(self->scales[BODY], self->text_type, H5S_ALL, H5S_ALL, H5P_DEFAULT,
+                    bodies->names) >= 0;
+}
+
 static bool add_datasets(builder *self)
 {
     const hs_schema *schema = self->schema;
@@ -184,7 +204,8 @@ static bool add_datasets(builder *self)
               H5Dwrite(self->scales[METHOD], self->text_type, H5S_ALL, H5S_ALL, H5P_DEFAULT,
                        schema->method_names) >= 0 &&
               add_counting_scale(self, MEMBER, "member",
-                                 hs_shard_members(schema->shard, schema->total_members));
+                                 hs_shard_members(schema->shard, schema->total_members)) &&
+              add_bodies(self);
     for (size_t c = 0; ok && c < schema->columns.count; c++)
         ok = add_column(self, &schema->columns.items[c]);
     return ok && add_variables(self);

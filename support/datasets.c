@@ -17,6 +17,20 @@ const hs_dataset hs_datasets[HS_DATASET_COUNT] = {
         .description = "the coordinates"},
     [HS_DATA_P] = {"p", HS_SERIES, "dof", .fill = NAN, .needs = HS_WITH_STATES,
         .description = "the momenta"},
+    [HS_DATA_V] = {"v", HS_SERIES, "dof", .fill = NAN, .needs = HS_WITH_STATES | HS_WITH_VELOCITIES,
+        .description = "the velocities"},
+    [HS_DATA_ELEMENTS + 0] = {"elements/a", HS_SERIES, "body", .fill = NAN,
+        .needs = HS_WITH_ELEMENTS, .description = "the osculating semi-major axis; negative for a hyperbola"},
+    [HS_DATA_ELEMENTS + 1] = {"elements/e", HS_SERIES, "body", .fill = NAN,
+        .needs = HS_WITH_ELEMENTS, .description = "the osculating eccentricity"},
+    [HS_DATA_ELEMENTS + 2] = {"elements/inclination", HS_SERIES, "body", .fill = NAN,
+        .needs = HS_WITH_ELEMENTS, .description = "in radians, to the plane of x and y"},
+    [HS_DATA_ELEMENTS + 3] = {"elements/node", HS_SERIES, "body", .fill = NAN,
+        .needs = HS_WITH_ELEMENTS, .description = "the longitude of the ascending node, in radians"},
+    [HS_DATA_ELEMENTS + 4] = {"elements/periapsis", HS_SERIES, "body", .fill = NAN,
+        .needs = HS_WITH_ELEMENTS, .description = "the argument of periapsis, in radians"},
+    [HS_DATA_ELEMENTS + 5] = {"elements/mean_anomaly", HS_SERIES, "body", .fill = NAN,
+        .needs = HS_WITH_ELEMENTS, .description = "in radians"},
     [HS_DATA_ENERGY] = {"energy", HS_SERIES, .fill = NAN,
         .description = "the Hamiltonian H"},
     [HS_DATA_ENERGY_ERROR] = {"energy_error", HS_SERIES, .fill = NAN,
@@ -80,6 +94,18 @@ const hs_dataset hs_datasets[HS_DATASET_COUNT] = {
     [HS_DATA_INDICATORS_LOST_AT] = {"indicators_lost.time", TRAJECTORY, .fill = NAN,
         .needs = HS_WITH_TANGENTS,
         .description = "when the tangent vectors were lost although the member went on, or NaN"},
+    [HS_DATA_BODY_ENDED_AT] = {"body_ended_at", TRAJECTORY, "body", .fill = NAN,
+        .needs = HS_WITH_PARTICLES,
+        .description = "when a test particle failed or was stopped by an event, or NaN"},
+    [HS_DATA_BODY_STATUS] = {"body_status", TRAJECTORY, "body", .type = HS_SMALL_INTEGER,
+        .needs = HS_WITH_PARTICLES, .description = "the status of each test particle"},
+    [HS_DATA_PARTICLES_LOST] = {"particles_lost.count", TRAJECTORY, .type = HS_INTEGER,
+        .needs = HS_WITH_PARTICLES, .description = "the test particles that failed"},
+    [HS_DATA_PARTICLE_LOST_DOF] = {"particles_lost.dof", TRAJECTORY, .type = HS_SMALL_INTEGER,
+        .fill = -1, .needs = HS_WITH_PARTICLES,
+        .description = "the first degree of freedom of the first to fail, or -1"},
+    [HS_DATA_PARTICLE_LOST_AT] = {"particles_lost.time", TRAJECTORY, .fill = NAN,
+        .needs = HS_WITH_PARTICLES, .description = "when it failed, or NaN"},
     [HS_DATA_TRUSTED_UNTIL] = {"trusted_until", TRAJECTORY, .fill = NAN,
         .needs = HS_WITH_VERIFICATION,
         .description = "the last row before error_estimate first passes 1e-3"},
@@ -111,11 +137,17 @@ const hs_dataset hs_datasets[HS_DATASET_COUNT] = {
 };
 // clang-format on
 
+bool hs_dataset_is_by_body(hs_dataset_id id)
+{
+    return hs_datasets[id].last_axis && !strcmp(hs_datasets[id].last_axis, "body");
+}
+
 bool hs_is_result_name(const char *name)
 {
     bool taken = !strcmp(name, "method") || !strcmp(name, "member");
     for (const hs_dataset *row = hs_datasets; row < hs_datasets + HS_DATASET_COUNT; row++)
         taken |= (row->name && !(row->needs & ~HS_FIRST_FEATURES) && !strcmp(name, row->name)) ||
-                 (row->last_axis && !strcmp(name, row->last_axis));
+                 (row->last_axis && !hs_dataset_is_by_body(row - hs_datasets) &&
+                  !strcmp(name, row->last_axis));
     return taken;
 }

@@ -11,6 +11,9 @@ typedef enum hs_dataset_id {
     HS_DATA_SWEPT, /* one for each swept key, under that key's name */
     HS_DATA_Q,
     HS_DATA_P,
+    HS_DATA_V,
+    HS_DATA_ELEMENTS, /* six of them, in the order of models/planets/orbit.h */
+    HS_DATA_LAST_ELEMENT = HS_DATA_ELEMENTS + 5,
     HS_DATA_ENERGY,
     HS_DATA_ENERGY_ERROR,
     HS_DATA_ENERGY_ERROR_MAX,
@@ -38,6 +41,11 @@ typedef enum hs_dataset_id {
     HS_DATA_NOISE,
     HS_DATA_NOISE_AT,
     HS_DATA_INDICATORS_LOST_AT,
+    HS_DATA_BODY_ENDED_AT,
+    HS_DATA_BODY_STATUS,
+    HS_DATA_PARTICLES_LOST,
+    HS_DATA_PARTICLE_LOST_DOF,
+    HS_DATA_PARTICLE_LOST_AT,
     HS_DATA_TRUSTED_UNTIL,
     HS_DATA_STOPPED_AT,
     HS_DATA_EVENT_COUNT,
@@ -71,6 +79,9 @@ enum {
     HS_WITH_SPECTRUM = 256,
     HS_WITH_SYMPLECTICITY = 512,
     HS_WITH_TANGENTS = 1024, /* comes with any of the indicators */
+    HS_WITH_VELOCITIES = 2048,
+    HS_WITH_ELEMENTS = 4096,
+    HS_WITH_PARTICLES = 8192,
     HS_WITH_INDICATORS =
         HS_WITH_LYAPUNOV | HS_WITH_MEGNO | HS_WITH_SALI | HS_WITH_SPECTRUM | HS_WITH_SYMPLECTICITY,
 };
@@ -104,5 +115,8 @@ extern const hs_dataset hs_datasets[HS_DATASET_COUNT];
 
 /* Whether no invariant or swept key may have this name, in any run. */
 bool hs_is_result_name(const char *name);
+
+/* Whether its last axis is that of the bodies. */
+bool hs_dataset_is_by_body(hs_dataset_id id);
 
 #endif

@@ -26,6 +26,7 @@ enum {
 #define HS_MAX_SAMPLES 1e12
 #define HS_MIN_TOLERANCE 1e-18
 #define HS_MAX_TOLERANCE 0.1
+#define HS_LARGEST_DISTURBANCE 0.2 /* of a Kepler orbit under the Wisdom-Holman methods */
 
 /* An energy error above the first gets a warning, and an estimated error above the second ends the
  * time for which a trajectory is trusted. */

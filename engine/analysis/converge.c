@@ -67,8 +67,8 @@ static bool trial_run(trial *run, survey *all, hs_plan_method *methods, size_t c
     plan->schedule = (hs_schedule){.start = span->start, .end = span->end, .samples = 1};
     plan->energy_every = 0;
     plan->events = (hs_plan_events){0};
-    plan->features = (plan->features & HS_WITH_VARYING_STEPS) | HS_WITH_STATES |
-                     (all->study->exact ? HS_WITH_EXACT_SOLUTION : 0);
+    plan->features = (plan->features & (HS_WITH_VARYING_STEPS | HS_WITH_PARTICLES)) |
+                     HS_WITH_STATES | (all->study->exact ? HS_WITH_EXACT_SOLUTION : 0);
 
     run->q = hs_alloc(count * plan->members, plan->dof * sizeof(double), all->err);
     run->p = hs_alloc(count * plan->members, plan->dof * sizeof(double), all->err);

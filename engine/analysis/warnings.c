@@ -20,13 +20,12 @@ static bool read_value(subject it, hs_dataset_id id, double *value, hamsim_error
 
 hs_variable_name hs_body_name_of(const hs_reader *file, int dof)
 {
-    hs_variable_name name = {"the motion"};
+
     const int each = file->description.body_dof;
     if (dof >= 0 && each == 1)
         return hs_variables_label(&file->variables, false, dof);
-    if (dof >= 0)
-        snprintf(name.text, sizeof name.text, "body %d", dof / each);
-    return name;
+    return dof < 0 ? (hs_variable_name){"the motion"}
+                   : hs_body_label(&file->variables.bodies, dof / each);
 }
 
 static bool describe_unresolved(subject it, hs_warning *warning, hamsim_error *err)
@@ -38,7 +37,11 @@ static bool describe_unresolved(subject it, hs_warning *warning, hamsim_error *e
         return false;
     char remedy[96] = "a smaller step, or a step_scale that is smaller there";
     if (!isnan(step))
-        snprintf(remedy, sizeof remedy, "a step_scale, or a step well below %.3g", fabs(step) / 2);
+        snprintf(remedy, sizeof remedy, "%sa step well below %.3g",
+                 hs_reader_find(it.file, HS_DATA_V) && it.file->variables.bodies.count
+                     ? ""
+                     : "a step_scale, or ",
+                 fabs(step) / 2);
     snprintf(warning->message, sizeof warning->message,
              "the step does not resolve %s at t = %.6g, where it errs by %.2g%%, so what follows "
              "may be wrong whatever the energy says; use step = \"auto\", or %s",
@@ -84,6 +87,20 @@ static bool describe_indicators(subject it, hs_warning *warning, hamsim_error *e
     return true;
 }
 
+static bool describe_particles(subject it, hs_warning *warning, hamsim_error *err)
+{
+    double count, dof;
+    if (!read_value(it, HS_DATA_PARTICLES_LOST, &count, err) ||
+        !read_value(it, HS_DATA_PARTICLE_LOST_DOF, &dof, err))
+        return false;
+    snprintf(
+        warning->message, sizeof warning->message,
+        "%.0f of the test particles failed, as in a collision, the first being %s at t = %.6g; "
+        "their later rows are NaN, and the datasets body_status and body_ended_at have them all",
+        count, hs_body_name_of(it.file, (int)dof).text, warning->time);
+    return true;
+}
+
 static const struct {
     const char *name;
     hs_dataset_id time;
@@ -93,6 +110,7 @@ static const struct {
     [HS_WARNING_ENERGY] = {"energy", HS_DATA_ENERGY_LOST_AT, describe_energy},
     [HS_WARNING_ITERATION] = {"iteration", HS_DATA_NOISE_AT, describe_iteration},
     [HS_WARNING_INDICATORS] = {"indicators", HS_DATA_INDICATORS_LOST_AT, describe_indicators},
+    [HS_WARNING_PARTICLES] = {"particles", HS_DATA_PARTICLE_LOST_AT, describe_particles},
 };
 
 const char *hs_warning_name(hs_warning_kind kind)

@@ -9,6 +9,7 @@ typedef enum hs_warning_kind {
     HS_WARNING_ENERGY,
     HS_WARNING_ITERATION,
     HS_WARNING_INDICATORS,
+    HS_WARNING_PARTICLES,
     HS_WARNING_KINDS
 } hs_warning_kind;
 
@@ -30,7 +31,7 @@ bool hs_warnings_read(const hs_reader *file, size_t method, hs_warning *warnings
 bool hs_warning_of_energy(const hs_reader *file, size_t member, hs_warning *warning,
                           hamsim_error *err);
 
-/* "body 2", a coordinate's name or "q[5]", or "the motion" for a `dof` of -1. */
+/* "Mars" or "body 2", a coordinate's name or "q[5]", or "the motion" for a `dof` of -1. */
 hs_variable_name hs_body_name_of(const hs_reader *file, int dof);
 
 #endif

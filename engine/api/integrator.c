@@ -93,6 +93,8 @@ static bool start(hamsim_integrator *self, const request *wanted, hamsim_error *
     hs_step_rule rule = {.stepping = wanted->stepping, .tolerance = grid->tolerance};
     if (!hs_method_find_traits(method, separable, &traits, err))
         return false;
+    if (!hs_flows_check(model, method, wanted->stepping != HS_FIXED, err))
+        return false;
     if (method->separable_only && !separable)
         return hs_refuse(err, "a splitting method needs a separable H; %s would work",
                          hs_method_alternative(traits.order).text);
@@ -100,7 +102,9 @@ static bool start(hamsim_integrator *self, const request *wanted, hamsim_error *
         !hs_step_rule_scale(&rule, model, n, method, wanted->step_scale, &traits, err))
         return false;
     HS_AUTO_FREE double *k = hs_api_parameters(wanted->model, n, err);
-    if (!k || !(self->q = hs_alloc(2 * (size_t)n, sizeof(double), err)) ||
+    if (!k ||
+        !hs_flows_check_start(model, method, n, k, wanted->q, &(hs_body_names){0}, NULL, err) ||
+        !(self->q = hs_alloc(2 * (size_t)n, sizeof(double), err)) ||
         !hs_trajectory_init(&self->trajectory, model, n, method, traits, rule, err))
         return false;
     self->p = self->q + n;

@@ -69,19 +69,47 @@ static bool read_number(hs_csv_parser *p, int line, int slot, const hs_csv_cell 
                          fault);
 }
 
+static size_t row_width(const hs_csv_parser *p)
+{
+    return p->form ? (size_t)p->form->fields + 1 : 2 * (size_t)p->csv->dof;
+}
+
+static bool is_text(const hs_csv_parser *p, int slot)
+{
+    return slot == HS_NO_SLOT || (p->form && slot >= p->form->first_text);
+}
+
+static bool read_field(hs_csv_parser *p, int line, int slot, const hs_csv_cell *given, double *row)
+{
+    static const char *const blanks[] = {"", "-", "--", "NaN", "NA", "N/A", "null"};
+    for (size_t i = 0; i < (is_text(p, slot) ? 2 : HS_COUNT(blanks)); i++)
+        if (!strcasecmp(given->text, blanks[i]))
+            return true;
+    if (!is_text(p, slot))
+        return read_number(p, line, slot, given, &row[slot]);
+    if (!hs_decode_is_utf8(given->text) && !given->cut)
+        return hs_csv_refuse(p, line, HS_NOT_UTF8);
+    row[slot] = (double)p->csv->words.length;
+    hs_text_add(&p->csv->words, given->text, strlen(given->text) + 1);
+    return !p->csv->words.failed || hs_fail(p->err, HAMSIM_ERROR_SYSTEM, "out of memory");
+}
+
 static double *add_row(hs_csv_parser *p)
 {
     hs_csv *csv = p->csv;
     if (csv->rows == p->capacity) {
         p->capacity = 2 * p->capacity + 1;
-        double *states = reallocarray(csv->states, p->capacity, sizeof *states * 2 * csv->dof);
+        double *states = reallocarray(csv->states, p->capacity, sizeof *states * row_width(p));
         if (!states) {
             hs_error_set(p->err, HAMSIM_ERROR_SYSTEM, "out of memory");
             return NULL;
         }
         csv->states = states;
     }
-    return csv->states + csv->rows++ * 2 * csv->dof;
+    double *row = csv->states + csv->rows++ * row_width(p);
+    for (int field = 0; p->form && field <= p->form->fields; field++)
+        row[field] = field < p->form->fields ? NAN : p->now.line;
+    return row;
 }
 
 static int slot_at(const hs_csv_parser *p, size_t column)
@@ -108,9 +136,10 @@ static bool read_state(hs_csv_parser *p, double *row, bool *labelled)
                 p->now.separator == ',' ? "; decimal commas need semicolons between the values"
                                         : "");
         const int slot = slot_at(p, i);
-        *labelled |= slot == HS_NO_SLOT && hs_csv_label_of(given.text) != HS_LABEL_NONE;
-        if (slot != HS_NO_SLOT &&
-            !read_number(p, line, slot, &given, &row[slot % 2 * p->csv->dof + slot / 2]))
+        *labelled |= is_text(p, slot) && hs_csv_label_of(given.text) != HS_LABEL_NONE;
+        if (slot != HS_NO_SLOT && !(p->form ? read_field(p, line, slot, &given, row)
+                                            : read_number(p, line, slot, &given,
+                                                          &row[slot % 2 * p->csv->dof + slot / 2])))
             return false;
     }
     return true;
@@ -136,12 +165,12 @@ typedef struct words {
     hs_csv_label kind;
     hs_csv_cell label;
     bool units;
-    hs_csv_cursor end;
+    hs_csv_cursor start, end;
 } words;
 
 static words read_words(const hs_csv_parser *p, hs_csv_cursor c)
 {
-    words found = {0};
+    words found = {.start = c};
     bool all_units = true;
     c.row_ended = false;
     for (size_t i = 0; !c.row_ended; i++) {
@@ -152,7 +181,7 @@ static words read_words(const hs_csv_parser *p, hs_csv_cursor c)
             found.kind = kind;
             found.label = word;
         }
-        if (slot_at(p, i) != HS_NO_SLOT) {
+        if (!is_text(p, slot_at(p, i))) {
             all_units &= hs_csv_is_unit(word.text);
             found.units |= word.text[strspn(word.text, "-")] != '\0';
         }
@@ -165,7 +194,7 @@ static words read_words(const hs_csv_parser *p, hs_csv_cursor c)
 /* Whether the last row sums up those above it: all, or those since the last summary. */
 static bool ends_with_summary(const hs_csv_parser *p)
 {
-    const size_t above = p->csv->rows - 1, width = 2 * (size_t)p->csv->dof;
+    const size_t above = p->csv->rows - 1, width = row_width(p);
     const double *states = p->csv->states;
     /* Looking at all rows for each of many labels would take quadratic time. */
     const int looked = p->csv->notes[HS_CSV_SUMMARY].count + p->csv->notes[HS_CSV_DOUBT].count;
@@ -210,12 +239,26 @@ static verdict judge_labelled(hs_csv_parser *p, int line, const words *row, bool
     return REFUSE;
 }
 
+static void keep_units(const hs_csv_parser *p, hs_csv_cursor c)
+{
+    c.row_ended = false;
+    for (size_t i = 0; !c.row_ended; i++) {
+        hs_csv_cell unit;
+        hs_csv_next_cell(&c, &unit);
+        if (!is_text(p, slot_at(p, i)) && *unit.text)
+            p->csv->units[slot_at(p, i)] = unit;
+    }
+}
+
 static verdict judge_row(hs_csv_parser *p, int line, const words *row, bool valid)
 {
     if (row->end.unclosed)
         return REFUSE;
     if (!valid && row->units && p->csv->rows == 1) {
-        add_note(p, HS_CSV_UNITS, line, "skipping a row of units; no value is converted");
+        if (p->form)
+            keep_units(p, row->start);
+        else
+            add_note(p, HS_CSV_UNITS, line, "skipping a row of units; no value is converted");
         return SKIP;
     }
     return row->kind == HS_LABEL_NONE ? REFUSE : judge_labelled(p, line, row, valid);
@@ -277,7 +320,7 @@ static bool read_rows(hs_csv_parser *p)
     }
     if (!p->csv->rows)
         return hs_csv_refuse(p, p->csv->header_line, "no rows of numbers follow the header");
-    if (hs_csv_is_plain_sum(p->csv->states, p->csv->rows - 1, 2 * (size_t)p->csv->dof))
+    if (hs_csv_is_plain_sum(p->csv->states, p->csv->rows - 1, row_width(p)))
         add_note(p, HS_CSV_SUM, p->last_line,
                  "taking this row as a state, though it is the sum of those above; if it is a "
                  "total, delete it");
@@ -295,18 +338,28 @@ static bool read_rows(hs_csv_parser *p)
                          p->commas.line ? "a comma as in 1,234" : "a point as in 1.234");
 }
 
-bool hs_csv_parse(const char *path, char *text, hs_csv_names names, hs_csv *csv, hamsim_error *err)
+static bool parse(hs_csv_parser *p, char *text)
 {
     hs_decode_plain(text);
-    hs_csv_parser p = {
-        .path = path, .names = names, .csv = csv, .err = err, .now = {.at = text, .line = 1}};
+    p->now = (hs_csv_cursor){.at = text, .line = 1};
     locale_t previous = hs_locale_enter();
     const bool ok =
-        hs_csv_index_fill(&p.index, names, err) && hs_csv_read_header(&p) && read_rows(&p);
+        hs_csv_index_fill(&p->index, p->names, p->err) && hs_csv_read_header(p) && read_rows(p);
     hs_locale_leave(previous);
-    free(p.slots);
-    hs_csv_index_clear(&p.index);
+    free(p->slots);
+    hs_csv_index_clear(&p->index);
     if (!ok)
-        hs_decode_mend(err->message);
+        hs_decode_mend(p->err->message);
     return ok;
+}
+
+bool hs_csv_parse(const char *path, char *text, hs_csv_names names, hs_csv *csv, hamsim_error *err)
+{
+    return parse(&(hs_csv_parser){.path = path, .names = names, .csv = csv, .err = err}, text);
+}
+
+bool hs_csv_parse_form(const char *path, char *text, const hs_csv_form *form, hs_csv *csv,
+                       hamsim_error *err)
+{
+    return parse(&(hs_csv_parser){.path = path, .form = form, .csv = csv, .err = err}, text);
 }

@@ -18,9 +18,14 @@ static void skip_comment_mark(hs_csv_cursor *c)
     c->at += c->at[0] == '#' && c->separator == ' ';
 }
 
+static int slot_of(const hs_csv_parser *p, const char *heading)
+{
+    return p->form ? p->form->field_of(heading) : hs_csv_slot(&p->index, heading);
+}
+
 /* How many cells of the row name a q or a p. With blanks as separators any sentence could pass for
  * a header, so there it is all or none. */
-static size_t known_columns(const hs_csv_index *index, hs_csv_cursor c, size_t *columns)
+static size_t known_columns(const hs_csv_parser *p, hs_csv_cursor c, size_t *columns)
 {
     size_t known = 0;
     skip_comment_mark(&c);
@@ -28,7 +33,7 @@ static size_t known_columns(const hs_csv_index *index, hs_csv_cursor c, size_t *
         hs_csv_cell name;
         hs_csv_next_cell(&c, &name);
         ++*columns;
-        known += hs_csv_slot(index, name.text) != HS_NO_SLOT;
+        known += slot_of(p, name.text) != HS_NO_SLOT;
     } while (!c.row_ended);
     return c.separator != ' ' || known == *columns ? known : 0;
 }
@@ -61,7 +66,7 @@ static bool find_header(hs_csv_parser *p)
             c.separator = *separator;
             at_data |= looks_like_data(c, p->columns && c.separator == p->now.separator);
             size_t columns = 0;
-            const size_t known = known_columns(&p->index, c, &columns);
+            const size_t known = known_columns(p, c, &columns);
             if (known > most ||
                 (known == most && *p->now.at == '#' && p->columns && *c.at != '#')) {
                 most = known;
@@ -70,12 +75,14 @@ static bool find_header(hs_csv_parser *p)
             }
         }
     }
-    return p->columns ||
-           hs_csv_refuse(p, 1, "no header row; the columns must be named, as in q0,q1,p0,p1");
+    return p->columns || hs_csv_refuse(p, 1, "no header row; the columns must be named, as in %s",
+                                       p->form ? p->form->example : "q0,q1,p0,p1");
 }
 
 hs_csv_cell hs_csv_slot_name(const hs_csv_parser *p, int slot)
 {
+    if (p->form)
+        return p->csv->headings[slot];
     hs_csv_cell name = {0};
     if (p->own_names && (size_t)slot < 2 * p->names.count)
         snprintf(name.text, sizeof name.text, "%s", (slot % 2 ? p->names.p : p->names.q)[slot / 2]);
@@ -118,14 +125,24 @@ static bool assign_columns(hs_csv_parser *p)
     for (size_t i = 0; i < p->columns; i++) {
         hs_csv_cell name;
         hs_csv_next_cell(&p->now, &name);
-        p->slots[i] = hs_csv_slot(&p->index, name.text);
+        p->slots[i] = slot_of(p, name.text);
+        if (p->form && p->slots[i] != HS_NO_SLOT) {
+            hs_csv_cell *heading = &p->csv->headings[p->slots[i]];
+            if (*heading->text) {
+                free(ignored.data);
+                return hs_csv_refuse(p, p->csv->header_line,
+                                     "the columns \"%.40s\" and \"%.40s\" mean the same",
+                                     heading->text, name.text);
+            }
+            *heading = name;
+        }
         p->own_names |= hs_csv_own_slot(&p->index, name.text) != HS_NO_SLOT;
         if (p->slots[i] == HS_NO_SLOT && *name.text)
             hs_text_add(&ignored, name.text, strlen(name.text) + 1);
     }
     free(p->csv->ignored);
     p->csv->ignored = hs_text_finish(&ignored, p->err);
-    return p->csv->ignored && check_columns(p);
+    return p->csv->ignored && (p->form || check_columns(p));
 }
 
 bool hs_csv_read_header(hs_csv_parser *p)
@@ -137,6 +154,8 @@ bool hs_csv_read_header(hs_csv_parser *p)
     p->slots = hs_alloc(p->columns, sizeof *p->slots, p->err);
     if (!p->slots)
         return false;
+    if (p->form)
+        return assign_columns(p);
     /* q0, q1 must also serve a formula whose own coordinates are q1, q2. */
     hs_csv_parser standard = *p;
     hamsim_error unused;

@@ -13,6 +13,7 @@ typedef struct hs_mark_use {
 
 typedef struct hs_csv_parser {
     const char *path;
+    const hs_csv_form *form; /* or NULL, for states */
     hs_csv_names names;
     hs_csv_index index;
     bool own_names; /* the header uses the formula's */

@@ -30,6 +30,28 @@ static const hs_key keys[] = {
     {"initial.p", HS_KEY_VALUES, 1},
     {"initial.energy", HS_KEY_VALUE, 0},
     {"initial.solve", HS_KEY_VALUE, 0},
+    {"initial.v", HS_KEY_VALUES, 0},
+    {"initial.frame", HS_KEY_VALUE, 0},
+    {"initial.bodies", HS_KEY_GROUPS_OR_TEXTS, 0},
+    {"initial.bodies.name", HS_KEY_VALUE, 0},
+    {"initial.bodies.mass", HS_KEY_VALUE, 0},
+    {"initial.bodies.primary", HS_KEY_VALUE, 0},
+    {"initial.bodies.position", HS_KEY_VALUES, 0},
+    {"initial.bodies.velocity", HS_KEY_VALUES, 0},
+    {"initial.bodies.horizons", HS_KEY_INPUT, 0},
+    {"initial.bodies.a", HS_KEY_VALUE, 0},
+    {"initial.bodies.e", HS_KEY_VALUE, 0},
+    {"initial.bodies.inclination", HS_KEY_VALUE, 0},
+    {"initial.bodies.node", HS_KEY_VALUE, 0},
+    {"initial.bodies.periapsis", HS_KEY_VALUE, 0},
+    {"initial.bodies.mean_anomaly", HS_KEY_VALUE, 0},
+    {"initial.bodies.periapsis_distance", HS_KEY_VALUE, 0},
+    {"initial.bodies.period", HS_KEY_VALUE, 0},
+    {"initial.bodies.periapsis_longitude", HS_KEY_VALUE, 0},
+    {"initial.bodies.true_anomaly", HS_KEY_VALUE, 0},
+    {"initial.bodies.mean_longitude", HS_KEY_VALUE, 0},
+    {"initial.bodies.true_longitude", HS_KEY_VALUE, 0},
+    {"initial.bodies.periapsis_time", HS_KEY_VALUE, 0},
     {"initial.*", HS_KEY_VALUE, 2},
     {"methods", HS_KEY_GROUPS, 0},
     {"methods.name", HS_KEY_VALUE, 0},
@@ -60,6 +82,7 @@ static const hs_key keys[] = {
     {"output.times", HS_KEY_VALUES, 3},
     {"output.spacing", HS_KEY_VALUE, 0},
     {"output.states", HS_KEY_VALUE, 0},
+    {"output.elements", HS_KEY_VALUE, 0},
     {"output.verify", HS_KEY_VALUE, 0},
     {"output.check_steps", HS_KEY_VALUE, 0},
     {"output.global_error", HS_KEY_VALUE, 0},
@@ -241,7 +264,7 @@ static bool check_values(hs_setting *setting, int depth, hamsim_error *err)
     return true;
 }
 
-static bool make_absolute(hs_setting *setting, hamsim_error *err)
+bool hs_setting_make_absolute(hs_setting *setting, hamsim_error *err)
 {
     HS_AUTO_FREE char *path = hs_config_source_path(setting->location.source, setting->text, err);
     if (!path)
@@ -289,18 +312,23 @@ static bool check_setting(hs_setting *setting, const hs_key *key, hamsim_error *
     case HS_KEY_VALUES:
         return check_values(setting, 0, err);
     case HS_KEY_INPUT:
-        return check_scalar(setting, err) && make_absolute(setting, err);
+        return check_scalar(setting, err) && hs_setting_make_absolute(setting, err);
     case HS_KEY_OUTPUT:
         return check_scalar(setting, err);
     case HS_KEY_GROUP:
         return check_group(setting, key, err);
+    case HS_KEY_GROUPS_OR_TEXTS:
+        if (setting->kind == HS_SCALAR)
+            return check_scalar(setting, err);
+        break;
     case HS_KEY_GROUPS:
         break;
     }
     if (setting->kind != HS_LIST && !hs_setting_wrap(setting, NULL, err))
         return false;
     for (size_t i = 0; i < setting->count; i++)
-        if (!check_group(setting->items[i], key, err))
+        if ((key->shape == HS_KEY_GROUPS || setting->items[i]->kind != HS_SCALAR) &&
+            !check_group(setting->items[i], key, err))
             return false;
     return true;
 }

@@ -10,7 +10,9 @@ typedef enum hs_key_shape {
     HS_KEY_INPUT,  /* the path of a file to read */
     HS_KEY_OUTPUT, /* the path of a file to write */
     HS_KEY_GROUP,
-    HS_KEY_GROUPS, /* a list of groups, or one */
+    HS_KEY_GROUPS,          /* a list of groups, or one */
+    HS_KEY_GROUPS_OR_TEXTS, /* the same, where a single value may stand for a group, and stays as it
+                               is */
 } hs_key_shape;
 
 typedef struct hs_key {
@@ -31,6 +33,9 @@ const char *hs_key_top_name(const char *name);
 /* Refuses unknown keys, wrong shapes and keys that exclude each other, and writes short forms out:
  * afterwards `method = "rk4"` is `methods = ({ name = "rk4"; })`, and input paths are absolute. */
 bool hs_keys_check(hs_setting *root, hamsim_error *err);
+
+/* Makes a path independent of the file that it was written in. */
+bool hs_setting_make_absolute(hs_setting *setting, hamsim_error *err);
 
 /* Refuses a member of `model` or `initial` that is neither in the table nor among `names`. */
 bool hs_keys_check_names(const hs_setting *group, const char *const *names, size_t count,

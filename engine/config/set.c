@@ -81,14 +81,14 @@ static bool enter_item(walk *w, size_t index, bool flat, hamsim_error *err)
 {
     hs_setting *list = w->setting;
     const bool is_new = list->kind == HS_GROUP && !list->count;
-    if (is_new && w->key->shape == HS_KEY_GROUPS)
+    if (is_new && w->key->shape >= HS_KEY_GROUPS)
         list->kind = HS_LIST;
     if (list->kind == HS_GROUP)
         return hs_refuse_at(w->location, err, "the config has no list %s; set the whole of it",
                             hs_setting_key(list).text);
     if (list->kind == HS_SCALAR && !hs_setting_wrap(list, NULL, err))
         return false;
-    if (index == list->count && w->key->shape == HS_KEY_GROUPS) {
+    if (index == list->count && w->key->shape >= HS_KEY_GROUPS) {
         list->location = w->location;
         if (!hs_setting_add(list, NULL, HS_GROUP, NULL, err))
             return false;
@@ -109,7 +109,7 @@ static bool follow_index(walk *w, bool scalar_value, hamsim_error *err)
     const size_t length = hs_index_length(w->rest);
     if (!length)
         return hs_refuse_at(w->location, err, "expected an index such as [0]");
-    if (w->key->shape != HS_KEY_VALUES && w->key->shape != HS_KEY_GROUPS)
+    if (w->key->shape != HS_KEY_VALUES && w->key->shape < HS_KEY_GROUPS)
         return hs_refuse_at(w->location, err, "%s is not a list", hs_setting_key(w->setting).text);
     if (w->setting->kind == HS_SCALAR && !w->setting->name)
         return hs_refuse_at(w->location, err, "too many indexes");
@@ -135,7 +135,7 @@ static bool follow(walk *w, bool scalar_value, hamsim_error *err)
 /* A key that takes a list needs no brackets: within ours, `a` and `a, b` both parse. */
 static bool assign_parsed(hs_config *config, const walk *w, const char *value, hamsim_error *err)
 {
-    const bool bracket = w->key->shape == HS_KEY_VALUES || w->key->shape == HS_KEY_GROUPS;
+    const bool bracket = w->key->shape == HS_KEY_VALUES || w->key->shape >= HS_KEY_GROUPS;
     HS_AUTO_FREE char *text = hs_format(err, bracket ? "value = [%s\n]" : "value = %s", value);
     hs_setting *root = text ? hs_config_parse(config, w->location.source, text, err) : NULL;
     if (!root)
@@ -185,7 +185,9 @@ bool hs_config_set(hs_config *config, const char *assignment, hamsim_error *err)
     w.rest = trim(key, " \t");
     if (!follow(&w, *value != '[' && *value != '(', err))
         return false;
-    const bool is_path = w.key && (w.key->shape == HS_KEY_INPUT || w.key->shape == HS_KEY_OUTPUT);
+    const bool is_path =
+        w.key && (w.key->shape == HS_KEY_INPUT || w.key->shape == HS_KEY_OUTPUT ||
+                  (w.key->shape == HS_KEY_GROUPS_OR_TEXTS && !strchr("[({", *value)));
     const bool verbatim = !w.key || (is_path && hs_character_at(value).plain != '"');
     return (verbatim ? assign_verbatim(&w, value, err) : assign_parsed(config, &w, value, err)) &&
            hs_keys_check(config->root, err);

@@ -6,14 +6,15 @@
 
 #include <string.h>
 
-enum { ANY_DOF = -1, MOST_INTERLEAVED_DOF = 4, MOST_TAILORED_DOF = 64 };
+enum { ANY_DOF = -1, ANY_SHAPE = -1, MOST_INTERLEAVED_DOF = 4, MOST_TAILORED_DOF = 64 };
 enum { SMALL_DOF = 8 }; /* up to here, a system gains from kernels compiled for its size */
 
 static const hs_unit *find_unit(const hs_model *model, int n, hs_stepping stepping,
-                                hs_layout layout)
+                                hs_layout layout, hs_shape shape)
 {
     for (const hs_builtin_unit *row = hs_builtin_units; row->model; row++)
         if (row->isa == model->isa && row->stepping == stepping && row->layout == layout &&
+            (shape == ANY_SHAPE || row->unit->kernels[shape]) &&
             (row->dof == n || row->dof == 0 || n == ANY_DOF) &&
             strcmp(row->model, model->private_->units) == 0)
             return row->unit;
@@ -23,7 +24,7 @@ static const hs_unit *find_unit(const hs_model *model, int n, hs_stepping steppi
 bool hs_model_use_units(hs_model *model, const char *name, hamsim_error *err)
 {
     model->private_->units = name;
-    const hs_unit *unit = find_unit(model, ANY_DOF, HS_FIXED, HS_SINGLE);
+    const hs_unit *unit = find_unit(model, ANY_DOF, HS_FIXED, HS_SINGLE, ANY_SHAPE);
     if (!unit)
         return hs_fail(err, HAMSIM_ERROR_SYSTEM, "this build has no %s kernels for %s",
                        hs_isa_name(model->isa), name);
@@ -106,7 +107,8 @@ bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_
         if (variant && !hs_program_kernels(variant, dof, requests, count, err))
             return false;
         if (!program && !variant) {
-            const hs_unit *unit = find_unit(model, n, requests[i].stepping, requests[i].layout);
+            const hs_unit *unit =
+                find_unit(model, n, requests[i].stepping, requests[i].layout, requests[i].shape);
             requests[i].kernel = unit ? unit->kernels[requests[i].shape] : NULL;
         }
         if (!requests[i].kernel)
@@ -123,8 +125,10 @@ static int tailored_dof(const hs_model *model, int n, const hs_kernel_request *r
         return n;
     if (!model->is_builtin || request->variant)
         return compiled_dof(model, n);
-    const hs_unit *general = find_unit(model, n, request->stepping, request->layout);
-    return general != find_unit(model, 0, request->stepping, request->layout) ? n : 0;
+    const hs_unit *general =
+        find_unit(model, n, request->stepping, request->layout, request->shape);
+    return general != find_unit(model, 0, request->stepping, request->layout, request->shape) ? n
+                                                                                              : 0;
 }
 
 void hs_model_tailor(hs_model *model, int n, hs_kernel_request *request)
@@ -146,5 +150,6 @@ void hs_model_tailor(hs_model *model, int n, hs_kernel_request *request)
 const hs_unit *hs_model_evaluator(const hs_model *model, int n)
 {
     const hs_program *program = model->private_->program;
-    return program ? hs_program_evaluator(program) : find_unit(model, n, HS_FIXED, HS_SINGLE);
+    return program ? hs_program_evaluator(program)
+                   : find_unit(model, n, HS_FIXED, HS_SINGLE, ANY_SHAPE);
 }

@@ -30,6 +30,22 @@ void hs_model_free(hs_model *model)
     free(model->private_);
 }
 
+hs_gravity hs_model_gravity(const hs_model *model)
+{
+    return model->is_builtin ? hs_gravity_of(model->spec->name) : HS_NO_GRAVITY;
+}
+
+void hs_model_drop_spans(hs_model *model)
+{
+    model->private_->spec.span_dH_dq = NULL;
+}
+
+void hs_model_allow_massless(hs_model *model)
+{
+    model->private_->spec.parameters[HS_GRAVITY_MASSES].flags =
+        HAMSIM_NONNEGATIVE | HAMSIM_PER_BODY;
+}
+
 bool hs_model_check_dof(const hs_model *model, int n, hamsim_error *err)
 {
     const hamsim_model_spec *spec = model->spec;

@@ -5,6 +5,7 @@
 #include "engine/compile/program.h"
 #include "models/description/variables.h"
 #include "models/formula.h"
+#include "models/planets/gravity.h"
 #include "models/spec.h"
 
 typedef struct hs_model {
@@ -27,6 +28,14 @@ hs_model *hs_model_from_formula(const hs_formula *formula, hs_isa isa, hs_formul
 hs_model *hs_model_from_source(const char *path, hs_isa isa, hamsim_error *err);
 hs_model *hs_model_from_library(const char *path, hs_isa isa, hamsim_error *err);
 void hs_model_free(hs_model *model);
+
+hs_gravity hs_model_gravity(const hs_model *model);
+
+/* Span functions know nothing of test particles. */
+void hs_model_drop_spans(hs_model *model);
+
+/* Lets a model of mutual gravity take masses of 0, which the plan must replace. */
+void hs_model_allow_massless(hs_model *model);
 
 /* Refuses a number of degrees of freedom that the model does not take. */
 bool hs_model_check_dof(const hs_model *model, int n, hamsim_error *err);

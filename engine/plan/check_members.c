@@ -47,16 +47,19 @@ static const hs_setting *suspect(const hs_setting *state)
     return state;
 }
 
-static bool check_scales(hs_plan_reader *r, size_t member, const probe *at)
+static bool check_methods(hs_plan_reader *r, size_t member, const probe *at)
 {
     const hs_plan *plan = r->plan;
-    const hs_evaluation start = {.n = plan->dof,
+    const hs_evaluation start = {.n = hs_plan_part_dof(plan),
                                  .host = plan->model->host,
                                  .k = at->k,
                                  .q = at->q,
                                  .p = at->p,
                                  .t = plan->schedule.start};
     for (size_t m = 0; m < plan->method_count; m++) {
+        if (!hs_flows_check_start(plan->model, plan->methods[m].method, plan->dof, at->k, at->q,
+                                  &plan->variables.bodies, plan->bodies.numbers, r->err))
+            return blame_member(r, member, hs_setting_find(r->root, "methods")->items[m]);
         const hs_step_rule *rule = &plan->methods[m].rule;
         const double scale = rule->scaled ? hs_step_rule_scale_at(rule, start) : 1;
         if (scale > 0 && isfinite(scale))
@@ -78,8 +81,8 @@ static bool warn_of_undefined_events(hs_plan_reader *r, const probe *at)
 {
     const hs_plan *plan = r->plan;
     double values[HS_EVENT_PARTS * HS_MAX_EVENTS];
-    const hs_evaluation start = {plan->dof, plan->model->host,    at->k,           at->q,
-                                 at->p,     plan->schedule.start, .events = values};
+    const hs_evaluation start = {hs_plan_part_dof(plan), plan->model->host, at->k, at->q, at->p,
+                                 plan->schedule.start,   .events = values};
     if (plan->events.count)
         plan->events.evaluator->evaluate(&start, at->scratch);
     for (int e = 0; e < plan->events.count; e++)
@@ -92,6 +95,32 @@ static bool warn_of_undefined_events(hs_plan_reader *r, const probe *at)
     return true;
 }
 
+/* Places the bodies again, for the sake of the one at fault. */
+static bool check_bodies(hs_plan_reader *r, size_t member, const probe *at)
+{
+    const hs_plan *plan = r->plan;
+    size_t body;
+    const char *fault = r->origins ? hs_place_bodies(plan, member, at->k, at->results,
+                                                     at->results + plan->dof, &body)
+                                   : NULL;
+    if (!fault)
+        return true;
+    hs_refuse(r->err, "%s", fault);
+    return hs_blame_body(r, body, plan->variables.bodies.names[body]) ||
+           (plan->swept_count && blame_member(r, member, NULL));
+}
+
+/* Where two bodies coincide, the force on the later one is not finite. */
+static bool blame_collision(hs_plan_reader *r, const probe *at)
+{
+    const hs_plan *plan = r->plan;
+    size_t place = plan->bodies.count - 1;
+    while (place > 0 && isfinite(at->results[3 * place]))
+        place--;
+    return hs_blame_body(r, plan->bodies.numbers[place],
+                         plan->variables.bodies.names[plan->bodies.numbers[place]]);
+}
+
 static bool check_member(hs_plan_reader *r, size_t member, const probe *at)
 {
     const hs_plan *plan = r->plan;
@@ -99,6 +128,8 @@ static bool check_member(hs_plan_reader *r, size_t member, const probe *at)
     const char *reason = hs_ensemble_member(plan, at->solver, member, at->k, at->q, at->p);
     if (reason == hs_no_solution)
         return true;
+    if (reason && !check_bodies(r, member, at))
+        return false;
     if (!reason) {
         const hs_evaluation evaluation = {.n = n,
                                           .host = plan->model->host,
@@ -117,12 +148,14 @@ static bool check_member(hs_plan_reader *r, size_t member, const probe *at)
                                       "finite there";
     }
     if (!reason)
-        return check_scales(r, member, at);
+        return check_methods(r, member, at);
     const hs_formula *formula = isnan(at->q[0]) ? NULL : plan->model->formula;
     HS_AUTO_FREE char *piece =
         formula ? hs_formula_find_singularity(formula, at->k, plan->schedule.start, at->q, at->p)
                 : NULL;
     hs_error_set(r->err, HAMSIM_ERROR_INPUT, piece ? "%s, because of \"%s\"" : "%s", reason, piece);
+    if (r->origins && plan->members == 1 && !isnan(at->q[0]))
+        return blame_collision(r, at);
     return blame_member(r, member, suspect(r->state));
 }
 

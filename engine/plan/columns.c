@@ -11,14 +11,18 @@ static void add_invariants(hs_columns *columns, const hamsim_model_spec *spec, i
     }
 }
 
-static size_t last_axis_length(const hs_plan *plan, hs_dataset_id id)
+static size_t last_axis_length(const hs_plan *plan, hs_dataset_id id, int dof)
 {
+    if (hs_dataset_is_by_body(id))
+        return plan->bodies.count;
     if (id == HS_DATA_EVENT_COUNT)
         return plan->events.count;
-    return (size_t)plan->dof * (id == HS_DATA_SPECTRUM ? 2 : hs_datasets[id].last_axis != NULL);
+    return id == HS_DATA_SPECTRUM      ? 2 * (size_t)hs_plan_part_dof(plan)
+           : hs_datasets[id].last_axis ? (size_t)dof
+                                       : 0;
 }
 
-hs_columns hs_plan_columns(const hs_plan *plan)
+static hs_columns columns_of(const hs_plan *plan, unsigned features, int dof)
 {
     hs_columns columns = {0};
     for (hs_dataset_id id = 0; id < HS_DATASET_COUNT; id++) {
@@ -27,11 +31,24 @@ hs_columns hs_plan_columns(const hs_plan *plan)
             add_invariants(&columns, plan->model->spec, plan->dof);
         for (size_t s = 0; id == HS_DATA_SWEPT && s < plan->swept_count; s++)
             hs_columns_add(&columns, id, plan->swept_names[s], 0);
-        if (row->name && !row->added_later && !(row->needs & ~plan->features))
-            hs_columns_add(&columns, id, NULL, last_axis_length(plan, id));
+        if (row->name && !row->added_later && !(row->needs & ~features))
+            hs_columns_add(&columns, id, NULL, last_axis_length(plan, id, dof));
     }
     hs_columns_add_later_ones(&columns);
     return columns;
+}
+
+hs_columns hs_plan_columns(const hs_plan *plan)
+{
+    return columns_of(plan, plan->features, plan->dof);
+}
+
+hs_columns hs_plan_part_columns(const hs_plan *plan)
+{
+    const unsigned features = plan->features;
+    const unsigned states = features & HS_WITH_ELEMENTS ? HS_WITH_STATES : 0;
+    return columns_of(plan, (features | states) & ~(HS_WITH_VELOCITIES | HS_WITH_ELEMENTS),
+                      hs_plan_part_dof(plan));
 }
 
 bool hs_check_names(hs_plan_reader *r)

@@ -71,7 +71,7 @@ static void apply_sweeps(const hs_plan *plan, size_t member, double *const *targ
     for (size_t s = 0; s < plan->swept_count; s++) {
         const hs_sweep *sweep = &plan->ensemble->sweeps[s];
         const double value = hs_plan_swept_value(plan, s, member);
-        for (int i = 0; i < sweep->width; i++)
+        for (int i = 0; sweep->target != HS_ORBIT && i < sweep->width; i++)
             targets[sweep->target][sweep->first + i] = value;
     }
 }
@@ -87,6 +87,26 @@ static const char *follow_parameters(const hs_plan *plan, size_t member, double 
     for (int i = 0; !ensemble->states && i < HAMSIM_MAX_ELEMENTS && elements[i].name; i++)
         if (hs_parameter_rule(&elements[i], targets[HS_ELEMENT][i]))
             return "an initial value that must be positive, or not negative, is out of range";
+    return NULL;
+}
+
+static const char out_of_memory[] = "out of memory";
+
+static const char *find_momenta(const hs_plan *plan, double *k, double *q, double *p)
+{
+    if (plan->bodies.gravity == HS_MUTUAL_GRAVITY)
+        return hs_settle_bodies(plan, k, q, p);
+    hamsim_error ignored;
+    const hs_unit *unit = hs_model_evaluator(plan->model, plan->dof);
+    HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(plan->dof), 1, &ignored);
+    HS_AUTO_FREE double *w = hs_alloc(plan->dof, sizeof *w, &ignored);
+    if (!scratch || !w)
+        return out_of_memory;
+    unit->evaluate(&(hs_evaluation){plan->dof, plan->model->host, k, q, p, plan->schedule.start,
+                                    .inverse_mass = w},
+                   scratch);
+    for (int i = 0; i < plan->dof; i++)
+        p[i] /= w[i];
     return NULL;
 }
 
@@ -113,13 +133,20 @@ const char *hs_ensemble_member(const hs_plan *plan, hs_solver *solver, size_t me
                                [HS_MOMENTUM] = p};
     apply_sweeps(plan, member, targets);
     const char *reason = ensemble->values ? follow_parameters(plan, member, targets) : NULL;
-    if (!reason && !ensemble->states) {
+    size_t culprit;
+    if (ensemble->bodies) {
+        reason = hs_place_bodies(plan, member, k, q, p, &culprit);
+    } else if (!reason && !ensemble->states) {
         memset(q, 0, n * sizeof *q);
         memset(p, 0, n * sizeof *p);
         reason = plan->model->spec->start(n, k, elements, q, p);
     }
+    if (!reason && (ensemble->by_velocity || ensemble->barycentric))
+        reason = find_momenta(plan, k, q, p);
     if (ensemble->scale > 0 || ensemble->relative > 0)
         perturb(plan, member % ensemble->perturbations, q, p);
+    if (!reason && plan->bodies.particles && !hs_sort_bodies(plan, k, q, p))
+        reason = out_of_memory;
     if (!reason && ensemble->unknown.is_set && !hs_solve(plan, solver, energy, k, q, p))
         reason = hs_no_solution;
     for (int i = 0; reason && i < n; i++)
@@ -142,5 +169,6 @@ void hs_ensemble_free(hs_ensemble *ensemble)
     hs_values_free(ensemble->values);
     free(ensemble->k);
     free(ensemble->states);
+    free(ensemble->bodies);
     free(ensemble);
 }

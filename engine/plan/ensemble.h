@@ -11,7 +11,8 @@ typedef enum hs_target {
     HS_ENERGY,
     HS_ELEMENT,
     HS_COORDINATE,
-    HS_MOMENTUM
+    HS_MOMENTUM,
+    HS_ORBIT /* HS_FIELDS values for each body */
 } hs_target;
 
 typedef struct hs_sweep {
@@ -30,11 +31,19 @@ typedef struct hs_unknown {
     int index;
 } hs_unknown;
 
+typedef struct hs_body {
+    double fields[HS_FIELDS]; /* but its mass is among the parameters */
+    bool relative;            /* to its primary, even if it has a position */
+} hs_body;
+
 typedef struct hs_ensemble {
     double *k;
     double elements[HAMSIM_MAX_ELEMENTS];
     double *states; /* `rows` of q and then p; NULL where the elements give the state */
     size_t rows;
+    hs_body *bodies;  /* or these do */
+    bool by_velocity; /* they hold v in place of p */
+    bool barycentric;
     hs_values
         *values; /* initial values that follow swept parameters, or NULL; an array is a target */
     hs_sweep sweeps[HS_MAX_SWEEPS];
@@ -54,5 +63,17 @@ const char *hs_ensemble_member(const hs_plan *plan, hs_solver *solver, size_t me
                                double *q, double *p);
 
 void hs_ensemble_free(hs_ensemble *ensemble);
+
+/* The state of the bodies, in the order of their numbers and with v for p. Returns NULL, or what is
+ * wrong with the `culprit`. */
+const char *hs_place_bodies(const hs_plan *plan, size_t member, const double *k, double *q,
+                            double *v, size_t *culprit);
+
+/* Brings that, or any state of bodies, into its frame. Gives massless bodies their token mass, and
+ * turns v into p. */
+const char *hs_settle_bodies(const hs_plan *plan, double *k, double *q, double *p);
+
+/* From the order of their numbers to that of their places. False if memory runs out. */
+bool hs_sort_bodies(const hs_plan *plan, double *k, double *q, double *p);
 
 #endif

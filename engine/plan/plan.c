@@ -4,10 +4,11 @@
 #include "engine/plan/reader.h"
 
 static bool (*const steps[])(hs_plan_reader *) = {
-    hs_read_model,          hs_find_solve,    hs_read_initial, hs_read_parameters,
-    hs_read_initial_values, hs_read_ensemble, hs_read_solve,   hs_read_methods,
-    hs_read_time,           hs_read_steps,    hs_read_output,  hs_read_events,
-    hs_read_indicators,     hs_read_verify,   hs_read_angles,  hs_check_names,
+    hs_read_model,          hs_read_units,          hs_find_solve,    hs_read_initial,
+    hs_read_parameters,     hs_read_initial_values, hs_read_ensemble, hs_order_bodies,
+    hs_read_solve,          hs_read_methods,        hs_read_time,     hs_read_steps,
+    hs_read_output,         hs_read_elements,       hs_read_events,   hs_read_indicators,
+    hs_read_verify,         hs_divide_particles,    hs_read_angles,   hs_check_names,
     hs_find_allowed_member, hs_check_members,
 };
 
@@ -17,10 +18,12 @@ static bool fill(hs_plan *plan, hs_setting *root, hs_isa isa, hamsim_error *err)
     plan->ensemble = hs_alloc(1, sizeof *plan->ensemble, err);
     if (!plan->ensemble)
         return false;
+    plan->parts.count = 1;
     bool ok = true;
     for (size_t i = 0; ok && i < HS_COUNT(steps); i++)
         ok = steps[i](&reader);
     free(reader.expressions);
+    free(reader.origins);
     plan->config_text = ok ? hs_setting_print(root, err) : NULL;
     return plan->config_text != NULL;
 }
@@ -66,6 +69,7 @@ void hs_plan_free(hs_plan *plan)
     hs_variables_clear(&plan->variables);
     hs_model_free(plan->tangent_model);
     hs_model_free(plan->model);
+    free(plan->bodies.primaries);
     free(plan->events.names);
     free(plan->schedule.times);
     free(plan->methods);

@@ -8,6 +8,8 @@
 #include "integrators/analysis/order.h"
 #include "integrators/methods/method.h"
 #include "integrators/stepping/tangents.h"
+#include "models/planets/gravity.h"
+#include "models/planets/orbit.h"
 #include "output/columns.h"
 
 typedef struct hs_plan_method {
@@ -22,14 +24,36 @@ typedef struct hs_plan_method {
         *scaled_tangents; /* the same for the model with tangent vectors, under a step scale */
 } hs_plan_method;
 
+/* What an event is about, unless that is one test particle, whose place it then has. */
+enum { HS_NO_PARTICLE = -1, HS_EVERY_PARTICLE = -2 };
+
 typedef struct hs_plan_events {
     int count;
     char *names; /* with commas between them */
     int directions[HS_MAX_EVENTS];
     int64_t limits[HS_MAX_EVENTS]; /* the crossing at which a member stops, or 0 */
+    int particles[HS_MAX_EVENTS];
     bool may_stop;
     const hs_unit *evaluator; /* of the model with them */
 } hs_plan_events;
+
+/* A body has a number in the config and the result, and a place in hs_plan_member's state. Test
+ * particles have the last places; without any, the two are the same. */
+typedef struct hs_plan_bodies {
+    hs_gravity gravity;
+    size_t count, particles; /* both 0 unless the config speaks of bodies or their elements */
+    int *primaries;          /* by number; -1 for none */
+    int *numbers, *places;
+} hs_plan_bodies;
+
+/* A member with test particles is integrated in parts, which take lanes and threads as members do.
+ * A part has the bodies with mass, and then `each` particles. Where a particle could affect the
+ * others' steps or end them, they go `apart`: one in each part, and none in the first. */
+typedef struct hs_plan_parts {
+    size_t count;
+    int each;
+    bool apart;
+} hs_plan_parts;
 
 /* One thing that decides the trajectories or the datasets: a config key, and its value as canonical
  * text (a hash, if long). Two runs that agree in all of them continue each other. */
@@ -42,6 +66,8 @@ typedef struct hs_plan {
     int dof;
     int parameter_values; /* the length of a member's k */
     hs_variables variables;
+    hs_plan_bodies bodies;
+    hs_plan_parts parts;
 
     size_t members;
     size_t allowed_member; /* one that is not forbidden, for trials: 0 if that will do */
@@ -95,6 +121,24 @@ static inline hs_plan_method *hs_plan_track_method(const hs_plan *plan, size_t t
                                                      : track - hs_plan_tangent_tracks(plan)];
 }
 
+static inline size_t hs_plan_massive(const hs_plan *plan)
+{
+    return plan->bodies.count - plan->bodies.particles;
+}
+
+/* The degrees of freedom that kernels see. */
+static inline int hs_plan_part_dof(const hs_plan *plan)
+{
+    return plan->bodies.particles ? 3 * ((int)hs_plan_massive(plan) + plan->parts.each) : plan->dof;
+}
+
+/* The place of one of a part's particles; -1 if it has none there. */
+static inline int hs_plan_particle(const hs_plan *plan, size_t part, int slot)
+{
+    const size_t index = part * plan->parts.each + slot - plan->parts.apart; /* may wrap */
+    return index < plan->bodies.particles ? (int)(hs_plan_massive(plan) + index) : -1;
+}
+
 /* Reads a config and applies "KEY=VALUE" settings to it. Writes no file but the kernel cache. */
 hs_plan *hs_plan_read(const char *path, const char *const *settings, size_t setting_count,
                       hs_isa isa, hamsim_error *err);
@@ -122,6 +166,9 @@ bool hs_plan_count_forbidden(const hs_plan *plan, hs_range members, hs_forbidden
 
 /* The datasets of its result, whose names point into the plan. */
 hs_columns hs_plan_columns(const hs_plan *plan);
+
+/* Those of a part, from which they are made. */
+hs_columns hs_plan_part_columns(const hs_plan *plan);
 
 /* A method expression that may name the `tableaux` of a config, which needs no other key. */
 hs_method *hs_config_method(const char *path, const char *expression, hamsim_error *err);

@@ -13,8 +13,9 @@ typedef struct sweep_key {
     int index_count;
     long indexes[2];
     const hamsim_parameter *parameter;
-    int start;           /* of the parameter, among the values of its kind */
-    const char *section; /* "model" or "initial" */
+    int start;            /* of the parameter, among the values of its kind */
+    const char *section;  /* "model" or "initial" */
+    hamsim_parameter own; /* what `parameter` points to, for a field of a body */
 } sweep_key;
 
 static bool split_key(sweep_key *key, hamsim_error *err)
@@ -40,6 +41,7 @@ enum { MOST_TARGETS = HAMSIM_MAX_PARAMETERS + HAMSIM_MAX_ELEMENTS + 3 };
 static bool find_target(hs_plan_reader *r, sweep_key *key, hs_sweep *sweep)
 {
     static const hamsim_parameter q[2] = {{.name = "q"}}, p[2] = {{.name = "p"}};
+    static const hamsim_parameter v[2] = {{.name = "v"}};
     static const hamsim_parameter energy[2] = {{.name = "energy"}};
     const hamsim_model_spec *spec = r->plan->model->spec;
     const struct {
@@ -51,7 +53,7 @@ static bool find_target(hs_plan_reader *r, sweep_key *key, hs_sweep *sweep)
         [HS_ENERGY] = {"initial", energy, r->solve != NULL},
         [HS_ELEMENT] = {"initial", spec->elements, spec->start ? HAMSIM_MAX_ELEMENTS : 0},
         [HS_COORDINATE] = {"initial", q, 1},
-        [HS_MOMENTUM] = {"initial", p, 1},
+        [HS_MOMENTUM] = {"initial", r->plan->ensemble->by_velocity ? v : p, 1},
     };
     char texts[MOST_TARGETS][sizeof key->name];
     const char *names[MOST_TARGETS];
@@ -120,10 +122,15 @@ static bool check_target(hs_plan_reader *r, const sweep_key *key, const hs_sweep
     if (key->parameter->flags & HAMSIM_BODY_COUNT)
         return hs_refuse_setting(key->setting, r->err,
                                  "%s cannot be swept: all members have the same size", key->name);
-    if (sweep->target >= HS_ELEMENT && (sweep->target == HS_ELEMENT) != !ensemble->states)
+    if (sweep->target >= HS_ELEMENT &&
+        (ensemble->bodies ? sweep->target != HS_ORBIT
+                          : (sweep->target == HS_ELEMENT) != !ensemble->states))
         return hs_refuse_setting(key->setting, r->err,
                                  "%s cannot be swept, as the initial state is given by %s",
-                                 key->name, ensemble->states ? "q and p" : "the model's elements");
+                                 key->name,
+                                 ensemble->states ? "q and p"
+                                 : r->origins     ? "initial.bodies"
+                                                  : "the model's elements");
     for (const hs_sweep *other = ensemble->sweeps; other < sweep; other++)
         if (other->target == sweep->target && other->first < sweep->first + sweep->width &&
             sweep->first < other->first + other->width)
@@ -151,7 +158,7 @@ static bool name_is_taken(const hs_plan *plan, const char *name)
 static bool add_name(hs_plan_reader *r, const sweep_key *key, const hs_sweep *sweep)
 {
     hs_plan *plan = r->plan;
-    char *name = key->index_count || sweep->target >= HS_COORDINATE
+    char *name = key->index_count || sweep->target == HS_COORDINATE || sweep->target == HS_MOMENTUM
                      ? hs_format(r->err, "%s%d", key->parameter->name, sweep->first - key->start)
                      : hs_format(r->err, "%s", key->parameter->name);
     while (name && name_is_taken(plan, name)) {
@@ -160,6 +167,62 @@ static bool add_name(hs_plan_reader *r, const sweep_key *key, const hs_sweep *sw
     }
     plan->swept_names[plan->swept_count++] = name;
     return name != NULL;
+}
+
+/* "e", "mass" or "position[0]". Returns -1 for any other. */
+static int field_of_body(const char *name)
+{
+    static const char *const others[] = {"position[0]", "position[1]", "position[2]", "velocity[0]",
+                                         "velocity[1]", "velocity[2]", "mass"};
+    for (size_t i = 0; i < HS_COUNT(others); i++)
+        if (!strcmp(name, others[i]))
+            return HS_FIELD_X + (int)i;
+    return hs_element_named(name);
+}
+
+/* `rest` is what follows "initial.bodies[": a number or a name, and a field. */
+static bool find_body_target(hs_plan_reader *r, sweep_key *key, const char *rest, hs_sweep *sweep)
+{
+    const char *end = strstr(rest, "].");
+    const int field = end ? field_of_body(end + 2) : -1;
+    if (field < 0 || end == rest)
+        return hs_refuse_setting(key->setting, r->err,
+                                 "expected a key such as initial.bodies[1].e, "
+                                 "initial.bodies[Mars].mass or initial.bodies[1].position[0]");
+    const long body = rest + strspn(rest, "0123456789") == end
+                          ? strtol(rest, NULL, 10)
+                          : hs_body_named(&r->plan->variables.bodies, rest, end - rest);
+    if ((size_t)body >= r->plan->bodies.count)
+        return hs_refuse_setting(key->setting, r->err,
+                                 "there is no body %.*s; there are %zu, counted from 0",
+                                 (int)(end - rest), rest, r->plan->bodies.count);
+    const bool is_mass = field == HS_FIELD_MASS;
+    *sweep = (hs_sweep){is_mass ? HS_PARAMETER : HS_ORBIT,
+                        is_mass ? HS_GRAVITY_MASSES + (int)body : (int)body * HS_FIELDS + field,
+                        .width = 1};
+    key->own = (hamsim_parameter){.name = hs_fields[field].name,
+                                  .flags = is_mass ? HAMSIM_NONNEGATIVE : 0};
+    key->index_count = 1;
+    key->start = sweep->first - (int)body;
+    return true;
+}
+
+static bool resolve_key(hs_plan_reader *r, sweep_key *key, hs_sweep *sweep)
+{
+    static const char initial[] = "initial.", bodies[] = "initial.bodies[";
+    const char *text = key->setting->text;
+    key->parameter = &key->own;
+    key->section = "initial";
+    if (r->origins && !strncmp(text, bodies, strlen(bodies)))
+        return find_body_target(r, key, text + strlen(bodies), sweep);
+    const int field = r->plan->ensemble->bodies && !strncmp(text, initial, strlen(initial))
+                          ? hs_orbit_field(r->plan, text + strlen(initial))
+                          : -1;
+    if (field < 0)
+        return split_key(key, r->err) && find_target(r, key, sweep) && apply_indexes(r, key, sweep);
+    *sweep = (hs_sweep){HS_ORBIT, field, .width = 1};
+    key->own.name = text + strlen(initial);
+    return true;
 }
 
 static bool read_list(hs_plan_reader *r, hs_setting *list, const sweep_key *key, hs_sweep *sweep)
@@ -205,8 +268,7 @@ static bool read_range(hs_plan_reader *r, hs_setting *group, const sweep_key *ke
 static bool read_sweep(hs_plan_reader *r, hs_setting *group, hs_sweep *sweep)
 {
     sweep_key key = {.setting = hs_setting_require(group, "key", "\"initial.q[0]\"", r->err)};
-    if (!key.setting || !split_key(&key, r->err) || !find_target(r, &key, sweep) ||
-        !apply_indexes(r, &key, sweep) || !check_target(r, &key, sweep) ||
+    if (!key.setting || !resolve_key(r, &key, sweep) || !check_target(r, &key, sweep) ||
         !add_name(r, &key, sweep) ||
         !hs_add_fact(r, hs_setting_key(key.setting).text, "%s",
                      r->plan->swept_names[r->plan->swept_count - 1]))

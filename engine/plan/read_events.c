@@ -54,7 +54,10 @@ static bool read_event(hs_plan_reader *r, hs_setting *group, int index, hs_formu
         return hs_refuse_setting(
             when, r->err,
             "is an expression that crosses zero, not a condition; for a = b or a > b, write a - b");
-    *event = (hs_formula_event){when->text, events->directions[index] = (int)direction - 1};
+    *event = (hs_formula_event){hs_translate_bodies(r, when, &events->particles[index]),
+                                events->directions[index] = (int)direction - 1};
+    if (!event->when)
+        return false;
     events->may_stop |= events->limits[index] > 0;
     char key[2][48];
     snprintf(key[0], sizeof key[0], "events[%d].direction", index);
@@ -68,18 +71,22 @@ static bool compile(hs_plan_reader *r, const hs_setting *list, const hs_formula_
 {
     hs_plan *plan = r->plan;
     hs_formula_culprit culprit;
-    HS_AUTO_FREE char *text = hs_events_to_c(events, plan->events.count, plan->model->spec,
-                                             plan->dof, plan->model->formula, &culprit, r->err);
+    HS_AUTO_FREE char *text =
+        hs_events_to_c(events, plan->events.count, plan->model->spec, hs_plan_part_dof(plan),
+                       plan->model->formula, &culprit, r->err);
     const hs_program *plain =
-        text ? hs_model_variant(plan->model, plan->dof, NULL, text, r->err) : NULL;
+        text ? hs_model_variant(plan->model, hs_plan_part_dof(plan), NULL, text, r->err) : NULL;
     if (!plain) {
-        const hs_setting *owner = hs_find_owner(list, culprit);
-        return hs_blame(owner ? owner : list, r->err);
+        const hs_setting *owner = list;
+        for (int e = 0; e < plan->events.count; e++)
+            owner = events[e].when == culprit ? hs_setting_find(list->items[e], "when") : owner;
+        return hs_blame(owner, r->err);
     }
     plan->events.evaluator = hs_program_evaluator(plain);
     for (hs_plan_method *it = plan->methods; it < plan->methods + plan->method_count; it++) {
         const char *scale = it->rule.scaled ? hs_program_source_of(it->rule.scaled).scale : NULL;
-        if (!(it->with_events = hs_model_variant(plan->model, plan->dof, scale, text, r->err)))
+        if (!(it->with_events =
+                  hs_model_variant(plan->model, hs_plan_part_dof(plan), scale, text, r->err)))
             return hs_blame(list, r->err);
     }
     return true;
@@ -94,16 +101,17 @@ bool hs_read_events(hs_plan_reader *r)
     if (list->count > HS_MAX_EVENTS)
         return hs_refuse_setting(list, r->err, "%zu events are beyond the limit of %d", list->count,
                                  HS_MAX_EVENTS);
-    hs_formula_event events[HS_MAX_EVENTS];
+    hs_formula_event events[HS_MAX_EVENTS] = {0};
     hs_text names = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < list->count; i++)
         ok = read_event(r, list->items[i], (int)i, &events[i]) && read_name(r, list, i, &names);
-    if (!ok) {
+    if (!ok)
         free(names.data);
-        return false;
-    }
     plan->events.count = (int)list->count;
     plan->features |= HS_WITH_EVENTS;
-    return (plan->events.names = hs_text_finish(&names, r->err)) && compile(r, list, events);
+    ok = ok && (plan->events.names = hs_text_finish(&names, r->err)) && compile(r, list, events);
+    for (size_t i = 0; i < list->count; i++)
+        free((char *)events[i].when);
+    return ok;
 }

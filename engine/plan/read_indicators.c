@@ -28,9 +28,9 @@ static bool add_fact(hs_plan_reader *r, unsigned wanted)
 
 static bool compile(hs_plan *plan, hamsim_error *err)
 {
-    plan->tangent_model =
-        hs_model_with_tangents(plan->model, plan->dof, hs_tangents_count(&plan->tangents),
-                               plan->features & HS_WITH_MEGNO, err);
+    plan->tangent_model = hs_model_with_tangents(plan->model, hs_plan_part_dof(plan),
+                                                 hs_tangents_count(&plan->tangents),
+                                                 plan->features & HS_WITH_MEGNO, err);
     if (!plan->tangent_model)
         return false;
     for (hs_plan_method *it = plan->methods; it < plan->methods + plan->method_count; it++)
@@ -50,17 +50,22 @@ bool hs_read_indicators(hs_plan_reader *r)
         return false;
     if (!wanted)
         return true;
+    if (plan->bodies.particles > 1)
+        return hs_refuse_setting(list, r->err,
+                                 "describe one orbit, but there are %zu test particles; give one, "
+                                 "and sweep its elements",
+                                 plan->bodies.particles);
     const bool spectrum = wanted & HS_WITH_SPECTRUM;
     const int most = spectrum ? HS_MAX_SPECTRUM_DOF : HS_MAX_INDICATOR_DOF;
-    if (plan->dof > most)
+    if (hs_plan_part_dof(plan) > most)
         return hs_refuse_setting(list, r->err,
                                  "the limit %sis %d degrees of freedom, and the model has %d",
-                                 spectrum ? "for a spectrum " : "", most, plan->dof);
+                                 spectrum ? "for a spectrum " : "", most, hs_plan_part_dof(plan));
     if (2 * plan->method_count > HS_MAX_METHODS)
         return hs_refuse_setting(list, r->err, "allows at most %d methods", HS_MAX_METHODS / 2);
     plan->features |= wanted | HS_WITH_TANGENTS;
-    plan->tangents = (hs_tangents){.n = plan->dof,
-                                   .basis = spectrum                ? 2 * plan->dof
+    plan->tangents = (hs_tangents){.n = hs_plan_part_dof(plan),
+                                   .basis = spectrum                ? 2 * hs_plan_part_dof(plan)
                                             : wanted & HS_WITH_SALI ? 2
                                                                     : 1,
                                    .partner = wanted & HS_WITH_SYMPLECTICITY,

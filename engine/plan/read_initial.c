@@ -73,26 +73,32 @@ static bool read_vector(hs_plan_reader *r, hs_setting *vector, hs_target target)
     return true;
 }
 
+static bool goes_with_any(const hs_plan_reader *r, const hs_setting *key)
+{
+    return key == r->solve || key == r->energy || key == hs_find_initial_key(r, "frame");
+}
+
 static bool read_vectors(hs_plan_reader *r, hs_setting *initial)
 {
+    const char *rate = r->plan->ensemble->by_velocity ? "v" : "p";
     for (size_t i = 0; i < initial->count; i++) {
         const hs_setting *item = initial->items[i];
-        if (strcmp(item->name, "q") != 0 && strcmp(item->name, "p") != 0 && item != r->solve &&
-            item != r->energy)
+        if (strcmp(item->name, "q") != 0 && strcmp(item->name, rate) != 0 &&
+            !goes_with_any(r, item))
             return hs_refuse_at(item->location, r->err,
-                                "give either initial.%s or q and p, not both", item->name);
+                                "give either initial.%s or q and %s, not both", item->name, rate);
     }
     hs_setting *q = hs_setting_require(initial, "q", "[1, 0]", r->err);
-    hs_setting *p = q ? hs_setting_require(initial, "p", "[0, 1]", r->err) : NULL;
+    hs_setting *p = q ? hs_setting_require(initial, rate, "[0, 1]", r->err) : NULL;
     if (!p || !check_bodies(r, q) || !check_bodies(r, p))
         return false;
     const hs_model *model = r->plan->model;
     const size_t of_q = length_of(model, q), of_p = length_of(model, p);
     if (q->kind == HS_LIST && p->kind == HS_LIST && of_q != of_p)
         return hs_refuse_at((q->location.source->is_file ? p : q)->location, r->err,
-                            "initial.q and initial.p must have the same length, but have %zu and "
+                            "initial.q and initial.%s must have the same length, but have %zu and "
                             "%zu values",
-                            of_q, of_p);
+                            rate, of_q, of_p);
     const bool has_arrays =
         model->formula && (int)model->formula->coordinate_count < model->spec->min_dof;
     const size_t n = q->kind == HS_LIST   ? of_q
@@ -138,6 +144,11 @@ static bool report_ignored(hs_plan_reader *r, const hs_setting *file, const hs_c
                                  "only q and p; use ensemble.sweep for it",
                                  file->text, csv->header_line, name);
     }
+    return hs_warn_of_table(r, file, csv);
+}
+
+bool hs_warn_of_table(hs_plan_reader *r, const hs_setting *file, const hs_csv *csv)
+{
     for (const hs_csv_note *note = csv->notes; note < csv->notes + HS_CSV_NOTES; note++)
         if (note->count &&
             !hs_add_warning(r, file->location, "%s:%d: %s%s", file->text, note->line, note->text,
@@ -173,25 +184,92 @@ static bool read_file(hs_plan_reader *r, const hs_setting *file)
     return ok && hs_add_numbers_fact(r, "ensemble.file", csv.states, csv.rows * 2 * csv.dof);
 }
 
-bool hs_read_initial(hs_plan_reader *r)
+static bool check_names(hs_plan_reader *r, const hs_setting *initial, size_t *elements)
 {
     const hamsim_model_spec *spec = r->plan->model->spec;
-    const char *names[HAMSIM_MAX_ELEMENTS];
-    const size_t elements =
+    const char *names[HAMSIM_MAX_ELEMENTS + HS_FIELDS];
+    size_t count = *elements =
         hs_parameter_names(spec->elements, spec->start ? HAMSIM_MAX_ELEMENTS : 0, names);
-    hs_setting *initial = hs_setting_find(r->root, "initial");
-    if (initial && !hs_keys_check_names(initial, names, elements, r->err))
+    for (int field = 0; r->plan->bodies.gravity == HS_FIXED_CENTRE && field < HS_FIELD_X; field++)
+        names[count++] = hs_fields[field].name;
+    return !initial || hs_keys_check_names(initial, names, count, r->err);
+}
+
+/* Bodies exclude q, p and v, and v excludes p and a model's elements. */
+static void settle_all_rivals(const hs_plan_reader *r, hs_setting *initial)
+{
+    static const char *const keys[] = {"bodies", "v"};
+    for (size_t k = 0; k < HS_COUNT(keys); k++)
+        for (size_t i = initial ? initial->count : 0; i-- > 0 && hs_find_initial_key(r, keys[k]);)
+            if (!goes_with_any(r, initial->items[i]) &&
+                (k == 0 || strcmp(initial->items[i]->name, "q") != 0))
+                hs_settle_rivals(initial, keys[k], initial->items[i]->name);
+}
+
+static bool read_frame(hs_plan_reader *r, const hs_setting *frame, bool has_bodies)
+{
+    static const char *const frames[] = {"given", "barycentric"};
+    size_t choice = has_bodies;
+    if (frame && r->plan->bodies.gravity != HS_MUTUAL_GRAVITY)
+        return hs_refuse_setting(frame, r->err, "needs the model nbody");
+    if (frame && !hs_read_choice(frame, "frame", frames, HS_COUNT(frames), &choice, r->err))
         return false;
+    r->plan->ensemble->barycentric = choice;
+    return !choice || hs_add_fact(r, "initial.frame", "%s", frames[choice]);
+}
+
+static bool read_by_velocity(hs_plan_reader *r, hs_setting *bodies, const hs_setting *velocity)
+{
+    hs_plan *plan = r->plan;
+    const bool mutual = plan->bodies.gravity == HS_MUTUAL_GRAVITY;
+    plan->ensemble->by_velocity = true;
+    plan->features |= HS_WITH_VELOCITIES;
+    if (mutual)
+        hs_model_allow_massless(plan->model);
+    for (size_t i = 0; bodies && i < r->state->count; i++)
+        if (r->state->items[i] != bodies && !goes_with_any(r, r->state->items[i]))
+            return hs_refuse_at(r->state->items[i]->location, r->err,
+                                "give either initial.bodies or initial.%s, not both",
+                                r->state->items[i]->name);
+    if (bodies)
+        return hs_read_bodies(r, bodies);
+    if (!plan->model->spec->inverse_mass)
+        return hs_refuse_setting(velocity, r->err,
+                                 "needs a kinetic energy that is a sum of p^2/(2 m) with constant "
+                                 "masses; for this H, give p");
+    return read_vectors(r, r->state) && (!mutual || hs_list_bodies(r, plan->dof / 3, NULL));
+}
+
+bool hs_read_initial(hs_plan_reader *r)
+{
+    hs_setting *initial = hs_setting_find(r->root, "initial");
+    size_t elements;
+    if (!check_names(r, initial, &elements))
+        return false;
+    settle_all_rivals(r, initial);
+    hs_setting *bodies = hs_find_initial_key(r, "bodies");
+    if (!read_frame(r, hs_find_initial_key(r, "frame"), bodies))
+        return false;
+
     const hs_setting *ensemble = hs_setting_find(r->root, "ensemble");
     r->state = hs_setting_find(ensemble, "file");
+    if (r->state && (bodies || r->plan->ensemble->barycentric))
+        return hs_refuse_setting(r->state, r->err,
+                                 "gives q and p as they are, so it cannot be used with initial.%s",
+                                 bodies ? "bodies" : "frame");
     if (r->state)
         return hs_drop_initial_state(r, initial) && read_file(r, r->state);
+
     r->plan->ensemble->rows = 1;
     r->state = elements && hs_setting_find(ensemble, "sweep")
                    ? hs_setting_default(r->root, "initial", NULL, r->err)
                    : hs_setting_require(r->root, "initial", "{ q = [1, 0]; p = [0, 1]; }", r->err);
     if (!r->state)
         return false;
-    const bool vectors = hs_setting_find(r->state, "q") || hs_setting_find(r->state, "p");
-    return vectors || !elements ? read_vectors(r, r->state) : read_elements(r, r->state);
+    const hs_setting *velocity = hs_find_initial_key(r, "v");
+    if (bodies || velocity)
+        return read_by_velocity(r, bodies, velocity);
+    if (hs_setting_find(r->state, "q") || hs_setting_find(r->state, "p") || !elements)
+        return read_vectors(r, r->state);
+    return (hs_gives_orbit(r) ? hs_read_orbit : read_elements)(r, r->state);
 }

@@ -100,11 +100,12 @@ bool hs_read_initial_values(hs_plan_reader *r)
         (r->expression_count && !compute(r)) ||
         (r->energy && !add_fact(r, r->energy, &ensemble->energy, 1)))
         return false;
-    if (r->state->kind != HS_GROUP)
+    if (r->state->kind != HS_GROUP || ensemble->bodies)
         return true;
     if (ensemble->states)
         return add_fact(r, hs_setting_find(r->state, "q"), ensemble->states, plan->dof) &&
-               add_fact(r, hs_setting_find(r->state, "p"), ensemble->states + plan->dof, plan->dof);
+               add_fact(r, hs_setting_find(r->state, ensemble->by_velocity ? "v" : "p"),
+                        ensemble->states + plan->dof, plan->dof);
     const hamsim_parameter *elements = plan->model->spec->elements;
     for (int i = 0; i < HAMSIM_MAX_ELEMENTS && elements[i].name; i++) {
         hs_setting *setting = hs_setting_find(r->state, elements[i].name);

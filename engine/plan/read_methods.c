@@ -55,7 +55,8 @@ static bool read_method(hs_plan_reader *r, const hs_setting *group, const hs_tab
     const bool separable = hs_spec_separable(r->plan->model->spec);
     const hs_method *method = entry->method =
         hs_method_parse(name->text, all->items, all->count, r->err);
-    if (!method || !hs_method_find_traits(method, separable, &entry->traits, r->err))
+    if (!method || !hs_method_find_traits(method, separable, &entry->traits, r->err) ||
+        !hs_flows_check(r->plan->model, method, false, r->err))
         return hs_blame_location(name->location, r->err);
     if (method->separable_only && !separable)
         return hs_refuse_at(name->location, r->err,

@@ -16,8 +16,14 @@ bool hs_parameter_check(const hamsim_parameter *parameter, double value, const h
                         hamsim_error *err)
 {
     const char *rule = hs_parameter_rule(parameter, value);
+    const bool is_massless =
+        value == 0 && parameter->flags & HAMSIM_PER_BODY && !strcmp(parameter->name, "masses");
     return !rule ||
-           hs_refuse_setting(where, err, "must %s, but is %s", rule, hs_number_text(value).text);
+           hs_refuse_setting(
+               where, err, "must %s, but is %s%s", rule, hs_number_text(value).text,
+               is_massless
+                   ? "; a massless body has no momentum, so it needs initial.v or initial.bodies"
+                   : "");
 }
 
 static hs_formula_definition *read_definitions(hs_plan_reader *r, const char *name, size_t *count)
@@ -130,8 +136,11 @@ bool hs_read_model(hs_plan_reader *r)
         if (!r->plan->model)
             return hs_blame_location(setting->location, r->err);
         const char *names[HAMSIM_MAX_PARAMETERS];
-        const size_t count =
+        size_t count =
             hs_parameter_names(r->plan->model->spec->parameters, HAMSIM_MAX_PARAMETERS, names);
+        r->plan->bodies.gravity = hs_model_gravity(r->plan->model);
+        if (r->plan->bodies.gravity == HS_MUTUAL_GRAVITY)
+            names[count++] = "units";
         return hs_keys_check_names(r->model, names, count, r->err) &&
                hs_add_fact(r, hs_setting_key(setting).text, "%s", r->plan->model->identity);
     }
@@ -170,6 +179,26 @@ static bool read_parameter(hs_plan_reader *r, const hamsim_parameter *parameter,
     return hs_add_numbers_fact(r, hs_setting_key(setting).text, values, width);
 }
 
+/* G from model.units, and the masses from initial.bodies. */
+static bool is_supplied(const hs_plan_reader *r, int parameter)
+{
+    return parameter == HS_GRAVITY_G ? r->units.sizes[HS_MASS] > 0
+                                     : parameter == HS_GRAVITY_MASSES && r->origins;
+}
+
+static bool supply_parameter(hs_plan_reader *r, const hamsim_parameter *parameter, double *values,
+                             size_t width)
+{
+    const hs_setting *given = hs_setting_find(r->parameters, parameter->name);
+    if (given)
+        return hs_refuse_setting(given, r->err, "initial.bodies gives these; leave this key out");
+    for (size_t i = 0; i < width; i++)
+        values[i] =
+            parameter->flags & HAMSIM_PER_BODY ? r->origins[i].mass : hs_units_gravity(&r->units);
+    HS_AUTO_FREE char *key = hs_format(r->err, "model.%s", parameter->name);
+    return key && hs_add_numbers_fact(r, key, values, width);
+}
+
 bool hs_read_parameters(hs_plan_reader *r)
 {
     hs_plan *plan = r->plan;
@@ -177,8 +206,9 @@ bool hs_read_parameters(hs_plan_reader *r)
     plan->parameter_values = hs_spec_parameter_values(spec, plan->dof);
     double *k = plan->ensemble->k = hs_alloc(plan->parameter_values, sizeof *k, r->err);
     for (int i = 0; k && i < hs_spec_parameters(spec); i++)
-        if (!read_parameter(r, &spec->parameters[i], k + hs_spec_parameter_first(spec, i),
-                            hs_spec_parameter_length(spec, i, plan->dof)))
+        if (!(is_supplied(r, i) ? supply_parameter : read_parameter)(
+                r, &spec->parameters[i], k + hs_spec_parameter_first(spec, i),
+                hs_spec_parameter_length(spec, i, plan->dof)))
             return false;
     return k != NULL;
 }

@@ -23,29 +23,34 @@ static bool was_set_after(const hs_setting *a, const hs_setting *b)
     return source && source != a->location.source;
 }
 
+void hs_settle_rivals(hs_setting *group, const char *name, const char *rival)
+{
+    hs_setting *a = hs_setting_find(group, name), *b = hs_setting_find(group, rival);
+    if (a && b)
+        hs_setting_remove(was_set_after(a, b) ? b : was_set_after(b, a) ? a : NULL);
+}
+
 /* An element and q or p are alternatives, of which --set keeps the later. It could not tell that
  * this one is an element. */
 static void settle_alternatives(hs_setting *initial, const char *name)
 {
-    hs_setting *element = hs_setting_find(initial, name);
-    hs_setting *const vectors[] = {hs_setting_find(initial, "q"), hs_setting_find(initial, "p")};
-    bool is_replaced = false;
-    for (size_t i = 0; element && i < HS_COUNT(vectors); i++) {
-        is_replaced |= vectors[i] && was_set_after(vectors[i], element);
-        if (vectors[i] && was_set_after(element, vectors[i]))
-            hs_setting_remove(vectors[i]);
-    }
-    if (is_replaced)
-        hs_setting_remove(element);
+    hs_settle_rivals(initial, name, "q");
+    hs_settle_rivals(initial, name, "p");
+}
+
+hs_setting *hs_find_initial_key(const hs_plan_reader *r, const char *name)
+{
+    hs_setting *initial = hs_setting_find(r->root, "initial");
+    if (!is_element(r, name))
+        return hs_setting_find(initial, name);
+    settle_alternatives(initial, name);
+    return NULL;
 }
 
 bool hs_find_solve(hs_plan_reader *r)
 {
     hs_setting *initial = hs_setting_find(r->root, "initial");
-    if (is_element(r, "solve"))
-        settle_alternatives(initial, "solve");
-    else
-        r->solve = hs_setting_find(initial, "solve");
+    r->solve = hs_find_initial_key(r, "solve");
     r->plan->ensemble->unknown.is_set = r->solve;
     if (is_element(r, "energy") && !r->solve) {
         settle_alternatives(initial, "energy");

@@ -79,6 +79,8 @@ static bool read_automatic(step_reader *s, const hs_setting *group, hs_plan_meth
         return hs_refuse_setting(
             scale, r->err,
             "needs a step that is a number, such as step = 0.05; automatic steps choose their own");
+    if (!hs_flows_check(r->plan->model, method->method, true, r->err))
+        return hs_blame_location(group->location, r->err);
     rule->stepping = HS_AUTOMATIC;
     method->step = copysign(1, r->plan->schedule.end - r->plan->schedule.start);
     if (!read_limit(s, group, TOLERANCE, &rule->tolerance) ||
@@ -108,8 +110,17 @@ static bool read_scale(step_reader *s, const hs_setting *group, hs_plan_method *
     hs_setting *scale = take(s, group, STEP_SCALE, &is_new);
     if (!scale || !strcmp(scale->text, "1"))
         return true;
-    if (!hs_step_rule_scale(&method->rule, r->plan->model, r->plan->dof, method->method,
-                            scale->text, &method->traits, r->err))
+    int particle;
+    HS_AUTO_FREE char *text = hs_translate_bodies(r, scale, &particle);
+    if (!text)
+        return false;
+    if (particle != HS_NO_PARTICLE)
+        return hs_refuse_setting(scale, r->err,
+                                 "a test particle cannot set the steps of the other bodies; give "
+                                 "it a small mass, or use step = \"auto\"");
+    if (!hs_flows_check(r->plan->model, method->method, true, r->err) ||
+        !hs_step_rule_scale(&method->rule, r->plan->model, hs_plan_part_dof(r->plan),
+                            method->method, text, &method->traits, r->err))
         return hs_blame(scale, r->err);
     return !is_new || hs_add_text_fact(r, scale);
 }

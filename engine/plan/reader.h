@@ -8,6 +8,13 @@
 #include "engine/plan/ensemble.h"
 #include "support/text.h"
 
+/* Where a body was given: in a group, or on a line of the table that the setting names. */
+typedef struct hs_body_origin {
+    const hs_setting *setting;
+    int line;
+    double mass;
+} hs_body_origin;
+
 typedef struct hs_plan_reader {
     hs_plan *plan;
     hs_setting *root;
@@ -19,27 +26,66 @@ typedef struct hs_plan_reader {
     hs_setting *solve, *energy; /* in `initial`; NULL if absent, or elements of the model */
     hs_value_text *expressions; /* in `initial`, not yet computed */
     size_t expression_count;
+    hs_units units;
+    hs_body_origin *origins; /* of initial.bodies */
 } hs_plan_reader;
 
 /* The steps, in their order. */
 bool hs_read_model(hs_plan_reader *r);
+bool hs_read_units(hs_plan_reader *r);
 bool hs_find_solve(hs_plan_reader *r);
 bool hs_read_initial(hs_plan_reader *r);
 bool hs_read_parameters(hs_plan_reader *r);
 bool hs_read_initial_values(hs_plan_reader *r);
 bool hs_read_ensemble(hs_plan_reader *r);
+bool hs_order_bodies(hs_plan_reader *r);
 bool hs_read_solve(hs_plan_reader *r);
 bool hs_read_methods(hs_plan_reader *r);
 bool hs_read_time(hs_plan_reader *r);
 bool hs_read_steps(hs_plan_reader *r);
 bool hs_read_output(hs_plan_reader *r);
+bool hs_read_elements(hs_plan_reader *r);
 bool hs_read_events(hs_plan_reader *r);
 bool hs_read_indicators(hs_plan_reader *r);
 bool hs_read_verify(hs_plan_reader *r);
+bool hs_divide_particles(hs_plan_reader *r);
 bool hs_read_angles(hs_plan_reader *r);
 bool hs_check_names(hs_plan_reader *r);
 bool hs_find_allowed_member(hs_plan_reader *r);
 bool hs_check_members(hs_plan_reader *r);
+
+/* A key of `initial`, unless it is absent or an element of the model. */
+hs_setting *hs_find_initial_key(const hs_plan_reader *r, const char *name);
+
+/* Of two keys that exclude each other, removes the one that --set has replaced. */
+void hs_settle_rivals(hs_setting *group, const char *name, const char *rival);
+
+/* initial.bodies; and the orbit about a fixed centre, if `initial` or a sweep has more of it than
+ * the model's own elements can say. */
+bool hs_read_bodies(hs_plan_reader *r, hs_setting *bodies);
+bool hs_gives_orbit(const hs_plan_reader *r);
+bool hs_read_orbit(hs_plan_reader *r, hs_setting *initial);
+
+/* The field that a key of that orbit stands for, or -1. */
+int hs_orbit_field(const hs_plan *plan, const char *name);
+
+/* One of the elements in a group, with a warning of an angle that looks like degrees. */
+bool hs_read_field(hs_plan_reader *r, const hs_setting *setting, int field, double *value);
+
+/* Fills plan->bodies for so many, with each about the first. NULL `names` gives them their numbers.
+ */
+bool hs_list_bodies(hs_plan_reader *r, size_t count, const char *const *names);
+
+/* Puts the place and the name of a body before the error. */
+bool hs_blame_body(hs_plan_reader *r, size_t body, const char *name);
+
+/* An expression of the state as kernels must have it, for free(): with numbers for the bodies'
+ * names, and places in a part for those. `particle` gets what hs_plan_events.particles has. */
+char *hs_translate_bodies(hs_plan_reader *r, const hs_setting *expression, int *particle);
+
+/* Tells of the columns and rows that were skipped in a table. */
+struct hs_csv;
+bool hs_warn_of_table(hs_plan_reader *r, const hs_setting *file, const struct hs_csv *csv);
 
 /* Removes what ensemble.file replaces from `initial`, which may be NULL. */
 bool hs_drop_initial_state(hs_plan_reader *r, hs_setting *initial);

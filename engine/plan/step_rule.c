@@ -14,6 +14,35 @@ bool hs_tolerance_check(double tolerance, hamsim_error *err)
                      HS_MIN_TOLERANCE, HS_MAX_TOLERANCE, tolerance);
 }
 
+bool hs_flows_check(const hs_model *model, const hs_method *method, bool steps_vary,
+                    hamsim_error *err)
+{
+    if (method->on_flows && !model->spec->own.has_flows)
+        return hs_refuse(err,
+                         "the Wisdom-Holman and SABA methods need a dominant centre of gravity, as "
+                         "the models nbody and kepler have; %s is symplectic for this H",
+                         hs_spec_separable(model->spec) ? "blanes_moan4" : "gauss(2)");
+    return !method->on_flows || !steps_vary ||
+           hs_refuse(err, "the Wisdom-Holman and SABA methods need a fixed step, such as a "
+                          "twentieth of the shortest period; gauss(8) takes steps that vary");
+}
+
+bool hs_flows_check_start(const hs_model *model, const hs_method *method, int n, const double *k,
+                          const double *q, const hs_body_names *names, const int *numbers,
+                          hamsim_error *err)
+{
+    double share = 0;
+    const size_t place = method->on_flows && hs_model_gravity(model) == HS_MUTUAL_GRAVITY
+                             ? hs_most_disturbed(n / 3, k, q, &share)
+                             : 0;
+    return share <= HS_LARGEST_DISTURBANCE ||
+           hs_refuse(err,
+                     "the Wisdom-Holman and SABA methods need a dominant centre, about which the "
+                     "bodies are listed outward, but the other forces on %s are %.2g times that of "
+                     "the centre; use gauss(8) with step = \"auto\"",
+                     hs_body_label(names, numbers ? (size_t)numbers[place] : place).text, share);
+}
+
 bool hs_step_rule_scale(hs_step_rule *rule, hs_model *model, int n, const hs_method *method,
                         const char *step_scale, hs_method_traits *traits, hamsim_error *err)
 {

@@ -13,10 +13,21 @@ typedef struct hs_step_rule {
     hs_program *with_events;    /* the model compiled with those and any scale; or NULL */
     hs_flagging flagging;
     size_t tally_length;
+    int particles; /* as in hs_scheme */
 } hs_step_rule;
 
 /* Refuses a tolerance that cannot be met, or that is none. */
 bool hs_tolerance_check(double tolerance, hamsim_error *err);
+
+/* Refuses a method of flows on a model that has none, or with steps that vary. */
+bool hs_flows_check(const hs_model *model, const hs_method *method, bool steps_vary,
+                    hamsim_error *err);
+
+/* Refuses one for bodies that have no dominant centre at q. `numbers` of their places may be NULL.
+ */
+bool hs_flows_check_start(const hs_model *model, const hs_method *method, int n, const double *k,
+                          const double *q, const hs_body_names *names, const int *numbers,
+                          hamsim_error *err);
 
 /* Chooses how the method follows the scale, and finds the traits that it has then. */
 bool hs_step_rule_scale(hs_step_rule *rule, hs_model *model, int n, const hs_method *method,

@@ -11,7 +11,7 @@ static long long counted_crossings(const hs_run *run)
     for (size_t m = 0; m < run->plan->method_count; m++)
         for (size_t member = 0; member < run->members.count; member++)
             for (int e = 0; e < run->plan->events.count; e++)
-                total += (long long)hs_simulation_event_counts(run->simulation, m, member)[e];
+                total += (long long)hs_simulation_event_count(run->simulation, m, member, e);
     return total;
 }
 
@@ -31,14 +31,13 @@ static bool is_resumed(const selection *self, const double *record)
           member >= 0 && member < members))
         return false;
     return self->taken[(size_t)((method * members + member) * events + event)]++ <
-           hs_simulation_event_counts(run->simulation, (size_t)method,
-                                      (size_t)member)[(size_t)event];
+           hs_simulation_event_count(run->simulation, (size_t)method, (size_t)member, (int)event);
 }
 
 static bool select_resumed(void *context, double *records, size_t count, hamsim_error *err)
 {
     const selection *self = context;
-    const size_t width = hs_event_width(self->run->plan->dof);
+    const size_t width = hs_event_width(hs_plan_part_dof(self->run->plan));
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
         if (is_resumed(self, records + i * width))
@@ -49,7 +48,7 @@ static bool select_resumed(void *context, double *records, size_t count, hamsim_
 static bool copy_resumed(const hs_run *run, hs_event_log *log, hamsim_error *err)
 {
     const hs_reader *result = run->resume.result.reader;
-    const size_t dof = run->plan->dof;
+    const size_t dof = hs_plan_part_dof(run->plan);
     HS_AUTO_FREE double *taken = hs_alloc(run->plan->method_count * run->members.count,
                                           run->plan->events.count * sizeof *taken, err);
     const hs_event_visitor visitor = {select_resumed, &(selection){run, log, taken}};
@@ -73,7 +72,7 @@ bool hs_run_draft_log(hs_run *run, hamsim_error *err)
         (resumes && !resume->is_whole && !resume->result.reader->complete))
         return true;
     HS_AUTO_EVENT_LOG hs_event_log *log = hs_event_log_open(
-        hs_path_with(run->path.text, HS_EVENT_LOG_DRAFT).text, run->plan->dof, 0, err);
+        hs_path_with(run->path.text, HS_EVENT_LOG_DRAFT).text, hs_plan_part_dof(run->plan), 0, err);
     return log && (!resumes || copy_resumed(run, log, err));
 }
 
@@ -85,6 +84,7 @@ bool hs_run_open_log(hs_run *run, hamsim_error *err)
         return true;
     if (hs_file_exists(draft.text) && !hs_file_replace(draft.text, path.text, err))
         return false;
-    run->log = hs_event_log_open(path.text, run->plan->dof, counted_crossings(run), err);
+    run->log =
+        hs_event_log_open(path.text, hs_plan_part_dof(run->plan), counted_crossings(run), err);
     return run->log != NULL;
 }

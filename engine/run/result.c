@@ -16,8 +16,10 @@ static hs_value value_of(const hs_run *run, const hs_column *column, size_t meth
         return (hs_value){.real =
                               hs_simulation_invariant_terms(run->simulation, member)[component]};
     if (column->id == HS_DATA_EVENT_COUNT)
-        return (hs_value){.integer = (int64_t)hs_simulation_event_counts(run->simulation, method,
-                                                                         member)[component]};
+        return (hs_value){.integer = (int64_t)hs_simulation_event_count(run->simulation, method,
+                                                                        member, (int)component)};
+    if (hs_dataset_is_by_body(column->id))
+        return hs_simulation_body_value(run->simulation, column->id, method, member, component);
     if (column->id != HS_DATA_SWEPT)
         return hs_simulation_value(run->simulation, column->id, method, member);
     return (hs_value){
@@ -27,8 +29,11 @@ static hs_value value_of(const hs_run *run, const hs_column *column, size_t meth
 static bool write_column(hs_run *run, const hs_column *column, hamsim_error *err)
 {
     const hs_box whole = hs_box_for(column, hs_schema_box(&run->schema));
-    hs_value values[TILE_VALUES];
-    for (hs_box tile = {0}; hs_box_next(whole, TILE_VALUES / column->width, &tile);) {
+    const size_t cells = TILE_VALUES / column->width + 1;
+    HS_AUTO_FREE hs_value *values = hs_alloc(cells * column->width, sizeof *values, err);
+    if (!values)
+        return false;
+    for (hs_box tile = {0}; hs_box_next(whole, cells, &tile);) {
         for (size_t i = 0; i < tile.methods.count * tile.members.count; i++)
             for (size_t k = 0; k < column->width; k++)
                 values[i * column->width + k] =
@@ -117,7 +122,8 @@ bool hs_run_complete_copy(hs_run *run, int compression, hamsim_error *err)
                           .members = {0, run->members.count},
                           .stop = run->options.stop};
     const hs_path log = hs_path_with(path, HS_EVENT_LOG);
-    const hs_fold fold = {log.text, run->plan->dof, &schema, complete, run->options.stop};
+    const hs_fold fold = {log.text, hs_plan_part_dof(run->plan), &schema, complete,
+                          run->options.stop};
     if (complete && hs_copy_result(&copy, err) && (!run->log || hs_events_fold(&fold, err)) &&
         hs_writer_commit(complete, run->rows, true, err) && hs_file_replace(draft.text, path, err))
         return true;

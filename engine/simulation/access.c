@@ -27,10 +27,16 @@ const double *hs_simulation_invariant_terms(const hs_simulation *simulation, siz
     return simulation->invariant_terms + member * hs_spec_invariants(simulation->system.spec);
 }
 
-const double *hs_simulation_event_counts(const hs_simulation *simulation, size_t method,
-                                         size_t member)
+double hs_simulation_event_count(const hs_simulation *simulation, size_t method, size_t member,
+                                 int event)
 {
-    return hs_events_of(&simulation->tracks[method], member)->counts;
+    const size_t parts =
+        simulation->plan->events.particles[event] == HS_NO_PARTICLE ? 1 : simulation->parts;
+    double count = 0;
+    for (size_t part = 0; part < parts; part++)
+        count += hs_events_of(&simulation->tracks[method], member * simulation->parts + part)
+                     ->counts[event];
+    return count;
 }
 
 double *hs_simulation_energy_scales(const hs_simulation *simulation)
@@ -40,13 +46,17 @@ double *hs_simulation_energy_scales(const hs_simulation *simulation)
 
 hs_sections hs_simulation_sections(const hs_simulation *simulation, size_t method)
 {
-    return hs_sections_of(simulation->steppers[method].scheme,
-                          simulation->steppers[method].system.n);
+    const hs_stepper *stepper = &simulation->steppers[method];
+    hs_sections sections = hs_sections_of(stepper->scheme, stepper->system.n);
+    if (simulation->parts > 1)
+        sections.items[sections.count++] =
+            (hs_section){"other parts", 1, (simulation->parts - 1) * stepper->record_length};
+    return sections;
 }
 
 double *hs_simulation_record(const hs_simulation *simulation, size_t method, size_t member)
 {
-    return hs_track_record(&simulation->tracks[method], member);
+    return hs_track_record(&simulation->tracks[method], member * simulation->parts);
 }
 
 void hs_simulation_add_seconds(hs_simulation *simulation, size_t method, double seconds)

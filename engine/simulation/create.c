@@ -17,16 +17,29 @@ enum { SORTED_PER_LANE = 256 };
 /* A thread must have this much of a force to compute, to be worth the two barriers around it. */
 static const double SECONDS_PER_TEAM_THREAD = 1e-6;
 
-static size_t row_doubles(const hs_plan *plan, size_t members)
+static size_t row_doubles(const hs_plan *plan, const hs_columns *columns, size_t members)
+{
+    return 1 + hs_columns_series_width(columns) * plan->method_count * members;
+}
+
+/* In a row of the block that is filled, and in one of the block that waits. */
+static size_t part_row_doubles(const hs_plan *plan, size_t members)
+{
+    const hs_columns columns = hs_plan_part_columns(plan);
+    return row_doubles(plan, &columns, members);
+}
+
+static size_t whole_row_doubles(const hs_plan *plan, size_t members)
 {
     const hs_columns columns = hs_plan_columns(plan);
-    return 1 + hs_columns_series_width(&columns) * plan->method_count * members;
+    return row_doubles(plan, &columns, members / plan->parts.count);
 }
 
 static size_t block_rows(const hs_plan *plan, size_t members)
 {
     const size_t fit = BLOCK_BYTES / sizeof(double) /
-                       (row_doubles(plan, members) + members * hs_verification_width(plan));
+                       ((part_row_doubles(plan, members) + whole_row_doubles(plan, members)) / 2 +
+                        members * hs_verification_width(plan));
     const size_t all = (size_t)plan->schedule.samples + 1;
     return fit < 1 ? 1 : fit < all ? fit : all;
 }
@@ -43,8 +56,9 @@ static bool init_stepper(hs_stepper *stepper, const hs_plan *plan, size_t number
     const size_t tracks = hs_plan_tracks(plan);
     const hs_plan_method *m = hs_plan_track_method(plan, number % tracks);
     hs_step_rule rule = m->rule;
+    rule.particles = plan->parts.apart ? 0 : plan->parts.each;
     if (number >= tracks)
-        return hs_stepper_init(stepper, plan->model, plan->dof, m->method, m->traits,
+        return hs_stepper_init(stepper, plan->model, hs_plan_part_dof(plan), m->method, m->traits,
                                (hs_step_rule){0}, 1, err);
     if (number >= plan->method_count &&
         number < plan->method_count + hs_plan_tangent_tracks(plan)) {
@@ -59,16 +73,19 @@ static bool init_stepper(hs_stepper *stepper, const hs_plan *plan, size_t number
         rule.flagging = HS_FLAGS_EVENTS;
         rule.tally_length = hs_event_tally_length(plan);
     }
-    return hs_stepper_init(stepper, plan->model, plan->dof, m->method, m->traits, rule, members,
-                           err);
+    return hs_stepper_init(stepper, plan->model, hs_plan_part_dof(plan), m->method, m->traits, rule,
+                           members, err);
 }
 
 double hs_simulation_bytes(const hs_plan *plan, size_t members)
 {
     const int scales = 1 + hs_spec_invariants(plan->model->spec);
+    members *= plan->parts.count;
     double doubles =
-        (double)members * (plan->parameter_values + 2.0 * plan->dof + scales) +
-        2.0 * (double)block_rows(plan, members) * (double)row_doubles(plan, members) +
+        (double)members * (hs_spec_parameter_values(plan->model->spec, hs_plan_part_dof(plan)) +
+                           2.0 * hs_plan_part_dof(plan) + scales) +
+        (double)block_rows(plan, members) *
+            (double)(part_row_doubles(plan, members) + whole_row_doubles(plan, members)) +
         (double)block_rows(plan, members) * (double)members * (double)hs_verification_width(plan);
     for (size_t m = 0; m < hs_plan_tracks(plan); m++) {
         hs_stepper stepper;
@@ -85,6 +102,7 @@ double hs_simulation_bytes(const hs_plan *plan, size_t members)
 
 double hs_simulation_newton_bytes(const hs_plan *plan, size_t members)
 {
+    members *= plan->parts.count;
     double bytes = 0;
     for (size_t m = 0; m < plan->method_count + hs_plan_tangent_tracks(plan); m++) {
         hs_stepper stepper;
@@ -97,27 +115,39 @@ double hs_simulation_newton_bytes(const hs_plan *plan, size_t members)
     return fmin((double)members, omp_get_max_threads()) * bytes;
 }
 
-static bool make_block(const hs_simulation *self, hs_block *block, hamsim_error *err)
+static bool make_block(const hs_simulation *self, hs_columns columns, size_t members,
+                       hs_block *block, hamsim_error *err)
 {
-    const size_t rows = self->block_rows, trajectories = self->plan->method_count * self->members;
-    block->time = hs_alloc(rows * row_doubles(self->plan, self->members), sizeof(double), err);
+    const size_t rows = self->block_rows, trajectories = self->plan->method_count * members;
+    block->time = hs_alloc(rows * row_doubles(self->plan, &columns, members), sizeof(double), err);
     if (!block->time)
         return false;
     double *next = block->time + rows;
-    for (size_t c = 0; c < self->columns.count; c++) {
-        if (!hs_column_is_series(&self->columns.items[c]))
+    for (size_t c = 0; c < columns.count; c++) {
+        if (!hs_column_is_series(&columns.items[c]))
             continue;
         block->data[c] = next;
-        next += rows * trajectories * self->columns.items[c].width;
+        next += rows * trajectories * columns.items[c].width;
     }
     return true;
 }
 
-static hs_grid grid_of(const hs_plan *plan, const hs_step_rule *rule, double step)
+/* To check the energy, flows must show their state, which costs a step and the corrector. These
+ * counts are prime, so as not to fall in with an orbit. */
+static int64_t energy_every(const hs_plan *plan, const hs_scheme *scheme)
 {
+    const int64_t least = scheme->shape != HS_FLOWS              ? 1
+                          : scheme->coefficients.corrector_kicks ? 503
+                                                                 : 53;
+    return plan->energy_every && plan->energy_every < least ? least : plan->energy_every;
+}
+
+static hs_grid grid_of(const hs_plan *plan, const hs_stepper *stepper, double step)
+{
+    const hs_step_rule *rule = &stepper->rule;
     hs_grid grid = {plan->schedule.start,
                     step,
-                    plan->energy_every,
+                    energy_every(plan, stepper->scheme),
                     rule->tolerance,
                     rule->max_step,
                     .watched =
@@ -141,8 +171,8 @@ static bool make_tracks(hs_simulation *self, hamsim_error *err)
     for (size_t m = 0; m < stepper_count(plan); m++)
         if (!init_stepper(&self->steppers[m], plan, m, self->members, err))
             return false;
-    if (!hs_steppers_find_kernels(self->steppers, stepper_count(plan), plan->model, plan->dof,
-                                  err) ||
+    if (!hs_steppers_find_kernels(self->steppers, stepper_count(plan), plan->model,
+                                  hs_plan_part_dof(plan), err) ||
         (hs_plan_tangent_tracks(plan) &&
          !hs_steppers_find_kernels(self->steppers, count, plan->tangent_model,
                                    hs_tangents_dof(&plan->tangents), err)))
@@ -150,7 +180,7 @@ static bool make_tracks(hs_simulation *self, hamsim_error *err)
     for (size_t m = 0; m < count; m++) {
         hs_track *track = &self->tracks[m];
         track->stepper = &self->steppers[m];
-        track->grid = grid_of(plan, &track->stepper->rule, hs_plan_track_method(plan, m)->step);
+        track->grid = grid_of(plan, track->stepper, hs_plan_track_method(plan, m)->step);
         track->record_length = track->stepper->record_length;
         track->capacity = hs_stepper_capacity(track->stepper);
         track->tasks = (self->members + track->capacity - 1) / track->capacity;
@@ -229,10 +259,13 @@ static bool allocate(hs_simulation *self, hamsim_error *err)
     const size_t batch = largest_batch(self);
     self->work_doubles = (2 * n * (batch + 1) + hs_indicators_work(self->plan) + 7) / 8 * 8;
     if (!(self->crossings = hs_alloc(self->threads, sizeof *self->crossings, err)) ||
-        !(self->k = hs_alloc(members * self->plan->parameter_values, sizeof(double), err)) ||
+        !(self->k = hs_alloc(members * self->system.parameters, sizeof(double), err)) ||
         !(self->initial = hs_alloc(members * 2 * n, sizeof(double), err)) ||
         !(self->energy_scale = hs_alloc(members, sizeof(double), err)) ||
         !(self->scale_kind = hs_alloc(members, 1, err)) ||
+        !(self->inverse_mass = hs_alloc(
+              self->plan->features & HS_WITH_VELOCITIES && !self->plan->bodies.count ? members : 0,
+              n * sizeof(double), err)) ||
         !(self->forbidden = hs_alloc(members, sizeof(bool), err)) ||
         !(self->invariant_terms =
               hs_alloc(members * hs_spec_invariants(self->system.spec), sizeof(double), err)) ||
@@ -240,7 +273,8 @@ static bool allocate(hs_simulation *self, hamsim_error *err)
         !(self->work = hs_alloc(self->work_doubles * self->threads, sizeof(double), err)) ||
         !(self->compared = hs_alloc(self->block_rows * members,
                                     hs_verification_width(self->plan) * sizeof(double), err)) ||
-        !make_block(self, &self->filling, err) || !make_block(self, &self->waiting, err))
+        !make_block(self, self->columns, members, &self->filling, err) ||
+        !make_block(self, hs_plan_columns(self->plan), members / self->parts, &self->waiting, err))
         return false;
     if (self->record_doubles * sizeof(double) <= UNDO_BYTES &&
         !(self->undo = hs_alloc(self->record_doubles, sizeof(double), err)))
@@ -289,21 +323,24 @@ hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_
     if (!self)
         return NULL;
     threads = threads > 0 ? threads : omp_get_max_threads();
+    members *= plan->parts.count;
+    if (members > UINT32_MAX) {
+        free(self);
+        hs_refuse(err, "too many test particles for one run; divide its members with --shard");
+        return NULL;
+    }
     *self = (hs_simulation){.plan = plan,
-                            .system = hs_system_of(plan->model, plan->dof),
+                            .system = hs_system_of(plan->model, hs_plan_part_dof(plan)),
                             .first_member = first_member,
                             .members = members,
+                            .parts = plan->parts.count,
                             .threads = threads < HS_MAX_THREADS ? threads : HS_MAX_THREADS,
                             .team = 1,
                             .block_rows = block_rows(plan, members),
                             .time = plan->schedule.start,
                             .pace = fabs(plan->schedule.end - plan->schedule.start)};
-    self->columns = hs_plan_columns(plan);
-    for (hs_dataset_id id = 0; id < HS_DATASET_COUNT; id++) {
-        const hs_column *column = hs_columns_find(&self->columns, id);
-        self->column_of[id] = column ? (int)(column - self->columns.items) : -1;
-    }
-
+    self->columns = hs_plan_part_columns(plan);
+    hs_columns_index(&self->columns, self->column_of);
     if (plan->schedule.log_first <= 0)
         self->pace = fmin(self->pace, fabs(hs_schedule_time(&plan->schedule, 1) - self->time));
     if (!make_tracks(self, err) || !allocate(self, err) || !hs_members_start(self, err) ||
@@ -341,7 +378,7 @@ void hs_simulation_free(hs_simulation *simulation)
         simulation->steppers,   simulation->tracks,       simulation->order,
         simulation->records,    simulation->undo,         simulation->work,
         simulation->compared,   simulation->filling.time, simulation->waiting.time,
-        simulation->crossings};
+        simulation->crossings,  simulation->inverse_mass};
     for (size_t i = 0; i < HS_COUNT(owned); i++)
         free(owned[i]);
     free(simulation);

@@ -5,7 +5,7 @@
 size_t hs_event_tally_length(const hs_plan *plan)
 {
     return sizeof(hs_event_tally) / sizeof(double) + plan->events.count +
-           hs_past_step_length(plan->dof);
+           hs_past_step_length(hs_plan_part_dof(plan));
 }
 
 static hs_past_step *step_of(const hs_plan *plan, hs_event_tally *tally)
@@ -17,6 +17,34 @@ bool hs_is_later(const hs_schedule *schedule, double time, double other)
 {
     return (schedule->end < schedule->start ? other - time : time - other) >
            hs_time_resolution(schedule->start, time);
+}
+
+/* The particle goes where the first of them is among the bodies, with its velocity for p. */
+static void place_particle(const hs_simulation *simulation, size_t member, double *record)
+{
+    const hs_plan *plan = simulation->plan;
+    const size_t massive = hs_plan_massive(plan), first = plan->bodies.numbers[massive];
+    const double inertia =
+        fabs(hs_member_parameters(simulation, member)[HS_GRAVITY_MASSES + massive]);
+    record[HS_EVENT_BODY] = hs_part_body(plan, member % simulation->parts, (int)massive);
+    for (int part = HS_Q; part <= HS_P; part++) {
+        double *values = record + HS_EVENT_STATE + (size_t)part * simulation->system.n, own[3];
+        for (int axis = 0; axis < 3; axis++)
+            own[axis] = record[HS_EVENT_BODY] < 0
+                            ? NAN
+                            : values[3 * massive + axis] / (part == HS_P ? inertia : 1);
+        memmove(values + 3 * (first + 1), values + 3 * first, (massive - first) * sizeof own);
+        memcpy(values + 3 * first, own, sizeof own);
+    }
+}
+
+/* Every part has the bodies with mass, and stops for their events; but only the first keeps those.
+ */
+static bool concerns(const hs_plan *plan, size_t part, int event)
+{
+    const int particle = plan->events.particles[event];
+    return particle == HS_NO_PARTICLE ||
+           (particle == HS_EVERY_PARTICLE ? part > 0 : particle == hs_plan_particle(plan, part, 0));
 }
 
 static void keep(const hs_worker *worker, size_t member, const hs_crossing *crossing)
@@ -34,11 +62,15 @@ static void keep(const hs_worker *worker, size_t member, const hs_crossing *cros
         *kept = (hs_event_records){data, kept->count, capacity};
     }
     double *record = kept->data + kept->count++ * width;
+    const size_t whole = simulation->first_member + member / simulation->parts;
     record[HS_EVENT_NUMBER] = crossing->event;
     record[HS_EVENT_METHOD] = (double)worker->track;
-    record[HS_EVENT_MEMBER] = (double)(simulation->first_member + member);
+    record[HS_EVENT_MEMBER] = (double)whole;
+    record[HS_EVENT_BODY] = -1;
     record[HS_EVENT_TIME] = crossing->time;
     memcpy(record + HS_EVENT_STATE, crossing->state, 2 * n * sizeof *record);
+    if (simulation->plan->bodies.particles)
+        place_particle(simulation, member, record);
 }
 
 /* A crossing at the very time of a stop still counts. */
@@ -61,7 +93,11 @@ static void take_crossings(const hs_worker *worker, size_t member)
         if (hs_is_later(&plan->schedule, crossing->time, end) ||
             (!isnan(tally->stopped_at) && crossing->time != tally->stopped_at))
             break;
-        keep(worker, member, crossing);
+        const size_t part = member % worker->simulation->parts;
+        if (!concerns(plan, part, event))
+            continue;
+        if (part == 0 || plan->events.particles[event] != HS_NO_PARTICLE)
+            keep(worker, member, crossing);
         tally->last_at = crossing->time;
         if (++tally->counts[event] == (double)plan->events.limits[event])
             tally->stopped_at = crossing->time;

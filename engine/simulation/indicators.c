@@ -10,14 +10,14 @@ size_t hs_indicators_work(const hs_plan *plan)
 {
     if (!hs_plan_tangent_tracks(plan))
         return 0;
-    return (2 + HS_METRIC_WORK) * (size_t)hs_tangents_dof(&plan->tangents) + 2 * (size_t)plan->dof +
-           hs_tangents_tally_length(&plan->tangents);
+    return (2 + HS_METRIC_WORK) * (size_t)hs_tangents_dof(&plan->tangents) +
+           2 * (size_t)hs_plan_part_dof(plan) + hs_tangents_tally_length(&plan->tangents);
 }
 
 hs_tangent_start hs_indicators_start(const hs_simulation *simulation, size_t member, void *scratch)
 {
     const hs_plan *plan = simulation->plan;
-    const size_t n = plan->dof, all = hs_tangents_dof(&plan->tangents);
+    const size_t n = hs_plan_part_dof(plan), all = hs_tangents_dof(&plan->tangents);
     const hs_tangent_start start = {simulation->work, simulation->work + 2 * all,
                                     simulation->work + 2 * all + 2 * n};
     const double *q = simulation->initial + member * 2 * n;

@@ -211,8 +211,12 @@ bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink
     set_pace(simulation, fabs(round.until - simulation->time), hs_clock() - started);
     simulation->time = round.until;
     simulation->next_sample += (int64_t)simulation->filling.rows;
-    const hs_block filled = simulation->filling;
-    simulation->filling = simulation->waiting;
-    simulation->waiting = filled;
+    if (hs_rows_need_assembly(simulation->plan)) {
+        hs_rows_assemble(simulation);
+    } else {
+        const hs_block filled = simulation->filling;
+        simulation->filling = simulation->waiting;
+        simulation->waiting = filled;
+    }
     return hs_events_hand_over(simulation, &sink, err);
 }

@@ -121,8 +121,8 @@ void hs_row_finish(const hs_simulation *simulation, hs_row_part part, const hs_s
                                  sample->p + i * n);
         if (part.method >= simulation->plan->method_count)
             continue;
-        sample->error[i] /= simulation->energy_scale[member];
-        sample->worst[i] /= simulation->energy_scale[member];
+        sample->error[i] /= simulation->energy_scale[member / simulation->parts];
+        sample->worst[i] /= simulation->energy_scale[member / simulation->parts];
         double *lost_at = &hs_track_findings(&simulation->tracks[part.method], member)->energy_at;
         if (sample->worst[i] > HS_LOST_ENERGY_ERROR && isnan(*lost_at))
             *lost_at = simulation->filling.time[part.row];

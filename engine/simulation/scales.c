@@ -153,15 +153,17 @@ static void invariant_terms(gauge *self, int count, double *terms)
             terms[i] = fmax(terms[i], later_terms[i]);
 }
 
-static void gauge_member(hs_simulation *simulation, gauge *self, size_t member)
+/* Test particles have no part in H or the invariants, and are left out. */
+static void gauge_member(hs_simulation *simulation, gauge *self, size_t whole)
 {
+    const size_t member = whole * simulation->parts;
     const int n = simulation->system.n, invariants = hs_spec_invariants(simulation->system.spec);
     const double *y = simulation->initial + member * 2 * n;
     if (simulation->forbidden[member]) {
-        simulation->energy_scale[member] = NAN;
+        simulation->energy_scale[whole] = NAN;
         return;
     }
-    self->start = (hs_evaluation){.n = n,
+    self->start = (hs_evaluation){.n = n - 3 * simulation->plan->parts.each,
                                   .host = simulation->system.host,
                                   .k = hs_member_parameters(simulation, member),
                                   .q = y,
@@ -169,11 +171,11 @@ static void gauge_member(hs_simulation *simulation, gauge *self, size_t member)
                                   .t = simulation->plan->schedule.start};
     self->motion.q = NULL;
     weigh_terms(self, self->start.t, &self->kinetic, &self->potential);
-    const hs_scale scale = energy_scale(self, simulation->energy_scale[member]);
-    simulation->energy_scale[member] = scale.size;
-    simulation->scale_kind[member] = scale.kind;
+    const hs_scale scale = energy_scale(self, simulation->energy_scale[whole]);
+    simulation->energy_scale[whole] = scale.size;
+    simulation->scale_kind[whole] = scale.kind;
     if (invariants)
-        invariant_terms(self, invariants, simulation->invariant_terms + member * invariants);
+        invariant_terms(self, invariants, simulation->invariant_terms + whole * invariants);
 }
 
 static bool gauge_members(hs_simulation *simulation, size_t first, size_t stride)
@@ -196,15 +198,16 @@ static bool gauge_members(hs_simulation *simulation, size_t first, size_t stride
                   .values = work + 2 * n,
                   .nudged_values = work + 2 * n + values,
                   .motion_work = work + 2 * n + 2 * values};
-    for (; first < simulation->members; first += stride)
-        for (size_t i = first; i < first + MEMBERS_PER_THREAD && i < simulation->members; i++)
+    const size_t wholes = simulation->members / simulation->parts;
+    for (; first < wholes; first += stride)
+        for (size_t i = first; i < first + MEMBERS_PER_THREAD && i < wholes; i++)
             gauge_member(simulation, &self, i);
     return true;
 }
 
 bool hs_scales_find(hs_simulation *simulation, hamsim_error *err)
 {
-    const size_t parts = simulation->members / MEMBERS_PER_THREAD + 1;
+    const size_t parts = simulation->members / simulation->parts / MEMBERS_PER_THREAD + 1;
     const int threads = parts < (size_t)simulation->threads ? (int)parts : simulation->threads;
     bool ok = true;
 #pragma omp parallel for num_threads(threads) reduction(&& : ok)

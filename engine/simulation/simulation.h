@@ -55,9 +55,13 @@ double hs_simulation_time(const hs_simulation *simulation);
 hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, size_t method,
                              size_t member);
 
-/* How often a member has crossed each event. */
-const double *hs_simulation_event_counts(const hs_simulation *simulation, size_t method,
-                                         size_t member);
+/* How often a member has crossed an event. */
+double hs_simulation_event_count(const hs_simulation *simulation, size_t method, size_t member,
+                                 int event);
+
+/* Likewise, the value of a dataset by method, member and body. */
+hs_value hs_simulation_body_value(const hs_simulation *simulation, hs_dataset_id id, size_t method,
+                                  size_t member, size_t body);
 
 /* A value for each invariant. */
 const double *hs_simulation_invariant_terms(const hs_simulation *simulation, size_t member);

@@ -4,26 +4,60 @@
 
 enum { MEMBERS_AT_ONCE = 1024 };
 
+/* With test particles, `room` is for a whole member; otherwise the member is its one part. */
+static void start_member(hs_simulation *self, hs_solver *solver, size_t whole, double *room)
+{
+    const hs_plan *plan = self->plan;
+    const size_t member = whole * self->parts, n = plan->dof;
+    double *q = plan->bodies.particles ? room : self->initial + member * 2 * n;
+    double *k = plan->bodies.particles ? room + 2 * n : self->k + member * plan->parameter_values;
+    self->forbidden[member] =
+        !hs_plan_member(plan, solver, self->first_member + whole, k, q, q + n);
+    if (plan->bodies.particles)
+        hs_parts_start(self, member, k, q, q + n);
+}
+
 /* On all the threads, since solving for an initial value may take hundreds of evaluations. */
 static bool find_initial_states(hs_simulation *self, hamsim_error *err)
 {
-    const int n = self->system.n;
+    const hs_plan *plan = self->plan;
+    const size_t wholes = self->members / self->parts;
     bool ok = true;
-#pragma omp parallel num_threads(self->threads) reduction(&& : ok) if (self->members > MEMBERS_AT_ONCE)
+#pragma omp parallel num_threads(self->threads) reduction(&& : ok) if (wholes > MEMBERS_AT_ONCE)
     {
         hamsim_error ignored;
-        hs_solver *solver = hs_solver_new(self->plan, &ignored);
-        ok = solver != NULL;
+        hs_solver *solver = hs_solver_new(plan, &ignored);
+        double *room =
+            hs_alloc(plan->bodies.particles ? 2 * (size_t)plan->dof + plan->parameter_values : 0,
+                     sizeof *room, &ignored);
+        ok = solver && room;
 #pragma omp for schedule(dynamic, MEMBERS_AT_ONCE)
-        for (size_t member = 0; member < self->members; member++) {
-            double *y = self->initial + member * 2 * n;
-            double *k = self->k + member * self->plan->parameter_values;
-            self->forbidden[member] =
-                ok && !hs_plan_member(self->plan, solver, self->first_member + member, k, y, y + n);
-        }
+        for (size_t whole = 0; whole < wholes; whole++)
+            if (ok)
+                start_member(self, solver, whole, room);
         free(solver);
+        free(room);
     }
     return ok || hs_fail(err, HAMSIM_ERROR_SYSTEM, "out of memory");
+}
+
+/* Bodies have theirs among the parameters. */
+static bool find_inverse_masses(hs_simulation *self, hamsim_error *err)
+{
+    const hs_system *system = &self->system;
+    if (!(self->plan->features & HS_WITH_VELOCITIES) || self->plan->bodies.count)
+        return true;
+    HS_AUTO_FREE void *scratch =
+        hs_alloc_aligned(system->evaluator->scratch_bytes(system->n), 1, err);
+    for (size_t member = 0; scratch && member < self->members; member++) {
+        const double *q = self->initial + member * 2 * system->n;
+        system->evaluator->evaluate(
+            &(hs_evaluation){system->n, system->host, hs_member_parameters(self, member), q,
+                             q + system->n,
+                             .inverse_mass = self->inverse_mass + member * system->n},
+            scratch);
+    }
+    return scratch != NULL;
 }
 
 /* `y` is q and then p. With fixed steps, the record still needs start_batches. */
@@ -37,9 +71,11 @@ static void start_record(hs_simulation *self, const hs_track *track, size_t memb
     } else if (self->forbidden[member]) {
         hs_stepper_blank_record(stepper, record);
     } else {
-        self->energy_scale[member] =
+        const double energy =
             hs_sampler_start(track->samplers[0], &track->grid, span,
                              hs_member_parameters(self, member), y, y + stepper->dof, record);
+        if (member % self->parts == 0)
+            self->energy_scale[member / self->parts] = energy;
         self->pace = fmin(self->pace, hs_stepper_pace(stepper, record, HS_SAFE_STEP));
     }
     if (self->forbidden[member])
@@ -55,8 +91,8 @@ static void start_batches(hs_simulation *self, const hs_track *track)
         hs_batch_start(batch);
         hs_batch_store(batch, hs_track_record(track, task * track->capacity));
     }
-    for (size_t member = 0; member < self->members; member++)
-        self->energy_scale[member] = hs_track_record(track, member)[HS_ENERGY0];
+    for (size_t member = 0; member < self->members; member += self->parts)
+        self->energy_scale[member / self->parts] = hs_track_record(track, member)[HS_ENERGY0];
     self->pace = fmin(self->pace, fabs(track->grid.step));
 }
 
@@ -67,13 +103,17 @@ static bool start_tangent_records(hs_simulation *self, hamsim_error *err)
     const int all = first->stepper->dof;
     HS_AUTO_FREE void *scratch =
         hs_alloc_aligned(hs_model_evaluator(plan->tangent_model, all)->scratch_bytes(all) +
-                             self->system.evaluator->scratch_bytes(plan->dof),
+                             self->system.evaluator->scratch_bytes(self->system.n),
                          1, err);
     for (size_t member = 0; scratch && member < self->members; member++) {
-        const hs_tangent_start start = hs_indicators_start(self, member, scratch);
+        /* The first of several parts has no particle, and no indicators. */
+        const bool idle = self->parts > 1 && member % self->parts == 0;
+        const hs_tangent_start start = hs_indicators_start(self, member + idle, scratch);
         for (const hs_track *track = first; track < first + plan->method_count; track++) {
             start_record(self, track, member, start.state);
-            hs_indicators_complete_record(track, member, plan->dof, start);
+            hs_indicators_complete_record(track, member, self->system.n, start);
+            if (idle)
+                hs_track_record(track, member)[HS_STATUS] = HS_STOPPED;
         }
     }
     return scratch != NULL;
@@ -82,14 +122,15 @@ static bool start_tangent_records(hs_simulation *self, hamsim_error *err)
 bool hs_members_start(hs_simulation *simulation, hamsim_error *err)
 {
     const hs_plan *plan = simulation->plan;
-    if (!find_initial_states(simulation, err) ||
+    if (!find_initial_states(simulation, err) || !find_inverse_masses(simulation, err) ||
         (hs_plan_tangent_tracks(plan) && !start_tangent_records(simulation, err)))
         return false;
     for (const hs_track *track = simulation->tracks;
          track < simulation->tracks + hs_plan_tracks(plan); track++) {
         for (size_t member = 0;
              !hs_track_has(track, HS_FLAGS_TANGENTS) && member < simulation->members; member++)
-            start_record(simulation, track, member, simulation->initial + member * 2 * plan->dof);
+            start_record(simulation, track, member,
+                         simulation->initial + member * 2 * simulation->system.n);
         if (!track->stepper->side)
             start_batches(simulation, track);
     }

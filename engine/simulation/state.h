@@ -37,13 +37,16 @@ typedef struct hs_track {
 struct hs_simulation {
     const hs_plan *plan;
     hs_system system;
-    size_t first_member, members;
+    size_t first_member;
+    size_t members, parts; /* in this folder, each of a member's parts (plan.h) counts as one */
     int threads;
     int team; /* above 1: tasks go one at a time, each shared among so many threads */
 
-    double *k, *initial, *energy_scale; /* by member; `initial` is q then p */
-    uint8_t *scale_kind;
+    double *k, *initial; /* by member; `initial` is q then p */
     bool *forbidden;
+    double *inverse_mass; /* likewise, if the result has v */
+    double *energy_scale; /* these three by whole member */
+    uint8_t *scale_kind;
     double *invariant_terms; /* [member][invariant] */
     hs_stepper
         *steppers; /* one for each track, and with events then one for each method's finders */
@@ -61,9 +64,9 @@ struct hs_simulation {
     hs_columns columns;
     int column_of[HS_DATASET_COUNT]; /* each dataset's first, or -1 */
     size_t block_rows;
-    hs_block filling, waiting;
-    double *compared;     /* for verification: [row][member] of what the estimate needs */
-    double last_row_time; /* of those that have been verified */
+    hs_block filling, waiting; /* the second has the result's columns and whole members */
+    double *compared;          /* for verification: [row][member] of what the estimate needs */
+    double last_row_time;      /* of those that have been verified */
 
     int64_t next_sample;
     double time;
@@ -142,6 +145,28 @@ size_t hs_verification_width(const hs_plan *plan);
 void hs_verification_keep(const hs_simulation *simulation, size_t row, size_t track, size_t member,
                           const double *q, const double *p);
 void hs_verification_estimate(hs_simulation *simulation);
+
+/* Whether the result's rows are more than those of the tracks; and making `waiting` from `filling`.
+ */
+bool hs_rows_need_assembly(const hs_plan *plan);
+void hs_rows_assemble(hs_simulation *simulation);
+
+/* Gives the parts of a member their parameters and initial states. */
+void hs_parts_start(hs_simulation *simulation, size_t first_part, const double *k, const double *q,
+                    const double *p);
+
+/* The number of a body of a part; -1 for one that only fills its place. */
+int hs_part_body(const hs_plan *plan, size_t part, int place);
+
+/* The part that speaks for a member about a dataset, and the first degree of freedom of one of its
+ * bodies as the result numbers it. */
+size_t hs_part_for(const hs_simulation *simulation, hs_dataset_id id, const hs_track *track,
+                   size_t whole);
+int64_t hs_part_dof(const hs_simulation *simulation, size_t member, double dof);
+
+/* The datasets about a member's lost particles. */
+hs_value hs_particles_lost(const hs_simulation *simulation, hs_dataset_id id, size_t method,
+                           size_t whole);
 
 static inline const double *hs_member_parameters(const hs_simulation *simulation, size_t member)
 {

@@ -15,6 +15,8 @@ hs_system hs_system_of(const hs_model *model, int n)
 static hs_layout layout_for(const hamsim_model_spec *spec, int n, const hs_scheme *scheme,
                             size_t members)
 {
+    if (scheme->shape == HS_FLOWS)
+        return members > FEW_MEMBERS ? HS_MEMBERS : HS_STAGES;
     /* Varying steps judge whole bodies, which spans would cut in two. */
     if (scheme->stepping == HS_FIXED && spec->span_dH_dq && n >= spec->span_from)
         return HS_SPANS;
@@ -46,7 +48,8 @@ bool hs_stepper_init(hs_stepper *stepper, hs_model *model, int n, const hs_metho
     if (rule.flagging == HS_FLAGS_TANGENTS)
         stepper->scheme->watched_arrays = HS_TANGENT_ARRAYS;
     stepper->scheme->flagging = rule.flagging;
-    stepper->scheme->tally_length = rule.tally_length;
+    stepper->scheme->tally_length = rule.tally_length + rule.particles;
+    stepper->scheme->particles = rule.particles;
     stepper->layout = layout_for(model->spec, n, stepper->scheme, members);
     stepper->record_length = hs_scheme_record_length(stepper->scheme, stepper->system.n);
     stepper->pace = hs_pace_offset(stepper->scheme, stepper->system.n, HS_HEAD);
@@ -97,7 +100,7 @@ size_t hs_stepper_capacity(const hs_stepper *stepper)
 
 void hs_stepper_blank_record(const hs_stepper *stepper, double *record)
 {
-    const size_t findings = stepper->record_length - HS_FINDINGS;
+    const size_t findings = stepper->record_length - HS_FINDINGS - stepper->rule.particles;
     memset(record, 0, findings * sizeof *record);
     for (size_t i = findings; i < stepper->record_length; i++)
         record[i] = NAN;

@@ -52,6 +52,8 @@ hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, 
 {
     const hs_plan_method *planned = hs_plan_track_method(simulation->plan, method);
     const hs_track *track = &simulation->tracks[method];
+    const size_t whole = member;
+    member = hs_part_for(simulation, id, track, whole);
     const double *record = hs_track_record(track, member);
     const hs_findings *found = hs_track_findings(track, member);
     const bool by_member = hs_datasets[id].axes & HS_BY_MEMBER; /* a shard may have no members */
@@ -59,19 +61,19 @@ hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, 
     const int64_t status = by_member && isnan(stop) ? (int64_t)record[HS_STATUS] : HS_GOOD;
     switch (id) {
     case HS_DATA_ENERGY_SCALE:
-        return real_value(simulation->energy_scale[member]);
+        return real_value(simulation->energy_scale[whole]);
     case HS_DATA_SCALE_KIND:
-        return integer_value(simulation->scale_kind[member]);
+        return integer_value(simulation->scale_kind[whole]);
     case HS_DATA_FAILED_AT:
         return real_value(status == HS_GOOD || status == HS_FORBIDDEN ? NAN : record[HS_FAILED_AT]);
     case HS_DATA_FAILURE_DOF:
-        return integer_value(isnan(found->failure_dof) ? -1 : (int64_t)found->failure_dof);
+        return integer_value(hs_part_dof(simulation, member, found->failure_dof));
     case HS_DATA_FAILURE_AHEAD:
         return integer_value(isnan(found->failure_ahead) ? 0 : (int64_t)found->failure_ahead);
     case HS_DATA_FAILURE_ERROR:
-        return real_value(found->failure_error / simulation->energy_scale[member]);
+        return real_value(found->failure_error / simulation->energy_scale[whole]);
     case HS_DATA_UNRESOLVED_DOF:
-        return integer_value(isnan(found->unresolved_dof) ? -1 : (int64_t)found->unresolved_dof);
+        return integer_value(hs_part_dof(simulation, member, found->unresolved_dof));
     case HS_DATA_UNRESOLVED_ERROR:
         return real_value(found->unresolved_error);
     case HS_DATA_UNRESOLVED_AT:
@@ -79,7 +81,7 @@ hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, 
     case HS_DATA_ENERGY_LOST_AT:
         return real_value(isnan(found->energy_at) &&
                                   found->failure_error >
-                                      HS_LOST_ENERGY_ERROR * simulation->energy_scale[member]
+                                      HS_LOST_ENERGY_ERROR * simulation->energy_scale[whole]
                               ? (isnan(stop) ? record[HS_FAILED_AT] : stop)
                               : found->energy_at);
     case HS_DATA_NOISE:
@@ -88,6 +90,10 @@ hs_value hs_simulation_value(const hs_simulation *simulation, hs_dataset_id id, 
         return real_value(found->noise_at);
     case HS_DATA_INDICATORS_LOST_AT:
         return real_value(indicators_lost_at(simulation, method, member));
+    case HS_DATA_PARTICLES_LOST:
+    case HS_DATA_PARTICLE_LOST_DOF:
+    case HS_DATA_PARTICLE_LOST_AT:
+        return hs_particles_lost(simulation, id, method, whole);
     case HS_DATA_TRUSTED_UNTIL:
         return real_value(found->trusted_until);
     case HS_DATA_STATUS:

@@ -17,7 +17,7 @@ enum { WORTH_THREADS = 1 << 12 }; /* values to compare */
 size_t hs_verification_width(const hs_plan *plan)
 {
     const bool verifies = plan->features & HS_WITH_VERIFICATION;
-    return verifies ? (hs_plan_tracks(plan) + 1) * 2 * (size_t)plan->dof : 0;
+    return verifies ? (hs_plan_tracks(plan) + 1) * 2 * (size_t)hs_plan_part_dof(plan) : 0;
 }
 
 static double *kept(const hs_simulation *self, size_t row, size_t track, size_t member)

@@ -115,11 +115,12 @@ typedef struct hamsim_model_spec {
      * much dH_dq and dH_dp change along it. Without it, they use differences of the gradient. */
     void (*hessian_times)(hamsim_point x, const real *dq, const real *dp, real *out_q, real *out_p);
 
-    /* hamsim's own, for formulas. Leave it out. */
+    /* hamsim's own. Leave it out. */
     struct {
         int parameter_ends[HAMSIM_MAX_PARAMETERS]; /* in k, where any parameter may be a list */
         int force_parts; /* span_dH_dq gives so many shares of the whole gradient, one for each span
                           */
+        bool has_flows;  /* for the Wisdom-Holman methods */
     } own;
 } hamsim_model_spec;
 

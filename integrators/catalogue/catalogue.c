@@ -4,6 +4,7 @@
 #include "integrators/methods/adjoint.h"
 #include "integrators/methods/classical.h"
 #include "integrators/methods/collocation.h"
+#include "integrators/methods/near_integrable.h"
 #include "integrators/methods/rk5.h"
 #include "integrators/methods/splitting.h"
 #include "integrators/methods/tableau.h"
@@ -38,6 +39,24 @@ static bool rk5(const hs_call *call, hs_method *method, hamsim_error *err)
         return false;
     /* Near a singularity, as many digits cancel as the entries gain. */
     method->precision = fmaxq(method->precision, 1e-32Q * hs_tableau_size(&method->p));
+    return true;
+}
+
+static bool saba(const hs_call *call, hs_method *method, hamsim_error *err UNUSED)
+{
+    hs_method_saba((int)call->number[0], method);
+    return true;
+}
+
+static bool wisdom_holman(const hs_call *call, hs_method *method, hamsim_error *err)
+{
+    const hs_quad order = call->number[0];
+    if (order != 0 && !(order >= 3 && order <= HS_MAX_CORRECTOR && fmodq(order, 2) == 1))
+        return hs_refuse(
+            err, "the order of a corrector is 3, 5, 7 and so on up to %d, or 0 for none, not %g",
+            HS_MAX_CORRECTOR, (double)order);
+    hs_method_saba(1, method);
+    method->corrector = (int)order;
     return true;
 }
 
@@ -146,6 +165,8 @@ static bool triple_jump(const hs_call *call, hs_method *method, hamsim_error *er
 #define SPLITTING(name_, text)                                                                     \
     NAMED(name_, text), .separable_only = true, .build = published, .data = &hs_##name_
 
+#define ON_FLOWS .separable_only = true, .on_flows = true
+
 static const hs_catalogue_entry catalogue[] = {
     {CLASSICAL(euler, "explicit, order 1")},
     {CLASSICAL(heun, "explicit, order 2")},
@@ -196,6 +217,16 @@ static const hs_catalogue_entry catalogue[] = {
     {SPLITTING(kahan_li8, "splitting, order 8, 17 forces")},
     {SPLITTING(sofroniou10, "splitting, order 10, 35 forces")},
 
+    {.name = "wisdom_holman",
+     .usage = "wisdom_holman(corrector=0)",
+     .description = "for planets: exact Kepler orbits and 1 kick; a corrector has order 3 to 17",
+     .signature = HS_TAKES_CORRECTOR,
+     ON_FLOWS,
+     .build = wisdom_holman},
+    {STAGES(saba, 1, "for planets: s kicks, order (2s, 2)"), ON_FLOWS, .build = saba},
+    {SPLITTING(saba104, "for planets: 7 kicks, order (10, 4)"), .on_flows = true},
+    {SPLITTING(saba864, "for planets: 7 kicks, order (8, 6, 4)"), .on_flows = true},
+    {SPLITTING(saba1064, "for planets: 8 kicks, order (10, 6, 4)"), .on_flows = true},
     {.name = "pair",
      .usage = "pair(M), pair(M, N)",
      .description = "M on p; on q, N or else symplectic_adjoint(M), which makes it symplectic",

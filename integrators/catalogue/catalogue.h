@@ -10,6 +10,7 @@ typedef enum hs_signature {
     HS_TAKES_NOTHING,
     HS_TAKES_STAGES,
     HS_TAKES_C2_ALPHA,
+    HS_TAKES_CORRECTOR,
     HS_TAKES_METHOD,
     HS_TAKES_ONE_OR_TWO_METHODS,
 } hs_signature;
@@ -29,7 +30,7 @@ struct hs_catalogue_entry {
     hs_signature signature;
     int min_stages;
     bool may_lose_order;
-    bool separable_only;
+    bool separable_only, on_flows;
 
     /* Either an expression that it is short for, in which # is the number of stages, */
     const char *definition;

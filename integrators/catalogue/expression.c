@@ -162,6 +162,9 @@ static bool parse_operands(parser *in, hs_call *call, hs_method *operands)
             return refuse_usage(in, call->entry);
         if (!parse_method(in, &operands[k]))
             return false;
+        if (operands[k].on_flows)
+            return hs_refuse(in->err, "%s does not apply to the Wisdom-Holman and SABA methods",
+                             call->entry->name);
         call->method[k] = &operands[k];
         k++;
     } while (accept(in, ','));
@@ -177,7 +180,7 @@ static bool parse_arguments(parser *in, hs_call *call, hs_method *operands)
     }
     if (!accept(in, '(') || accept(in, ')'))
         return signature == HS_TAKES_NOTHING || signature == HS_TAKES_C2_ALPHA ||
-               refuse_usage(in, call->entry);
+               signature == HS_TAKES_CORRECTOR || refuse_usage(in, call->entry);
     bool ok;
     if (operands)
         ok = parse_operands(in, call, operands);
@@ -185,6 +188,8 @@ static bool parse_arguments(parser *in, hs_call *call, hs_method *operands)
         ok = parse_stages(in, call);
     else if (signature == HS_TAKES_C2_ALPHA)
         ok = parse_numbers(in, call, (const char *[]){"c2", "alpha"}, 2);
+    else if (signature == HS_TAKES_CORRECTOR)
+        ok = parse_numbers(in, call, (const char *[]){"corrector"}, 1);
     else
         ok = refuse_usage(in, call->entry);
     return ok && (accept(in, ')') || refuse_syntax(in, "\")\""));
@@ -218,6 +223,7 @@ static bool parse_call(parser *in, const hs_catalogue_entry *entry, hs_method *m
     if (!(entry->definition ? expand_definition : entry->build)(&call, method, in->err))
         return false;
     method->separable_only |= entry->separable_only;
+    method->on_flows = entry->on_flows;
     return promise_order(in, &call);
 }
 

@@ -59,7 +59,8 @@ static bool try_name(const hs_method *method, hs_method_name name, hs_profile *p
     HS_AUTO_FREE hs_method *known = hs_method_parse(name.text, NULL, 0, err);
     if (!known || !hs_method_test_equal(method, known, &equal, err))
         return false;
-    if (equal && profile->equal_count < HS_MAX_EQUALS)
+    if (equal && known->on_flows == method->on_flows && known->corrector == method->corrector &&
+        profile->equal_count < HS_MAX_EQUALS)
         profile->equals[profile->equal_count++] = name;
     return true;
 }

@@ -32,6 +32,19 @@ static inline int64_t hs_splitting_advance(const hs_kernel_input *input, const h
     return hs_advance_without_iteration(input, team, HS_SPLITTING, count);
 }
 
+#if HS_ON_FLOWS
+static int64_t hs_flows_advance(const hs_kernel_input *input, const hs_team *team, int64_t count)
+{
+    hs_workspace work = hs_workspace_of(input, team, 1);
+    hs_flows flows;
+    hs_flows_load(&work, &flows);
+    count = hs_step_loop(&work, HS_FLOWS, NULL, count);
+    hs_flows_store(&work);
+    hs_leave();
+    return count;
+}
+#endif
+
 HAMSIM_INLINE int64_t hs_implicit_loop(const hs_workspace *work, hs_stages *x, int64_t count)
 {
     x->alive = hs_members_with(work, hs_is_good(work, 0));

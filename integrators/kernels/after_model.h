@@ -32,6 +32,9 @@ const hs_unit HS_UNIT = {
 #if HS_HAS_SPLITTING
     .kernels[HS_SPLITTING] = HS_KERNEL(hs_splitting_advance, HS_INTERLEAVE),
 #endif
+#if HS_ON_FLOWS
+    .kernels[HS_FLOWS] = HS_KERNEL(hs_flows_advance, 1),
+#endif
 #if HS_HAS_IMPLICIT
     .kernels[HS_IMPLICIT] = HS_KERNEL(hs_implicit_advance, 1),
 #endif

@@ -24,6 +24,10 @@ typedef struct hs_coefficients {
 
     /* Splitting. Scaled: drift[0], kick[0], drift[1], ..., drift[stages]. */
 
+    /* Flows. Scaled: the same for so many kicks, then the first and last drifts joined, and then
+     * the corrector in the same form. The memory is that of one stage. */
+    int kicks, corrector_kicks;
+
     /* Explicit. Row 2i makes Q_i, row 2i + 1 makes P_i, and i = stages is the update. Row r sums
      * scaled[k] times stage source[k], for row_start[r] <= k < row_start[r + 1]. From `leads` on,
      * scaled also holds h c_i for each row pair, then -h b_i for each stage. */
@@ -115,7 +119,7 @@ typedef struct hs_kernel_input {
 /* Scratch arrays that a kernel may use: so many, and so many more for each stage. */
 enum { HS_SCRATCH_ARRAYS = 6, HS_EXPLICIT_STAGE_ARRAYS = 2, HS_IMPLICIT_STAGE_ARRAYS = 8 };
 
-enum { HS_TRIAL_ARRAYS = 18 };
+enum { HS_FLOWS_ARRAYS = 7 + 18, HS_TRIAL_ARRAYS = 18 };
 
 /* To bound their cost, examinations come at most once in so many steps, but for a burst of 64:
  * an approach may be suspect for many steps before it is too much. */

@@ -3,7 +3,8 @@
  *     the head, below
  *     q, p                    n each
  *     their rounding errors   n each, from compensated summation
- *     the predictor's memory  implicit methods only: [depth][part][stage][n]
+ *     the memory              an implicit method's predictor, [depth][part][stage][n]; or the inner
+ *                             state of flows.h, [4][n]
  *     the watchers' arrays    n each, below
  *     the pace, below         varying steps only
  *     the tally               integrators/stepping/scheme.h; kernels never see it

@@ -6,10 +6,20 @@
 #include "integrators/kernels/implicit/step.h"
 #include "integrators/kernels/splitting.h"
 
+#if HS_ON_FLOWS
+#include "integrators/kernels/flows.h"
+#endif
+
 /* `stages` is the implicit shape's alone. */
 HAMSIM_INLINE void hs_take_step(const hs_workspace *work, hs_shape shape, hs_stages *stages,
                                 const hs_step *step)
 {
+#if HS_ON_FLOWS
+    if (shape == HS_FLOWS) {
+        hs_flows_step(work);
+        return;
+    }
+#endif
     if (shape == HS_EXPLICIT)
         hs_explicit_step(work, step);
     else if (shape == HS_IMPLICIT)

@@ -22,7 +22,7 @@
 /* What the lanes of a vector hold. Macros, as the kernels test them with #if. */
 #define HS_SINGLE 0  /* one member, in the narrowest vector; explicit and splitting only */
 #define HS_MEMBERS 1 /* a member each */
-#define HS_STAGES 2  /* the stages of one member; implicit only */
+#define HS_STAGES 2  /* the stages of one member, or under HS_FLOWS its bodies */
 #define HS_SPANS 3   /* the degrees of freedom of one large member */
 #define HS_LAYOUTS 4
 typedef int hs_layout;
@@ -37,7 +37,8 @@ typedef int hs_stepping;
 #define HS_EXPLICIT 0
 #define HS_SPLITTING 1
 #define HS_IMPLICIT 2
-#define HS_SHAPE_COUNT 3
+#define HS_FLOWS 3 /* in a unit of its own, for a model that has them */
+#define HS_SHAPE_COUNT 4
 typedef int hs_shape;
 
 /* How hamsim_point.host begins, where it is not NULL: a unit that adapts other models learns from

@@ -7,6 +7,14 @@
 #include "integrators/kernels/forces.h"
 #include "integrators/kernels/resolution.h"
 
+/* In the other shapes, q and p are always up to date. */
+#if HS_ON_FLOWS
+#include "integrators/kernels/flows.h"
+#else
+#define hs_show_state(work) (void)(work)
+#define hs_watch_pushes(work, next) 0U
+#endif
+
 #ifdef HS_EVENTS
 #include "integrators/kernels/events.h"
 #endif
@@ -43,7 +51,7 @@ HAMSIM_INLINE hs_watchers hs_watchers_load(const hs_workspace *work,
     if (every > 1)
         EACH_VECTOR (u, work)
             watchers.until_energy[u] = hs_steps_to_multiple(*hs_head(work, HS_STEPS, u), every);
-    if (HS_STEPPING != HS_AUTOMATIC && HS_WATCHES_STEPS(work))
+    if (HS_STEPPING != HS_AUTOMATIC && !HS_ON_FLOWS && HS_WATCHES_STEPS(work))
         watchers.kicks = hs_kicks_load(work);
 #ifdef HS_EVENTS
     hs_event_watch_load(work, step, &watchers.events);
@@ -68,6 +76,7 @@ HAMSIM_INLINE void hs_watch_energy(const hs_workspace *work, hs_watchers *watche
         const bool some_only = watchers->energy_every > 1;
         if (some_only && !hs_lanes_with((*until -= real_select(took, real_of(1), real_of(0))) == 0))
             continue;
+        hs_show_state(work);
         real H = hs_state_energy(work, u, hs_step_start(work, next, u));
         if (HS_DRIVEN)
             H += *hs_head(work, HS_P_T, u);
@@ -110,6 +119,8 @@ HAMSIM_INLINE bool hs_flag_members(const hs_workspace *work, hs_watchers *watche
 {
     (void)watchers, (void)next, (void)took;
     hs_members flagged = 0;
+    if (HS_ON_FLOWS && work->input->flagged)
+        hs_show_state(work);
 #if defined(HS_EVENTS)
     flagged = work->input->flagged ? hs_watch_events(work, next, took, &watchers->events) : 0;
 #elif defined(HS_TANGENTS)
@@ -129,9 +140,10 @@ HAMSIM_INLINE bool hs_watch(const hs_workspace *work, hs_watchers *watchers, con
     if (HS_STEPPING == HS_AUTOMATIC && HS_WATCHES_STEPS(work))
         hs_watch_extent(work);
     const bool flagged = hs_flag_members(work, watchers, next, took);
-    if (!watchers->kicks.last)
+    if (!HS_ON_FLOWS && !watchers->kicks.last)
         return flagged;
-    const hs_members suspects = hs_watch_kicks(work, next, &watchers->kicks);
+    const hs_members suspects =
+        HS_ON_FLOWS ? hs_watch_pushes(work, next) : hs_watch_kicks(work, next, &watchers->kicks);
     if (suspects && hs_leads(work))
         *work->input->suspects = suspects;
     return suspects || flagged;

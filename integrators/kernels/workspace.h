@@ -48,6 +48,8 @@
 #define HS_UNROLL_METHOD
 #endif
 
+#define HS_ON_FLOWS (HS_SHAPES >> HS_FLOWS)
+
 enum { HS_SPAN_VECTORS = HAMSIM_SPAN / HAMSIM_LANES };
 
 typedef struct hs_workspace {
@@ -57,6 +59,7 @@ typedef struct hs_workspace {
     size_t size;
     int first, last; /* this thread's part of every array */
     real *head, *q, *p, *q_error, *p_error, *k, *c, *w, *scratch;
+    struct hs_flows *flows; /* of that shape */
 } hs_workspace;
 
 HAMSIM_INLINE const hs_coefficients *hs_method_of(const hs_workspace *work)

@@ -32,6 +32,8 @@ typedef struct hs_method {
     hs_tableau p, q;     /* with the same number of stages */
     bool partitioned;    /* false when p and q are one tableau */
     bool separable_only; /* a splitting method */
+    bool on_flows;       /* one whose drifts and kicks are the two flows that a model supplies */
+    int corrector;       /* the order of its symplectic corrector, or 0 */
     hs_quad precision;   /* how well the coefficients are known; conditions hold to about this */
     hs_rounding rounding;
     const hs_embedding *embedding; /* or NULL */

@@ -35,7 +35,9 @@ hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layo
     };
     const size_t stage_arrays = scheme->shape == HS_IMPLICIT   ? HS_IMPLICIT_STAGE_ARRAYS
                                 : scheme->shape == HS_EXPLICIT ? HS_EXPLICIT_STAGE_ARRAYS
+                                : scheme->shape == HS_FLOWS    ? HS_FLOWS_ARRAYS
                                                                : 0;
+
     size_t used = 0;
     reserve(&used, a.head * wide);
     a.state = reserve(&used, HS_ARRAYS * a.array);

@@ -10,6 +10,10 @@ typedef struct hs_batch hs_batch;
 
 enum { HS_LARGEST_BATCH = 32 };
 
+/* A test particle that is not there, or has failed, lies so far out along x that nothing pulls it.
+ */
+#define HS_PARKED 0x1p400
+
 /* Fixed step number i starts at origin + i step. An automatic `step` gives only the direction. */
 typedef struct hs_grid {
     double origin, step;

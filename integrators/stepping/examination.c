@@ -6,16 +6,19 @@
 #include <math.h>
 #include <string.h>
 
-/* The higher the order, the smaller the error at which a method is about to lose the orbit. */
-static double tolerable_error(int order)
+/* The higher the order, the smaller the error at which a method is about to lose the orbit. That of
+ * flows is relative to their small push. */
+static double tolerable_error(const hs_scheme *scheme)
 {
-    return fmin(0.05, fmax(pow(0.125, order), 1e-4));
+    return scheme->shape == HS_FLOWS
+               ? 0.1
+               : fmin(0.05, fmax(pow(0.125, scheme->coefficients.order), 1e-4));
 }
 
-static void go_back(hs_batch *batch, unsigned suspects)
+static void go_back(hs_batch *batch, unsigned suspects, int parts)
 {
     hs_member_set *copy = &batch->copy;
-    const double half = -batch->members.input.step / 2, origin = copy->input.origin;
+    const double part = -batch->members.input.step / parts, origin = copy->input.origin;
     const bool fixed = batch->scheme->stepping == HS_FIXED;
     hs_batch_copy_members(batch);
     for (size_t member = 0; member < hs_arena_capacity(&batch->arena); member++) {
@@ -24,11 +27,25 @@ static void go_back(hs_batch *batch, unsigned suspects)
         else if (!fixed) /* so that it starts afresh */
             hs_arena_set(&batch->arena, head_of(copy, member, HS_STEPS), 0);
     }
-    hs_member_set_scale(copy, half);
-    hs_member_set_try_steps(copy, 1);
-    copy->input.origin += fixed ? half : 0;
-    hs_member_set_try_steps(copy, 1);
+    hs_member_set_scale(copy, part);
+    for (int i = 0; i < parts; i++, copy->input.origin += fixed ? part : 0)
+        hs_member_set_try_steps(copy, 1);
     copy->input.origin = origin;
+}
+
+/* Flows have not shown the momenta from which the step began, so a whole step back finds them. A
+ * corrector would only add to the cost. */
+static void examine_flows(hs_batch *batch, unsigned suspects)
+{
+    const hs_arena *arena = &batch->arena;
+    hs_coefficients plain = batch->scheme->coefficients;
+    plain.corrector_kicks = 0;
+    batch->copy.input.coefficients = &plain;
+    go_back(batch, suspects, 1);
+    memcpy(batch->base + arena->momenta, batch->copy.carried + arena->state + arena->array,
+           arena->array * sizeof(double));
+    go_back(batch, suspects, 2);
+    batch->copy.input.coefficients = &batch->scheme->coefficients;
 }
 
 /* A kick may vanish, so its scale also has the largest change in it, and a little of the momentum.
@@ -43,16 +60,18 @@ static double step_error(const hs_batch *batch, size_t member, int *dof)
     const int n = model_dof(batch);
     double *error = batch->work, *distance = error + n, *scale = distance + n;
     double *q = scale + n, *p = q + n;
-    const bool arrived = is_good(&batch->copy, member);
+    const bool arrived = is_good(&batch->copy, member), flows = batch->scheme->shape == HS_FLOWS;
     for (int d = 0; d < n; d++) {
         const size_t i = d * stride;
-        const double before = watched[HS_P_BEFORE * arena->array + i],
+        const double kept = watched[HS_P_BEFORE * arena->array + i];
+        const double before = flows ? batch->base[arena->momenta + first + i] : kept,
                      kick = now[arena->array + i] - before;
         q[d] = now[i];
         p[d] = now[arena->array + i];
         error[d] = arrived ? back[arena->array + i] - before : kick;
         distance[d] = arrived ? back[i] - q[d] : 1;
-        scale[d] = fabs(kick) + watched[HS_KICK_BAR * arena->array + i] + fabs(p[d]) / 16;
+        scale[d] = flows ? fabs(kept) / batch->base[arena->w + first + i] + 1e-4 * fabs(p[d])
+                         : fabs(kick) + watched[HS_KICK_BAR * arena->array + i] + fabs(p[d]) / 16;
     }
     const hs_body_errors errors = {.n = n,
                                    .body_dof = hs_spec_body_dof(batch->system.spec, n),
@@ -69,13 +88,16 @@ void hs_batch_examine(hs_batch *batch)
     const hs_member_set *members = &batch->members;
     const unsigned suspects = batch->suspects;
     batch->suspects = 0;
-    go_back(batch, suspects);
+    if (batch->scheme->shape == HS_FLOWS)
+        examine_flows(batch, suspects);
+    else
+        go_back(batch, suspects, 2);
     for (size_t member = 0; member < hs_arena_capacity(&batch->arena); member++) {
         if (!(suspects >> member & 1) || !is_good(members, member))
             continue;
         int dof;
         const double error = step_error(batch, member, &dof);
-        const bool resolved = error <= tolerable_error(batch->scheme->coefficients.order);
+        const bool resolved = error <= tolerable_error(batch->scheme);
         double *due = head_of(members, member, HS_EXAMINATION_DUE);
         const double steps = *head_of(members, member, HS_STEPS);
         hs_arena_set(&batch->arena, due,

@@ -101,16 +101,45 @@ static int64_t call_advance(const hs_member_set *set, int64_t count)
     return taken;
 }
 
-static bool is_finite(const hs_member_set *set, size_t member)
+static bool are_finite(const hs_member_set *set, size_t member, size_t first, size_t end)
 {
     const hs_arena *arena = &set->batch->arena;
     const double *q = set->carried + arena->state + hs_arena_first(arena, member),
                  *p = q + arena->array;
     const size_t stride = hs_arena_stride(arena);
     bool finite = isfinite(*head_of(set, member, HS_WORST));
-    for (size_t d = 0; d < (size_t)arena->n; d++)
+    for (size_t d = first; d < end; d++)
         finite &= isfinite(q[d * stride]) && isfinite(p[d * stride]);
     return finite;
+}
+
+static size_t first_particle_dof(const hs_batch *batch)
+{
+    return batch->arena.n - 3 * (size_t)batch->scheme->particles;
+}
+
+/* After a step in which only test particles have failed. */
+static void park_failed_particles(const hs_member_set *set, size_t member)
+{
+    hs_batch *batch = set->batch;
+    const size_t n = batch->arena.n, first = first_particle_dof(batch);
+    double *times = batch->findings[member]
+                        ? (double *)batch->findings[member] - batch->scheme->particles
+                        : NULL;
+    hs_arena_get(&batch->arena, set->carried, member, batch->record);
+    for (size_t d = first; d < n; d += 3) {
+        if (are_finite(set, member, d, d + 3))
+            continue;
+        for (double *array = batch->record + HS_HEAD; array < batch->record + batch->arena.pace;
+             array += n)
+            array[d] = array[d + 1] = array[d + 2] = 0;
+        batch->record[HS_HEAD + d] = HS_PARKED;
+        if (batch->scheme->shape == HS_FLOWS)
+            batch->record[HS_HEAD + HS_ARRAYS * n + d] = HS_PARKED;
+        if (times)
+            times[(d - first) / 3] = time_of(set, member, 0);
+    }
+    hs_arena_put(&batch->arena, set->carried, member, batch->record);
 }
 
 /* The kernel has counted the step, which then turned out not to be finite. */
@@ -141,12 +170,17 @@ int64_t hs_member_set_try_steps(const hs_member_set *set, int64_t count)
     for (size_t member = 0; member < capacity; member++) {
         if (!(were_good >> member & 1))
             continue;
-        if (!is_good(set, member) || !is_finite(set, member)) {
-            if (count > 1) {
-                memcpy(set->carried, batch->copy.carried, bytes);
-                batch->suspects = batch->flagged = 0;
-                return 0;
-            }
+        const size_t first = first_particle_dof(batch);
+        const bool failed = !is_good(set, member) || !are_finite(set, member, 0, first);
+        const bool lost_particles = !is_copy && !are_finite(set, member, first, batch->arena.n);
+        if ((failed || lost_particles) && count > 1) {
+            memcpy(set->carried, batch->copy.carried, bytes);
+            batch->suspects = batch->flagged = 0;
+            return 0;
+        }
+        if (lost_particles && !failed)
+            park_failed_particles(set, member);
+        if (failed) {
             if (is_good(set, member))
                 fail_last_step(set, member);
             if (!is_copy)

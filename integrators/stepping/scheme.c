@@ -1,7 +1,7 @@
 #include "integrators/stepping/scheme.h"
 
 #include "integrators/analysis/structure.h"
-#include "integrators/methods/sequence.h"
+#include "integrators/methods/near_integrable.h"
 #include "integrators/stepping/scheme_implicit.h"
 #include "integrators/stepping/scheme_tables.h"
 
@@ -28,6 +28,30 @@ static bool make_splitting(hs_scheme *scheme, const hs_splitting *splitting, ham
     scheme->shape = HS_SPLITTING;
     scheme->coefficients = (hs_coefficients){.stages = s, .c = c};
     scheme->fixed_evaluations = s;
+    return true;
+}
+
+static void add_sequence(hs_scheme *scheme, const hs_splitting *sequence)
+{
+    for (int i = 0; i <= 2 * sequence->kicks; i++)
+        add_scalable(scheme, (i % 2 ? sequence->kick : sequence->drift)[i / 2], 1);
+}
+
+static bool make_flows(hs_scheme *scheme, const hs_splitting *step, int order, hamsim_error *err)
+{
+    const hs_splitting corrector = hs_corrector(order);
+    scheme->scaled = hs_scheme_table(scheme, 2 * (step->kicks + corrector.kicks) + 3,
+                                     sizeof *scheme->scaled, err);
+    if (!scheme->scaled)
+        return false;
+    add_sequence(scheme, step);
+    add_scalable(scheme, step->drift[step->kicks] + step->drift[0], 1);
+    add_sequence(scheme, &corrector);
+    scheme->shape = HS_FLOWS;
+    scheme->coefficients =
+        (hs_coefficients){.stages = 1, .kicks = step->kicks, .corrector_kicks = corrector.kicks};
+    scheme->parts = HS_ARRAYS;
+    scheme->fixed_evaluations = step->kicks;
     return true;
 }
 
@@ -107,7 +131,8 @@ static bool make(hs_scheme *scheme, const hs_method *method, bool symplectic,
 {
     hs_splitting splitting;
     if (structure.separable && hs_method_as_splitting(method, &splitting))
-        return make_splitting(scheme, &splitting, err);
+        return method->on_flows ? make_flows(scheme, &splitting, method->corrector, err)
+                                : make_splitting(scheme, &splitting, err);
     HS_AUTO_FREE hs_method *ordered = hs_alloc(1, sizeof *ordered, err);
     if (!ordered)
         return false;

@@ -30,12 +30,14 @@ typedef struct hs_scheme {
     hs_coefficients coefficients;
     hs_scalable_coefficient *scaled;
     int scaled_count;
-    int parts;             /* with increments to remember: 0, 1 (p), or 2 (q and p) */
+    int parts;             /* to remember: 0, 1 (p), 2 (q and p), or the 4 of an inner state */
     int watched_arrays;    /* in a record */
     int fixed_evaluations; /* in each step or attempt, besides those of its sweeps */
 
     hs_flagging flagging;
     size_t tally_length;
+    int particles; /* so many last bodies may fail alone; the tally then has the time of each
+                      failure */
 
     /* Implicit: the first-order form, laid out like coefficients.matrix and .update. */
     const double *mu[2], *omega[2];

@@ -27,6 +27,7 @@ hs_sections hs_sections_of(const hs_scheme *scheme, int n)
     const bool varies = scheme->stepping != HS_FIXED, automatic = scheme->stepping == HS_AUTOMATIC;
     const bool tangents = scheme->flagging == HS_FLAGS_TANGENTS;
     const size_t watched = dof * scheme->watched_arrays;
+    const size_t memory = dof * hs_scheme_memory_arrays(scheme) * scheme->coefficients.stages;
     const hs_section list[] = {
         {"energy", 1, HS_EVALUATIONS - HS_ENERGY0},
         {"effort", 1, HS_STATUS - HS_EVALUATIONS},
@@ -35,13 +36,15 @@ hs_sections hs_sections_of(const hs_scheme *scheme, int n)
         {"examination", 1, HS_HEAD - HS_EXAMINATION_DUE},
         {"state", 1, 2 * dof},
         {"compensation", 1, 2 * dof},
-        {"predictor", 1, dof * hs_scheme_memory_arrays(scheme) * scheme->coefficients.stages},
+        {"predictor", 1, scheme->shape == HS_FLOWS ? 0 : memory},
+        {"inner state", 1, scheme->shape == HS_FLOWS ? memory : 0},
         {"kicks", 1, automatic || tangents ? 0 : watched},
         {"extent", 1, automatic && !tangents ? watched : 0},
         {"growth", 1, tangents ? watched : 0},
         {"elapsed", 1, varies ? HS_NEXT_STEP - HS_ELAPSED : 0},
         {"controller", 1, varies ? HS_LONG_HEAD - HS_NEXT_STEP : 0},
-        {"events", 1, tangents ? 0 : scheme->tally_length},
+        {"events", 1, scheme->flagging == HS_FLAGS_EVENTS ? scheme->tally_length : 0},
+        {"particles", 1, scheme->particles},
         {"stretching", 1, tangents ? scheme->tally_length : 0},
         {"findings", 1, HS_FINDINGS},
     };

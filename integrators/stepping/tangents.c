@@ -163,6 +163,9 @@ bool hs_tangents_renormalise(const hs_tangents *tangents, const hs_scheme *schem
                       arrays, n};
     tally *sums = (tally *)hs_tally_of(scheme, n, record);
     orthonormalise(tangents, &it, sums);
+    if (scheme->shape == HS_FLOWS) /* so that it starts afresh from q and p */
+        memset(record + HS_HEAD + HS_ARRAYS * (size_t)n, 0,
+               (arrays - HS_ARRAYS) * n * sizeof *record);
     *watched_of(scheme, n, record, HS_LOG_LENGTH) = 0;
     sums->peak = fmax(sums->peak, sums->stretches[0]);
     return sums->peak - sums->stretches[0] < log(0x1p28);

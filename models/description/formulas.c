@@ -24,8 +24,8 @@ static const struct {
      "sum(p[i]^2, i = 0..n-1)/(2*mass) + sum(stiffness*d^2/2 + alpha*d^3/3 + beta*d^4/4, i = 0..n)",
      {{"d", "if(i < n, q[i], 0) - if(i > 0, q[i - 1], 0)"}}},
     {"nbody",
-     "sum(sum(p[3*i + a]^2, a = 0..2)/(2*masses[i]) - sum(G*masses[i]*masses[j]/r, j = i+1..N-1), "
-     "i = 0..N-1)",
+     "sum(sum(p[3*i + a]^2, a = 0..2)/(2*abs(masses[i]))"
+     " - sum(G*abs(masses[i]*masses[j])/r, j = i+1..N-1), i = 0..N-1)",
      {{"r", "sqrt(softening^2 + sum((q[3*i + a] - q[3*j + a])^2, a = 0..2))"}}},
 };
 

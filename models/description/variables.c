@@ -1,5 +1,6 @@
 #include "models/description/variables.h"
 
+#include "support/display.h"
 #include "support/limits.h"
 #include "support/text.h"
 
@@ -73,8 +74,46 @@ static bool holds(const item *it, const item *name)
     return same_stem(it, name) && name->first >= it->first && name->first < it->first + it->count;
 }
 
+bool hs_body_names_make(const char *const *names, size_t count, hs_body_names *made,
+                        hamsim_error *err)
+{
+    size_t bytes = count * sizeof(char *);
+    for (size_t i = 0; i < count; i++)
+        bytes += strlen(names[i]) + 1;
+    *made = (hs_body_names){count, hs_alloc(bytes, 1, err), false};
+    if (!made->names)
+        return false;
+    char *next = (char *)(made->names + count);
+    for (size_t i = 0; i < count; i++) {
+        made->names[i] = next;
+        next = stpcpy(next, names[i]) + 1;
+        made->any_own = made->any_own || strcmp(names[i], hs_number_text((double)i).text) != 0;
+    }
+    return true;
+}
+
+int hs_body_named(const hs_body_names *bodies, const char *name, size_t length)
+{
+    for (size_t i = 0; i < bodies->count; i++)
+        if (!strncmp(bodies->names[i], name, length) && !bodies->names[i][length])
+            return (int)i;
+    return -1;
+}
+
+hs_variable_name hs_body_label(const hs_body_names *bodies, size_t body)
+{
+    const hs_number number = hs_number_text((double)body);
+    const char *own = body < bodies->count ? bodies->names[body] : number.text;
+    hs_variable_name label;
+    snprintf(label.text, sizeof label.text, "%s%.80s",
+             own[strspn(own, "0123456789")] ? "" : "body ", own);
+    hs_text_flatten(label.text);
+    return label;
+}
+
 void hs_variables_clear(hs_variables *variables)
 {
+    free(variables->bodies.names);
     free(variables->names[0]);
     free(variables->names[1]);
     free(variables->angles);
@@ -133,6 +172,12 @@ static hs_variable_name element(const char *stem, int index)
 
 hs_variable_name hs_variables_label(const hs_variables *variables, bool momentum, int index)
 {
+    if (variables->bodies.any_own && (size_t)index / 3 < variables->bodies.count) {
+        hs_variable_name name;
+        snprintf(name.text, sizeof name.text, "%.80s.%s%c", variables->bodies.names[index / 3],
+                 momentum ? "p" : "", "xyz"[index % 3]);
+        return name;
+    }
     const char *list = variables->names[momentum];
     int rest = index;
     for (item it; next_item(&list, &it); rest -= it.count)
@@ -155,6 +200,11 @@ static int find_numbered(int dof, bool momentum, const char *name)
 
 int hs_variables_find(const hs_variables *variables, int dof, bool momentum, const char *name)
 {
+    const char *dot = strrchr(name, '.');
+    const int body = dot ? hs_body_named(&variables->bodies, name, dot - name) : -1;
+    for (int index = 3 * body; body >= 0 && index < 3 * body + 3; index++)
+        if (!strcmp(name, hs_variables_label(variables, momentum, index).text))
+            return index;
     if (!hs_variables_named(variables))
         return find_numbered(dof, momentum, name);
     const item wanted = parse_name(name);

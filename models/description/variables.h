@@ -8,11 +8,29 @@ typedef struct hs_variable_name {
     char text[96];
 } hs_variable_name;
 
+/* The names of a system's bodies, in one allocation. A body without a name has its number. */
+typedef struct hs_body_names {
+    size_t count;
+    char **names;
+    bool any_own; /* then the coordinates are named after them too: "Mars.x" and "Mars.px" */
+} hs_body_names;
+
+/* Copies the names. */
+bool hs_body_names_make(const char *const *names, size_t count, hs_body_names *made,
+                        hamsim_error *err);
+
+/* The number of the body with the first `length` bytes as its name, or -1. */
+int hs_body_named(const hs_body_names *bodies, const char *name, size_t length);
+
+/* For a legend or a message: "Mars", or "body 2". */
+hs_variable_name hs_body_label(const hs_body_names *bodies, size_t body);
+
 /* Three lists with commas, as a result file keeps them. An array is one item however long it is:
  * "r,x[0..31]". In a result of release 1.0, all three are NULL. */
 typedef struct hs_variables {
-    char *names[2]; /* of q and of p; empty if the model has no names of its own */
-    char *angles;   /* coordinates, and whole arrays by their bare names */
+    char *names[2];       /* of q and of p; empty if the model has no names of its own */
+    char *angles;         /* coordinates, and whole arrays by their bare names */
+    hs_body_names bodies; /* none, unless the result has the axis `body` */
 } hs_variables;
 
 void hs_variables_clear(hs_variables *variables);

@@ -297,6 +297,15 @@ bool hs_plot_chaos(const hs_plot_request *request, hs_figure *figure, hamsim_err
 hs_variable_name hs_plot_label(const hs_reader *reader, const hs_column *column, size_t dof)
 {
     const bool momentum = column->id == HS_DATA_P;
+    const hs_body_names *bodies = &reader->variables.bodies;
+    hs_variable_name name;
+    if (column->id == HS_DATA_V) {
+        snprintf(name.text, sizeof name.text, "v%c of %.80s", "xyz"[dof % 3],
+                 hs_body_label(bodies, dof / 3).text);
+        return name;
+    }
+    if (bodies->any_own && column->width != 3 * bodies->count) /* an event has one test particle */
+        return hs_variable_numbered(momentum, (int)dof);
     if (column->width == 1 && !hs_variables_named(&reader->variables))
         return momentum ? (hs_variable_name){"p"} : (hs_variable_name){"q"};
     return hs_variables_label(&reader->variables, momentum, (int)dof);

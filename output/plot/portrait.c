@@ -218,11 +218,15 @@ static bool draw_tracks(portrait p, bool shared, hs_figure *figure, hamsim_error
     for (size_t i = 0; i < tracks; i++) {
         if (!follow(&p, i, collect, err))
             return false;
-        char body[32];
-        snprintf(body, sizeof body, "body %zu", i);
-        const bool named = p.projection.bodies > 1 && tracks <= HS_FIGURE_HUES;
-        const char *name = shared ? p.request->reader->method_names[p.method] : named ? body : NULL;
-        const size_t look = shared ? p.method : (tracks > 1 ? i : p.method) % HS_FIGURE_HUES;
+        const hs_variable_name body = hs_body_label(&p.request->reader->variables.bodies, i);
+        const bool named =
+            p.projection.bodies > 1 && tracks <= (size_t)(p.joined ? 2 : 1) * HS_FIGURE_HUES;
+        const char *name = shared  ? p.request->reader->method_names[p.method]
+                           : named ? body.text
+                                   : NULL;
+        const size_t look = shared  ? p.method
+                            : named ? i
+                                    : (tracks > 1 ? i : p.method) % HS_FIGURE_HUES;
         hs_figure_add(figure, &(hs_series){name, p.joined ? HS_STYLE_LINE : HS_STYLE_DOTS, look,
                                            p.current.count, p.current.x, p.current.y, NULL});
     }
@@ -403,6 +407,10 @@ bool hs_plot_phase(const hs_plot_request *request, hs_figure *figure, hamsim_err
     if (!find_states(request, &q, &p, err))
         return false;
     const size_t momentum = request->dof[request->dof_count == 2];
+    if (hs_reader_find(request->reader, HS_DATA_BODY_STATUS)) /* a test particle has no p */
+        p = hs_reader_find(request->reader, HS_DATA_V);
+    if (!p)
+        return hs_refuse(err, "%s is damaged: it has no v", request->reader->path);
     return draw_methods(request, (projection){{q, p}, {request->dof[0], momentum}, 1, false},
                         figure, err);
 }

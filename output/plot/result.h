@@ -18,6 +18,7 @@ typedef struct hs_plot_request {
     bool unwrapped;      /* angles as the file has them */
     const char *event;   /* of a section; NULL for the first */
     const char *dataset; /* of a map; NULL leaves the choice to it */
+    const char *body;    /* of the elements, by name or number; NULL for all */
 } hs_plot_request;
 
 /* Each adds its panels to the figure, or refuses a file that lacks what it needs. */
@@ -26,6 +27,7 @@ typedef bool hs_plotter(const hs_plot_request *request, hs_figure *figure, hamsi
 hs_plotter hs_plot_energy, hs_plot_invariants, hs_plot_global_error, hs_plot_step; /* history.c */
 hs_plotter hs_plot_chaos;                                                          /* history.c */
 hs_plotter hs_plot_section;                                                        /* section.c */
+hs_plotter hs_plot_elements;                                                       /* elements.c */
 hs_plotter hs_plot_map;                                                            /* map.c */
 hs_plotter hs_plot_orbit, hs_plot_phase;                                           /* portrait.c */
 

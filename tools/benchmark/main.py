@@ -9,6 +9,7 @@ from pathlib import Path
 import costs
 import dynamics
 import figure
+import planets
 import races
 from measure import Bench
 from programs import HAMSIM, WORK, clear_outputs, output_of
@@ -20,7 +21,8 @@ GROUPS = {
         races.single,
         races.accurate,
         races.automatic,
-        races.whfast,
+        planets.planets,
+        planets.whfast,
         dynamics.idle_events,
         dynamics.sections,
         dynamics.chaos_map,

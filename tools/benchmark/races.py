@@ -110,17 +110,3 @@ def automatic(bench: Bench) -> None:
         bench.race(work + ", without start-up", trial, heyoka(problem, ours), 3)
     many = comets(1024, 300)
     bench.race("1024 orbits, e from 0 to 0.99", ours(many), heyoka(many, ours), 2)
-
-
-def whfast(bench: Bench) -> None:
-    heading("The outer Solar System at moderate accuracy", *COLUMNS)
-    for days, options, method, step in (
-        (800, {}, "blanes_moan4", 570),
-        (200, {}, "blanes_moan4", 280),
-        (400, {"corrector": 11}, "gauss(8)", 1500),
-        (200, {"corrector": 17, "kernel": "lazy"}, "gauss(8)", 800),
-    ):
-        theirs = rebound_with(SOLAR_SYSTEM, "whfast", days, safe_mode=0, **options)
-        peer = f"REBOUND WHFast, h = {days}" + "".join(f", {k} {v}" for k, v in options.items())
-        ours = hamsim(SOLAR_SYSTEM.config(method, step))
-        bench.race(f"`{method}`, h = {step}", ours, [(peer, theirs)], None)

@@ -8,7 +8,7 @@
 #include <ctype.h>
 #include <string.h>
 
-enum { KIND, OUTPUT, METHOD, MEMBER, DOF, LINEAR, UNWRAPPED, EVENT, OF };
+enum { KIND, OUTPUT, METHOD, MEMBER, DOF, LINEAR, UNWRAPPED, EVENT, OF, BODY };
 
 typedef struct plot_kind {
     const char *name;
@@ -28,6 +28,7 @@ static const plot_kind kinds[] = {
     {"section", hs_plot_section, OF_STATES | 1 << EVENT},
     {"chaos", hs_plot_chaos, OF_SERIES},
     {"map", hs_plot_map, 1 << LINEAR | 1 << OF},
+    {"elements", hs_plot_elements, 1 << MEMBER | 1 << BODY},
 };
 
 extern const command command_plot;
@@ -38,15 +39,15 @@ static bool find_kind(const arguments *args, const plot_kind **kind, hamsim_erro
     for (*kind = kinds; *kind < kinds + HS_COUNT(kinds); ++*kind) {
         if (strcmp(name, (*kind)->name) != 0)
             continue;
-        for (int option = MEMBER; option <= OF; option++)
+        for (int option = MEMBER; option <= BODY; option++)
             if (option_value(args, option) && !((*kind)->options >> option & 1))
                 return hs_refuse(err, "--%s does not apply to --kind %s",
                                  command_plot.options[option].name, name);
         return true;
     }
     return hs_refuse(err,
-                     "--kind is energy, invariants, orbit, phase, error, step, section, chaos or "
-                     "map, not \"%s\"",
+                     "--kind is energy, invariants, orbit, phase, error, step, section, chaos, "
+                     "map or elements, not \"%s\"",
                      name);
 }
 
@@ -109,12 +110,16 @@ static bool choose_members(const arguments *args, hs_plot_request *request, hams
 }
 
 /* A number, or the name of a coordinate, or that of a momentum on an axis that shows one. */
-static bool find_dof(const hs_reader *reader, const char *word, bool shows_momentum, size_t *dof,
-                     hamsim_error *err)
+static bool find_dof(const hs_reader *reader, const char *word, bool shows_momentum,
+                     bool is_section, size_t *dof, hamsim_error *err)
 {
     const hs_column *q = hs_reader_find(reader, HS_DATA_Q);
     *dof = strtoul(word, NULL, 10);
     hamsim_error ignored;
+    if (word[strspn(word, "0123456789")] && is_section && reader->event_count && q &&
+        q->width != hs_events_dof(reader, &ignored))
+        return hs_refuse(err,
+                         "--dof: an event holds only one of the test particles, so give a number");
     const int width = (int)(q                     ? q->width
                             : reader->event_count ? hs_events_dof(reader, &ignored)
                                                   : 0);
@@ -145,7 +150,7 @@ static bool choose_dof(const char *text, const plot_kind *kind, hs_plot_request 
                              "\"%s\"",
                              text);
         if (!find_dof(request->reader, word, kind->draw != hs_plot_orbit && !rest,
-                      &request->dof[request->dof_count++], err))
+                      kind->draw == hs_plot_section, &request->dof[request->dof_count++], err))
             return false;
     }
     return words || !text;
@@ -175,7 +180,8 @@ static bool plot(const arguments *args, hamsim_error *err)
                                .linear = option_value(args, LINEAR) != NULL,
                                .unwrapped = option_value(args, UNWRAPPED) != NULL,
                                .event = option_value(args, EVENT),
-                               .dataset = option_value(args, OF)};
+                               .dataset = option_value(args, OF),
+                               .body = option_value(args, BODY)};
     if (!reader || !check_reader(reader, output, err) || !choose_methods(args, &request, err) ||
         !choose_members(args, &request, err) ||
         !choose_dof(option_value(args, DOF), kind, &request, err))
@@ -208,6 +214,7 @@ const command command_plot = {
         "  section     the same at the crossings of an event, coloured by member\n"
         "  chaos       the indicators against time\n"
         "  map         a figure of each member, over one or two swept keys\n"
+        "  elements    the osculating elements of the bodies against time\n"
         "The errors of an ensemble are drawn as a median and a band.\n\n"
         "  hamsim plot kepler.h5 -o drift.pdf\n"
         "  hamsim plot kepler.h5 --kind phase --method 'pair(rk5c)' --dof 1\n",
@@ -223,6 +230,7 @@ const command command_plot = {
             [UNWRAPPED] = {"unwrapped", 0, NULL, "angles as they are stored, not modulo 2 pi"},
             [EVENT] = {"event", 0, "NAME", "the event of a section, if not the first"},
             [OF] = {"of", 0, "DATASET", "what a map shows, such as megno or stopped_at"},
+            [BODY] = {"body", 0, "NAME", "the elements of this body only, under every method"},
         },
     .run = run,
 };

@@ -1,4 +1,4 @@
-#include "integrators/methods/sequence.h"
+#include "integrators/methods/near_integrable.h"
 #include "integrators/methods/tableau.h"
 #include "tools/cli/command.h"
 #include "tools/cli/method_report.h"
@@ -103,6 +103,9 @@ json_t *method_json(const char *name, const hs_method *method, const hs_profile 
                                json_pack("{si sf}", "rounded_digits", method->rounding.digits,
                                          "precision", (double)method->precision));
     json_object_update_new(object, behaviour_json(method, profile));
+    if (method->on_flows)
+        json_object_update_new(object, json_pack("{si si}", "corrector", method->corrector,
+                                                 "linear_order", hs_linear_order(method)));
     json_object_update_new(object, defects_json(&profile->defects));
     if (profile->halves == 1) {
         json_object_update_new(object, half_json(profile, HS_P));

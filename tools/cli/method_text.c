@@ -1,5 +1,5 @@
 #include "integrators/catalogue/digits.h"
-#include "integrators/methods/sequence.h"
+#include "integrators/methods/near_integrable.h"
 #include "integrators/methods/tableau.h"
 #include "tools/cli/method_report.h"
 
@@ -89,8 +89,9 @@ static void print_coefficients(const page *out, const char *name)
     const int s = method->p.s;
     hs_splitting sequence;
     if (method->separable_only && hs_method_as_splitting(method, &sequence)) {
-        printf("%s: a splitting method with %d force%s a step, for separable H only\n", name,
-               sequence.kicks, sequence.kicks == 1 ? "" : "s");
+        printf("%s: a splitting method with %d force%s a step, %s\n", name, sequence.kicks,
+               sequence.kicks == 1 ? "" : "s",
+               method->on_flows ? "whose drifts follow Kepler orbits" : "for separable H only");
         print_sequence(out, &sequence);
         return;
     }
@@ -244,6 +245,10 @@ void print_method(const char *name, const hs_method *method, const hs_profile *p
     }
     print_equals(profile, name);
     print_order("order", any->order);
+    if (method->on_flows) {
+        label("order for planets");
+        printf("%d, in the error that is linear in their masses\n", hs_linear_order(method));
+    }
     if (method->partitioned && !method->separable_only)
         print_order("order on separable H", separable->order);
     print_defects(&out);

@@ -53,16 +53,20 @@ set(HS_UNIT_SOURCES "")
 set(HS_UNIT_DECLARATIONS "")
 set(HS_UNIT_ROWS "")
 
-# hamsim_model(NAME DOF n... [SPANS] [ISAS isa...]) builds models/NAME.c. Each n gets kernels of
-# its own; 0 stands for any number and comes last. SPANS is for a model with span functions.
+# hamsim_model(NAME DOF n... [SPANS] [FLOWS] [ISAS isa...]) builds models/NAME.c. Each n gets kernels of
+# its own; 0 stands for any number and comes last. SPANS is for a model with span functions,
+# and FLOWS for one with flows.
 function(hamsim_model name)
-  cmake_parse_arguments(arg "SPANS" "" "DOF;ISAS" ${ARGN})
+  cmake_parse_arguments(arg "SPANS;FLOWS" "" "DOF;ISAS" ${ARGN})
   if(NOT arg_ISAS)
     set(arg_ISAS ${HS_ISAS})
   endif()
   set(kinds FIXED:SINGLE FIXED:MEMBERS FIXED:STAGES AUTOMATIC:SINGLE AUTOMATIC:MEMBERS AUTOMATIC:STAGES)
   if(arg_SPANS)
     list(APPEND kinds FIXED:SPANS)
+  endif()
+  if(arg_FLOWS)
+    list(APPEND kinds FLOWS:MEMBERS FLOWS:STAGES)
   endif()
   foreach(dof IN LISTS arg_DOF)
     foreach(isa IN LISTS arg_ISAS)
@@ -82,6 +86,11 @@ function(hamsim_model name)
           continue()
         endif()
         string(TOLOWER "hs_unit_${name}_${dof}_${isa}_${stepping}_${layout}" symbol)
+        set(shapes 7)
+        if(stepping STREQUAL FLOWS)
+          set(stepping FIXED)
+          set(shapes 8)
+        endif()
         set(source "${PROJECT_BINARY_DIR}/generated/units/${symbol}.c")
         configure_file(tools/cmake/unit.c.in "${source}" @ONLY)
         set_source_files_properties("${source}" PROPERTIES COMPILE_OPTIONS "${flags}")
@@ -104,7 +113,7 @@ list(APPEND HS_UNIT_SOURCES "${PROJECT_BINARY_DIR}/generated/builtin_units.c")
 
 file(GLOB kernel_headers CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      integrators/kernels/*.h integrators/kernels/*/*.h
-     models/*.c models/library/*.h models/tangent/*.h include/hamsim/plugin.h include/hamsim/error.h
+     models/*.c models/flows/*.h models/library/*.h models/tangent/*.h include/hamsim/plugin.h include/hamsim/error.h
      models/spec.h models/formula/runtime.h support/limits.h include/hamsim/model.h include/hamsim/real.h)
 hamsim_embed(hs_kernel_sources embedded_headers ${kernel_headers})
 list(APPEND HS_UNIT_SOURCES "${embedded_headers}")

@@ -1,0 +1,79 @@
+/* Which bodies are test particles, and how they are divided into parts. */
+#include "engine/plan/reader.h"
+
+/* So many particles in a part fit in the first cache, and outweigh their copy of the other bodies.
+ */
+enum { GROUP = 24, GROUP_FOR_EACH_MASS = 4, WIDEST_VECTOR = 8 };
+
+/* A body whose mass is swept has mass, even in the members where that is 0. */
+static bool is_particle(const hs_plan *plan, size_t body)
+{
+    const int parameter = HS_GRAVITY_MASSES + (int)body;
+    bool massless = body > 0 && plan->ensemble->k[parameter] == 0;
+    for (const hs_sweep *it = plan->ensemble->sweeps;
+         massless && it < plan->ensemble->sweeps + plan->swept_count; it++)
+        massless = it->target != HS_PARAMETER || parameter < it->first ||
+                   parameter >= it->first + it->width;
+    return massless;
+}
+
+bool hs_order_bodies(hs_plan_reader *r)
+{
+    hs_plan *plan = r->plan;
+    hs_plan_bodies *bodies = &plan->bodies;
+    size_t next = 0;
+    for (int particles = 0; particles < 2; particles++) {
+        for (size_t body = 0; body < bodies->count; body++) {
+            if (is_particle(plan, body) != particles)
+                continue;
+            bodies->numbers[next] = (int)body;
+            bodies->places[body] = (int)next++;
+            bodies->particles += particles;
+        }
+    }
+    if (r->solve && (plan->ensemble->bodies || bodies->particles))
+        return hs_refuse_setting(r->solve, r->err, "cannot be used with %s",
+                                 bodies->particles ? "test particles"
+                                                   : "bodies or their full elements; give q and p");
+    if (!bodies->particles)
+        return true;
+    if (plan->ensemble->scale > 0)
+        return hs_refuse_setting(hs_setting_find(hs_setting_find(r->root, "ensemble"), "perturb"),
+                                 r->err,
+                                 "scale is added to p, and a test particle has none; use relative");
+    plan->features |= HS_WITH_PARTICLES;
+    plan->parts = (hs_plan_parts){.count = bodies->particles + 1, .each = 1, .apart = true};
+    hs_model_drop_spans(plan->model);
+    return true;
+}
+
+static size_t divide_up(size_t a, size_t b)
+{
+    return (a + b - 1) / b;
+}
+
+/* With explicit fixed steps, a particle has the same bits whichever others are in its part. */
+bool hs_divide_particles(hs_plan_reader *r)
+{
+    hs_plan *plan = r->plan;
+    const size_t particles = plan->bodies.particles;
+    if (!particles || plan->features & (HS_WITH_VARYING_STEPS | HS_WITH_VERIFICATION |
+                                        HS_WITH_EVENTS | HS_WITH_TANGENTS))
+        return true;
+    for (const hs_plan_method *it = plan->methods; it < plan->methods + plan->method_count; it++) {
+        hs_scheme *scheme =
+            hs_scheme_new(it->method, it->traits, (hs_structure){true, true}, HS_FIXED, r->err);
+        const bool iterates = scheme && scheme->shape == HS_IMPLICIT;
+        hs_scheme_free(scheme);
+        if (!scheme || iterates)
+            return iterates;
+    }
+    const size_t most = GROUP_FOR_EACH_MASS * hs_plan_massive(plan) > GROUP
+                            ? GROUP_FOR_EACH_MASS * hs_plan_massive(plan)
+                            : GROUP;
+    const size_t multiple =
+        plan->members < WIDEST_VECTOR && particles > WIDEST_VECTOR ? WIDEST_VECTOR : 1;
+    const size_t each = divide_up(particles, multiple * divide_up(particles, multiple * most));
+    plan->parts = (hs_plan_parts){.count = divide_up(particles, each), .each = (int)each};
+    return true;
+}

@@ -1,0 +1,159 @@
+/* Making the result's rows from those of the tracks: joining a member's parts, putting its bodies
+ * in their order, and adding the velocities and the elements. */
+#include "engine/simulation/state.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { WORTH_THREADS = 1 << 12 }; /* values */
+
+/* One row of one whole member under one method. */
+typedef struct cell {
+    const hs_simulation *simulation;
+    const int *targets; /* each dataset's first column in the result, or -1 */
+    size_t index, whole;
+} cell;
+
+bool hs_rows_need_assembly(const hs_plan *plan)
+{
+    return plan->features & (HS_WITH_VELOCITIES | HS_WITH_ELEMENTS | HS_WITH_PARTICLES);
+}
+
+static const double *source_of(const cell *it, size_t column, size_t part)
+{
+    const hs_simulation *self = it->simulation;
+    return self->filling.data[column] +
+           (it->index * self->parts + part) * self->columns.items[column].width;
+}
+
+static void put(const cell *it, hs_dataset_id id, size_t width, size_t at, double value)
+{
+    if (it->targets[id] >= 0)
+        it->simulation->waiting.data[it->targets[id]][it->index * width + at] = value;
+}
+
+/* The first part speaks for the member, but for the particles' indicators and errors. */
+static void join_others(const cell *it)
+{
+    const hs_simulation *self = it->simulation;
+    const bool ended = isnan(*source_of(it, self->column_of[HS_DATA_ENERGY], 0));
+    for (size_t c = 0; c < self->columns.count; c++) {
+        const hs_column *column = &self->columns.items[c];
+        if (!hs_column_is_series(column) || column->id == HS_DATA_Q || column->id == HS_DATA_P)
+            continue;
+        double *to = self->waiting.data[it->targets[column->id] + column->number] +
+                     it->index * column->width;
+        memcpy(to,
+               source_of(it, c, column->dataset->needs & HS_WITH_INDICATORS ? self->parts - 1 : 0),
+               column->width * sizeof *to);
+        for (size_t part = 1; column->id == HS_DATA_ERROR_ESTIMATE && !ended && part < self->parts;
+             part++)
+            *to = fmax(*to, *source_of(it, c, part));
+    }
+}
+
+/* A system that is not made of bodies, or has one about a fixed centre. */
+static void convert_state(const cell *it)
+{
+    const hs_simulation *self = it->simulation;
+    const size_t n = self->system.n;
+    const double *q = source_of(it, self->column_of[HS_DATA_Q], 0),
+                 *p = source_of(it, self->column_of[HS_DATA_P], 0);
+    const double *k = hs_member_parameters(self, it->whole);
+    double state[6] = {0}, elements[HS_ELEMENTS];
+    for (size_t d = 0; d < n; d++) {
+        const double v = self->plan->bodies.count ? p[d] / k[HS_CENTRE_MASS]
+                                                  : p[d] * self->inverse_mass[it->whole * n + d];
+        put(it, HS_DATA_Q, n, d, q[d]);
+        put(it, HS_DATA_P, n, d, p[d]);
+        put(it, HS_DATA_V, n, d, v);
+        state[d % 3] = q[d];
+        state[3 + d % 3] = v;
+    }
+    if (it->targets[HS_DATA_ELEMENTS] < 0)
+        return;
+    hs_orbit_elements(state, k[HS_CENTRE_MU], elements);
+    for (int e = 0; e < HS_ELEMENTS; e++)
+        put(it, HS_DATA_ELEMENTS + e, 1, 0, elements[e]);
+}
+
+typedef struct body_state {
+    double q[3], v[3], p[3], mass;
+} body_state;
+
+static body_state body_in(const cell *it, size_t part, size_t place)
+{
+    const hs_simulation *self = it->simulation;
+    const double *k = hs_member_parameters(self, it->whole * self->parts);
+    const double *q = source_of(it, self->column_of[HS_DATA_Q], part) + 3 * place,
+                 *p = source_of(it, self->column_of[HS_DATA_P], part) + 3 * place;
+    const bool is_there = fabs(q[0]) + fabs(q[1]) + fabs(q[2]) < HS_PARKED / 2 &&
+                          !isnan(*source_of(it, self->column_of[HS_DATA_ENERGY], 0));
+    body_state body = {.mass = hs_mass_of(k, place)};
+    for (int axis = 0; axis < 3; axis++) {
+        body.q[axis] = is_there ? q[axis] : NAN;
+        body.v[axis] = is_there ? p[axis] / fabs(k[HS_GRAVITY_MASSES + place]) : NAN;
+        body.p[axis] = !is_there ? NAN : body.mass > 0 ? p[axis] : 0;
+    }
+    return body;
+}
+
+/* A particle's primary is the copy in its own part, which is the one that it has felt. */
+static void convert_body(const cell *it, size_t number)
+{
+    const hs_simulation *self = it->simulation;
+    const hs_plan *plan = self->plan;
+    const size_t massive = hs_plan_massive(plan), place = plan->bodies.places[number];
+    const size_t part =
+        place < massive ? 0 : (place - massive) / plan->parts.each + plan->parts.apart;
+    const body_state body =
+        body_in(it, part, place < massive ? place : massive + (place - massive) % plan->parts.each);
+    for (size_t axis = 0; axis < 3; axis++) {
+        put(it, HS_DATA_Q, plan->dof, 3 * number + axis, body.q[axis]);
+        put(it, HS_DATA_P, plan->dof, 3 * number + axis, body.p[axis]);
+        put(it, HS_DATA_V, plan->dof, 3 * number + axis, body.v[axis]);
+    }
+    if (it->targets[HS_DATA_ELEMENTS] < 0)
+        return;
+    double elements[HS_ELEMENTS] = {NAN, NAN, NAN, NAN, NAN, NAN}, state[6];
+    const size_t primary =
+        number ? (size_t)plan->bodies.places[plan->bodies.primaries[number]] : massive;
+    if (primary < massive && !isnan(body.q[0])) {
+        const body_state centre = body_in(it, part, primary);
+        for (int axis = 0; axis < 3; axis++) {
+            state[axis] = body.q[axis] - centre.q[axis];
+            state[3 + axis] = body.v[axis] - centre.v[axis];
+        }
+        hs_orbit_elements(state,
+                          hs_member_parameters(self, it->whole * self->parts)[HS_GRAVITY_G] *
+                              (centre.mass + body.mass),
+                          elements);
+    }
+    for (int e = 0; e < HS_ELEMENTS; e++)
+        put(it, HS_DATA_ELEMENTS + e, plan->bodies.count, number, elements[e]);
+}
+
+void hs_rows_assemble(hs_simulation *simulation)
+{
+    const hs_plan *plan = simulation->plan;
+    const hs_columns columns = hs_plan_columns(plan);
+    int targets[HS_DATASET_COUNT];
+    hs_columns_index(&columns, targets);
+    const bool mutual = plan->bodies.gravity == HS_MUTUAL_GRAVITY,
+               has_states = simulation->column_of[HS_DATA_Q] >= 0;
+    const size_t rows = simulation->waiting.rows = simulation->filling.rows,
+                 wholes = simulation->members / simulation->parts;
+    const size_t cells = rows * plan->method_count * wholes,
+                 bodies = mutual && has_states ? plan->bodies.count : 1;
+    memcpy(simulation->waiting.time, simulation->filling.time, rows * sizeof(double));
+#pragma omp parallel for num_threads(simulation->threads) if (cells * bodies > WORTH_THREADS)
+    for (size_t i = 0; i < cells * bodies; i++) {
+        const cell it = {simulation, targets, i / bodies, i / bodies % wholes};
+        if (i % bodies == 0)
+            join_others(&it);
+        if (has_states && mutual)
+            convert_body(&it, i % bodies);
+        else if (has_states)
+            convert_state(&it);
+    }
+}

@@ -1,0 +1,27 @@
+/* What the rest of hamsim may know of the two models of gravity. */
+#ifndef HS_MODELS_PLANETS_GRAVITY_H
+#define HS_MODELS_PLANETS_GRAVITY_H
+
+#include "support/error.h"
+
+typedef enum hs_gravity { HS_NO_GRAVITY, HS_FIXED_CENTRE, HS_MUTUAL_GRAVITY } hs_gravity;
+
+hs_gravity hs_gravity_of(const char *builtin);
+
+/* Where their parameters are. Under mutual gravity the masses follow each other. */
+enum { HS_CENTRE_MASS = 0, HS_CENTRE_MU = 1 };
+enum { HS_GRAVITY_G = 0, HS_GRAVITY_MASSES = 2 };
+
+/* The mass with which a massless body is integrated: a power of two, so that its velocity comes
+ * back exactly, and far too small to move anything. A test particle has it with a minus sign
+ * (nbody.c). */
+double hs_token_mass(const double *k);
+
+/* The mass of a body, as the user gave it. */
+double hs_mass_of(const double *k, size_t body);
+
+/* The body whose Kepler orbit under the Wisdom-Holman methods is disturbed the most, and by what
+ * share of its acceleration. Test particles do not count. */
+size_t hs_most_disturbed(size_t bodies, const double *k, const double *q, double *share);
+
+#endif
