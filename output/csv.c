@@ -262,7 +262,8 @@ bool hs_csv_export_event(const hs_reader *reader, int event, FILE *stream, hamsi
                                                       : "time,method,member",
           stream);
     for (size_t i = 0; i < 2 * dof; i++) {
-        if (reader->variables.bodies.any_own && dof == 3 * reader->variables.bodies.count)
+        if (reader->variables.bodies.any_own && !hs_reader_find(reader, HS_DATA_BODY_STATUS) &&
+            dof == 3 * reader->variables.bodies.count)
             put_text(stream, hs_variables_label(&reader->variables, i >= dof, (int)(i % dof)).text,
                      "");
         else

@@ -12,13 +12,14 @@ static const struct {
     const char *symbols, *words;
 } spellings[HS_TABLE_LINE] = {
     [HS_FIELD_A] = {"", "a|sma|semimajoraxis|semimajor|"},
-    [HS_FIELD_E] = {"e|", "ec|ecc|eccentricity|"},
-    [HS_FIELD_INCLINATION] = {"", "i|in|inc|incl|"},
-    [HS_FIELD_NODE] = {"Omega|Ω|", "om|raan|lan|longnode|ascendingnode|longitudeofascendingnode|"
-                                   "longitudeoftheascendingnode|"},
-    [HS_FIELD_PERIAPSIS] = {"omega|ω|",
-                            "w|argp|argperi|peri|argumentofperiapsis|argumentofperihelion|"
-                            "argumentofpericentre|argumentofpericenter|"},
+    [HS_FIELD_E] = {"e|", "ec|ecc|eccentricity|orbitaleccentricity|"},
+    [HS_FIELD_INCLINATION] = {"", "i|in|inc|incl|orbitalinclination|"},
+    [HS_FIELD_NODE] = {"Omega|Ω|",
+                       "om|raan|lan|longofascnode|longnode|ascendingnode|longitudeofascendingnode|"
+                       "longitudeoftheascendingnode|"},
+    [HS_FIELD_PERIAPSIS] =
+        {"omega|ω|", "w|argp|argofperihelion|argperi|peri|argumentofperiapsis|argumentofperihelion|"
+                     "argumentofpericentre|argumentofpericenter|"},
     [HS_FIELD_MEAN_ANOMALY] = {"M|M0|", "ma|"},
     [HS_FIELD_PERIAPSIS_DISTANCE] =
         {"q|", "qr|periheliondistance|pericentredistance|pericenterdistance|"},
@@ -27,6 +28,9 @@ static const struct {
         {"ϖ|", "varpi|pomega|longperi|longitudeofperiapsis|longitudeofperihelion|"},
     [HS_FIELD_TRUE_ANOMALY] = {"f|ν|", "nu|ta|"},
     [HS_FIELD_MEAN_LONGITUDE] = {"λ|", "l|lambda|"},
+    [HS_FIELD_VX] = {"", "xdot|"},
+    [HS_FIELD_VX + 1] = {"", "ydot|"},
+    [HS_FIELD_VX + 2] = {"", "zdot|"},
     [HS_FIELD_MASS] = {"m|", ""},
     [HS_TABLE_NAME] = {"", "name|body|object|planet|fullname|designation|"},
     [HS_TABLE_PRIMARY] = {"", "primary|parent|"},
@@ -164,6 +168,18 @@ static bool apply_units(table it, const hs_units *units, const char **doubtful)
         return refuse(
             it, csv->header_line,
             "the column M could be a mass or a mean anomaly; head it mass or mean_anomaly");
+    for (int field = HS_FIELD_X; field < HS_FIELD_MASS; field++) {
+        const int first = field < HS_FIELD_VX ? HS_FIELD_X : HS_FIELD_VX;
+        const char *own = csv->headings[field].text, *other = csv->headings[first].text;
+        if (*own && *other && !*unit_of(csv, field).text != !*unit_of(csv, first).text)
+            return refuse(it, csv->header_line,
+                          "of the columns \"%.40s\" and \"%.40s\", only one has a unit", other,
+                          own);
+        if (*own && field < HS_FIELD_VX && !*csv->headings[field + 3].text)
+            return refuse(it, csv->header_line,
+                          "the column %s is missing; give it zeros for bodies at rest",
+                          hs_fields[field + 3].name);
+    }
     bool degrees = false;
     for (int field = 0; field < HS_FIELDS; field++) {
         const hs_measurement_unit unit = hs_unit_named(unit_of(csv, field).text);

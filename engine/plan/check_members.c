@@ -47,6 +47,19 @@ static const hs_setting *suspect(const hs_setting *state)
     return state;
 }
 
+/* Unlike an asteroid that passes a planet, a moon would never be resolved. */
+static bool check_moons(hs_plan_reader *r, size_t m)
+{
+    const hs_plan *plan = r->plan;
+    for (size_t body = 1; plan->methods[m].method->on_flows && body < plan->bodies.count; body++)
+        if (plan->bodies.primaries[body] > 0)
+            return hs_refuse_at(hs_setting_find(r->root, "methods")->items[m]->location, r->err,
+                                "the Wisdom-Holman and SABA methods need one dominant centre, but "
+                                "%s goes about another body; use gauss(8) with step = \"auto\"",
+                                hs_body_label(&plan->variables.bodies, body).text);
+    return true;
+}
+
 static bool check_methods(hs_plan_reader *r, size_t member, const probe *at)
 {
     const hs_plan *plan = r->plan;
@@ -57,6 +70,8 @@ static bool check_methods(hs_plan_reader *r, size_t member, const probe *at)
                                  .p = at->p,
                                  .t = plan->schedule.start};
     for (size_t m = 0; m < plan->method_count; m++) {
+        if (!check_moons(r, m))
+            return false;
         if (!hs_flows_check_start(plan->model, plan->methods[m].method, plan->dof, at->k, at->q,
                                   &plan->variables.bodies, plan->bodies.numbers, r->err))
             return blame_member(r, member, hs_setting_find(r->root, "methods")->items[m]);

@@ -107,7 +107,6 @@ bool hs_sort_bodies(const hs_plan *plan, double *k, double *q, double *p)
             memcpy(arrays[a] + place * width, given + plan->bodies.numbers[place] * width,
                    width * sizeof *given);
     }
-    for (size_t place = hs_plan_massive(plan); place < count; place++)
-        k[HS_GRAVITY_MASSES + place] *= -1;
+    hs_mark_particles(hs_plan_massive(plan), count, k, q, p);
     return given != NULL;
 }

@@ -97,6 +97,25 @@ static bool add_rows(gathering *g, const hs_setting *file, const hs_csv *csv)
     return true;
 }
 
+/* A column that is not understood may have been an element, or the masses. */
+static bool warn_of_columns(hs_plan_reader *r, const hs_setting *file, hs_csv *csv)
+{
+    hs_text list = {0};
+    for (const char *name = csv->ignored; *name && list.length < 400; name += strlen(name) + 1)
+        hs_text_printf(&list, "%s\"%s\"", list.length ? ", " : "", name);
+    HS_AUTO_FREE char *names = hs_text_finish(&list, r->err);
+    *csv->ignored = '\0';
+    return names &&
+           (!*names ||
+            hs_add_warning(r, file->location,
+                           "%s: ignoring the columns %s; elements that have no column are 0%s",
+                           file->text, names,
+                           *csv->headings[HS_FIELD_MASS].text
+                               ? ""
+                               : ", and without a column mass, these bodies are test particles")) &&
+           hs_warn_of_table(r, file, csv);
+}
+
 static bool read_table(gathering *g, hs_setting *file)
 {
     hs_plan_reader *r = g->r;
@@ -113,7 +132,7 @@ static bool read_table(gathering *g, hs_setting *file)
     const char *doubtful;
     const bool ok =
         hs_body_table_parse(file->text, text, &r->units, &csv, &doubtful, r->err) &&
-        add_rows(g, file, &csv) && hs_warn_of_table(r, file, &csv) &&
+        add_rows(g, file, &csv) && warn_of_columns(r, file, &csv) &&
         (!doubtful || hs_add_warning(r, file->location,
                                      "%s:%d: the column %.40s is taken as radians, but looks like "
                                      "degrees; head it \"%.40s (deg)\" or \"%.40s (rad)\"",

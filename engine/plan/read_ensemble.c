@@ -204,7 +204,7 @@ static bool find_body_target(hs_plan_reader *r, sweep_key *key, const char *rest
                                   .flags = is_mass ? HAMSIM_NONNEGATIVE : 0};
     key->index_count = 1;
     key->start = sweep->first - (int)body;
-    return true;
+    return hs_check_body_number(r, key->setting->location, rest, end - rest);
 }
 
 static bool resolve_key(hs_plan_reader *r, sweep_key *key, hs_sweep *sweep)

@@ -123,6 +123,16 @@ bool hs_list_bodies(hs_plan_reader *r, size_t count, const char *const *names)
     return hs_body_names_make(names ? names : texts, count, &r->plan->variables.bodies, r->err);
 }
 
+bool hs_check_body_number(hs_plan_reader *r, hs_location where, const char *digits, size_t length)
+{
+    const int named = hs_body_named(&r->plan->variables.bodies, digits, length);
+    return named < 0 || strspn(digits, "0123456789") < length ||
+           named == strtol(digits, NULL, 10) ||
+           hs_add_warning(r, where,
+                          "%.*s counts the bodies from 0; the one that is called so is number %d",
+                          (int)length, digits, named);
+}
+
 bool hs_read_elements(hs_plan_reader *r)
 {
     hs_plan *plan = r->plan;

@@ -76,6 +76,9 @@ bool hs_read_field(hs_plan_reader *r, const hs_setting *setting, int field, doub
  */
 bool hs_list_bodies(hs_plan_reader *r, size_t count, const char *const *names);
 
+/* Warns if the digits that give a body's number are also the name of another. */
+bool hs_check_body_number(hs_plan_reader *r, hs_location where, const char *digits, size_t length);
+
 /* Puts the place and the name of a body before the error. */
 bool hs_blame_body(hs_plan_reader *r, size_t body, const char *name);
 

@@ -8,6 +8,7 @@
 
 typedef struct translation {
     hs_plan_reader *r;
+    hs_location location;
     const char *at;
     hs_text out;
     int particle;
@@ -45,7 +46,9 @@ static int place_named(translation *t, const char *name, size_t length, bool quo
     const hs_plan *plan = t->r->plan;
     const hs_body_names *bodies = &plan->variables.bodies;
     if (!quoted && length && strspn(name, "0123456789") >= length)
-        return place_of(t, strtol(name, NULL, 10));
+        return hs_check_body_number(t->r, t->location, name, length)
+                   ? place_of(t, strtol(name, NULL, 10))
+                   : -1;
     const int body = hs_body_named(bodies, name, length);
     if (body >= 0 || (plan->bodies.particles && is_word(name, length, "particle")))
         return place_of(t, body >= 0 ? body : HS_EVERY_PARTICLE);
@@ -156,7 +159,10 @@ static bool translate_name(translation *t, size_t length)
 
 char *hs_translate_bodies(hs_plan_reader *r, const hs_setting *expression, int *particle)
 {
-    translation t = {.r = r, .at = expression->text, .particle = HS_NO_PARTICLE};
+    translation t = {.r = r,
+                     .location = expression->location,
+                     .at = expression->text,
+                     .particle = HS_NO_PARTICLE};
     const bool has_bodies = r->plan->bodies.gravity == HS_MUTUAL_GRAVITY && r->plan->bodies.count;
     while (*t.at) {
         const size_t length = has_bodies ? hs_name_length(t.at) : 0;

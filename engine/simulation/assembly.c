@@ -84,7 +84,7 @@ typedef struct body_state {
 static body_state body_in(const cell *it, size_t part, size_t place)
 {
     const hs_simulation *self = it->simulation;
-    const double *k = hs_member_parameters(self, it->whole * self->parts);
+    const double *k = hs_member_parameters(self, it->whole * self->parts + part);
     const double *q = source_of(it, self->column_of[HS_DATA_Q], part) + 3 * place,
                  *p = source_of(it, self->column_of[HS_DATA_P], part) + 3 * place;
     const bool is_there = fabs(q[0]) + fabs(q[1]) + fabs(q[2]) < HS_PARKED / 2 &&

@@ -12,12 +12,13 @@ void hs_parts_start(hs_simulation *simulation, size_t first_part, const double *
     const size_t massive = hs_plan_massive(plan), n = simulation->system.n;
     for (size_t part = 0; part < simulation->parts; part++) {
         double *y = simulation->initial + (first_part + part) * 2 * n;
-        memcpy(simulation->k + (first_part + part) * simulation->system.parameters, k,
-               simulation->system.parameters * sizeof *k);
+        double *own = simulation->k + (first_part + part) * simulation->system.parameters;
+        memcpy(own, k, HS_GRAVITY_MASSES * sizeof *k);
         for (size_t place = 0; place < n / 3; place++) {
             const int particle =
                 place < massive ? (int)place : hs_plan_particle(plan, part, (int)(place - massive));
             const size_t source = particle < 0 ? plan->bodies.count - 1 : (size_t)particle;
+            own[HS_GRAVITY_MASSES + place] = k[HS_GRAVITY_MASSES + source];
             const bool parked = particle < 0 && plan->parts.apart;
             memcpy(y + 3 * place, parked ? (const double[3]){HS_PARKED} : q + 3 * source,
                    3 * sizeof *y);

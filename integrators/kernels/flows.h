@@ -7,7 +7,7 @@
  * them.
  *
  * A model names its header in HS_FLOWS_HEADER. A state is four arrays of flow.length vectors:
- * positions, velocities and their rounding errors. The header defines
+ * positions, velocities and their rounding errors, each as x, y and z in turn. The header defines
  *
  *     hs_flow_prepare     makes an hs_flow for n degrees of freedom, in room for 7 n vectors
  *     hs_flow_enter       from q and p to the positions and velocities; hs_flow_leave goes back
@@ -133,6 +133,8 @@ static inline void hs_flows_load(hs_workspace *work, hs_flows *flows)
         flows->kick = NULL;
     for (int array = 0; flows->kick && array < HS_KICK_ARRAYS; array++)
         hs_flow_pack(&flows->flow, hs_watched(work, array), flows->last_kick + array * length);
+    for (int i = 0; flows->kick && i < length; i++)
+        flows->last_kick[i] = real_select(fresh, real_of(0), flows->last_kick[i]);
 }
 
 static inline void hs_flows_store(const hs_workspace *work)
@@ -164,8 +166,8 @@ HAMSIM_INLINE void hs_flows_step(const hs_workspace *work)
     flows->shown = false;
 }
 
-/* The check of resolution.h, on the pushes alone: the drift is exact however long it is. The last
- * kick is NaN at first, and so passes no bar. */
+/* The check of resolution.h, on the pushes alone: the drift is exact however long it is. A large
+ * first kick is suspect too. */
 HAMSIM_INLINE hs_members hs_watch_pushes(const hs_workspace *work, const hs_step *next)
 {
     const hs_flows *flows = work->flows;
@@ -178,9 +180,11 @@ HAMSIM_INLINE hs_members hs_watch_pushes(const hs_workspace *work, const hs_step
         flows->last_kick[i] = kick;
         if (__builtin_expect(!hs_lanes_with(over), 1))
             continue;
+        const real *own = v + i / 3 * 3,
+                   speed = real_abs(own[0]) + real_abs(own[1]) + real_abs(own[2]);
         flows->bar[i] = real_select(over, 1.25 * change, flows->bar[i]);
         suspect |= over & (change > 0.25 * real_max(real_abs(kick), real_abs(last))) &
-                   (change > 0x1p-17 * real_abs(v[i]));
+                   (change > 0x1p-12 * speed);
     }
     if (!hs_lanes_with(suspect))
         return 0;

@@ -7,11 +7,11 @@
 #include <string.h>
 
 /* The higher the order, the smaller the error at which a method is about to lose the orbit. That of
- * flows is relative to their small push. */
+ * flows is relative to the whole momentum, of which their kicks are a small part. */
 static double tolerable_error(const hs_scheme *scheme)
 {
     return scheme->shape == HS_FLOWS
-               ? 0.1
+               ? 3e-4
                : fmin(0.05, fmax(pow(0.125, scheme->coefficients.order), 1e-4));
 }
 
@@ -63,14 +63,14 @@ static double step_error(const hs_batch *batch, size_t member, int *dof)
     const bool arrived = is_good(&batch->copy, member), flows = batch->scheme->shape == HS_FLOWS;
     for (int d = 0; d < n; d++) {
         const size_t i = d * stride;
-        const double kept = watched[HS_P_BEFORE * arena->array + i];
-        const double before = flows ? batch->base[arena->momenta + first + i] : kept,
+        const double before = flows ? batch->base[arena->momenta + first + i]
+                                    : watched[HS_P_BEFORE * arena->array + i],
                      kick = now[arena->array + i] - before;
         q[d] = now[i];
         p[d] = now[arena->array + i];
         error[d] = arrived ? back[arena->array + i] - before : kick;
         distance[d] = arrived ? back[i] - q[d] : 1;
-        scale[d] = flows ? fabs(kept) / batch->base[arena->w + first + i] + 1e-4 * fabs(p[d])
+        scale[d] = flows ? fabs(p[d])
                          : fabs(kick) + watched[HS_KICK_BAR * arena->array + i] + fabs(p[d]) / 16;
     }
     const hs_body_errors errors = {.n = n,

@@ -18,7 +18,7 @@ typedef struct hs_cell_solution {
     real_mask open, hard; /* still being solved; left to the scalar solver */
 } hs_cell_solution;
 
-/* 1/n! for n from 0, and what rounding loses of it. */
+/* 1/n! for n from 0. */
 static const long double hs_inverse_factorials[] = {1,
                                                     1,
                                                     1.0L / 2,
@@ -49,13 +49,10 @@ HAMSIM_INLINE real hs_series_term(int n)
     return real_of((double)hs_inverse_factorials[n]);
 }
 
-/* 1/n! + w rest. A rounded coefficient would err the same way in every step, so its error goes in.
- */
-HAMSIM_INLINE real hs_add_term_exactly(int n, real w, real rest)
+/* A rounded coefficient would err the same way in every step, so what it has lost goes in too. */
+HAMSIM_INLINE real hs_lost_of_term(int n)
 {
-    const double lost = (double)(hs_inverse_factorials[n] - (double)hs_inverse_factorials[n]);
-    return n == 2 ? real_fma(w, rest, hs_series_term(n))
-                  : real_fma(w, rest, real_of(lost)) + hs_series_term(n);
+    return real_of((double)(hs_inverse_factorials[n] - (double)hs_inverse_factorials[n]));
 }
 
 /* Stumpff's c_k(-w), for k from 2 to 5. */
@@ -68,7 +65,14 @@ HAMSIM_INLINE real hs_stumpff(int k, real w)
         pairs[i] = real_fma(w, hs_series_term(k + 4 * i + 6), hs_series_term(k + 4 * i + 4));
     const real tail = real_fma(square * square, real_fma(square, pairs[3], pairs[2]),
                                real_fma(square, pairs[1], pairs[0]));
-    return hs_add_term_exactly(k, w, hs_add_term_exactly(k + 2, w, tail));
+    const real small = real_fma(w, real_fma(w, tail, hs_lost_of_term(k + 2)), hs_lost_of_term(k));
+#ifdef __FMA__
+    return hs_series_term(k) + real_fma(w, hs_series_term(k + 2), small);
+#else /* a product with nearly 1/24 rounds with a bias */
+    const real product = w * hs_series_term(k + 2);
+    return hs_series_term(k) +
+           (product + (small + hs_product_error(w, hs_series_term(k + 2), product)));
+#endif
 }
 
 /* The change in X that takes the time u r, from the reversed Taylor series of the time. `first` and

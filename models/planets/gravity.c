@@ -1,6 +1,7 @@
 #include "models/planets/gravity.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <string.h>
 
 hs_gravity hs_gravity_of(const char *builtin)
@@ -12,7 +13,47 @@ hs_gravity hs_gravity_of(const char *builtin)
 
 double hs_token_mass(const double *k)
 {
-    return ldexp(1, ilogb(k[HS_GRAVITY_MASSES]) - 200);
+    return ldexp(1, ilogb(k[HS_GRAVITY_MASSES]) - HS_TOKEN_HALVINGS);
+}
+
+static long double periapsis_about_first(const double *k, const double *q, const double *p,
+                                         size_t body)
+{
+    const double *m = k + HS_GRAVITY_MASSES;
+    long double square = 0, eta = 0, speed = 0;
+    for (size_t i = 0; i < 3; i++) {
+        const long double x = q[3 * body + i] - q[i], v = p[3 * body + i] / m[body] - p[i] / m[0];
+        square += x * x, eta += x * v, speed += v * v;
+    }
+    const long double mu = (long double)k[HS_GRAVITY_G] * m[0],
+                      rectum = (square * speed - eta * eta) / mu;
+    return rectum / (1 + sqrtl(fabsl(1 - rectum * (2 / sqrtl(square) - speed / mu))));
+}
+
+/* Where the first body is only one of a binary, that periapsis says little. */
+static bool is_inside(const double *k, const double *q, size_t body, size_t particle,
+                      long double periapsis)
+{
+    const double *m = k + HS_GRAVITY_MASSES, *own = q + 3 * body, *other = q + 3 * particle;
+    const double distance = hypot(hypot(own[0] - q[0], own[1] - q[1]), own[2] - q[2]);
+    return distance < (m[body] > m[0] / 64
+                           ? hypot(hypot(other[0] - q[0], other[1] - q[1]), other[2] - q[2])
+                           : periapsis);
+}
+
+void hs_mark_particles(size_t massive, size_t bodies, double *k, const double *q, double *p)
+{
+    enum { MOST_DOUBLINGS = 60 };
+    for (size_t particle = massive; particle < bodies; particle++) {
+        const long double periapsis = periapsis_about_first(k, q, p, particle);
+        size_t inside = 1;
+        while (inside < massive && is_inside(k, q, inside, particle, periapsis))
+            inside++;
+        const double factor = inside <= MOST_DOUBLINGS ? ldexp(1, (int)inside) : 1;
+        k[HS_GRAVITY_MASSES + particle] *= -factor;
+        for (size_t i = 0; i < 3; i++)
+            p[3 * particle + i] *= factor;
+    }
 }
 
 double hs_mass_of(const double *k, size_t body)

@@ -2,7 +2,7 @@
 #ifndef HS_MODELS_PLANETS_GRAVITY_H
 #define HS_MODELS_PLANETS_GRAVITY_H
 
-#include "support/error.h"
+#include <stddef.h>
 
 typedef enum hs_gravity { HS_NO_GRAVITY, HS_FIXED_CENTRE, HS_MUTUAL_GRAVITY } hs_gravity;
 
@@ -13,9 +13,15 @@ enum { HS_CENTRE_MASS = 0, HS_CENTRE_MU = 1 };
 enum { HS_GRAVITY_G = 0, HS_GRAVITY_MASSES = 2 };
 
 /* The mass with which a massless body is integrated: a power of two, so that its velocity comes
- * back exactly, and far too small to move anything. A test particle has it with a minus sign
- * (nbody.c). */
+ * back exactly, and far too small to move anything. */
+enum { HS_TOKEN_HALVINGS = 200 }; /* of the first body's */
 double hs_token_mass(const double *k);
+
+/* Gives the bodies from `massive` on the masses of test particles, and the momenta to match. Such a
+ * mass is negative (nbody.c). It is also doubled once for each body that lies inside the particle's
+ * periapsis, unless those are very many: under flows, the particle drifts about their barycentre.
+ */
+void hs_mark_particles(size_t massive, size_t bodies, double *k, const double *q, double *p);
 
 /* The mass of a body, as the user gave it. */
 double hs_mass_of(const double *k, size_t body);

@@ -100,9 +100,9 @@ def whfast(bench: Bench) -> None:
     long = replace(SOLAR_SYSTEM, end=10 * SOLAR_SYSTEM.end)
     for days, integrator, options, method, step in (
         (800, "whfast", {}, "wisdom_holman", 800),
-        (200, "whfast", {}, "saba(2)", 1200),
+        (200, "whfast", {}, "saba(2)", 550),
         (400, "whfast", {"corrector": 11}, "wisdom_holman(corrector=11)", 400),
-        (200, "whfast", {"corrector": 17, "kernel": "lazy"}, "saba1064", 1000),
+        (200, "whfast", {"corrector": 17, "kernel": "lazy"}, "gauss(8)", 850),
         (1000, "saba", {}, "saba1064", 1000),
     ):
         theirs = rebound_with(long, integrator, days, safe_mode=0, **options)

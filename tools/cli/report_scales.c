@@ -42,6 +42,8 @@ static void print_census(const char *name, const hs_scale_census *census, size_t
 void print_energy_scale(const hs_summary *summary)
 {
     print_census("energy", &summary->energy_scale, hs_summary_started(summary));
+    if (hs_reader_find(summary->file, HS_DATA_BODY_STATUS))
+        puts("  test particles have no part in the energy; --verify measures their errors");
 }
 
 void print_invariant_scales(const hs_summary *summary)

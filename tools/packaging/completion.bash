@@ -14,7 +14,7 @@ _hamsim() {
         choices="$("$program" "$command" --help 2>/dev/null | awk '/^ +(-., )?--/ { print $1 ~ /^--/ ? $1 : $2 }') --help"
     else
         case $previous:$command in
-        --kind:*) choices="energy invariants orbit phase error step section chaos map" ;;
+        --kind:*) choices="energy invariants orbit phase error step section chaos map elements" ;;
         -o:* | --output:* | --plot:*) _hamsim_files "" "$word"; return ;;
         --config:* | *:run | *:converge) _hamsim_files .cfg "$word"; return ;;
         *:list) choices="models methods examples" ;;
