@@ -1,24 +1,16 @@
 #include "output/draft.h"
 
+#include "support/os.h"
+
 #include <fcntl.h>
 #include <unistd.h>
 
-/* The name by which linkat finds an open file. */
-static hs_path name_of(int file)
-{
-    char number[16];
-    snprintf(number, sizeof number, "%d", file);
-    return hs_path_with("/proc/self/fd/", number);
-}
-
-/* A file without a name, which vanishes if we are killed. NULL where the system has none. */
+/* NULL where the system has no such files. */
 static FILE *open_nameless(const char *path)
 {
-    const int file = open(hs_path_folder(path).text, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
-    if (file < 0)
-        return NULL;
-    FILE *stream = hs_file_exists(name_of(file).text) ? fdopen(file, "w") : NULL;
-    if (!stream)
+    const int file = hs_os_open_nameless(hs_path_folder(path).text);
+    FILE *stream = file < 0 ? NULL : fdopen(file, "w");
+    if (!stream && file >= 0)
         close(file);
     return stream;
 }
@@ -43,7 +35,7 @@ static bool close_whole(hs_draft *draft, hamsim_error *err)
 {
     const bool written = fflush(draft->stream) == 0 && !ferror(draft->stream);
     if (written && !draft->named)
-        draft->named = linkat(AT_FDCWD, name_of(fileno(draft->stream)).text, AT_FDCWD,
+        draft->named = linkat(AT_FDCWD, hs_os_path_of(fileno(draft->stream)).text, AT_FDCWD,
                               draft->temporary.text, AT_SYMLINK_FOLLOW) == 0;
     return (fclose(draft->stream) == 0 && written && draft->named) ||
            hs_fail_errno(err, "cannot write %s", draft->path);

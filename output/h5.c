@@ -3,29 +3,39 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 void hs_h5_release(const hid_t *id)
 {
-    if (*id >= 0)
+    if (*id >= 0 && H5Iget_type(*id) == H5I_DATASET)
+        H5Dclose(*id); /* which alone forgets one whose last write fails */
+    else if (*id >= 0)
         H5Idec_ref(*id);
-}
-
-void hs_h5_start(void)
-{
-    H5dont_atexit();
-    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
 }
 
 hid_t hs_h5_access(void)
 {
     const hid_t list = H5Pcreate(H5P_FILE_ACCESS);
     H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V18);
-#if H5_VERSION_GE(1, 10, 7)
+    H5Pset_fapl_sec2(list); /* whatever HDF5_DRIVER says */
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
     H5Pset_file_locking(list, false, true);
 #endif
     return list;
+}
+
+/* HDF5_USE_FILE_LOCKING overrides the access list, so a lock may have been taken after all. */
+int hs_h5_descriptor(hid_t file)
+{
+    void *handle;
+    if (H5Fget_vfd_handle(file, H5P_DEFAULT, &handle) < 0)
+        return -1;
+    const int descriptor = *(int *)handle;
+    flock(descriptor, LOCK_UN);
+    fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+    return descriptor;
 }
 
 /* HDF5 does not say why it could not open a file, and would wait for ever on a pipe. */
@@ -54,12 +64,17 @@ hid_t hs_h5_open(const char *path, bool writable, hamsim_error *err)
 {
     if (!check_signature(path, writable, err))
         return H5I_INVALID_HID;
-    hs_h5_start();
+
     HS_AUTO_H5 const hid_t list = hs_h5_access();
     if (!writable) /* a user may have repacked the file in a later format */
         H5Pset_libver_bounds(list, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST);
     H5Pset_sieve_buf_size(list, 8192); /* one member of a long row should not cost 64 kB */
-    const hid_t file = H5Fopen(path, writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, list);
+    const unsigned mode = writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY;
+    hid_t file = H5Fopen(path, mode, list);
+    if (file >= 0)
+        hs_h5_descriptor(file);
+    else /* a host may have it open, and HDF5 then insists on the host's settings */
+        file = H5Fopen(path, mode, H5P_DEFAULT);
     if (file < 0)
         hs_error_set(err, HAMSIM_ERROR_INPUT, "%s is truncated or damaged: HDF5 cannot open it",
                      path);

@@ -14,14 +14,14 @@ enum { HS_FORMAT_VERSION = 1 };
 #define HS_AUTO_H5 __attribute__((cleanup(hs_h5_release)))
 void hs_h5_release(const hid_t *id);
 
-/* Comes before any other HDF5 call on a thread. Silences the error stack, and stops HDF5 from
- * closing files at exit, where it crashes after a full disk. */
-void hs_h5_start(void);
-
 /* A file access list for the 1.8 format without locking, so that a run can be read as it goes. */
 hid_t hs_h5_access(void);
 
-/* Calls hs_h5_start and opens an existing file. Negative on failure, with the cause in one line. */
+/* The descriptor of a file that was opened with that list, or -1. Unlocks it, and keeps it from the
+ * programs that we start. */
+int hs_h5_descriptor(hid_t file);
+
+/* Opens an existing file. Negative on failure, with the cause in one line. */
 hid_t hs_h5_open(const char *path, bool writable, hamsim_error *err);
 
 /* The type of variable-length UTF-8 strings, to be closed. */

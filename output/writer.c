@@ -1,6 +1,7 @@
 #include "output/writer.h"
 
 #include "output/skeleton.h"
+#include "support/os.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -27,7 +28,7 @@ bool hs_writer_failed(const hs_writer *writer, hamsim_error *err)
 
 static hid_t access_list(void)
 {
-    hs_h5_start();
+
     const hid_t list = hs_h5_access();
     /* The oldest structures have no checksums, which a reader could catch half updated. */
     H5Pset_libver_bounds(list, H5F_LIBVER_EARLIEST, H5F_LIBVER_V18);
@@ -39,22 +40,15 @@ static hid_t access_list(void)
 
 static bool find_descriptor(hs_writer *writer, hamsim_error *err)
 {
-    void *handle;
-    if (H5Fget_vfd_handle(writer->file, H5P_DEFAULT, &handle) < 0)
-        return hs_writer_failed(writer, err);
-    writer->descriptor = *(int *)handle;
-    return true;
+    writer->descriptor = hs_h5_descriptor(writer->file);
+    return writer->descriptor >= 0 || hs_writer_failed(writer, err);
 }
 
 static bool reserve(const hs_writer *writer)
 {
     struct stat about;
-    if (fstat(writer->descriptor, &about) != 0)
-        return false;
-    do
-        errno = posix_fallocate(writer->descriptor, 0, about.st_size);
-    while (errno == EINTR);
-    return errno == 0 || errno == EOPNOTSUPP || errno == EINVAL;
+    return fstat(writer->descriptor, &about) == 0 &&
+           hs_os_reserve(writer->descriptor, about.st_size);
 }
 
 static bool build(const hs_writer *writer, hamsim_error *err)
@@ -93,8 +87,15 @@ hs_writer *hs_writer_open(const char *path, const char *name, const hs_schema *s
     return start(path, name, schema, false, err);
 }
 
+/* HDF5 cannot close a file that it cannot write, and then crashes at exit. So once all that matters
+ * has been flushed, or cannot be, whatever more it writes goes to memory. */
 void hs_writer_close(hs_writer **writer)
 {
+    if (*writer && (*writer)->descriptor >= 0) {
+        H5Fflush((*writer)->file, H5F_SCOPE_LOCAL);
+        hs_os_divert((*writer)->descriptor);
+        H5Fflush((*writer)->file, H5F_SCOPE_LOCAL); /* a failed flush spoils the next one too */
+    }
     if (*writer)
         hs_h5_release(&(*writer)->file);
     free(*writer);
@@ -125,7 +126,7 @@ bool hs_writer_column(hs_writer *writer, const hs_column *column, hs_box box, co
     /* Gigabytes could pile up in memory, and the sync after a signal would then take too long. */
     writer->unsent += sizeof(double) * count[0] * count[1] * count[2] * count[3];
     if (writer->unsent >= WRITEBACK_BYTES) {
-        sync_file_range(writer->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+        hs_os_start_writing(writer->descriptor);
         writer->unsent = 0;
     }
     return true;

@@ -5,6 +5,30 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+static _Thread_local const volatile sig_atomic_t *heeded;
+
+void hs_process_heed(const volatile sig_atomic_t *stop)
+{
+    heeded = stop;
+}
+
+/* The program inherits no blocked signals, and can wait for children of its own. */
+static int spawn(char *const argv[], const posix_spawn_file_actions_t *actions, pid_t *pid)
+{
+    posix_spawnattr_t attributes;
+    sigset_t signals;
+    posix_spawnattr_init(&attributes);
+    sigemptyset(&signals);
+    posix_spawnattr_setsigmask(&attributes, &signals);
+    sigaddset(&signals, SIGCHLD);
+    posix_spawnattr_setsigdefault(&attributes, &signals);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF |
+                                              (heeded ? POSIX_SPAWN_SETPGROUP : 0));
+    const int failure = posix_spawnp(pid, argv[0], actions, &attributes, argv, environ);
+    posix_spawnattr_destroy(&attributes);
+    return failure;
+}
+
 bool hs_process_start(char *const argv[], int in, int out, int errors, pid_t *pid,
                       hamsim_error *err)
 {
@@ -16,7 +40,7 @@ bool hs_process_start(char *const argv[], int in, int out, int errors, pid_t *pi
             if (streams[i] >= 0)
                 failure = posix_spawn_file_actions_adddup2(&actions, streams[i], i);
         if (!failure)
-            failure = posix_spawnp(pid, argv[0], &actions, NULL, argv, environ);
+            failure = spawn(argv, &actions, pid);
         posix_spawn_file_actions_destroy(&actions);
     }
     if (!failure)
@@ -30,8 +54,11 @@ bool hs_process_start(char *const argv[], int in, int out, int errors, pid_t *pi
 int hs_process_wait(pid_t pid)
 {
     int status;
-    while (waitpid(pid, &status, 0) < 0)
-        if (errno != EINTR)
+    for (pid_t ended; (ended = waitpid(pid, &status, heeded ? WNOHANG : 0)) != pid; usleep(2000)) {
+        if (ended < 0 && errno != EINTR)
             return -1;
+        if (ended == 0 && *heeded)
+            kill(-pid, SIGTERM);
+    }
     return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }

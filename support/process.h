@@ -4,6 +4,7 @@
 
 #include "support/error.h"
 
+#include <signal.h>
 #include <sys/types.h>
 
 /* Starts argv[0], found through PATH. Each of the three descriptors becomes that standard stream
@@ -11,7 +12,11 @@
 bool hs_process_start(char *const argv[], int in, int out, int errors, pid_t *pid,
                       hamsim_error *err);
 
-/* Waits for it to end. Gives its exit status, 128 + the signal that ended it, or -1. */
+/* Waits for it to end. Gives its exit status, 128 + the signal that ended it, or -1 if a host that
+ * reaps its children has taken the status. */
 int hs_process_wait(pid_t pid);
+
+/* From now on, the programs that this thread waits for are killed once *stop is nonzero. */
+void hs_process_heed(const volatile sig_atomic_t *stop);
 
 #endif

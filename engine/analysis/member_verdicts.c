@@ -5,9 +5,9 @@
 #include "engine/analysis/turns.h"
 #include "integrators/kernels/record.h"
 #include "output/scan.h"
+#include "support/threads.h"
 
 #include <math.h>
-#include <omp.h>
 
 enum { TILE_VALUES = 1 << 20, FEWEST_MEMBERS = 128, MOST_MEMBERS = 1 << 15, MOST_THREADS = 16 };
 
@@ -72,9 +72,18 @@ static bool read_tile(const survey *self, hamsim_error *err)
 
 static int thread_count(const hs_box *tile)
 {
-    const int threads =
-        tile->rows.count * tile->members.count < 1 << 15 ? 1 : omp_get_max_threads();
+    const int threads = tile->rows.count * tile->members.count < 1 << 15 ? 1 : hs_threads_default();
     return threads < MOST_THREADS ? threads : MOST_THREADS;
+}
+
+static void add_tile(void *context, size_t i, int thread)
+{
+    survey *self = context;
+    const size_t rows = self->file->rows;
+    hs_trace *trace = &self->traces[rows <= self->tile_rows ? (size_t)thread : i];
+    add_rows(self, i, trace);
+    if (self->tile.rows.first + self->tile.rows.count == rows)
+        judge(self, i, trace);
 }
 
 static bool judge_block(survey *self, hamsim_error *err)
@@ -89,19 +98,12 @@ static bool judge_block(survey *self, hamsim_error *err)
                            self->last_errors, err) ||
         (taken && !hs_reader_column(file, taken, *tile, self->steps_taken, err)))
         return false;
-    const bool at_once = file->rows <= self->tile_rows;
     for (size_t row = 0; row == 0 || row < file->rows; row += self->tile_rows) {
         tile->rows = hs_range_from(row, self->tile_rows, file->rows);
         if (tile->rows.count && !read_tile(self, err))
             return false;
-#pragma omp parallel for num_threads(thread_count(tile))                                           \
-    schedule(dynamic, tile->members.count / 32 + 1)
-        for (size_t i = 0; i < tile->members.count; i++) {
-            hs_trace *trace = &self->traces[at_once ? (size_t)omp_get_thread_num() : i];
-            add_rows(self, i, trace);
-            if (row + tile->rows.count == file->rows)
-                judge(self, i, trace);
-        }
+        hs_threads_for_each(thread_count(tile), tile->members.count, tile->members.count / 32 + 1,
+                            add_tile, self);
     }
     return hs_turns_are_few(file, tile->methods.first, tile->members, self->few_turns, err);
 }

@@ -365,3 +365,12 @@ size_t hs_summary_warnings(const hs_summary *summary)
             warnings += summary->methods[i].warnings[kind].members > 0;
     return warnings;
 }
+
+double hs_iterations_per_step(const hs_method_summary *method)
+{
+    const bool ended = method->failures || (method->dynamics.stopped && !isnan(method->step));
+    return method->iterations && !ended ? (double)method->iterations / method->all_steps : NAN;
+}
+
+const hs_verdict_kind hs_shown_verdicts[HS_DRIFT_SECULAR + 1] = {
+    HS_DRIFT_BOUNDED, HS_DRIFT_RANDOM_WALK, HS_DRIFT_SECULAR, HS_DRIFT_UNDETERMINED};

@@ -64,4 +64,10 @@ size_t hs_summary_failures(const hs_summary *summary);
 /* How many warnings there are, of any method or of none. */
 size_t hs_summary_warnings(const hs_summary *summary);
 
+/* NaN if the method does not iterate, or some members have ended early. */
+double hs_iterations_per_step(const hs_method_summary *method);
+
+/* The order in which the verdicts on members are shown. */
+extern const hs_verdict_kind hs_shown_verdicts[HS_DRIFT_SECULAR + 1];
+
 #endif

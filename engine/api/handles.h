@@ -2,6 +2,7 @@
 #ifndef HS_ENGINE_API_HANDLES_H
 #define HS_ENGINE_API_HANDLES_H
 
+#include "engine/api/guest.h"
 #include "engine/model/model.h"
 #include "integrators/methods/method.h"
 

@@ -18,6 +18,7 @@ struct hamsim_integrator {
 
 hamsim_method *hamsim_method_new(const char *expression, hamsim_error *err)
 {
+    HS_AS_GUEST;
     err = HS_ERROR_OR_SPARE(err);
     hamsim_method *method = hs_alloc(1, sizeof *method, err);
     if (method && (method->method = hs_method_parse(expression ? expression : "", NULL, 0, err)))
@@ -132,6 +133,7 @@ hamsim_integrator *hamsim_integrator_new(hamsim_model *model, const hamsim_metho
                                          double step, double time, size_t dof, const double *q,
                                          const double *p, hamsim_error *err)
 {
+    HS_AS_GUEST;
     const hs_grid grid = {.origin = time, .step = step};
     return make((request){model, method, grid, HS_FIXED, NULL, dof, q, p}, HS_ERROR_OR_SPARE(err));
 }
@@ -140,6 +142,7 @@ hamsim_integrator *hamsim_integrator_new_auto(hamsim_model *model, const hamsim_
                                               double tolerance, double time, double end, size_t dof,
                                               const double *q, const double *p, hamsim_error *err)
 {
+    HS_AS_GUEST;
     const hs_grid grid = {.origin = time, .step = end - time, .tolerance = tolerance};
     return make((request){model, method, grid, HS_AUTOMATIC, NULL, dof, q, p},
                 HS_ERROR_OR_SPARE(err));
@@ -150,6 +153,7 @@ hamsim_integrator *hamsim_integrator_new_scaled(hamsim_model *model, const hamsi
                                                 size_t dof, const double *q, const double *p,
                                                 hamsim_error *err)
 {
+    HS_AS_GUEST;
     const hs_grid grid = {.origin = time, .step = step};
     return make((request){model, method, grid, HS_TRANSFORMED, step_scale, dof, q, p},
                 HS_ERROR_OR_SPARE(err));
@@ -182,6 +186,7 @@ static bool integrate(hamsim_integrator *self, double time, hamsim_error *err)
 
 hamsim_status hamsim_integrate(hamsim_integrator *integrator, double time, hamsim_error *err)
 {
+    HS_AS_GUEST;
     err = HS_ERROR_OR_SPARE(err);
     return integrate(integrator, time, err) ? HAMSIM_OK : err->status;
 }

@@ -1,5 +1,6 @@
 #include "engine/compile/compiler.h"
 
+#include "build_config.h"
 #include "engine/compile/folder.h"
 #include "support/process.h"
 #include "support/text.h"
@@ -50,15 +51,49 @@ static uint64_t hash_text(uint64_t hash, const char *text)
     return hs_hash(hash, text, strlen(text) + 1);
 }
 
+static bool starts_with_any(const char *flag, const char *const *prefixes, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (strncmp(flag, prefixes[i], strlen(prefixes[i])) == 0)
+            return true;
+    return false;
+}
+
+/* hamsim alone decides the instruction set and the rounding. Later flags could not undo all of
+ * these: one links in code that makes the whole process flush small numbers to zero. */
+static bool changes_results(const char *flag)
+{
+    static const char *const prefixes[] = {"-march=",
+                                           "-mcpu=",
+                                           "-mavx",
+                                           "-mfma",
+                                           "-msse",
+                                           "-mno-",
+                                           "-mfpmath",
+                                           "-mrecip",
+                                           "-mdaz",
+                                           "-mpc",
+                                           "-mlow-precision",
+                                           "-Ofast",
+                                           "-ffast-math",
+                                           "-funsafe-math",
+                                           "-fassociative-math",
+                                           "-freciprocal-math",
+                                           "-ffinite-math",
+                                           "-fno-signed-zeros",
+                                           "-fno-honor-",
+                                           "-fapprox-func",
+                                           "-ffp-model",
+                                           "-fsingle-precision"};
+    return starts_with_any(flag, prefixes, HS_COUNT(prefixes));
+}
+
 static bool is_gcc_only(const char *flag)
 {
     static const char *const prefixes[] = {"-fpeel-loops", "-fschedule-insns", "-fsched-",
                                            "--param",      "-fno-ipa-",        "-fipa-",
                                            "-fno-gcse",    "-fno-tree-pre"};
-    for (size_t i = 0; i < HS_COUNT(prefixes); i++)
-        if (strncmp(flag, prefixes[i], strlen(prefixes[i])) == 0)
-            return true;
-    return false;
+    return starts_with_any(flag, prefixes, HS_COUNT(prefixes));
 }
 
 /* The command may have several words, as in "ccache gcc"; each that is a program counts. */
@@ -115,7 +150,8 @@ bool hs_compiler_find(hs_compiler *compiler, hs_isa isa, hamsim_error *err)
     for (char *word; (word = strtok_r(rest, " \t", &position)); rest = NULL) {
         if (compiler->count == HS_COMPILER_MAX_WORDS)
             return hs_refuse(err, "the compiler's command has too many words: %.200s", command);
-        add_word(compiler, word, &is_clang);
+        if (word > compiler->line + strlen(command) || !changes_results(word))
+            add_word(compiler, word, &is_clang);
     }
     static const char *const searched[] = {"CPATH", "C_INCLUDE_PATH"};
     for (size_t i = 0; i < HS_COUNT(searched); i++) {
@@ -139,12 +175,15 @@ void hs_compiler_clear(hs_compiler *compiler)
 
 double Sleef_sin_u10(double);
 
-/* The very library that this process has loaded, so that no development package is needed. */
+/* The very library that this process has loaded, so that no development package is needed; or else
+ * the static one that it was built with. */
 static const char *sleef_library(void)
 {
     Dl_info info;
     const bool shared = dladdr((void *)Sleef_sin_u10, &info) && strstr(info.dli_fname, "libsleef");
-    return shared ? info.dli_fname : "-lsleef";
+    return shared                                ? info.dli_fname
+           : access(HS_SLEEF_LIBRARY, R_OK) == 0 ? HS_SLEEF_LIBRARY
+                                                 : "-lsleef";
 }
 
 bool hs_compiler_start(const hs_compiler *compiler, const char *const *arguments, const char *log,
@@ -189,6 +228,8 @@ bool hs_compiler_finish(const hs_compiler *compiler, pid_t pid, const char *log,
         return true;
     size_t size;
     HS_AUTO_FREE char *said = hs_folder_read(log, &size, err);
+    if (status < 0 && said && !strcasestr(said, "error"))
+        return true;
     if (!said || !*said)
         return hs_fail(err, HAMSIM_ERROR_SYSTEM, "the compiler %s failed with status %d",
                        compiler->words[0], status);

@@ -5,13 +5,14 @@
 
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 /* Copies one word of a make rule, undoing its escapes, and returns what follows. */
 static const char *unescape_word(const char *at, hs_path *word)
 {
     size_t length = 0;
     for (; *at && *at != ' ' && *at != '\n'; at++) {
-        if ((at[0] == '\\' && at[1] && strchr(" \t#", at[1])) || (at[0] == '$' && at[1] == '$'))
+        if ((at[0] == '\\' && at[1] && strchr(" \t#\"", at[1])) || (at[0] == '$' && at[1] == '$'))
             at++;
         if (length < PATH_MAX)
             word->text[length++] = *at;
@@ -31,7 +32,11 @@ bool hs_inputs_from_rule(hs_inputs *inputs, const char *rule_path, const char *o
     hs_path word;
     for (const char *at = unescape_word(rule, &word); *at;) { /* the first word is the target */
         at = unescape_word(at, &word);
-        if (strcmp(word.text, "\\") != 0 && strncmp(word.text, ours, strlen(ours)) != 0)
+        const bool is_ours = strncmp(word.text, ours, strlen(ours)) == 0;
+        hs_path linked = {{0}}; /* our folder may have a link to the user's file */
+        if (is_ours && readlink(word.text, linked.text, PATH_MAX - 1) > 0)
+            hs_text_add(&list, linked.text, strlen(linked.text) + 1);
+        else if (!is_ours && strcmp(word.text, "\\") != 0)
             hs_text_add(&list, word.text, strlen(word.text) + 1);
     }
     free(inputs->paths);

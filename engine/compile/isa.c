@@ -8,7 +8,7 @@ static const struct {
     const char *name, *flags;
     bool built;
 } sets[HS_ISA_COUNT] = {
-    {"baseline", HS_KERNEL_FLAGS, HS_BUILT_BASELINE},
+    {HS_BASELINE_NAME, HS_KERNEL_FLAGS " " HS_BASELINE_FLAGS, HS_BUILT_BASELINE},
     {"avx2", HS_KERNEL_FLAGS " " HS_AVX2_FLAGS, HS_BUILT_AVX2},
     {"avx512", HS_KERNEL_FLAGS " " HS_AVX512_FLAGS, HS_BUILT_AVX512},
 };
@@ -25,10 +25,14 @@ const char *hs_isa_flags(hs_isa isa)
 
 static bool cpu_has(hs_isa isa)
 {
+#ifdef __x86_64__
     const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
     const bool avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
                         __builtin_cpu_supports("avx512vl");
     return isa == HS_ISA_BASELINE || (avx2 && (isa == HS_ISA_AVX2 || avx512));
+#else
+    return isa == HS_ISA_BASELINE;
+#endif
 }
 
 bool hs_isa_supported(hs_isa isa)
@@ -41,7 +45,9 @@ bool hs_isa_choose(hs_isa *isa, hamsim_error *err)
     const char *forced = getenv("HAMSIM_ISA");
     const bool free_choice = !forced || !*forced;
     for (int i = HS_ISA_COUNT - 1; i >= 0; i--) {
-        if (free_choice ? !hs_isa_supported(i) : strcasecmp(forced, sets[i].name) != 0)
+        if (free_choice ? !hs_isa_supported(i)
+                        : strcasecmp(forced, sets[i].name) != 0 &&
+                              (i != HS_ISA_BASELINE || strcasecmp(forced, "baseline") != 0))
             continue;
         if (!hs_isa_supported(i))
             return hs_refuse(err, "HAMSIM_ISA is %s, which this %s does not have", sets[i].name,

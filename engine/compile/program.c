@@ -11,9 +11,11 @@
 #include "support/text.h"
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #define UNIT_SYMBOL "hs_compiled_unit"
 
@@ -119,7 +121,15 @@ static hs_path file_of(const char *folder, const part *it, const char *suffix)
     return hs_folder_file(folder, name);
 }
 
-/* The model's file is named in an argument, where no character of its path needs quoting. */
+/* Clang pastes the argument of -include between quotes, so a path with a quote goes by a link. */
+static hs_path model_to_include(const hs_program *program, const char *folder)
+{
+    const hs_path link = hs_folder_file(folder, program->text ? "formula.c" : "model.c");
+    const bool is_linked = !program->text && strchr(program->path.text, '"') &&
+                           (symlink(program->path.text, link.text) == 0 || errno == EEXIST);
+    return program->text || is_linked ? link : program->path;
+}
+
 static bool start(const hs_program *program, const char *folder, part *it, hamsim_error *err)
 {
     char macros[MACROS][32];
@@ -127,7 +137,8 @@ static bool start(const hs_program *program, const char *folder, part *it, hamsi
         snprintf(macros[i], sizeof macros[i], "-D%s=%d", macro_names[i], it->macros[i]);
     const hs_path include = hs_folder_file(folder, "include");
     const hs_path before = hs_folder_file(folder, "integrators/kernels/before_model.h");
-    const hs_path model = program->text ? hs_folder_file(folder, "formula.c") : program->path;
+    const hs_path model = model_to_include(program, folder);
+    const hs_path beside = hs_path_folder(program->text ? model.text : program->path.text);
     const hs_path unit = hs_folder_file(folder, "unit.c");
     const hs_path object = file_of(folder, it, ".so"), rule = file_of(folder, it, ".d");
     const hs_path tailoring = file_of(folder, it, ".h");
@@ -136,10 +147,10 @@ static bool start(const hs_program *program, const char *folder, part *it, hamsi
         return false;
     const char *const symbol = "-DHS_UNIT=" UNIT_SYMBOL;
     const char *const arguments[] = {
-        symbol,         macros[0],  macros[1],    macros[2],   macros[3],   "-iquote",
-        folder,         "-I",       include.text, "-include",  before.text, "-include",
-        tailoring.text, "-include", model.text,   "-MMD",      "-MF",       rule.text,
-        "-MT",          "unit",     "-o",         object.text, unit.text,   NULL};
+        symbol,         macros[0],   macros[1],   macros[2],    macros[3],  "-iquote",   folder,
+        "-iquote",      beside.text, "-I",        include.text, "-include", before.text, "-include",
+        tailoring.text, "-include",  model.text,  "-MMD",       "-MF",      rule.text,   "-MT",
+        "unit",         "-o",        object.text, unit.text,    NULL};
     return hs_compiler_start(&program->compiler, arguments, file_of(folder, it, ".log").text,
                              &it->pid, err);
 }

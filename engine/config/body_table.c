@@ -128,7 +128,7 @@ static bool convert(table it, int field, const hs_units *units)
                       "the column \"%.60s\" has a unit, so the run needs units to convert it to; "
                       "add, for example, units = \"au, year, msun\"; to the model",
                       heading);
-    const long double factor = unit.size / (wanted < HS_ANGLE ? units->sizes[wanted] : 1);
+    const hs_quad factor = unit.size / (wanted < HS_ANGLE ? units->sizes[wanted] : 1);
     for (double *row = it.csv->states; row < it.csv->states + it.csv->rows * HS_TABLE_WIDTH;
          row += HS_TABLE_WIDTH)
         row[field] = (double)(row[field] * factor);

@@ -4,8 +4,14 @@
 
 #include "engine/config/setting.h"
 
-/* Start from {0}, and call hs_config_clear afterwards whether or not it succeeds. */
-bool hs_config_read(hs_config *config, const char *path, const char *const *settings,
-                    size_t setting_count, hamsim_error *err);
+typedef struct hs_config_input {
+    const char *path;            /* with `text`, only a name for messages */
+    const char *text;            /* or NULL */
+    const char *const *settings; /* "KEY=VALUE", applied in order */
+    size_t setting_count;
+} hs_config_input;
+
+/* Reads and checks it. `config` starts as {0}, and needs hs_config_clear whatever the result. */
+bool hs_config_read(hs_config *config, hs_config_input input, hamsim_error *err);
 
 #endif

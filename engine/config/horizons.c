@@ -61,7 +61,7 @@ static bool require(const source *in, const char *label, hs_csv_cell *value)
                   "no line \"%s\" comes before the table; save all that Horizons sends", label);
 }
 
-static bool read_units(const source *in, long double *length, long double *speed)
+static bool read_units(const source *in, hs_quad *length, hs_quad *speed)
 {
     hs_csv_cell units;
     if (!require(in, "Output units", &units))
@@ -104,11 +104,11 @@ static bool read_traits(const source *in, hs_horizons *table)
 }
 
 static bool read_number(const source *in, const char *at, size_t length, const char *what,
-                        long double *value)
+                        hs_quad *value)
 {
     const hs_csv_cell word = trimmed(at, length);
-    *value = hs_is_decimal(word.text) ? strtold(word.text, NULL) : NAN;
-    return fabsl(*value) < DBL_MAX / 1e12 ||
+    *value = hs_is_decimal(word.text) ? strtoflt128(word.text, NULL) : NAN;
+    return fabsq(*value) < DBL_MAX / 1e12 ||
            refuse(in, at,
                   "expected %s, but found \"%.30s\"; the table must have positions and velocities",
                   what, word.text);
@@ -117,7 +117,7 @@ static bool read_number(const source *in, const char *at, size_t length, const c
 static const char *const labels[] = {"X", "Y", "Z", "VX", "VY", "VZ"};
 
 /* "X =-1.7E-01 Y = 9.6E-01 Z =..." and then the velocity, with or without the labels. */
-static bool read_plain(const source *in, const char *at, long double *state)
+static bool read_plain(const source *in, const char *at, hs_quad *state)
 {
     at = strchrnul(at, '\n');
     for (int i = 0; i < 6; i++) {
@@ -133,7 +133,7 @@ static bool read_plain(const source *in, const char *at, long double *state)
     return true;
 }
 
-static bool read_columns(const source *in, const char *headings, const char *at, long double *state)
+static bool read_columns(const source *in, const char *headings, const char *at, hs_quad *state)
 {
     int found = 0;
     for (; found < 6; headings++, at++) {
@@ -172,7 +172,7 @@ static bool read_table(source *in, hs_horizons *table)
     const char *record = strchrnul(in->start, '\n'), *headings = find_headings(in);
     record += strspn(record, " \n");
     const size_t date = strcspn(record, " ,=\n");
-    long double length, speed, epoch;
+    hs_quad length, speed, epoch;
     if (!strstr(record, "$$EOE"))
         return refuse(in, in->start, "the table is cut short: it has no line $$EOE");
     if (!read_traits(in, table) || !read_units(in, &length, &speed) ||
@@ -182,9 +182,8 @@ static bool read_table(source *in, hs_horizons *table)
         return false;
     for (int i = 0; i < 6; i++)
         table->state[i] *= i < 3 ? length : speed;
-    snprintf(table->traits[HS_HORIZONS_EPOCH].text, sizeof table->traits->text, "JD %.9Lf %s",
-             fminl(fabsl(epoch), 1e12L) * (epoch < 0 ? -1 : 1),
-             strncmp(headings, "JDUT", 4) ? "TDB" : "UT");
+    snprintf(table->traits[HS_HORIZONS_EPOCH].text, sizeof table->traits->text, "JD %.9f %s",
+             fmax(-1e12, fmin((double)epoch, 1e12)), strncmp(headings, "JDUT", 4) ? "TDB" : "UT");
     return true;
 }
 

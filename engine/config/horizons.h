@@ -4,13 +4,14 @@
 
 #include "engine/config/csv_cells.h"
 #include "support/error.h"
+#include "support/quad.h"
 
 /* Two tables belong together if they agree in all of these. */
 enum { HS_HORIZONS_EPOCH, HS_HORIZONS_CENTRE, HS_HORIZONS_FRAME, HS_HORIZONS_TRAITS };
 
 /* Its first record. */
 typedef struct hs_horizons {
-    long double state[6]; /* in metres and seconds */
+    hs_quad state[6]; /* in metres and seconds */
     hs_csv_cell traits[HS_HORIZONS_TRAITS];
 } hs_horizons;
 

@@ -12,9 +12,10 @@ static bool (*const steps[])(hs_plan_reader *) = {
     hs_find_allowed_member, hs_check_members,
 };
 
-static bool fill(hs_plan *plan, hs_setting *root, hs_isa isa, hamsim_error *err)
+static bool fill(hs_plan *plan, hs_setting *root, hs_given_states states, hs_isa isa,
+                 hamsim_error *err)
 {
-    hs_plan_reader reader = {.plan = plan, .root = root, .isa = isa, .err = err};
+    hs_plan_reader reader = {.plan = plan, .root = root, .isa = isa, .states = states, .err = err};
     plan->ensemble = hs_alloc(1, sizeof *plan->ensemble, err);
     if (!plan->ensemble)
         return false;
@@ -28,14 +29,13 @@ static bool fill(hs_plan *plan, hs_setting *root, hs_isa isa, hamsim_error *err)
     return plan->config_text != NULL;
 }
 
-hs_plan *hs_plan_read(const char *path, const char *const *settings, size_t setting_count,
-                      hs_isa isa, hamsim_error *err)
+hs_plan *hs_plan_read(hs_config_input input, hs_given_states states, hs_isa isa, hamsim_error *err)
 {
     locale_t previous = hs_locale_enter();
     hs_config config = {0};
     hs_plan *plan = hs_alloc(1, sizeof *plan, err);
-    const bool ok = plan && hs_config_read(&config, path, settings, setting_count, err) &&
-                    fill(plan, config.root, isa, err);
+    const bool ok =
+        plan && hs_config_read(&config, input, err) && fill(plan, config.root, states, isa, err);
     hs_config_clear(&config);
     hs_locale_leave(previous);
     if (ok)

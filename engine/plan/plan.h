@@ -2,6 +2,7 @@
 #ifndef HS_ENGINE_PLAN_PLAN_H
 #define HS_ENGINE_PLAN_PLAN_H
 
+#include "engine/config/config.h"
 #include "engine/model/model.h"
 #include "engine/plan/schedule.h"
 #include "engine/plan/step_rule.h"
@@ -139,9 +140,14 @@ static inline int hs_plan_particle(const hs_plan *plan, size_t part, int slot)
     return index < plan->bodies.particles ? (int)(hs_plan_massive(plan) + index) : -1;
 }
 
-/* Reads a config and applies "KEY=VALUE" settings to it. Writes no file but the kernel cache. */
-hs_plan *hs_plan_read(const char *path, const char *const *settings, size_t setting_count,
-                      hs_isa isa, hamsim_error *err);
+/* Initial states as [member][dof], which stand for ensemble.file; or no members. */
+typedef struct hs_given_states {
+    size_t members, dof;
+    const double *q, *p;
+} hs_given_states;
+
+/* Writes no file but the kernel cache. */
+hs_plan *hs_plan_read(hs_config_input input, hs_given_states states, hs_isa isa, hamsim_error *err);
 void hs_plan_free(hs_plan *plan);
 
 /* One thread's room to solve for initial values, for free(). */

@@ -3,6 +3,7 @@
 #include "engine/config/decode.h"
 #include "engine/plan/reader.h"
 
+#include <math.h>
 #include <string.h>
 
 static bool set_dof(hs_plan_reader *r, double n, const hs_setting *where)
@@ -184,6 +185,36 @@ static bool read_file(hs_plan_reader *r, const hs_setting *file)
     return ok && hs_add_numbers_fact(r, "ensemble.file", csv.states, csv.rows * 2 * csv.dof);
 }
 
+/* The effective config gets a path that leads nowhere, so that it is not run without them. */
+static hs_setting *stand_for_arrays(hs_plan_reader *r)
+{
+    hs_setting *ensemble = hs_setting_default(r->root, "ensemble", NULL, r->err);
+    const hs_setting *file = hs_setting_find(ensemble, "file");
+    if (file)
+        (void)hs_refuse_setting(file, r->err, "give either this or arrays of q and p, not both");
+    return ensemble && !file ? hs_setting_default(ensemble, "file", "the arrays of q and p", r->err)
+                             : NULL;
+}
+
+static bool read_arrays(hs_plan_reader *r)
+{
+    const hs_given_states given = r->states;
+    const size_t n = given.dof;
+    hs_ensemble *ensemble = r->plan->ensemble;
+    if (!set_dof(r, (double)n, r->state->parent) ||
+        !(ensemble->states = hs_alloc(given.members, 2 * n * sizeof(double), r->err)))
+        return false;
+    ensemble->rows = given.members;
+    for (size_t i = 0; i < given.members * n; i++) {
+        if (!isfinite(given.q[i]) || !isfinite(given.p[i]))
+            return hs_refuse(r->err, "%c[%zu] of member %zu is not a finite number",
+                             isfinite(given.q[i]) ? 'p' : 'q', i % n, i / n);
+        ensemble->states[i / n * n + i] = given.q[i];
+        ensemble->states[i / n * n + n + i] = given.p[i];
+    }
+    return hs_add_numbers_fact(r, "ensemble.file", ensemble->states, given.members * 2 * n);
+}
+
 static bool check_names(hs_plan_reader *r, const hs_setting *initial, size_t *elements)
 {
     const hamsim_model_spec *spec = r->plan->model->spec;
@@ -252,13 +283,16 @@ bool hs_read_initial(hs_plan_reader *r)
         return false;
 
     const hs_setting *ensemble = hs_setting_find(r->root, "ensemble");
-    r->state = hs_setting_find(ensemble, "file");
+    r->state = r->states.members ? stand_for_arrays(r) : hs_setting_find(ensemble, "file");
+    if (r->states.members && !r->state)
+        return false;
     if (r->state && (bodies || r->plan->ensemble->barycentric))
         return hs_refuse_setting(r->state, r->err,
                                  "gives q and p as they are, so it cannot be used with initial.%s",
                                  bodies ? "bodies" : "frame");
     if (r->state)
-        return hs_drop_initial_state(r, initial) && read_file(r, r->state);
+        return hs_drop_initial_state(r, initial) &&
+               (r->states.members ? read_arrays(r) : read_file(r, r->state));
 
     r->plan->ensemble->rows = 1;
     r->state = elements && hs_setting_find(ensemble, "sweep")

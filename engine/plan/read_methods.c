@@ -12,7 +12,8 @@ hs_method *hs_config_method(const char *path, const char *expression, hamsim_err
     hs_config config = {0};
     hs_tableaux all = {0};
     hs_method *method = NULL;
-    if (hs_config_read(&config, path, NULL, 0, err) && hs_tableaux_read(config.root, &all, err))
+    if (hs_config_read(&config, (hs_config_input){.path = path}, err) &&
+        hs_tableaux_read(config.root, &all, err))
         method = hs_method_parse(expression, all.items, all.count, err);
     hs_tableaux_clear(&all);
     hs_config_clear(&config);

@@ -20,6 +20,7 @@ typedef struct hs_plan_reader {
     hs_setting *root;
     hamsim_error *err;
     hs_isa isa;
+    hs_given_states states;
     hs_setting *model;
     hs_setting *parameters;     /* `model`, or a formula's `model.parameters` */
     hs_setting *state;          /* `initial`, or `ensemble.file` */

@@ -31,8 +31,7 @@ static void describe_file(hs_run *run)
 bool hs_run_read_plan(hs_run *run, hs_isa isa, hamsim_error *err)
 {
     const hs_run_options *options = &run->options;
-    hs_plan *plan =
-        hs_plan_read(options->config, options->settings, options->setting_count, isa, err);
+    hs_plan *plan = hs_plan_read(options->config, options->states, isa, err);
     if (!plan)
         return false;
     if (run->plan)
@@ -54,7 +53,7 @@ static bool name_files(hs_run *run, hamsim_error *err)
     if (options->shard.count && (options->in_job || !options->output))
         run->path =
             hs_result_resolve(hs_result_shard_path(run->whole_path.text, options->shard).text);
-    if (hs_file_same(run->whole_path.text, options->config))
+    if (!options->config.text && hs_file_same(run->whole_path.text, options->config.path))
         return hs_refuse(err, "the output %s is the config itself", run->whole_path.text);
     return true;
 }
@@ -77,8 +76,6 @@ void hs_run_free(hs_run *run)
 {
     if (!run)
         return;
-    hs_writer_close(&run->writer);
-    hs_stored_close(&run->resume.result);
     hs_result_release(run->path.text, run->lock);
     hs_result_release(run->whole_path.text, run->whole_lock);
     if (run->simulation)

@@ -1,52 +1,16 @@
 /* Whether a run fits in memory, on the disk and under the file-size limit. */
 #include "engine/run/state.h"
 #include "engine/simulation/equal_cost.h"
+#include "support/os.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/sysinfo.h>
-
-/* The first line of a file that starts with `prefix`, without it and the newline; or "". */
-static hs_path line_of(const char *path, const char *prefix)
-{
-    FILE *file = fopen(path, "re");
-    char line[PATH_MAX];
-    bool found = false;
-    while (file && !found && fgets(line, sizeof line, file))
-        found = !strncmp(line, prefix, strlen(prefix));
-    if (file)
-        fclose(file);
-    if (!found)
-        return hs_path_with("", "");
-    line[strcspn(line, "\n")] = '\0';
-    return hs_path_with(line + strlen(prefix), "");
-}
-
-/* Batch systems and containers limit memory through control groups, and kill who goes beyond. */
-static double group_memory(void)
-{
-    static const char root[] = "/sys/fs/cgroup";
-    double least = INFINITY;
-    for (hs_path group = hs_path_with(root, line_of("/proc/self/cgroup", "0::").text);
-         strlen(group.text) >= strlen(root); group = hs_path_folder(group.text)) {
-        const hs_path limit = line_of(hs_path_with(group.text, "/memory.max").text, "");
-        const double bytes = (double)strtoull(limit.text, NULL, 10); /* 0 for "max" */
-        if (bytes > 0)
-            least = fmin(least, bytes);
-    }
-    return least;
-}
 
 bool hs_run_check_memory(const hs_run *run, hamsim_error *err)
 {
     const double needed = hs_simulation_bytes(run->plan, run->members.count);
-    struct sysinfo machine;
-    if (needed < 100e6 || sysinfo(&machine) != 0)
-        return true;
-    const double total = ((double)machine.totalram + (double)machine.totalswap) * machine.mem_unit;
-    const double available = fmin(total, group_memory());
+    const double available = needed < 100e6 ? INFINITY : hs_os_memory();
     return needed <= available ||
            hs_fail(err, HAMSIM_ERROR_SYSTEM,
                    "not enough memory: the run needs about %s, and there is %s; divide its "

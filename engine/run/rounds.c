@@ -20,6 +20,15 @@ static bool take_rows(void *context, const hs_block *block, hamsim_error *err)
     return true;
 }
 
+/* Other runs may use HDF5 during a round. */
+static bool take_rows_in_turn(void *context, const hs_block *block, hamsim_error *err)
+{
+    hs_hdf5_enter();
+    const bool taken = take_rows(context, block, err);
+    hs_hdf5_leave();
+    return taken;
+}
+
 static bool take_events(void *context, const hs_event_records *records, hamsim_error *err)
 {
     return hs_event_log_append(((hs_run *)context)->log, records->data, records->count, err);
@@ -31,7 +40,7 @@ bool hs_run_save(hs_run *run, hamsim_error *err)
     if (!hs_simulation_drain(run->simulation, (hs_sink){take_rows, run, take_events}, err) ||
         !hs_run_publish(run, err))
         return false;
-    if (run->rows == 0) /* nothing has been done that starting afresh would lose */
+    if (run->rows == 0 || run->options.temporary) /* starting afresh would lose nothing */
         return true;
     const char *path = run->path.text;
     hs_checkpoint checkpoint = {.path = hs_path_with(path, HS_CHECKPOINT_DRAFT),
@@ -64,9 +73,13 @@ bool hs_run_integrate(hs_run *run, hamsim_error *err)
     double publish_at = hs_clock() + FIRST_PUBLISHED;
     double save_at = hs_clock() + run->plan->checkpoint_every;
     while (hs_run_has_work(run) && !hs_run_stopped(run)) {
+        hs_hdf5_leave();
         report_progress(run);
-        if (!hs_simulation_round(run->simulation, run->last_sample,
-                                 (hs_sink){take_rows, run, take_events}, run->options.stop, err))
+        const bool worked = hs_simulation_round(run->simulation, run->last_sample,
+                                                (hs_sink){take_rows_in_turn, run, take_events},
+                                                run->options.stop, err);
+        hs_hdf5_enter();
+        if (!worked)
             return false;
         const double now = hs_clock();
         if (!hs_run_has_work(run) || hs_run_stopped(run) || now < fmin(save_at, publish_at))

@@ -30,7 +30,7 @@ static bool adopt_isa(hs_run *run, hamsim_error *err)
     for (hs_isa isa = 0; isa < HS_ISA_COUNT && !(forced && *forced); isa++)
         if (!strcmp(wanted, hs_isa_name(isa)) && hs_isa_supported(isa))
             return hs_run_read_plan(run, isa, err) &&
-                   hs_facts_compare(run->facts, run->options.config,
+                   hs_facts_compare(run->facts, run->options.config.path,
                                     run->resume.result.schema.facts, run->path.text, err);
     hs_note(run->options.notes, HS_WARNING,
             "%s was begun with %s and goes on with %s, so its last bits may differ from those of "
@@ -58,10 +58,11 @@ static bool adopt_energy_scales(const hs_run *run, hamsim_error *err)
 
 static bool build_simulation(hs_run *run, hamsim_error *err)
 {
-    if (!hs_run_check_memory(run, err) || !hs_cost_equalize(run->plan, run->options.notes, err))
-        return false;
-    run->simulation = hs_simulation_new(run->plan, run->members.first, run->members.count,
-                                        run->options.threads, err);
+    hs_hdf5_leave(); /* as the compiler may take seconds */
+    if (hs_run_check_memory(run, err) && hs_cost_equalize(run->plan, run->options.notes, err))
+        run->simulation = hs_simulation_new(run->plan, run->members.first, run->members.count,
+                                            run->options.threads, err);
+    hs_hdf5_enter();
     if (!run->simulation || run->resume.start == HS_START_AFRESH)
         return run->simulation != NULL;
     const hs_checkpoint *checkpoint = &run->resume.checkpoint;
@@ -131,10 +132,12 @@ static void close_files(hs_run **run)
     hs_writer_close(&(*run)->writer);
     hs_event_log_close(&(*run)->log);
     hs_stored_close(&(*run)->resume.result);
+    hs_hdf5_leave();
 }
 
 bool hs_run_execute(hs_run *run, hs_run_outcome *outcome, hamsim_error *err)
 {
+    hs_hdf5_enter();
     __attribute__((cleanup(close_files))) hs_run *with_files = run;
     const hs_run_options *options = &with_files->options;
     *outcome = HS_RUN_STOPPED;

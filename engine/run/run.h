@@ -13,11 +13,11 @@
 
 /* What it points to must outlive the run. Zero is a fit default for all but `config`. */
 typedef struct hs_run_options {
-    const char *config;
-    const char *const *settings; /* "KEY=VALUE" */
-    size_t setting_count;
+    hs_config_input config;
+    hs_given_states states;
     const char *output; /* in place of output.file, and of a shard's usual name */
     bool force, resume;
+    bool temporary; /* the result need not survive a kill, and gets no checkpoints */
     int threads;
     hs_shard shard;
     bool in_job; /* all the shards run at once and are then merged: `output` names the whole */

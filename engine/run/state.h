@@ -6,6 +6,7 @@
 #include "engine/run/result_files.h"
 #include "engine/run/run.h"
 #include "output/event_log.h"
+#include "output/library.h"
 #include "output/writer.h"
 
 typedef enum hs_start { HS_START_AFRESH, HS_START_CHECKPOINT, HS_START_FINISHED } hs_start;

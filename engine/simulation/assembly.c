@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { WORTH_THREADS = 1 << 12 }; /* values */
+enum { WORTH_A_THREAD = 1 << 12 }; /* bodies */
 
 /* One row of one whole member under one method. */
 typedef struct cell {
@@ -133,27 +133,39 @@ static void convert_body(const cell *it, size_t number)
         put(it, HS_DATA_ELEMENTS + e, plan->bodies.count, number, elements[e]);
 }
 
+typedef struct assembly {
+    const hs_simulation *simulation;
+    int targets[HS_DATASET_COUNT];
+    size_t bodies; /* or 1, where a state is taken whole */
+} assembly;
+
+static void assemble(void *context, size_t index, int thread)
+{
+    const assembly *self = context;
+    const hs_simulation *simulation = self->simulation;
+    const cell it = {simulation, self->targets, index / self->bodies,
+                     index / self->bodies % (simulation->members / simulation->parts)};
+    (void)thread;
+    if (index % self->bodies == 0)
+        join_others(&it);
+    if (simulation->column_of[HS_DATA_Q] < 0)
+        return;
+    if (simulation->plan->bodies.gravity == HS_MUTUAL_GRAVITY)
+        convert_body(&it, index % self->bodies);
+    else
+        convert_state(&it);
+}
+
 void hs_rows_assemble(hs_simulation *simulation)
 {
     const hs_plan *plan = simulation->plan;
     const hs_columns columns = hs_plan_columns(plan);
-    int targets[HS_DATASET_COUNT];
-    hs_columns_index(&columns, targets);
-    const bool mutual = plan->bodies.gravity == HS_MUTUAL_GRAVITY,
-               has_states = simulation->column_of[HS_DATA_Q] >= 0;
-    const size_t rows = simulation->waiting.rows = simulation->filling.rows,
-                 wholes = simulation->members / simulation->parts;
-    const size_t cells = rows * plan->method_count * wholes,
-                 bodies = mutual && has_states ? plan->bodies.count : 1;
+    assembly self = {simulation, .bodies = plan->bodies.count ? plan->bodies.count : 1};
+    hs_columns_index(&columns, self.targets);
+    const size_t rows = simulation->waiting.rows = simulation->filling.rows;
     memcpy(simulation->waiting.time, simulation->filling.time, rows * sizeof(double));
-#pragma omp parallel for num_threads(simulation->threads) if (cells * bodies > WORTH_THREADS)
-    for (size_t i = 0; i < cells * bodies; i++) {
-        const cell it = {simulation, targets, i / bodies, i / bodies % wholes};
-        if (i % bodies == 0)
-            join_others(&it);
-        if (has_states && mutual)
-            convert_body(&it, i % bodies);
-        else if (has_states)
-            convert_state(&it);
-    }
+    hs_threads_for_each(simulation->threads,
+                        rows * plan->method_count * (simulation->members / simulation->parts) *
+                            self.bodies,
+                        WORTH_A_THREAD, assemble, &self);
 }

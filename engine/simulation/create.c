@@ -3,10 +3,9 @@
 #include "engine/simulation/indicators.h"
 
 #include "integrators/stepping/newton.h"
-#include "support/clock.h"
+#include "support/os.h"
 
 #include <math.h>
-#include <omp.h>
 #include <string.h>
 
 enum { BLOCK_BYTES = 4 << 20, UNDO_BYTES = 2 << 20 };
@@ -93,7 +92,7 @@ double hs_simulation_bytes(const hs_plan *plan, size_t members)
         const bool made = init_stepper(&stepper, plan, m, members, &ignored);
         doubles += (double)members * (double)stepper.record_length;
         for (const hs_stepper *it = &stepper; made && it; it = it->side)
-            doubles += fmin((double)members, omp_get_max_threads()) *
+            doubles += fmin((double)members, hs_threads_default()) *
                        (double)hs_arena_plan(&it->system, it->scheme, it->layout, 8, 1).total;
         hs_stepper_clear(&stepper);
     }
@@ -112,7 +111,7 @@ double hs_simulation_newton_bytes(const hs_plan *plan, size_t members)
             bytes += hs_newton_bytes(&it->system, it->scheme);
         hs_stepper_clear(&stepper);
     }
-    return fmin((double)members, omp_get_max_threads()) * bytes;
+    return fmin((double)members, hs_threads_default()) * bytes;
 }
 
 static bool make_block(const hs_simulation *self, hs_columns columns, size_t members,
@@ -307,13 +306,13 @@ static void form_team(hs_simulation *self)
     }
     const double spans = ceil((double)self->system.n / HAMSIM_SPAN);
     const int team = (int)fmin(fmin(seconds / SECONDS_PER_TEAM_THREAD, spans),
-                               fmin(self->threads, omp_get_num_procs()));
+                               fmin(self->threads, hs_os_cores()));
     if ((size_t)team <= self->tasks)
         return;
     self->team = team;
     for (size_t m = 0; m < hs_plan_tracks(self->plan); m++)
         for (size_t i = 0; i < self->tracks[m].batch_count; i++)
-            hs_batch_set_team(self->tracks[m].batches[i], team);
+            hs_batch_set_team(self->tracks[m].batches[i], team, seconds);
 }
 
 hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_t members,
@@ -322,7 +321,7 @@ hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_
     hs_simulation *self = hs_alloc(1, sizeof *self, err);
     if (!self)
         return NULL;
-    threads = threads > 0 ? threads : omp_get_max_threads();
+    threads = threads > 0 ? threads : hs_threads_default();
     members *= plan->parts.count;
     if (members > UINT32_MAX) {
         free(self);

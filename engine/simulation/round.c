@@ -5,7 +5,6 @@
 #include "support/clock.h"
 
 #include <math.h>
-#include <omp.h>
 #include <string.h>
 
 static const double ROUND_SECONDS = 0.05, LONG_ROUND_SECONDS = 0.4, PATIENCE_SECONDS = 0.25;
@@ -106,8 +105,7 @@ static void run_tasks(hs_simulation *self, hs_round *round, atomic_size_t *next,
         (track->stepper->side ? hs_task_run_varying : hs_task_run_fixed)(self, round, *method, task,
                                                                          thread);
         const double seconds = hs_clock() - started;
-#pragma omp atomic
-        track->seconds += seconds;
+        hs_add_atomically(&track->seconds, seconds);
     }
 }
 
@@ -119,27 +117,33 @@ bool hs_simulation_drain(hs_simulation *simulation, hs_sink sink, hamsim_error *
     return taken;
 }
 
+typedef struct shift {
+    hs_simulation *simulation;
+    hs_round *round;
+    hs_sink sink;
+    hamsim_error *err;
+    atomic_size_t next;
+    bool taken;
+} shift;
+
 /* The calling thread writes the last round's rows, and then joins the others. */
+static void do_shift(void *context, int thread, int count)
+{
+    shift *it = context;
+    (void)count;
+    if (thread == 0)
+        it->taken = hs_simulation_drain(it->simulation, it->sink, it->err);
+    run_tasks(it->simulation, it->round, &it->next, thread);
+}
+
 static bool work(hs_simulation *self, hs_round *round, hs_sink sink, hamsim_error *err)
 {
     const bool writing =
         self->waiting.rows * self->members * self->plan->method_count >= WORTH_A_THREAD_TO_WRITE;
-    const bool one_at_a_time = self->team > 1 || self->threads == 1 || self->tasks + writing <= 1;
-    atomic_size_t next = 0;
-    bool taken = true;
-    if (one_at_a_time) {
-        taken = hs_simulation_drain(self, sink, err);
-        run_tasks(self, round, &next, 0);
-        return taken;
-    }
-#pragma omp parallel num_threads(                                                                  \
-    self->tasks + writing < (size_t)self->threads ? (int)self->tasks + writing : self->threads)
-    {
-        if (omp_get_thread_num() == 0)
-            taken = hs_simulation_drain(self, sink, err);
-        run_tasks(self, round, &next, omp_get_thread_num());
-    }
-    return taken;
+    const size_t wanted = self->team > 1 ? 1 : self->tasks + writing;
+    shift it = {self, round, sink, err, 0, true};
+    hs_threads_run(wanted < (size_t)self->threads ? (int)wanted : self->threads, do_shift, &it);
+    return it.taken;
 }
 
 static bool check_batches(const hs_simulation *self, hamsim_error *err)

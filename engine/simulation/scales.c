@@ -6,7 +6,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <omp.h>
 #include <string.h>
 
 enum { MOST_NUDGES = 32, MEMBERS_PER_THREAD = 1024 };
@@ -178,8 +177,10 @@ static void gauge_member(hs_simulation *simulation, gauge *self, size_t whole)
         invariant_terms(self, invariants, simulation->invariant_terms + whole * invariants);
 }
 
-static bool gauge_members(hs_simulation *simulation, size_t first, size_t stride)
+static void gauge_members(void *context, int thread, int count)
 {
+    hs_simulation *simulation = context;
+    const size_t stride = (size_t)count * MEMBERS_PER_THREAD;
     const hs_system *system = &simulation->system;
     const hs_schedule *schedule = &simulation->plan->schedule;
     const size_t n = system->n, values = hs_spec_invariant_values(system->spec, system->n);
@@ -188,8 +189,10 @@ static bool gauge_members(hs_simulation *simulation, size_t first, size_t stride
         hs_alloc_aligned(system->evaluator->scratch_bytes(system->n), 1, &ignored);
     HS_AUTO_FREE double *work =
         hs_alloc((2 + HS_MOTION_ARRAYS) * n + 2 * values, sizeof *work, &ignored);
-    if (!scratch || !work)
-        return false;
+    if (!scratch || !work) {
+        simulation->lacks_memory = true;
+        return;
+    }
     gauge self = {.system = system,
                   .description = hs_describe(system->spec),
                   .span = schedule->end - schedule->start,
@@ -199,21 +202,15 @@ static bool gauge_members(hs_simulation *simulation, size_t first, size_t stride
                   .nudged_values = work + 2 * n + values,
                   .motion_work = work + 2 * n + 2 * values};
     const size_t wholes = simulation->members / simulation->parts;
-    for (; first < wholes; first += stride)
+    for (size_t first = (size_t)thread * MEMBERS_PER_THREAD; first < wholes; first += stride)
         for (size_t i = first; i < first + MEMBERS_PER_THREAD && i < wholes; i++)
             gauge_member(simulation, &self, i);
-    return true;
 }
 
 bool hs_scales_find(hs_simulation *simulation, hamsim_error *err)
 {
     const size_t parts = simulation->members / simulation->parts / MEMBERS_PER_THREAD + 1;
     const int threads = parts < (size_t)simulation->threads ? (int)parts : simulation->threads;
-    bool ok = true;
-#pragma omp parallel for num_threads(threads) reduction(&& : ok)
-    for (int i = 0; i < threads; i++)
-        ok = gauge_members(simulation, (size_t)i * MEMBERS_PER_THREAD,
-                           (size_t)threads * MEMBERS_PER_THREAD) &&
-             ok;
-    return ok || hs_fail(err, HAMSIM_ERROR_SYSTEM, "out of memory");
+    hs_threads_run(threads, gauge_members, simulation);
+    return !simulation->lacks_memory || hs_fail(err, HAMSIM_ERROR_SYSTEM, "out of memory");
 }

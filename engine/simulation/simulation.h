@@ -19,7 +19,7 @@ double hs_simulation_bytes(const hs_plan *plan, size_t members);
 /* How much more it takes, at most, once steps need Newton's method. */
 double hs_simulation_newton_bytes(const hs_plan *plan, size_t members);
 
-/* `members` may be 0, and then the rows hold times alone. `threads` 0 is OpenMP's default. */
+/* `members` may be 0, and then the rows hold times alone. `threads` 0 is the default. */
 hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_t members,
                                  int threads, hamsim_error *err);
 void hs_simulation_free(hs_simulation *simulation);

@@ -6,6 +6,7 @@
 #include "engine/simulation/simulation.h"
 #include "integrators/stepping/crossings.h"
 #include "support/clock.h"
+#include "support/threads.h"
 
 #include <stdatomic.h>
 

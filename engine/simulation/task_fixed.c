@@ -128,10 +128,8 @@ static void make_row(const job *self, size_t row, hs_position at, hs_sample *out
         hs_row_next(simulation, out);
     const hs_effort effort = hs_batch_sample(self->batch, at.rest, last, one_by_one ? NULL : out);
     if (last) {
-#pragma omp atomic
-        self->track->last_step.evaluations += effort.evaluations;
-#pragma omp atomic
-        self->track->last_step.iterations += effort.iterations;
+        hs_add_atomically(&self->track->last_step.evaluations, effort.evaluations);
+        hs_add_atomically(&self->track->last_step.iterations, effort.iterations);
     }
     const long double elapsed = (long double)at.steps * self->track->grid.step + at.rest;
     if (one_by_one)

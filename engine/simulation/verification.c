@@ -5,13 +5,12 @@
 
 #include <float.h>
 #include <math.h>
-#include <omp.h>
 #include <string.h>
 
 /* A body that moves less than this share of the liveliest is in effect at rest. */
 static const double STILL = 0x1p-20;
 
-enum { WORTH_THREADS = 1 << 12 }; /* values to compare */
+enum { WORTH_A_THREAD = 1 << 14 }; /* values to compare */
 
 /* The state on each track, and then the extent of the motion so far. */
 size_t hs_verification_width(const hs_plan *plan)
@@ -70,8 +69,10 @@ static double estimate(const hs_simulation *self, size_t row, size_t method, siz
     return largest;
 }
 
-static void estimate_member(const hs_simulation *self, size_t member, double *work)
+static void estimate_member(void *context, size_t member, int thread)
 {
+    const hs_simulation *self = context;
+    double *work = self->work + thread * self->work_doubles;
     const hs_block *block = &self->filling;
     const size_t methods = self->plan->method_count;
     double *column = block->data[self->column_of[HS_DATA_ERROR_ESTIMATE]];
@@ -96,9 +97,8 @@ void hs_verification_estimate(hs_simulation *simulation)
     const size_t values = rows * simulation->members * hs_verification_width(simulation->plan);
     if (!values)
         return;
-#pragma omp parallel for num_threads(simulation->threads) if (values > WORTH_THREADS)
-    for (size_t member = 0; member < simulation->members; member++)
-        estimate_member(simulation, member,
-                        simulation->work + omp_get_thread_num() * simulation->work_doubles);
+    hs_threads_for_each(simulation->threads, simulation->members,
+                        WORTH_A_THREAD * simulation->members / values + 1, estimate_member,
+                        simulation);
     simulation->last_row_time = simulation->filling.time[rows - 1];
 }

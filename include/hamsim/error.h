@@ -8,6 +8,7 @@ typedef enum hamsim_status {
     HAMSIM_ERROR_SYSTEM = 1,     /* memory, files, or a program that could not be started */
     HAMSIM_ERROR_INPUT = 2,      /* a bad argument, config, model or method */
     HAMSIM_ERROR_TRAJECTORY = 3, /* a state turned non-finite, or a step could not be taken */
+    HAMSIM_CANCELLED = 4,        /* by the progress callback of hamsim_run */
 } hamsim_status;
 
 /* Filled by a call that fails. The message is UTF-8, without a final newline. */

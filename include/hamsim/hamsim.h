@@ -1,8 +1,9 @@
 /* The hamsim library: integrate a Hamiltonian system, or run a whole config.
  *
- * There is no global state. A handle may be used by one thread at a time. A function that can fail
- * returns NULL or a status other than HAMSIM_OK, and then fills `err`, which may be NULL.
- * The *_free functions accept NULL. */
+ * It leaves its host as it found it, and no setting of the host changes a result. Calls may come
+ * from any threads at once, and from a forked child; but use a handle on one thread at a time. A
+ * function that can fail returns NULL or a status other than HAMSIM_OK, and then fills `err`, which
+ * may be NULL. The *_free functions accept NULL. */
 #ifndef HAMSIM_H
 #define HAMSIM_H
 
@@ -85,14 +86,49 @@ HAMSIM_API double hamsim_integrator_energy(const hamsim_integrator *integrator);
 /* H - H0, less the work done by a time-dependent H. It is not scaled. */
 HAMSIM_API double hamsim_integrator_energy_error(const hamsim_integrator *integrator);
 
-enum { HAMSIM_RUN_FORCE = 1, HAMSIM_RUN_RESUME = 2 };
+/* A temporary result gets no checkpoints, and the run does not wait for the disk. */
+enum { HAMSIM_RUN_FORCE = 1, HAMSIM_RUN_RESUME = 2, HAMSIM_RUN_TEMPORARY = 4 };
 
 /* What `hamsim run` does, silently. `output` may be NULL, for the config's own. `settings` is NULL
  * or a NULL-terminated list of "KEY=VALUE". HAMSIM_ERROR_TRAJECTORY means that the file is complete
- * and some trajectory in it failed. Unless HDF5 was built thread-safe, make one call at a time. */
+ * and some trajectory in it failed. */
 HAMSIM_API hamsim_status hamsim_run_config(const char *path, const char *output,
                                            const char *const *settings, unsigned flags,
                                            hamsim_error *err);
+
+/* Set `size` to sizeof(hamsim_run_options), and leave what you do not need zero. */
+typedef struct hamsim_run_options {
+    size_t size;
+    const char *path;            /* of the config; with `text`, a name for it, or NULL */
+    const char *text;            /* the config itself */
+    const char *const *settings; /* as above, like the next two */
+    const char *output;
+    unsigned flags;
+    int threads;
+
+    /* Initial states in place of ensemble.file, as [member][dof]. */
+    size_t members, dof;
+    const double *q, *p;
+
+    /* Both are called on the caller's thread. The first comes about every 50 ms, with the share of
+     * the time span that is done; if it returns nonzero, the run ends with a checkpoint. The second
+     * gets the warnings about the config and the result, and the first few failures. */
+    int (*progress)(void *context, double fraction);
+    void (*warning)(void *context, const char *message);
+    void *context;
+} hamsim_run_options;
+
+/* The same with more choices. Unless `file` is NULL, it gets the path of the result, or NULL if the
+ * config was refused. */
+HAMSIM_API hamsim_status hamsim_run(const hamsim_run_options *options, char **file,
+                                    hamsim_error *err);
+
+/* What `hamsim summary --json` and `hamsim method --json` print. */
+HAMSIM_API char *hamsim_summary_json(const char *path, hamsim_error *err);
+HAMSIM_API char *hamsim_method_json(const char *expression, hamsim_error *err);
+
+/* For the text that those three give. */
+HAMSIM_API void hamsim_text_free(char *text);
 
 #ifdef __cplusplus
 }

@@ -6,79 +6,30 @@
 #ifndef HAMSIM_REAL_H
 #define HAMSIM_REAL_H
 
-#include <stdint.h>
-
-#ifndef HAMSIM_LANES
-#if defined(__AVX512F__)
-#define HAMSIM_LANES 8
-#elif defined(__AVX2__)
-#define HAMSIM_LANES 4
-#else
-#define HAMSIM_LANES 2
-#endif
-#endif
-
-/* GCC takes half a second to read all of immintrin.h, so it gets only the parts that are used. */
-#if !defined(__FMA__)
-#include <emmintrin.h>
-#elif defined(__clang__) || __GNUC__ > 14 || defined(_IMMINTRIN_H_INCLUDED)
-#include <immintrin.h>
-#else
-#include <smmintrin.h>
-#define _IMMINTRIN_H_INCLUDED
-#include <avxintrin.h>
-#include <fmaintrin.h>
-#ifdef __AVX512F__
-#include <avx2intrin.h>
-#include <avx512fintrin.h>
-#include <avx512vlintrin.h>
-#endif
-#undef _IMMINTRIN_H_INCLUDED
-#endif
-
-#define HAMSIM_INLINE static inline __attribute__((always_inline))
-
-typedef double real __attribute__((vector_size(8 * HAMSIM_LANES)));
-
-/* What comparing two reals gives: all ones in a lane where the comparison holds, else zero. */
-typedef int64_t real_mask __attribute__((vector_size(8 * HAMSIM_LANES)));
-
-#if HAMSIM_LANES == 8
-#define HAMSIM_INTRINSIC_(name) _mm512_##name##_pd
-#define HAMSIM_SLEEF_(name, ulps) Sleef_finz_##name##d8_##ulps##avx512f
-#elif HAMSIM_LANES == 4
-#define HAMSIM_INTRINSIC_(name) _mm256_##name##_pd
-#define HAMSIM_SLEEF_(name, ulps) Sleef_finz_##name##d4_##ulps##avx2
-#elif defined(__FMA__)
-#define HAMSIM_INTRINSIC_(name) _mm_##name##_pd
-#define HAMSIM_SLEEF_(name, ulps) Sleef_finz_##name##d2_##ulps##avx2128
-#else
-#define HAMSIM_INTRINSIC_(name) _mm_##name##_pd
-#define HAMSIM_SLEEF_(name, ulps) Sleef_cinz_##name##d2_##ulps##sse2
-#endif
+#include <hamsim/isa.h>
 
 /* x in every lane. */
 HAMSIM_INLINE real real_of(double x)
 {
-    return HAMSIM_INTRINSIC_(set1)(x);
+    return HAMSIM_SPREAD_(x);
 }
 
 /* HAMSIM_LANES consecutive doubles, at any alignment. */
 HAMSIM_INLINE real real_load(const double *from)
 {
-    return HAMSIM_INTRINSIC_(loadu)(from);
+    return HAMSIM_LOAD_(from);
 }
 
 HAMSIM_INLINE void real_store(double *to, real x)
 {
-    HAMSIM_INTRINSIC_(storeu)(to, x);
+    HAMSIM_STORE_(to, x);
 }
 
-/* a b + c, rounded once on AVX2 and AVX-512 and twice on the baseline. */
+/* a b + c, rounded once on AVX2, AVX-512 and NEON, and twice on x86-64's baseline. */
 HAMSIM_INLINE real real_fma(real a, real b, real c)
 {
-#ifdef __FMA__
-    return HAMSIM_INTRINSIC_(fmadd)(a, b, c);
+#ifdef HAMSIM_FUSES_
+    return HAMSIM_FUSE_(a, b, c);
 #else
     return a * b + c;
 #endif
@@ -97,17 +48,17 @@ HAMSIM_INLINE real real_abs(real x)
 /* The larger and the smaller; b if either is NaN. */
 HAMSIM_INLINE real real_max(real a, real b)
 {
-    return HAMSIM_INTRINSIC_(max)(a, b);
+    return HAMSIM_MAX_(a, b);
 }
 
 HAMSIM_INLINE real real_min(real a, real b)
 {
-    return HAMSIM_INTRINSIC_(min)(a, b);
+    return HAMSIM_MIN_(a, b);
 }
 
 HAMSIM_INLINE real real_sqrt(real x)
 {
-    return HAMSIM_INTRINSIC_(sqrt)(x);
+    return HAMSIM_SQRT_(x);
 }
 
 /* x^(-1/2) and x^(-3/2), for x > 0; not finite at 0.
@@ -165,9 +116,31 @@ HAMSIM_INLINE real real_rsqrt3(real x)
         return HAMSIM_SLEEF_(name, u10)(x, y);                                                     \
     }
 
-HAMSIM_UNARY_(sin)
-HAMSIM_UNARY_(cos)
-HAMSIM_UNARY_(tan)
+/* Where only the ordinary ones exist, a vector with a large angle is taken a lane at a time. */
+HAMSIM_INLINE int hamsim_lanes_interfere_(real x)
+{
+    int any = 0;
+#ifdef HAMSIM_PLAIN_SLEEF_
+    for (int lane = 0; lane < HAMSIM_LANES; lane++)
+        any |= !(x[lane] > -15 && x[lane] < 15);
+#endif
+    (void)x;
+    return any;
+}
+#define HAMSIM_PERIODIC_(name)                                                                     \
+    real HAMSIM_SLEEF_(name, u10)(real) __attribute__((const));                                    \
+    HAMSIM_INLINE real real_##name(real x)                                                         \
+    {                                                                                              \
+        if (!hamsim_lanes_interfere_(x))                                                           \
+            return HAMSIM_SLEEF_(name, u10)(x);                                                    \
+        for (int lane = 0; lane < HAMSIM_LANES; lane++)                                            \
+            x[lane] = HAMSIM_SLEEF_(name, u10)(real_of(x[lane]))[0];                               \
+        return x;                                                                                  \
+    }
+
+HAMSIM_PERIODIC_(sin)
+HAMSIM_PERIODIC_(cos)
+HAMSIM_PERIODIC_(tan)
 HAMSIM_UNARY_(asin)
 HAMSIM_UNARY_(acos)
 HAMSIM_UNARY_(atan)
@@ -204,7 +177,13 @@ real_sine_cosine HAMSIM_SLEEF_(sincos, u10)(real) __attribute__((const));
 /* Both for about the price of one. */
 HAMSIM_INLINE real_sine_cosine real_sincos(real x)
 {
-    return HAMSIM_SLEEF_(sincos, u10)(x);
+    real_sine_cosine both = HAMSIM_SLEEF_(sincos, u10)(x);
+    for (int lane = 0; lane < HAMSIM_LANES && hamsim_lanes_interfere_(x); lane++) {
+        const real_sine_cosine own = HAMSIM_SLEEF_(sincos, u10)(real_of(x[lane]));
+        both.sin[lane] = own.sin[0];
+        both.cos[lane] = own.cos[0];
+    }
+    return both;
 }
 
 #endif

@@ -139,7 +139,7 @@ hs_coefficient hs_coefficient_text(hs_quad x, hs_quad precision, int digits)
     const locale_t previous = hs_locale_enter();
     const char *sign = x < 0 ? "-" : "";
     if (!find_fraction(fabsq(x), fmaxq(100 * precision, 1e-24Q), &n, &d))
-        quadmath_snprintf(out.text, sizeof out.text, "%.*Qg", digits, x);
+        hs_quad_print(out.text, sizeof out.text, digits, x);
     else if (d == 1)
         snprintf(out.text, sizeof out.text, "%s%lld", sign, (long long)n);
     else

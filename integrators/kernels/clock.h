@@ -124,7 +124,7 @@ HAMSIM_INLINE real hs_step_number(const hs_workspace *work, const hs_step *step)
  */
 HAMSIM_INLINE real hs_scale_exactly(real value, real remainder, real by)
 {
-#ifdef __FMA__
+#ifdef HAMSIM_FUSES_
     return real_fma(value, by, remainder * by);
 #else
     return value * by + (hs_product_error(value, by, value * by) + remainder * by);

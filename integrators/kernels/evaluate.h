@@ -104,14 +104,10 @@ HAMSIM_INLINE void hs_invariants(hamsim_point x, real *out)
     }
 }
 
-/* Ends each function that the engine calls. The engine's SSE code stalls while the upper halves of
- * the registers are in use, and GCC forgets to clear them after merely copying a struct through
- * one. */
+/* Ends each function that the engine calls. */
 HAMSIM_INLINE void hs_leave(void)
 {
-#ifdef __FMA__
-    _mm256_zeroupper();
-#endif
+    HAMSIM_LEAVE_();
 }
 
 #if HS_LAYOUT == HS_SINGLE

@@ -32,7 +32,7 @@ HAMSIM_INLINE unsigned hs_lanes_with(real_mask bits)
 #if HAMSIM_LANES == 8
     return _mm512_test_epi64_mask((__m512i)bits, (__m512i)bits);
 #else
-    return HAMSIM_INTRINSIC_(movemask)((real)(bits != 0));
+    return HAMSIM_SIGN_BITS_((real)(bits != 0));
 #endif
 }
 
@@ -44,7 +44,7 @@ HAMSIM_INLINE unsigned hs_lanes_not_above(unsigned lanes, real a, real b)
 #if HAMSIM_LANES == 8
     return _mm512_mask_cmp_pd_mask(lanes, a, b, _CMP_NGT_UQ);
 #else
-    return lanes & ~HAMSIM_INTRINSIC_(movemask)((real)(a > b));
+    return lanes & ~HAMSIM_SIGN_BITS_((real)(a > b));
 #endif
 }
 

@@ -23,7 +23,7 @@ HAMSIM_INLINE void hs_add_weighted(real *sum, real *error, real weight, real x)
 /* a b - product. Without FMA, from the factors' leading 26 bits and the rest (Dekker 1971). */
 HAMSIM_INLINE real hs_product_error(real a, real b, real product)
 {
-#ifdef __FMA__
+#ifdef HAMSIM_FUSES_
     return real_fma(a, b, -product);
 #else
     const real a1 = (real)((real_mask)a & -(1 << 27)), a2 = a - a1;

@@ -73,7 +73,7 @@ hs_batch *hs_batch_new(const hs_system *system, const hs_scheme *scheme, const h
     hs_batch *batch = hs_alloc_aligned(1, sizeof *batch, err);
     if (!batch)
         return NULL;
-    *batch = (hs_batch){.system = *system, .scheme = scheme, .kernel = kernel, .threads = 1};
+    *batch = (hs_batch){.system = *system, .scheme = scheme, .kernel = kernel};
     batch->arena = hs_arena_plan(system, scheme, kernel->layout, kernel->lanes, kernel->vectors);
     for (int i = 0; i < hs_spec_invariants(system->spec); i++)
         batch->invariant_widths[i] =
@@ -110,11 +110,6 @@ bool hs_batch_check(const hs_batch *batch, hamsim_error *err)
 void hs_batch_set_kernel(hs_batch *batch, const hs_kernel *kernel)
 {
     batch->kernel = kernel;
-}
-
-void hs_batch_set_team(hs_batch *batch, int threads)
-{
-    batch->threads = threads;
 }
 
 void hs_member_set_scale(hs_member_set *set, double step)

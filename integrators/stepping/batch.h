@@ -36,7 +36,7 @@ bool hs_batch_check(const hs_batch *batch, hamsim_error *err);
 void hs_batch_set_kernel(hs_batch *batch, const hs_kernel *kernel);
 
 /* The threads that share the work on an HS_SPANS member; one unless set. */
-void hs_batch_set_team(hs_batch *batch, int threads);
+void hs_batch_set_team(hs_batch *batch, int threads, double force_seconds);
 
 /* Takes `count` consecutive records and sets of parameters. The latter must stay where they are. */
 void hs_batch_load(hs_batch *batch, const hs_grid *grid, size_t count, const double *records,

@@ -13,6 +13,13 @@ typedef struct hs_member_set {
     double *carried, *scaled;
 } hs_member_set;
 
+typedef struct hs_team_plan {
+    int threads;
+    double step_seconds;       /* on one of them, roughly */
+    double elapsed, busy;      /* since the team was last judged */
+    double pause, alone_until; /* while other programs want the cores */
+} hs_team_plan;
+
 enum { HS_BATCH_WORK = 8 };
 
 struct hs_batch {
@@ -33,7 +40,7 @@ struct hs_batch {
     int invariant_widths[HAMSIM_MAX_INVARIANTS + 1]; /* ends with 0 */
     unsigned suspects, flagged;
     const hs_member_set *sampled;
-    int threads;
+    hs_team_plan team;
 };
 
 /* Without the one that a transformed H adds. */
@@ -92,6 +99,9 @@ void hs_member_set_scale(hs_member_set *set, double step);
 /* The model's ordinary functions at an HS_SPANS member's state, for what its span functions lack.
  */
 void hs_member_set_evaluate(const hs_member_set *set, hs_evaluation at);
+
+/* Calls the kernel, on the batch's team if that pays. */
+int64_t hs_team_advance(const hs_member_set *set, int64_t count);
 
 /* Takes up to so many steps, and returns how many: none if a member fails among several. */
 int64_t hs_member_set_try_steps(const hs_member_set *set, int64_t count);

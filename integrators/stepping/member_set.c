@@ -2,9 +2,6 @@
 #include "integrators/stepping/batch_state.h"
 
 #include <math.h>
-#include <omp.h>
-#include <sched.h>
-#include <stdatomic.h>
 #include <string.h>
 
 void hs_member_set_keep(const hs_kernel_input *input)
@@ -59,46 +56,6 @@ void hs_member_set_rescue(const hs_kernel_input *input, unsigned members, int64_
         }
         hs_arena_put(&batch->arena, set->carried, member, batch->record);
     }
-}
-
-typedef struct gate {
-    _Alignas(64) atomic_int arrived;
-    _Alignas(64) atomic_uint openings;
-} gate;
-
-/* OpenMP's barrier makes a system call, which takes as long as the forces on a hundred bodies. */
-static void barrier(const hs_team *team)
-{
-    enum { SPINS_BEFORE_YIELDING = 2000 };
-    gate *shared = team->gate;
-    const unsigned opening = shared->openings;
-    if (++shared->arrived == team->count) {
-        shared->arrived = 0;
-        shared->openings++;
-    }
-    for (int spins = 0; shared->openings == opening;) {
-        if (spins++ < SPINS_BEFORE_YIELDING)
-            __builtin_ia32_pause();
-        else
-            sched_yield();
-    }
-}
-
-static int64_t call_advance(const hs_member_set *set, int64_t count)
-{
-    const hs_batch *batch = set->batch;
-    if (batch->threads == 1)
-        return batch->kernel->advance(&set->input, &alone, count);
-    int64_t taken = 0;
-    gate shared = {0};
-#pragma omp parallel num_threads(batch->threads)
-    {
-        const hs_team team = {omp_get_thread_num(), omp_get_num_threads(), barrier, &shared};
-        const int64_t steps = batch->kernel->advance(&set->input, &team, count);
-        if (team.index == 0)
-            taken = steps;
-    }
-    return taken;
 }
 
 static bool are_finite(const hs_member_set *set, size_t member, size_t first, size_t end)
@@ -166,7 +123,7 @@ int64_t hs_member_set_try_steps(const hs_member_set *set, int64_t count)
         return count;
     if (!is_copy)
         memcpy(batch->copy.carried, set->carried, bytes);
-    const int64_t taken = call_advance(set, count);
+    const int64_t taken = hs_team_advance(set, count);
     for (size_t member = 0; member < capacity; member++) {
         if (!(were_good >> member & 1))
             continue;

@@ -66,7 +66,7 @@ HAMSIM_INLINE real hs_stumpff(int k, real w)
     const real tail = real_fma(square * square, real_fma(square, pairs[3], pairs[2]),
                                real_fma(square, pairs[1], pairs[0]));
     const real small = real_fma(w, real_fma(w, tail, hs_lost_of_term(k + 2)), hs_lost_of_term(k));
-#ifdef __FMA__
+#ifdef HAMSIM_FUSES_
     return hs_series_term(k) + real_fma(w, hs_series_term(k + 2), small);
 #else /* a product with nearly 1/24 rounds with a bias */
     const real product = w * hs_series_term(k + 2);

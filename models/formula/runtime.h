@@ -14,7 +14,7 @@ HAMSIM_INLINE real formula_sign(real a)
  * the plain operators where a condition is the same in every lane. */
 HAMSIM_INLINE real formula_gate(real condition, real a)
 {
-#ifdef __FMA__
+#ifndef HAMSIM_SSE2_
     return (real)((real_mask)condition & (real_mask)a);
 #else
     return _mm_and_pd(condition, a);
@@ -23,7 +23,7 @@ HAMSIM_INLINE real formula_gate(real condition, real a)
 
 HAMSIM_INLINE real formula_or(real a, real b)
 {
-#ifdef __FMA__
+#ifndef HAMSIM_SSE2_
     return (real)((real_mask)a | (real_mask)b);
 #else
     return _mm_or_pd(a, b);
@@ -32,7 +32,7 @@ HAMSIM_INLINE real formula_or(real a, real b)
 
 HAMSIM_INLINE real formula_not(real condition)
 {
-#ifdef __FMA__
+#ifndef HAMSIM_SSE2_
     return (real) ~(real_mask)condition;
 #else
     return _mm_xor_pd(condition, (real) ~(real_mask){0});

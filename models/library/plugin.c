@@ -3,6 +3,7 @@
 #include "support/expr.h"
 
 #include <dlfcn.h>
+#include <fenv.h>
 #include <string.h>
 
 static void *required(const hs_plugin *plugin, const char *name, hamsim_error *err)
@@ -84,7 +85,10 @@ hs_plugin *hs_plugin_open(const char *path, hamsim_error *err)
     if (!plugin)
         return NULL;
     /* Never unloaded: it may have started threads or registered handlers of its own. */
+    fenv_t before; /* one that was linked with -ffast-math changes it */
+    fegetenv(&before);
     plugin->library = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+    fesetenv(&before);
     if (plugin->library ? bind(plugin, err)
                         : hs_refuse(err, "cannot be loaded as a shared library: %s", dlerror()))
         return plugin;

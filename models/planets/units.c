@@ -3,12 +3,12 @@
 #include "models/planets/units.h"
 
 #include <ctype.h>
-#include <math.h>
 #include <string.h>
 
-#define GRAVITY 6.6743e-11L
-#define AU 149597870700.0L
-#define YEAR (365.25L * 86400)
+#define PI 3.14159265358979323846264338327950288Q
+#define GRAVITY 6.6743e-11Q
+#define AU 149597870700.0Q
+#define YEAR (365.25Q * 86400)
 
 /* Each name ends with a bar. */
 static const struct {
@@ -16,28 +16,28 @@ static const struct {
     hs_measurement_unit unit;
 } known[] = {
     {"m|metre|meter|", {HS_LENGTH, 1}},
-    {"cm|", {HS_LENGTH, 0.01L}},
+    {"cm|", {HS_LENGTH, 0.01Q}},
     {"km|", {HS_LENGTH, 1000}},
     {"au|", {HS_LENGTH, AU}},
-    {"pc|parsec|", {HS_LENGTH, AU * 648000 / M_PIl}},
-    {"kpc|", {HS_LENGTH, AU * 648e6L / M_PIl}},
-    {"rsun|r☉|", {HS_LENGTH, 6.957e8L}},
+    {"pc|parsec|", {HS_LENGTH, AU * 648000 / PI}},
+    {"kpc|", {HS_LENGTH, AU * 648e6Q / PI}},
+    {"rsun|r☉|", {HS_LENGTH, 6.957e8Q}},
     {"s|sec|second|", {HS_TIME, 1}},
     {"min|minute|", {HS_TIME, 60}},
     {"h|hr|hour|", {HS_TIME, 3600}},
     {"d|day|", {HS_TIME, 86400}},
     {"y|yr|year|", {HS_TIME, YEAR}},
-    {"kyr|", {HS_TIME, 1e3L * YEAR}},
-    {"myr|", {HS_TIME, 1e6L * YEAR}},
-    {"gyr|", {HS_TIME, 1e9L * YEAR}},
+    {"kyr|", {HS_TIME, 1e3Q * YEAR}},
+    {"myr|", {HS_TIME, 1e6Q * YEAR}},
+    {"gyr|", {HS_TIME, 1e9Q * YEAR}},
     {"kg|", {HS_MASS, 1}},
-    {"g|gram|", {HS_MASS, 1e-3L}},
-    {"msun|msol|m☉|solarmass|solarmasses|", {HS_MASS, 1.32712440041279419e20L / GRAVITY}},
-    {"mearth|m⊕|earthmass|earthmasses|", {HS_MASS, 3.98600435507e14L / GRAVITY}},
-    {"mjupiter|mjup|mj|jupitermass|jupitermasses|", {HS_MASS, 1.2668653e17L / GRAVITY}},
+    {"g|gram|", {HS_MASS, 1e-3Q}},
+    {"msun|msol|m☉|solarmass|solarmasses|", {HS_MASS, 1.32712440041279419e20Q / GRAVITY}},
+    {"mearth|m⊕|earthmass|earthmasses|", {HS_MASS, 3.98600435507e14Q / GRAVITY}},
+    {"mjupiter|mjup|mj|jupitermass|jupitermasses|", {HS_MASS, 1.2668653e17Q / GRAVITY}},
     {"rad|radian|", {HS_ANGLE, 1}},
-    {"deg|degree|°|º|", {HS_ANGLE, M_PIl / 180}},
-    {"arcsec|", {HS_ANGLE, M_PIl / 648000}},
+    {"deg|degree|°|º|", {HS_ANGLE, PI / 180}},
+    {"arcsec|", {HS_ANGLE, PI / 648000}},
     {"-|1|", {HS_NUMBER, 1}},
 };
 
@@ -107,6 +107,6 @@ bool hs_units_parse(const char *text, hs_units *units, hamsim_error *err)
 
 double hs_units_gravity(const hs_units *units)
 {
-    const long double *size = units->sizes;
+    const hs_quad *size = units->sizes;
     return (double)(GRAVITY * size[HS_MASS] / (size[HS_LENGTH] * size[HS_SPEED] * size[HS_SPEED]));
 }

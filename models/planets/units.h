@@ -3,6 +3,7 @@
 #define HS_MODELS_PLANETS_UNITS_H
 
 #include "support/error.h"
+#include "support/quad.h"
 
 typedef enum hs_dimension {
     HS_LENGTH,
@@ -13,10 +14,10 @@ typedef enum hs_dimension {
     HS_NUMBER
 } hs_dimension;
 
-/* Its size is in SI units, or radians. */
+/* Its size is in SI units or radians, and in binary128 so that every machine converts alike. */
 typedef struct hs_measurement_unit {
     hs_dimension dimension;
-    long double size;
+    hs_quad size;
 } hs_measurement_unit;
 
 /* Such as "au", "Msun", "km/s" or "deg", in any case. The size is 0 if there is no such unit. */
@@ -27,7 +28,7 @@ const char *hs_dimension_name(hs_dimension dimension);
 
 /* The sizes of the units that a run has. All zero, if it does not say. */
 typedef struct hs_units {
-    long double sizes[HS_ANGLE];
+    hs_quad sizes[HS_ANGLE];
 } hs_units;
 
 /* A length, a time and a mass in any order, as in "au, year, msun"; or "SI" or "cgs". */

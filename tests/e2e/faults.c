@@ -49,7 +49,8 @@ static bool strikes_open(const char *call, int file)
 {
     char link[64], path[PATH_MAX] = "";
     snprintf(link, sizeof link, "/proc/self/fd/%d", file);
-    return readlink(link, path, sizeof path - 1) > 0 && strikes(call, path);
+    return readlink(link, path, sizeof path - 1) > 0 && !strstr(path, "/memfd:") &&
+           strikes(call, path);
 }
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
@@ -63,9 +64,20 @@ ssize_t pwrite64(int file, const void *bytes, size_t length, off64_t at)
     return pwrite(file, bytes, length, at);
 }
 
+/* FAULT_NO_FALLOCATE stands for a file system without it, where glibc's emulation must not be used.
+ */
+int fallocate(int file, int mode, off_t at, off_t length)
+{
+    if (*setting("FAULT_NO_FALLOCATE")) {
+        errno = EOPNOTSUPP;
+        return -1;
+    }
+    return strikes_open("fallocate", file) ? -1 : REAL(fallocate)(file, mode, at, length);
+}
+
 int posix_fallocate(int file, off_t at, off_t length)
 {
-    return strikes_open("fallocate", file) ? ENOSPC : REAL(posix_fallocate)(file, at, length);
+    return *setting("FAULT_NO_FALLOCATE") ? EIO : REAL(posix_fallocate)(file, at, length);
 }
 
 /* A killed process loses nothing that it has written, so the tests need not wait for the disk. */

@@ -71,7 +71,7 @@ def test_the_debian_package(tmp_path):
     output("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
     package = next(tmp_path.glob("hamsim_*.deb"))
     depends = output("dpkg-deb", "--field", package, "Depends")
-    for library in ("libhdf5", "libconfig", "libjansson", "libsleef", "libgomp", "libquadmath"):
+    for library in ("libhdf5", "libconfig", "libjansson", "libsleef", "libquadmath"):
         assert library in depends
     output("dpkg-deb", "--extract", package, tmp_path / "root")
     program = tmp_path / "root/usr/bin/hamsim"

@@ -10,7 +10,17 @@ from harness import HAMSIM, ROOT
 
 LAYERS = ["tools", "engine", "output", "integrators", "models", "support", "include"]
 FOLDERS = {
-    "engine": ["api", "analysis", "run", "simulation", "plan", "config", "model", "compile"],
+    "engine": [
+        "api",
+        "report",
+        "analysis",
+        "run",
+        "simulation",
+        "plan",
+        "config",
+        "model",
+        "compile",
+    ],
     "integrators": ["stepping", "kernels", "catalogue", "analysis", "methods"],
 }
 

@@ -12,7 +12,7 @@ static const char *reread(const char *path, const char *setting)
 {
     static hamsim_error err;
     hs_config config = {0};
-    if (hs_config_read(&config, path, &setting, setting != NULL, &err)) {
+    if (hs_config_read(&config, (hs_config_input){path, NULL, &setting, setting != NULL}, &err)) {
         HS_AUTO_FREE char *text = hs_setting_print(config.root, &err);
         snprintf(err.message, sizeof err.message, "%s", text);
     } else {

@@ -20,7 +20,8 @@ static hs_plan *try_plan(const char *config, const char *settings, hamsim_error 
     size_t count = 0;
     for (char *rest = copy; rest && *rest;)
         list[count++] = strsep(&rest, "&");
-    return hs_plan_read("orbit.cfg", list, count, HS_ISA_BASELINE, err);
+    return hs_plan_read((hs_config_input){"orbit.cfg", NULL, list, count}, (hs_given_states){0},
+                        HS_ISA_BASELINE, err);
 }
 
 /* The plan lasts until the next call. NULL frees the last one. */
@@ -117,7 +118,7 @@ static void test_refusals(void **state)
         {"model={nmae=kepler}", "did you mean name?"},
         {"model.mas=2", "unknown key \"mas\"; did you mean mass?"},
         {"model.radius=2", "the choices are mass, mu, name"},
-        {"initial.e=0.5", "the choices are eccentricity, semi_major_axis, q, p"},
+        {"initial.w=0.5", "the choices are eccentricity, semi_major_axis, "},
         {"model.mass=0", "model.mass: must be positive, but is 0"},
         {"model.mu=1,5", "must be one number"},
         {"model=pendulum", "orbit.cfg:2: initial.q: the model pendulum has 1 degree"},

@@ -78,7 +78,7 @@ static inline void write_tableau(const hs_tableau *t, int digits, written_tablea
     const int s = t->s;
     for (int k = 0; k < (s + 1) * s; k++) {
         const hs_quad x = k < s * s ? t->A[k / s][k % s] : t->b[k % s];
-        quadmath_snprintf(out->text[k], sizeof out->text[k], "%.*Qg", digits, x);
+        hs_quad_print(out->text[k], sizeof out->text[k], digits, x);
         out->entry[k] = out->text[k];
     }
     out->named = (hs_named_tableau){"mine", s, out->entry, out->entry + s * s};

@@ -54,7 +54,9 @@ static void descriptions_state_the_derived_order(void **state)
         if (entry->signature != HS_TAKES_NOTHING)
             continue;
         assert_contains(entry->description, "order ");
-        assert_order(entry->name, (int)strtol(strstr(entry->description, "order ") + 6, NULL, 10));
+        const char *last = strrchr(entry->description, ' '); /* "order (10, 6, 4)" is order 4 */
+        const char *order = entry->on_flows ? last : strstr(entry->description, "order ") + 6;
+        assert_order(entry->name, (int)strtol(order, NULL, 10));
     }
 }
 

@@ -29,7 +29,7 @@ static void arrays_cost_little_and_read_back(void **state)
     assert_string_equal(list, "r,θ[0..3999999],y[0..3999999],z[0]");
     assert_in_range(calls, 1, 100);
     assert_int_equal(hs_variables_count(list), DOF);
-    const hs_variables variables = {{list, list}, "θ,y[7]"};
+    const hs_variables variables = {{list, list}, "θ,y[7]", {0}};
     static const int indexes[] = {0, 1, N, N + 1, N + 8, 2 * N, DOF - 1};
     for (size_t i = 0; i < HS_COUNT(indexes); i++) {
         const int index = indexes[i];
@@ -44,7 +44,7 @@ static void arrays_cost_little_and_read_back(void **state)
 static void only_whole_names_are_found(void **state)
 {
     (void)state;
-    const hs_variables variables = {{"r,theta[0..3]", "s,l[0..3]"}, ""}, nameless = {0};
+    const hs_variables variables = {{"r,theta[0..3]", "s,l[0..3]"}, "", {0}}, nameless = {0};
     static const char *const wrong[] = {"theta", "theta[4]", "theta[0..1]", "theta[-1]", "theta[1",
                                         "r[0]",  "",         "q5",          "q[1",       "q1x"};
     for (size_t i = 0; i < HS_COUNT(wrong); i++) {

@@ -27,7 +27,9 @@ static const char *const methods[] = {"rk4", "verlet"};
 
 static hs_schema schema_of(size_t rows, size_t members)
 {
+    static char *bodies[] = {"0", "1", "2"};
     return (hs_schema){.isa = "baseline",
+                       .variables.bodies = {.count = 3, .names = bodies},
                        .model = "m",
                        .config = "",
                        .facts = "{}",

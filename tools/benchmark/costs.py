@@ -4,6 +4,7 @@ import math
 import os
 import shutil
 import timeit
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -76,6 +77,32 @@ def threads(bench: Bench) -> None:
     longer = kepler(4096, 6000, samples=16).config("rk4", STEP)
     one, two = (hamsim(longer, launcher=mpirun(ranks)) for ranks in (1, 2))
     bench.ratio("4096 orbits, MPI ranks", one, two, low=1.8)
+
+
+def two_runs(config: str, at_once: int) -> Trial:
+    """Each has two threads, on the same two cores."""
+    cores = ",".join(map(str, sorted(os.sched_getaffinity(0))[:2]))
+
+    def run(name: str) -> None:
+        options = ("--force", "--quiet", "-o", WORK / f"bench.{name}.h5")
+        output_of("taskset", "-c", cores, HAMSIM, "run", WORK / "bench.cfg", *options)
+
+    def trial() -> Result:
+        (WORK / "bench.cfg").write_text(config)
+        with ThreadPoolExecutor(at_once) as pool:
+            return Result(timeit.timeit(lambda: list(pool.map(run, "ab")), number=1))
+
+    return trial
+
+
+def neighbours(bench: Bench) -> None:
+    heading("Two runs at once, over one after the other", *COLUMNS)
+    for what, config in (
+        ("4096 Kepler orbits", kepler(4096, 1000, samples=16).config("rk4", STEP)),
+        ("one system of 256 bodies", cloud(256, 8000)),
+        ("one chain of 65536 particles", chain(65536, 12000)),
+    ):
+        bench.ratio(what, two_runs(config, 2), two_runs(config, 1), high=1.2)
 
 
 def cluster(bench: Bench) -> None:

@@ -160,8 +160,10 @@ static int run(const arguments *args)
         !option_integer(args, THREADS, "threads", 1, HS_MAX_THREADS, &threads, &err) ||
         (plot && !hs_figure_check_path(plot, &err)) || !hs_isa_choose(&isa, &err))
         return print_error(&err);
-    hs_plan *plan = hs_plan_read(args->operands[0], args->options[SET].values,
-                                 args->options[SET].count, isa, &err);
+    const hs_config_input input = {.path = args->operands[0],
+                                   .settings = args->options[SET].values,
+                                   .setting_count = args->options[SET].count};
+    hs_plan *plan = hs_plan_read(input, (hs_given_states){0}, isa, &err);
     if (!plan)
         return print_error(&err);
     const int status = converge(args, plan, (int)halvings, (int)threads);

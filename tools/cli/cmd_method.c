@@ -26,7 +26,7 @@ static int run(const arguments *args)
         print_note("warning: %s: %s", name, method->warning);
     int status = HAMSIM_OK;
     if (option_value(args, JSON))
-        status = print_json(method_json(name, method, profile));
+        status = print_json(hs_method_json(name, method, profile));
     else
         print_method(name, method, profile, (int)digits);
     if (plot && !hs_stability_plot(method, profile, name, plot, &err))

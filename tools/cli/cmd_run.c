@@ -88,9 +88,7 @@ static int run(const arguments *args)
     if (args->options[VERIFY].count)
         settings[setting_count++] = "output.verify=true";
     const job_request request = {
-        .run = {.config = args->operands[0],
-                .settings = settings,
-                .setting_count = setting_count,
+        .run = {.config = {args->operands[0], NULL, settings, setting_count},
                 .output = option_value(args, OUTPUT),
                 .force = args->options[FORCE].count,
                 .resume = args->options[RESUME].count,

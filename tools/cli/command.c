@@ -1,10 +1,8 @@
 #include "tools/cli/command.h"
 
-#include "engine/config/decode.h"
 #include "support/text.h"
 
 #include <errno.h>
-#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -23,33 +21,6 @@ void print_note(const char *format, ...)
     vsnprintf(text, sizeof text, format, args);
     va_end(args);
     fprintf(stderr, "hamsim: %s\n", text);
-}
-
-json_t *json_number_or_null(double x)
-{
-    return isfinite(x) ? json_real(x) : json_null();
-}
-
-json_t *json_text(const char *text)
-{
-    static const char replacement[] = "\xEF\xBF\xBD";
-    if (!text)
-        return json_null();
-    hs_text mended = {0};
-    for (hs_character c; *text; text += c.length) {
-        c = hs_character_at(text);
-        hs_text_add(&mended, c.valid ? text : replacement,
-                    c.valid ? (size_t)c.length : strlen(replacement));
-    }
-    hamsim_error ignored;
-    HS_AUTO_FREE char *whole = hs_text_finish(&mended, &ignored);
-    return json_string(whole);
-}
-
-void json_set_named(json_t *object, const char *name, json_t *value)
-{
-    json_auto_t *key = json_text(name);
-    json_object_set_new(object, json_string_value(key), value);
 }
 
 int print_json(json_t *value)

@@ -3,9 +3,7 @@
 #ifndef HS_CLI_COMMAND_H
 #define HS_CLI_COMMAND_H
 
-#include "support/error.h"
-
-#include <jansson.h>
+#include "engine/report/json.h"
 
 enum { MAX_OPTIONS = 12 };
 
@@ -51,16 +49,6 @@ void command_print_help(const command *self);
 /* Print "hamsim: ..." on stderr. The first returns the error's exit status. */
 int print_error(const hamsim_error *err);
 void print_note(const char *format, ...) HS_PRINTF(1, 2);
-
-/* A JSON number, or null where x is not finite. */
-json_t *json_number_or_null(double x);
-
-/* A JSON string, or null for NULL. JSON is UTF-8, and a path or a name from a file need not be, so
- * each byte that is not becomes U+FFFD. All text but the program's own must come through here. */
-json_t *json_text(const char *text);
-
-/* json_object_set_new, for a key that is such text. */
-void json_set_named(json_t *object, const char *name, json_t *value);
 
 /* Prints a JSON value on stdout and releases it. Returns an exit status. */
 int print_json(json_t *value);

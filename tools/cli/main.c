@@ -1,5 +1,6 @@
 /* The hamsim command: picks the subcommand. */
 #include "build_config.h"
+#include "output/library.h"
 #include "support/text.h"
 #include "tools/cli/command.h"
 
@@ -72,6 +73,7 @@ static int dispatch(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
+    hs_hdf5_own();
     const int status = dispatch(argc, argv);
     if (fflush(stdout) == 0 && !ferror(stdout))
         return status;

@@ -1,13 +1,9 @@
-/* The two forms of what `hamsim method` prints. */
+/* What `hamsim method` prints as text. */
 #ifndef HS_CLI_METHOD_REPORT_H
 #define HS_CLI_METHOD_REPORT_H
 
 #include "integrators/catalogue/profile.h"
 
-#include <jansson.h>
-
 /* `digits` is for the coefficients that are not simple fractions. */
 void print_method(const char *name, const hs_method *method, const hs_profile *profile, int digits);
-json_t *method_json(const char *name, const hs_method *method, const hs_profile *profile);
-
 #endif

@@ -14,11 +14,21 @@ static long variable(const char *name)
     return text && *text ? strtol(text, NULL, 10) : -1;
 }
 
+/* What `srun --pty` tells a shell about its ranks is not about the commands that are typed there.
+ */
+static bool is_typed_in_a_job(void)
+{
+    return getenv("SLURM_PTY_PORT") && variable("SLURM_TASK_PID") != getpid() &&
+           !getenv("OMPI_COMM_WORLD_SIZE") && !getenv("MPI_LOCALNRANKS");
+}
+
 /* How many processes the launcher started, or at least; 0 if PMIx started us and does not say.
  * mpirun comes first, as it may itself run within a Slurm step. */
 static long launched_count(void)
 {
     static const char *const names[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
+    if (is_typed_in_a_job())
+        return 1;
     for (size_t i = 0; i < HS_COUNT(names); i++)
         if (variable(names[i]) > 0)
             return variable(names[i]);

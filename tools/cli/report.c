@@ -52,12 +52,6 @@ static void add_count(line *out, const char *heading, int64_t count)
     add_number(out, heading, count < 10000000 ? 'f' : 'e', count < 10000000 ? 0 : 2, count);
 }
 
-static double iterations_per_step(const hs_method_summary *method)
-{
-    const bool ended = method->failures || (method->dynamics.stopped && !isnan(method->step));
-    return method->iterations && !ended ? (double)method->iterations / method->all_steps : NAN;
-}
-
 static bool has_stops(const hs_summary *summary)
 {
     for (size_t m = 0; m < summary->file->methods; m++)
@@ -103,9 +97,9 @@ static void members_line(const hs_summary *summary, const hs_method_summary *met
     if (summary->file->members < 2)
         return;
     add_count(out, "members", (int64_t)method->verdicts.judged);
-    for (size_t i = 0; i < HS_COUNT(shown_verdicts); i++)
-        add_count(out, hs_verdict_name(shown_verdicts[i]),
-                  (int64_t)method->verdicts.counts[shown_verdicts[i]]);
+    for (size_t i = 0; i < HS_COUNT(hs_shown_verdicts); i++)
+        add_count(out, hs_verdict_name(hs_shown_verdicts[i]),
+                  (int64_t)method->verdicts.counts[hs_shown_verdicts[i]]);
 }
 
 static void ensemble_line(const hs_summary *summary, const hs_method_summary *method, line *out)
@@ -176,7 +170,7 @@ static void cost_line(const hs_summary *summary, const hs_method_summary *method
         add_number(out, "step", 'g', 4, method->step);
     add_count(out, "steps", method->steps);
     add_count(out, "evaluations", method->evaluations);
-    add_number(out, "iterations/step", 'f', 1, iterations_per_step(method));
+    add_number(out, "iterations/step", 'f', 1, hs_iterations_per_step(method));
     add_number(out, "seconds", 'f', 3, method->seconds);
 }
 
@@ -317,92 +311,6 @@ static void print_tables(const hs_summary *summary)
     print_table(summary, cost_line);
 }
 
-static json_t *ensemble_json(const hs_method_summary *method)
-{
-    return json_pack("{sI so so so so so}", "members", (json_int_t)method->members, "mean",
-                     json_number_or_null(method->final.mean), "standard_error",
-                     json_number_or_null(method->standard_error), "rms",
-                     json_number_or_null(method->final.rms), "spread",
-                     json_number_or_null(method->final.spread), "spread_exponent",
-                     json_number_or_null(method->spread_exponent));
-}
-
-static json_t *events_json(const hs_reader *file, const hs_dynamics *dynamics)
-{
-    json_t *counts = json_object();
-    for (int event = 0; event < file->event_count; event++)
-        json_set_named(counts, file->event_names[event], json_integer(dynamics->crossings[event]));
-    return counts;
-}
-
-static json_t *indicators_json(const hs_reader *file, const hs_dynamics *dynamics)
-{
-    json_t *means = json_object();
-    for (int i = 0; i < HS_SUMMED_INDICATORS; i++)
-        if (hs_reader_find(file, hs_summed_indicators[i]))
-            json_object_set_new(means, hs_datasets[hs_summed_indicators[i]].name,
-                                json_number_or_null(dynamics->indicators[i]));
-    return means;
-}
-
-static json_t *method_json(const hs_summary *summary, const hs_method_summary *method)
-{
-    const hs_reader *file = summary->file;
-    const struct {
-        const char *key;
-        json_t *value;
-    } fields[] = {
-        {"name", json_text(method->name)},
-        {"order", json_integer(method->order)},
-        {"symplectic", json_boolean(method->symplectic)},
-        {"step", json_number_or_null(method->step)},
-        {"tolerance", json_number_or_null(method->tolerance)},
-        {"steps", json_integer(method->steps)},
-        {"evaluations", json_integer(method->evaluations)},
-        {"iterations_per_step", json_number_or_null(iterations_per_step(method))},
-        {"seconds", json_number_or_null(method->seconds)},
-        {"failed", json_integer(method->failures)},
-        {"stopped", json_integer((json_int_t)method->dynamics.stopped)},
-        {"events", events_json(file, &method->dynamics)},
-        {"indicators", indicators_json(file, &method->dynamics)},
-        {"max_energy_error", json_number_or_null(method->max_energy_error)},
-        {"drift", json_text(hs_verdict_name(method->drift.kind))},
-        {"drift_exponent", json_number_or_null(method->drift.exponent)},
-        {"drift_rate", json_number_or_null(method->drift.rate)},
-        {"verdicts", verdicts_json(&method->verdicts)},
-        {"worst_member",
-         method->verdicts.judged ? worst_member_json(file, &method->verdicts.worst) : json_null()},
-        {"max_global_error", json_number_or_null(method->max_global_error)},
-        {"global_error_exponent", json_number_or_null(method->global_error_exponent)},
-        {"max_error_estimate", json_number_or_null(method->max_error_estimate)},
-        {"trusted_until", json_number_or_null(method->trusted_until)},
-        {"max_invariant_errors", json_object()},
-        {"ensemble", file->members > 1 ? ensemble_json(method) : json_null()},
-    };
-    json_t *object = json_object();
-    for (size_t i = 0; i < HS_COUNT(fields); i++)
-        json_object_set_new(object, fields[i].key, fields[i].value);
-    for (int i = 0; i < hs_columns_count(&file->columns, HS_DATA_INVARIANT); i++)
-        json_set_named(json_object_get(object, "max_invariant_errors"),
-                       hs_reader_find(file, HS_DATA_INVARIANT)[i].name,
-                       json_number_or_null(method->max_invariant_error[i]));
-    return object;
-}
-
-static json_t *summary_json(const hs_summary *summary)
-{
-    const hs_reader *file = summary->file;
-    json_t *methods = json_array();
-    for (size_t i = 0; i < file->methods; i++)
-        json_array_append_new(methods, method_json(summary, &summary->methods[i]));
-    return json_pack("{so so sb sI sI sI so so so so}", "file", json_text(file->path), "model",
-                     json_text(file->model), "complete", file->complete, "rows",
-                     (json_int_t)file->rows, "members", (json_int_t)file->members, "forbidden",
-                     (json_int_t)summary->forbidden, "start", json_number_or_null(summary->start),
-                     "end", json_number_or_null(summary->end), "warnings", warnings_json(summary),
-                     "methods", methods);
-}
-
 int report_result(const char *path, report_options options)
 {
     hamsim_error err;
@@ -413,7 +321,7 @@ int report_result(const char *path, report_options options)
         return print_error(&err);
     int status = HAMSIM_OK;
     if (options.json)
-        status = print_json(with_scales_json(summary_json(summary), summary));
+        status = print_json(hs_summary_json(summary));
     else if (!options.quiet)
         print_tables(summary);
     fflush(stdout);

@@ -3,19 +3,16 @@
 #include "support/display.h"
 #include "tools/cli/command.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-static const struct {
-    const char *name, *meaning;
-} kinds[HS_SCALE_KINDS] = {
-    [HS_SCALE_INITIAL] = {"initial", "relative to the initial value"},
-    [HS_SCALE_CONSTANT] = {"constant", "relative to the initial value"},
-    [HS_SCALE_MOTION] = {"motion", "relative to the energy of the motion"},
-    [HS_SCALE_RUN] = {"run", "relative to the work done in the run"},
-    [HS_SCALE_ABSOLUTE] = {"absolute", "absolute, as it starts at 0 and has no scale"},
-    [HS_SCALE_TERMS] = {"terms", "relative to the size of its terms"},
+static const char *const meanings[HS_SCALE_KINDS] = {
+    [HS_SCALE_INITIAL] = "relative to the initial value",
+    [HS_SCALE_CONSTANT] = "relative to the initial value",
+    [HS_SCALE_MOTION] = "relative to the energy of the motion",
+    [HS_SCALE_RUN] = "relative to the work done in the run",
+    [HS_SCALE_ABSOLUTE] = "absolute, as it starts at 0 and has no scale",
+    [HS_SCALE_TERMS] = "relative to the size of its terms",
 };
 
 static void print_census(const char *name, const hs_scale_census *census, size_t members)
@@ -29,7 +26,7 @@ static void print_census(const char *name, const hs_scale_census *census, size_t
         printf("  %s error", name);
         if (census->members[kind] < members)
             printf(" of %zu member%s", census->members[kind], census->members[kind] > 1 ? "s" : "");
-        printf(": %s", kinds[kind].meaning);
+        printf(": %s", meanings[kind]);
         if (kind != HS_SCALE_ABSOLUTE)
             printf(strcmp(least, largest) ? ", %s to %s" : ", %s", least, largest);
         putchar('\n');
@@ -56,34 +53,4 @@ void print_invariant_scales(const hs_summary *summary)
         if (summary->invariant_scales[i].members[HS_SCALE_INITIAL] < hs_summary_started(summary))
             print_census(name, &summary->invariant_scales[i], hs_summary_started(summary));
     }
-}
-
-static json_t *census_json(const hs_scale_census *census)
-{
-    json_t *members = json_object();
-    const char *name = NULL;
-    double least = NAN, largest = NAN;
-    for (hs_scale_kind kind = HS_SCALE_INITIAL; kind < HS_SCALE_KINDS; kind++) {
-        if (!census->members[kind])
-            continue;
-        name = name ? "mixed" : kinds[kind].name;
-        json_object_set_new(members, kinds[kind].name,
-                            json_integer((json_int_t)census->members[kind]));
-        least = fmin(least, census->least[kind]);
-        largest = fmax(largest, census->largest[kind]);
-    }
-    return json_pack("{ss? so so so}", "kind", name, "members", members, "min",
-                     json_number_or_null(least), "max", json_number_or_null(largest));
-}
-
-json_t *with_scales_json(json_t *object, const hs_summary *summary)
-{
-    const hs_reader *file = summary->file;
-    json_t *invariants = json_object();
-    for (int i = 0; i < hs_columns_count(&file->columns, HS_DATA_INVARIANT); i++)
-        json_set_named(invariants, hs_reader_find(file, HS_DATA_INVARIANT)[i].name,
-                       census_json(&summary->invariant_scales[i]));
-    json_object_set_new(object, "energy_scale", census_json(&summary->energy_scale));
-    json_object_set_new(object, "invariant_scales", invariants);
-    return object;
 }

@@ -4,14 +4,9 @@
 
 #include "engine/analysis/summary.h"
 
-#include <jansson.h>
-
 void print_energy_scale(const hs_summary *summary);
 
 /* Of those invariants whose errors are not simply relative to the initial value. */
 void print_invariant_scales(const hs_summary *summary);
-
-/* Adds `energy_scale` and `invariant_scales`, and returns the object. */
-json_t *with_scales_json(json_t *object, const hs_summary *summary);
 
 #endif

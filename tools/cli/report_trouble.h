@@ -4,13 +4,9 @@
 
 #include "engine/analysis/summary.h"
 
-#include <jansson.h>
-
-/* On stdout, to stand under the verdicts and within the page; or else on stderr, a line each. */
+/* On stdout, to stand under the verdicts and within the page; and on stderr, a line each. */
 void print_warnings(const hs_summary *summary, int page_width);
 void note_warnings(const hs_summary *summary);
-
-json_t *warnings_json(const hs_summary *summary);
 
 /* The first few failures and a hint for each cause, on stderr. */
 void note_failures(const hs_summary *summary);

@@ -22,7 +22,7 @@ install(FILES tools/packaging/completion.bash RENAME hamsim
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs configs TYPE DOC)
 install(DIRECTORY models TYPE DOC FILES_MATCHING REGEX "/models/[a-z_]+\\.c$"
-        REGEX "/models/(check|exact|formula|library)" EXCLUDE)
+        REGEX "/models/(check|exact|formula|library|planets|flows)" EXCLUDE)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)

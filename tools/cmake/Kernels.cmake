@@ -6,8 +6,14 @@ set(HS_KERNEL_FLAGS "-std=gnu11 -O2 -fpeel-loops -ffp-contract=off -fno-math-err
 if(CMAKE_C_COMPILER_ID MATCHES Clang)
   string(REPLACE " -fpeel-loops" "" HS_KERNEL_FLAGS "${HS_KERNEL_FLAGS}")
 endif()
-set(HS_FLAGS_baseline "")
-set(HS_FLAGS_avx2 "-mavx2 -mfma")
+if(NOT HS_SLEEF_IS_DETERMINISTIC)
+  string(APPEND HS_KERNEL_FLAGS " -DHAMSIM_PLAIN_SLEEF_")
+  add_compile_definitions(HAMSIM_PLAIN_SLEEF_)
+endif()
+# Each set also turns off the wider ones, which CFLAGS may have turned on.
+set(HS_BASELINE_NAME baseline)
+set(HS_FLAGS_baseline "-mno-avx")
+set(HS_FLAGS_avx2 "-mavx2 -mfma -mno-avx512f")
 set(HS_FLAGS_avx512 "-mavx2 -mfma -mavx512f -mavx512dq -mavx512vl")
 
 # -DHS_ISAS=avx2, or any other list, makes a quicker build with only those sets and the baseline.
@@ -25,7 +31,12 @@ if(cpu_flags MATCHES " avx2" AND cpu_flags MATCHES " fma ")
     list(APPEND runnable avx512)
   endif()
 endif()
-if(HS_ISAS STREQUAL "native")
+if(HS_ARM)
+  set(HS_BASELINE_NAME neon)
+  set(HS_FLAGS_baseline "")
+  set(runnable baseline)
+  set(HS_ISAS baseline)
+elseif(HS_ISAS STREQUAL "native")
   unset(HS_ISAS CACHE)
   set(HS_NATIVE_ONLY ON)
   list(GET runnable -1 HS_ISAS)
@@ -114,6 +125,6 @@ list(APPEND HS_UNIT_SOURCES "${PROJECT_BINARY_DIR}/generated/builtin_units.c")
 file(GLOB kernel_headers CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      integrators/kernels/*.h integrators/kernels/*/*.h
      models/*.c models/flows/*.h models/library/*.h models/tangent/*.h include/hamsim/plugin.h include/hamsim/error.h
-     models/planets/gravity.h models/spec.h models/formula/runtime.h support/limits.h include/hamsim/model.h include/hamsim/real.h)
+     models/planets/gravity.h models/spec.h models/formula/runtime.h support/limits.h include/hamsim/model.h include/hamsim/real.h include/hamsim/isa.h)
 hamsim_embed(hs_kernel_sources embedded_headers ${kernel_headers})
 list(APPEND HS_UNIT_SOURCES "${embedded_headers}")

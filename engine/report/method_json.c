@@ -1,7 +1,6 @@
+#include "engine/report/json.h"
 #include "integrators/methods/near_integrable.h"
 #include "integrators/methods/tableau.h"
-#include "tools/cli/command.h"
-#include "tools/cli/method_report.h"
 
 #include <math.h>
 
@@ -94,7 +93,7 @@ static json_t *half_json(const hs_profile *profile, int half)
                      stability->algebraically_stable);
 }
 
-json_t *method_json(const char *name, const hs_method *method, const hs_profile *profile)
+json_t *hs_method_json(const char *name, const hs_method *method, const hs_profile *profile)
 {
     json_t *object = json_pack("{so}", "name", json_text(name));
     json_object_update_new(object, coefficients_json(method));
