@@ -69,7 +69,12 @@ set_target_properties(hamsim_library PROPERTIES OUTPUT_NAME hamsim EXPORT_NAME h
 
 configure_file(tools/cmake/build_config.h.in generated/build_config.h)
 
-include(tools/cmake/Install.cmake)
+if(SKBUILD OR HAMSIM_TESTS)
+  include(tools/cmake/Python.cmake)
+endif()
+if(NOT SKBUILD)
+  include(tools/cmake/Install.cmake)
+endif()
 
 if(HAMSIM_TESTS)
   enable_testing()

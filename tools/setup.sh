@@ -10,7 +10,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
     plot_packages=(gnuplot-nox fonts-dejavu-core)
     test_packages=(libcmocka-dev hdf5-tools python3-pytest python3-pytest-xdist python3-h5py
         python3-xarray python3-netcdf4 python3-scipy python3-mpmath openmpi-bin libopenmpi-dev
-        gfortran dpkg-dev file locales)
+        gfortran dpkg-dev file locales python3-matplotlib python3-sympy python3-tqdm
+        python3-nbclient python3-ipykernel)
 }
 
 is_installed() {

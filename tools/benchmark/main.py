@@ -10,6 +10,7 @@ import costs
 import dynamics
 import figure
 import planets
+import python_package
 import races
 from measure import Bench
 from programs import HAMSIM, WORK, clear_outputs, output_of
@@ -28,8 +29,10 @@ GROUPS = {
         dynamics.chaos_map,
         costs.kernels,
         costs.threads,
+        costs.neighbours,
         costs.cluster,
         costs.overheads,
+        python_package.python,
         costs.formulas,
         costs.sums,
         costs.growth,

@@ -1,0 +1,16 @@
+# The Python package is python/hamsim/ with the library beside its modules.
+if(SKBUILD)
+  install(FILES $<TARGET_FILE:hamsim_library> DESTINATION hamsim RENAME libhamsim.so)
+  install(TARGETS hamsim DESTINATION "${SKBUILD_SCRIPTS_DIR}")
+  set_target_properties(hamsim PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+else()
+  # Made of links, so that PYTHONPATH=build/python tries the source as it is.
+  set(package "${PROJECT_BINARY_DIR}/python/hamsim")
+  file(REMOVE_RECURSE "${package}")
+  file(MAKE_DIRECTORY "${package}")
+  file(GLOB modules CONFIGURE_DEPENDS python/hamsim/*.py)
+  foreach(file IN LISTS modules ITEMS "${PROJECT_BINARY_DIR}/libhamsim.so")
+    get_filename_component(name "${file}" NAME)
+    file(CREATE_LINK "${file}" "${package}/${name}" SYMBOLIC)
+  endforeach()
+endif()
