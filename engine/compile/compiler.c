@@ -212,7 +212,8 @@ static const char *first_errors(char *log)
     enum { MOST_BYTES = 1200 };
     char *start = strstr(log, "undefined reference");
     start = start ? start : strstr(log, "error: ");
-    start = start ? start : log;
+    if (!start || strncmp(start, "error: ld returned", strlen("error: ld returned")) == 0)
+        start = log; /* the linker's own lines do not say "error" */
     while (start > log && start[-1] != '\n')
         start--;
     char *end = memrchr(start, '\n', strnlen(start, MOST_BYTES));

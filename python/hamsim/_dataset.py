@@ -74,7 +74,7 @@ def _group(file: ResultFile, hdf5: h5py.File, path: str) -> dict[str, xr.Variabl
             min(length, rows) if axis == "time" else length
             for axis, length in zip(axes, item.shape, strict=True)
         )
-        if axes == [name]:
+        if axes == [name] or (name in _LABELS and axes == ["dof"]):
             values: Any = _read(h5py.Dataset(item), slice(shape[0]))
         else:
             stored = _StoredArray(file, f"{path}/{name}", shape, item.dtype)

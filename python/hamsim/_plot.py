@@ -95,8 +95,8 @@ def _coordinate(data: xr.Dataset, values: Array, place: int) -> tuple[Array, str
 
 def _trace(axes: Any, x: Array, y: Array, **style: Any) -> None:
     """Joins the points unless some lie too far apart, as where an angle wraps."""
-    jumps = [np.abs(np.diff(v[np.isfinite(v)])) > np.ptp(v[np.isfinite(v)]) / 4 for v in (x, y)]
-    if any(jump.any() for jump in jumps):
+    known = [values[np.isfinite(values)] for values in (x, y)]
+    if any(v.size < 2 or np.abs(np.diff(v)).max() > np.ptp(v) / 4 for v in known):
         axes.plot(x, y, ".", markersize=2, **style)
     else:
         axes.plot(x, y, linewidth=0.8, **style)
@@ -127,6 +127,9 @@ def _orbit(figure: Any, data: xr.Dataset, dof: Dof = None) -> None:
                 _trace(axes, x, y, **style)
                 axes.set(xlabel=x_label, ylabel=y_label)
         axes.set_title(axes.get_title() + failures)
+        if len(starts) > 1 and body_dof <= 3:
+            axes.set(xlabel="xyz"[chosen[0]], ylabel="xyz"[chosen[1]])
+
         if body_dof > 1 and len(chosen) == 2:
             axes.set_aspect("equal", adjustable="datalim")
     handles, labels = figure.axes[0].get_legend_handles_labels()
