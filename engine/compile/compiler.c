@@ -125,11 +125,24 @@ static bool refuse_missing(const char *source, const char *command, hamsim_error
                    command, source ? ", from " : "", source ? source : "");
 }
 
+double Sleef_sin_u10(double);
+
+/* The very library that this process has loaded, so that no development package is needed; or else
+ * the static one that it was built with. */
+static const char *sleef_library(void)
+{
+    Dl_info info;
+    const bool shared = dladdr((void *)Sleef_sin_u10, &info) && strstr(info.dli_fname, "libsleef");
+    return shared                                ? info.dli_fname
+           : access(HS_SLEEF_LIBRARY, R_OK) == 0 ? HS_SLEEF_LIBRARY
+                                                 : "-lsleef";
+}
+
 bool hs_compiler_find(hs_compiler *compiler, hs_isa isa, hamsim_error *err)
 {
     const char *source = variable("HAMSIM_CC") ? "HAMSIM_CC" : variable("CC") ? "CC" : NULL;
     const char *command = source ? variable(source) : "cc";
-    *compiler = (hs_compiler){.identity = HS_HASH_START};
+    *compiler = (hs_compiler){.identity = hash_text(HS_HASH_START, sleef_library())};
     compiler->line = hs_format(err, "%s %s " SHARED_FLAGS, command, hs_isa_flags(isa));
     if (!compiler->line)
         return false;
@@ -171,19 +184,6 @@ void hs_compiler_clear(hs_compiler *compiler)
 {
     free(compiler->line);
     *compiler = (hs_compiler){0};
-}
-
-double Sleef_sin_u10(double);
-
-/* The very library that this process has loaded, so that no development package is needed; or else
- * the static one that it was built with. */
-static const char *sleef_library(void)
-{
-    Dl_info info;
-    const bool shared = dladdr((void *)Sleef_sin_u10, &info) && strstr(info.dli_fname, "libsleef");
-    return shared                                ? info.dli_fname
-           : access(HS_SLEEF_LIBRARY, R_OK) == 0 ? HS_SLEEF_LIBRARY
-                                                 : "-lsleef";
 }
 
 bool hs_compiler_start(const hs_compiler *compiler, const char *const *arguments, const char *log,

@@ -1,11 +1,12 @@
 """Long-time integration of Hamiltonian systems, with results as xarray Datasets."""
 
-from ._dataset import elements, events, open
+from ._dataset import open
 from ._integrator import Integrator
 from ._library import InputError, RunWarning, TrajectoryError, version
 from ._plot import plot
 from ._reports import method, summary
 from ._run import run
+from ._selection import elements, events
 
 __all__ = [
     "InputError",

@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 
 from ._library import InputError, c_text
 
+# A lone group stands for the whole list, and is not laid over the item that was there.
+_LISTS_OF_GROUPS = ("method", "methods", "events", "ensemble.sweep", "initial.bodies")
+
 
 def _is_sympy(value: object) -> bool:
     return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
@@ -77,7 +80,7 @@ def value_text(value: object, key: str) -> str:
         return f"{{ {group_text(value, key)} }}"
     if isinstance(value, Sequence) and not isinstance(value, bytes | bytearray):
         return f"[{', '.join(value_text(item, key) for item in value)}]"
-    if hasattr(value, "__array__") and not np.ma.is_masked(value):  # type: ignore[no-untyped-call,unused-ignore]
+    if hasattr(value, "__array__") and not np.ma.is_masked(value):
         array = np.asarray(value)
         if array.dtype.kind in "biufUO":
             return value_text(array.tolist(), key)
@@ -94,7 +97,9 @@ def setting_text(key: str, value: object) -> str:
 def settings_of(group: Mapping[Any, object], key: str = "") -> Iterator[str]:
     """Those that lay the group over a config, and keep the keys that it does not name."""
     for _, inner, value in _entries(group, key):
-        if isinstance(value, Mapping) and value:
+        if inner == "model" and isinstance(value, str):
+            yield setting_text("model.name", value)
+        elif isinstance(value, Mapping) and inner not in _LISTS_OF_GROUPS:
             yield from settings_of(value, inner)
         else:
             yield setting_text(inner, value)
@@ -104,7 +109,7 @@ def doubles(value: object, key: str) -> NDArray[np.float64]:
     _refuse_units(value, key)
     try:
         array = np.asarray(value)
-        if array.dtype.kind not in "iufO" or np.ma.is_masked(value):  # type: ignore[no-untyped-call,unused-ignore]
+        if array.dtype.kind not in "iufO" or np.ma.is_masked(value):
             raise TypeError
         return np.asarray(array, dtype=np.float64, order="C")
     except (TypeError, ValueError):

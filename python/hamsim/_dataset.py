@@ -16,8 +16,6 @@ from ._library import InputError
 _NEWEST_FORMAT = 1
 _LABELS = ("coordinate", "coordinate.name", "coordinate.momentum", "coordinate.angle")
 
-Result = xr.Dataset | str | os.PathLike[str]
-
 
 def _read(dataset: h5py.Dataset, index: Any) -> NDArray[Any]:
     if dataset.dtype.kind == "O":
@@ -57,7 +55,7 @@ def _datasets(group: h5py.Group) -> dict[str, Any]:
     return {name: item for name, item in items if isinstance(item, h5py.h5d.DatasetID)}
 
 
-def _group(file: ResultFile, hdf5: h5py.File, path: str) -> dict[str, xr.Variable]:
+def read_group(file: ResultFile, hdf5: h5py.File, path: str) -> dict[str, xr.Variable]:
     """Its datasets, cut to the rows that have been written."""
     datasets, rows = _datasets(hdf5[path]), int(hdf5.attrs["rows"])
     scales = datasets if path == "/" else _datasets(hdf5) | datasets
@@ -91,11 +89,11 @@ def dataset_of(file: ResultFile) -> xr.Dataset:
             name: value.item() if isinstance(value, np.generic) else value
             for name, value in hdf5.attrs.items()
         }
-        if not {"format_version", "rows", "hamsim_version"} <= attributes.keys():
-            raise InputError(f"{file.path} is not a result of hamsim")
+        if not all(isinstance(attributes.get(key), int) for key in ("format_version", "rows")):
+            raise InputError(f"{file.path} is not a result as hamsim writes it")
         if attributes["format_version"] > _NEWEST_FORMAT:
             raise InputError(f"{file.path} was written by a later release of hamsim")
-        variables = _group(file, hdf5, "/")
+        variables = read_group(file, hdf5, "/")
     labels = {*_LABELS, *names_in(attributes, "swept")} - {*names_in(attributes, "invariants")}
     coordinates = {name: variables.pop(name) for name in sorted(labels & variables.keys())}
     coordinates["method.number"] = xr.Variable("method", np.arange(variables["method"].size))
@@ -111,89 +109,3 @@ def names_in(attributes: dict[Any, Any], key: str) -> list[str]:
 def open(path: str | os.PathLike[str]) -> xr.Dataset:
     """A result file, as far as it has been written. Swept keys and names are coordinates."""
     return dataset_of(ResultFile(path))
-
-
-def as_dataset(result: Result) -> xr.Dataset:
-    return result if isinstance(result, xr.Dataset) else open(result)
-
-
-def file_of(data: xr.Dataset) -> ResultFile:
-    file = data.encoding.get("result")
-    if not isinstance(file, ResultFile):
-        raise InputError("this needs a Dataset from hamsim.run or hamsim.open, or a part of one")
-    return file
-
-
-def with_all_axes(part: xr.Dataset) -> xr.Dataset:
-    """Gives back, with length 1, the axes that selecting one method, member or dof has taken."""
-    lost = {"method", "member", "dof"} & set(part.coords) - set(part.dims)
-    if not lost:
-        return part
-    whole = dataset_of(file_of(part)).variables
-    variables = {}
-    for name, variable in part.variables.items():
-        axes = whole[name].dims if name in whole else ("method", *variable.dims)
-        kept = [axis for axis in dict.fromkeys(axes) if axis in lost or axis in variable.dims]
-        is_touched = lost & set(kept)
-        variables[name] = variable.to_base_variable().set_dims(kept) if is_touched else variable
-    restored = xr.Dataset(variables, attrs=part.attrs).set_coords(list(part.coords))
-    restored.encoding = part.encoding
-    return restored
-
-
-def _places(whole: xr.Dataset, part: xr.Dataset) -> dict[str, Any]:
-    """Where in the whole result a selection lies, along each axis."""
-    places: dict[str, Any] = {}
-    for axis in {"time", "member", "dof", "body"} & set(whole.dims) & set(part.coords):
-        index = whole.indexes[axis]
-        labels = part[axis].values
-        if labels.ndim == 0 or not np.array_equal(index, labels):
-            places[axis] = index.get_indexer(labels.ravel()).reshape(labels.shape)
-            if (places[axis] < 0).any():
-                raise InputError(f"the Dataset's {axis} is no longer that of its run")
-    return places | {"method": part["method.number"].values}
-
-
-def elements(result: Result) -> xr.Dataset:
-    """The osculating elements, at the times, methods and members that `result` holds."""
-    data = as_dataset(result)
-    file = file_of(data)
-    with file.hdf5() as hdf5:
-        if not isinstance(hdf5.get("elements"), h5py.Group):
-            raise InputError("the result has no elements; run with output={'elements': True}")
-        variables = _group(file, hdf5, "elements")
-    whole = dataset_of(file)
-    labels = {
-        name: label.variable
-        for name, label in whole.coords.items()
-        if name not in variables and {*label.dims} <= {"time", "method", "member", "body"}
-    }
-    return xr.Dataset(variables, labels).isel(_places(whole, data), missing_dims="ignore")
-
-
-def events(result: Result, name: str | None = None) -> xr.Dataset:
-    """The crossings of an event, by default the first, by the methods and members in `result`."""
-    data = as_dataset(result)
-    file, names = file_of(data), names_in(data.attrs, "event_names")
-    if not names or (name is not None and name not in names):
-        raise InputError(f"the result has no such event; it has {', '.join(names) or 'none'}")
-    path = f"events/{name or names[0]}"
-    with file.hdf5() as hdf5:
-        if path not in hdf5:
-            raise InputError("a result gets its events when its run has finished")
-        variables = _group(file, hdf5, path)
-        methods = _read(hdf5["method"], ())
-    numbers = variables["method"].values
-    wanted = np.isin(numbers, data["method.number"]) & np.isin(variables["member"], data["member"])
-    labels: dict[Any, Any] = {
-        "method": ("event", methods[numbers]),
-        "method.number": variables.pop("method"),
-        "member": variables.pop("member"),
-    }
-    labels |= {
-        key: label.variable
-        for key, label in dataset_of(file).coords.items()
-        if key != "dof" and label.sizes == {"dof": variables["q"].shape[-1]}
-    }
-    crossings = xr.Dataset(variables, labels, {"event": name or names[0]})
-    return crossings if wanted.all() else crossings.isel(event=np.flatnonzero(wanted))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from sympy import Symbol
 from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
@@ -52,7 +53,22 @@ class FormulaPrinter(StrPrinter):  # type: ignore[misc]
         return self.call(type(function).__name__.lower(), function.args)
 
     def _print_Heaviside(self, function: Any) -> str:
-        return self.call("step", function.args[:1])
+        argument, at_zero = map(
+            self._print, (function.args[0], function.func(0, *function.args[1:]))
+        )
+        return f"if({argument} == 0, {at_zero}, step({argument}))"
+
+    def _print_Pow(self, power: Any, rational: bool = False) -> str:
+        """In e^x, an e that is not declared would pass for Euler's number."""
+        if str(power.base) in ("e", "E") and power.base.is_Symbol:
+            return self.call("pow", power.args)
+        return str(super()._print_Pow(power, rational))
+
+    def _print_Not(self, condition: Any) -> str:
+        plain = condition.to_nnf()
+        return str(self.refuse(condition) if plain == condition else self._print(plain))
+
+    _print_Xor = _print_Not
 
     def _print_Mod(self, remainder: Any) -> str:
         return self.joined("%", remainder.args)
@@ -78,10 +94,15 @@ class FormulaPrinter(StrPrinter):  # type: ignore[misc]
     def _print_Sum(self, total: Any) -> str:
         text: str = self._print(total.function)
         for limits in total.limits:
+            if (limits[2] - limits[1] + 1).is_negative:
+                self.refuse("a Sum whose limits are reversed")
             index, first, last = map(self._print, limits)
             text = f"sum({text}, {index} = ({first})..({last}))"
         return text
 
 
-def formula_text(expression: object) -> str:
+def formula_text(expression: Any) -> str:
+    names = [variable.name for variable in expression.atoms(Symbol, AppliedUndef)]
+    for name in {name for name in names if names.count(name) > 1}:
+        raise InputError(f"the expression has two different variables that are called {name}")
     return str(FormulaPrinter().doprint(expression))

@@ -35,11 +35,15 @@ class _Model:
     def __init__(self, model: object) -> None:
         if not isinstance(model, Mapping):
             model = {"name" if isinstance(model, str) else "hamiltonian": model}
-        keys = {_config.name_text(key, "model"): value for key, value in model.items()}
+        keys: dict[str, Any] = {
+            _config.name_text(key, "model"): value
+            for key, value in model.items()
+            if value is not None
+        }
         kinds = [key for key in ("name", "hamiltonian", "source", "library") if key in keys]
         if len(kinds) != 1:
             raise InputError("model: give one of name, hamiltonian, source and library")
-        for key in {"definitions", "sizes", "invariants", "units"} & keys.keys():
+        for key in {"definitions", "sizes", "invariants", "units", "angles"} & keys.keys():
             raise InputError(f"model.{key} is for hamsim.run; an Integrator does not take it")
         given = _text(keys.pop(kinds[0]), "model")
         if kinds == ["hamiltonian"]:
@@ -131,8 +135,8 @@ class Integrator:
         """The time is set first, since a Ctrl-C strikes just after the call."""
         before, self._t = self._t, t
         if status := _integrate(self._handle, t, self._error):
-            if status == INPUT_ERROR:
-                self._t = before
+            self._t = before if status == INPUT_ERROR else math.nan
+
             raise self._error.exception()
 
     def integrate(self, t: float) -> None:

@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from ._dataset import Result, as_dataset, dataset_of, events, file_of, names_in, with_all_axes
+from ._dataset import names_in
 from ._library import InputError
+from ._selection import Result, events, select
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,7 +53,7 @@ def _survivors(part: xr.Dataset) -> tuple[xr.Dataset, str]:
 
 def _energy(figure: Any, data: xr.Dataset) -> None:
     axes = figure.add_subplot(xscale="log", yscale="log")
-    start = float(dataset_of(file_of(data))["time"][0])
+    start = float(select(data).whole["time"][0])
     elapsed = np.abs(data["time"].values - start)
     for index, name in enumerate(_method_names(data)):
         part, failures = _survivors(data.isel({"method": index, "time": elapsed > 0}))
@@ -102,35 +103,47 @@ def _trace(axes: Any, x: Array, y: Array, **style: Any) -> None:
         axes.plot(x, y, linewidth=0.8, **style)
 
 
+def _bodies(data: xr.Dataset) -> dict[int, str]:
+    """The first degree of freedom and the name of each that is drawn, if there are several."""
+    count, body_dof = data.sizes["dof"], data.attrs.get("body_dof", 1)
+    if body_dof in (1, count):
+        return {}
+    if "body" not in data.coords:
+        return {start: "" for start in range(0, count, body_dof)[:_MOST_BODIES]}
+    numbers = np.arange(count // body_dof)[select(data).places("body")][:_MOST_BODIES]
+    return {body_dof * n: name for n, name in zip(numbers, data["body"].values, strict=False)}
+
+
+def _widest_plane(data: xr.Dataset, starts: list[int]) -> list[int]:
+    if data.attrs.get("body_dof") != 3:
+        return list(range(min(data.sizes["dof"], 2)))
+    places = [start + axis for start in starts for axis in range(3)]
+    q = data["q"].isel({"method": 0, "member": 0, "dof": places})
+    widths = (q.max("time") - q.min("time")).values.reshape(-1, 3).max(axis=0)
+    return sorted(np.argsort(-widths, kind="stable")[:2])
+
+
 def _orbit(figure: Any, data: xr.Dataset, dof: Dof = None) -> None:
     if "q" not in data:
         raise InputError("the result has no states")
-    count, body_dof = data.sizes["dof"], data.attrs.get("body_dof", 1)
     chosen = _chosen_dofs(data, dof)
-    starts = range(0, count, body_dof)[:_MOST_BODIES] if body_dof > 1 and not chosen else range(1)
-    if not chosen and body_dof == 3 and count % 3 == 0:  # the plane in which the orbits are widest
-        first = data["q"].isel({"method": 0, "member": 0, "dof": slice(3 * len(starts))})
-        widths = (first.max("time") - first.min("time")).values.reshape(-1, 3).max(axis=0)
-        chosen = sorted(np.argsort(-widths, kind="stable")[:2])
-    chosen = chosen or list(range(min(count, 2)))
-    for axes, whole in _panels(figure, data):
-        part, failures = _survivors(whole)
+    bodies = {} if chosen else _bodies(data)
+    chosen = chosen or _widest_plane(data, list(bodies) or [0])
+    for axes, panel in _panels(figure, data):
+        part, failures = _survivors(panel)
         members = part.sizes["member"]
         for member in np.unique(np.linspace(0, members - 1, min(members, _MOST_MEMBERS)).round()):
-            for body, start in enumerate(starts):
+            for number, (start, name) in enumerate((bodies or {0: ""}).items()):
                 q = part["q"].isel(member=int(member), dof=[start + place for place in chosen])
                 curves = [_coordinate(data, q.values[:, i], at) for i, at in enumerate(chosen)]
                 (x, x_label), (y, y_label) = [(part["time"].values, "time"), *curves][-2:]
-                style = {"color": f"C{body}"} if len(starts) > 1 else {}
-                if len(starts) > 1 and member == 0 and "body" in data.coords:
-                    style["label"] = str(data["body"].values[body]).replace("$", r"\$")
-                _trace(axes, x, y, **style)
+                label = name.replace("$", r"\$") if member == 0 else ""
+                _trace(axes, x, y, color=f"C{number}" if bodies else None, label=label)
                 axes.set(xlabel=x_label, ylabel=y_label)
         axes.set_title(axes.get_title() + failures)
-        if len(starts) > 1 and body_dof <= 3:
+        if bodies:
             axes.set(xlabel="xyz"[chosen[0]], ylabel="xyz"[chosen[1]])
-
-        if body_dof > 1 and len(chosen) == 2:
+        if data.attrs.get("body_dof", 1) > 1 and len(chosen) == 2:
             axes.set_aspect("equal", adjustable="datalim")
     handles, labels = figure.axes[0].get_legend_handles_labels()
     if 0 < len(labels) <= 10:
@@ -139,29 +152,35 @@ def _orbit(figure: Any, data: xr.Dataset, dof: Dof = None) -> None:
 
 def _free_dof(data: xr.Dataset, crossings: xr.Dataset) -> int:
     """The first whose q and p both vary over the section, by more than round-off."""
-    for place in range(crossings.sizes["dof"] * (crossings.sizes["event"] > 0)):
-        q, p = (crossings[name].isel(dof=place).values for name in "qp")
-        sizes = [
-            abs(data[name].isel(dof=place, member=slice(_MOST_MEMBERS))).max()
-            if name in data
-            else 0
-            for name in "qp"
-        ]
-        spreads = np.ptp(_coordinate(data, q, place)[0]), np.ptp(p)
-        if all(spread > 1e-7 * size for spread, size in zip(spreads, sizes, strict=True)):
-            return place
-    return 0
+    count, has_particle = crossings.sizes["dof"], "body" in crossings.coords
+    places = range(count - 3 if has_particle else 0, count)
+
+    def varies(name: str, place: int) -> bool:
+        values = crossings[name].isel(dof=place).values
+        if has_particle or name not in data:
+            others = crossings[name].isel(dof=list(places))
+        else:
+            others = data[name].isel(dof=place, member=slice(_MOST_MEMBERS))
+        values = _coordinate(crossings, values, place)[0] if name == "q" else values
+        return bool(values.size and np.ptp(values) > 1e-7 * abs(others).max())
+
+    return next((at for at in places if varies("q", at) and varies("p", at)), places[0])
 
 
 def _section(figure: Any, data: xr.Dataset, dof: Dof = None, event: str | None = None) -> None:
-    chosen = _chosen_dofs(data, dof) or [_free_dof(data, events(data, event))]
+    every = events(data, event)
+    chosen = _chosen_dofs(every, dof) or [_free_dof(data, every)]
     for axes, part in _panels(figure, data):
-        crossings = events(part, event).sel(dof=data["dof"].values[[chosen[0], chosen[-1]]])
-        q, label = _coordinate(data, crossings["q"].values[:, 0], chosen[0])
-        colours = crossings["member"].values % 10
-        p = crossings["p"].values[:, 1]
-        axes.scatter(q, p, s=1.5, c=colours, cmap="tab10", vmin=-0.5, vmax=9.5, linewidths=0)
-        axes.set(xlabel=label, ylabel=_dof_names(data, "p")[chosen[-1]])
+        crossings = every.isel(
+            event=np.flatnonzero(every["method.number"] == part["method.number"].item())
+        )
+        q, label = _coordinate(every, crossings["q"].isel(dof=chosen[0]).values, chosen[0])
+        p = crossings["p"].isel(dof=chosen[-1]).values
+        colours = crossings["member"].values
+        if "body" in crossings.coords:
+            colours = colours + np.unique(crossings["body"], return_inverse=True)[1]
+        axes.scatter(q, p, s=1.5, c=colours % 10, cmap="tab10", vmin=-0.5, vmax=9.5, linewidths=0)
+        axes.set(xlabel=label, ylabel=_dof_names(every, "p")[chosen[-1]])
 
 
 def _mapped_values(part: xr.Dataset, of: str) -> Array:
@@ -220,7 +239,12 @@ def plot(result: Result, kind: str = "energy", **options: Any) -> "Figure":
         from matplotlib import pyplot
     except ImportError as error:
         raise ImportError("hamsim.plot needs Matplotlib: pip install matplotlib") from error
-    data = with_all_axes(as_dataset(result))
+    chosen = select(result)
+    data = chosen.with_all_axes()
+    if 0 in data.sizes.values():
+        raise InputError("the selection is empty")
+    if "dof" in data.dims and not data["dof"].variable.equals(chosen.whole["dof"].variable):
+        raise InputError("a plot needs the whole axis dof; choose from it with dof=...")
     figure = pyplot.figure(layout="constrained")
     try:
         _KINDS[kind](figure, data, **options)

@@ -3,13 +3,13 @@
 import json
 from typing import Any
 
-from ._dataset import Result, as_dataset, file_of
 from ._library import c, c_text, make, take_text
+from ._selection import Result, select
 
 
 def summary(result: Result) -> dict[str, Any]:
     """The verdicts and warnings on a whole run, whatever part of its Dataset is given."""
-    file = file_of(as_dataset(result))
+    file = select(result).file
     with file.on_disk() as path:
         report: dict[str, Any] = json.loads(take_text(make(c.hamsim_summary_json, c_text(path))))
     return report | {"file": file.path}

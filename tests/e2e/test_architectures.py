@@ -61,7 +61,7 @@ CASES = {
 def test_results_agree(hamsim, arm, name):
     path = hamsim.write("a.cfg", CASES[name])
     shorter = ["--set", "time.end=1", "--set", "output.samples=4"] if name == "planets" else []
-    arm("run", path, *shorter)
+    arm("run", path, "-o", "a.h5", *shorter)
     assert_same_orbits(hamsim.read("a.h5"), hamsim.run(path, *shorter))
 
 

@@ -59,6 +59,12 @@ def test_the_example_builds_with_cmake(prefix, tmp_path):
     check_example(tmp_path / "b" / "orbit")
 
 
+def test_a_missing_library_is_named_by_its_package(tmp_path):
+    env = {**os.environ, "PKG_CONFIG_LIBDIR": str(tmp_path), "PKG_CONFIG_PATH": ""}
+    done = subprocess.run(["cmake", ROOT], cwd=tmp_path, env=env, capture_output=True, text=True)
+    assert done.returncode and "apt install libconfig-dev libjansson-dev\n" in done.stderr
+
+
 def test_the_library_exports_its_header_and_no_more(prefix):
     declared = re.findall(r"\b(hamsim_\w+)\(", (prefix / "include/hamsim/hamsim.h").read_text())
     symbols = output("nm", "-D", "--defined-only", next(prefix.rglob("libhamsim.so")))

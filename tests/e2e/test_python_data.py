@@ -10,6 +10,7 @@ import nbclient
 import nbformat
 import numpy as np
 import pytest
+import xarray
 from harness import ROOT, assert_close, read
 from matplotlib import pyplot
 from package import FOLDER, SPRING, hs, in_scratch  # noqa: F401
@@ -80,18 +81,56 @@ def orbits():
 
 def test_events_and_elements_follow_a_selection(orbits):
     assert hs.events(orbits).sizes["event"] == 2 * 6 * 2
-    part = orbits.isel(method=1, member=[4, 2], time=slice(5, 8))
+    part = orbits.isel(method=1, member=[4, 2])
+    late = hs.events(part.swap_dims(member="eccentricity").sel(time=slice(5, None)))
+    assert_close(late.time, [3 * np.pi] * 2, atol=1e-6)
     crossings = hs.events(part, "apocentre")
     assert_close(crossings.time, np.pi * np.array([1, 3, 1, 3]), atol=1e-6)
     assert_close(np.hypot(*crossings.q.values.T), [1.3, 1.3, 1.5, 1.5], atol=1e-6)
     assert set(crossings.method.values) == {"yoshida6"}
-    elements = hs.elements(part)
+    elements = hs.elements(part.isel(time=slice(5, 8)))
     assert elements.e.dims == ("time", "member", "body") and elements.sizes["time"] == 3
     assert_close(elements.e, np.array([[0.5], [0.3]]), atol=1e-6)
     with pytest.raises(hs.InputError, match="it has apocentre"):
         hs.events(orbits, "other")
     with pytest.raises(hs.InputError, match="no elements"):
         hs.elements(hs.run(**SPRING))
+
+
+def test_what_is_no_selection_from_one_run_is_refused(orbits):
+    runs = [hs.run(**SPRING | {"initial": {"q": q, "p": 0}}) for q in (1, 2)]
+    mixed = xarray.concat(runs, "run").isel(run=1)
+    for wrong in (mixed, orbits.isel(member=1, drop=True), orbits.q):
+        for function in (hs.elements, hs.events, hs.summary, hs.plot):
+            with pytest.raises(hs.InputError, match="Dataset of one run"):
+                function(wrong)
+
+
+def test_bodies_are_found_by_name():
+    """Two test particles on circles, which cross y = 0 at x = -a."""
+    bodies = [
+        {"name": name, "mass": 0, "a": a, "mean_anomaly": 1} for name, a in [("A", 1), ("B", 2)]
+    ]
+    data = hs.run(
+        model="nbody",
+        initial={"bodies": [{"name": "Sun", "mass": 1}, *bodies]},
+        method="wisdom_holman",
+        time={"step": 0.02, "end": 7},
+        events={"when": "particle.y", "direction": "falling"},
+    )
+    crossings = hs.events(data.sel(body="B")).swap_dims(dof="coordinate")
+    assert_close(crossings.q.sel(coordinate="particle.x"), -2, atol=1e-12)
+    axes = hs.plot(data, "section", dof=("particle.x", "particle.vy")).axes[0]
+    expected = [[-1, -1], [-2, -(0.5**0.5)]]
+    assert_close(np.asarray(axes.collections[0].get_offsets()), expected, atol=1e-12)
+    assert hs.plot(data, "section").axes[0].get_xlabel() == "particle.x"
+    lines = hs.plot(data.sel(body=["B", "A"]), "orbit").axes[0].lines
+    for line, name, a in zip(lines, "BA", (2, 1), strict=True):
+        assert line.get_label() == name
+        assert_close(np.hypot(*line.get_data()), a, atol=1e-12)
+    with pytest.raises(hs.InputError, match="whole axis dof"):
+        hs.plot(data.isel(dof=[3, 4]), "orbit")
+    pyplot.close("all")
 
 
 def test_plots_hold_the_data(orbits):

@@ -53,4 +53,4 @@ def test_a_collision_is_an_error():
     fall = hs.Integrator("kepler", q=[1, 0], p=0)
     with pytest.raises(hs.TrajectoryError, match="t = 1.1107"):  # pi / sqrt(8)
         fall.integrate(2)
-    assert np.isnan(fall.q).all()
+    assert np.isnan([fall.t, *fall.q]).all()

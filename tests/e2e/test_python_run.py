@@ -15,14 +15,25 @@ from harness import CONFIGS, assert_close, assert_same_bits
 from interruptions import SWEEP, fault, wait_for
 from package import SPRING, hs, in_scratch, output_of, python  # noqa: F401
 
+Q = sympy.Symbol("q")
+
 
 def test_a_config_gives_the_bits_of_the_command(hamsim):
     expected = hamsim.run(SWEEP, "--set", "time.end=10", "--set", "ensemble.sweep.count=3")
-    data = hs.run("test.cfg", set={"time.end": 10}, ensemble={"sweep": {"count": 3}})
+    data = hs.run("test.cfg", set={"ensemble.sweep.count": 3}, time={"end": 10})
     numbers = {name: values for name, values in expected.items() if values.dtype != object}
     assert_same_bits({name: data[name].values for name in numbers}, numbers)
     assert Path(data.encoding["source"]) == hamsim.folder / "test.h5"
     assert hs.summary(data) == hamsim.json("summary", hamsim.folder / "test.h5")
+
+
+def test_keywords_keep_the_rest_of_a_config_but_replace_its_lists():
+    Path("a.cfg").write_text(
+        "model = { name = kepler; mu = 4; }; initial = { q = [1, 0]; p = [0, 2]; };"
+        "method = { name = rk4; step = 0.5; }; time = { end = 1; }; output = { samples = 7; };"
+    )
+    data = hs.run("a.cfg", model="kepler", output={}, method={"name": "rk4"}, time={"step": 0.01})
+    assert (data.energy[0].item(), data.sizes["time"], data.step.item()) == (-2, 8, 0.01)
 
 
 def test_keywords_give_the_bits_of_the_command_and_leave_no_file(hamsim, monkeypatch):
@@ -75,6 +86,9 @@ def test_text_stays_text(name):
         ({"model": "kep\0ler"}, "NUL"),
         ({"model": {"hamiltonian": sympy.Symbol("p+q")}}, "needs a name"),
         ({"model": {"hamiltonian": sympy.I * sympy.Symbol("q")}}, "cannot hold I"),
+        ({"model": {"hamiltonian": sympy.Symbol("e") ** -Q}}, '"e"'),
+        ({"model": {"hamiltonian": Q - sympy.Function("q")("t")}}, "two different variables"),
+        ({"model": {"hamiltonian": sympy.Sum(Q, ("i", 5, 1))}}, "reversed"),
         ({"ensemble": {"q": np.ones(3), "p": np.ones((3, 1))}}, "shape"),
         ({"ensemble": {"q": [1, np.inf], "p": 0}}, r"q\[0\] of member 1"),
         ({"ensemble": {"q": [[1], [1, 2]], "p": 0}}, "rows of one length"),
@@ -96,6 +110,8 @@ def test_a_sympy_expression_keeps_its_meaning():
     energy = (
         sympy.Sum(p[i] ** 2 / 2 + (q[i] - q[sympy.Mod(i + 1, 3)]) ** 2, (i, 0, 2))
         + wall
+        + sympy.Sum(sympy.Heaviside(i - 2) + sympy.Heaviside(i - 1, 0), (i, 0, 3))
+        + sympy.Piecewise((7, ~((x > 1) & (k < 2))), (0, True))
         + (0.1 + 0.2) * sympy.Max(x, k) * abs(x) ** sympy.Rational(-3, 2)
         - sympy.Heaviside(x) * sympy.sinc(x) / (2 * k)
     )
