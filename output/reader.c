@@ -214,6 +214,8 @@ static bool read_description(hs_reader *reader, hamsim_error *err)
     if (value < 1 || value > HS_MAX_DOF)
         return damaged(reader, "body_dof", err);
     reader->description.body_dof = (int)value;
+    if (hs_reader_integer(reader, "first_particle", &value) && value >= 0 && value < HS_MAX_DOF)
+        reader->description.first_particle = (int)value;
     for (int i = 0; i < invariants->count; i++)
         if (hs_h5_get_integer(handle_of(reader, hs_reader_find(reader, HS_DATA_INVARIANT) + i),
                               "factors", &value))

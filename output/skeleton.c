@@ -239,6 +239,8 @@ static bool add_attributes(hid_t file, const hs_schema *schema)
         hs_h5_set_text(file, "hamsim_version", HS_VERSION) &&
         hs_h5_set_text(file, "isa", schema->isa) && hs_h5_set_text(file, "model", schema->model) &&
         hs_h5_set_integer(file, "body_dof", schema->description.body_dof) &&
+        (!hs_columns_find(&schema->columns, HS_DATA_BODY_STATUS) ||
+         hs_h5_set_integer(file, "first_particle", schema->description.first_particle)) &&
         set_variables(file, &schema->variables) &&
         set_list(file, "invariants", &schema->columns, HS_DATA_INVARIANT) &&
         set_list(file, "swept", &schema->columns, HS_DATA_SWEPT) &&

@@ -71,7 +71,7 @@ static void take_chunks(void *context, int thread, int count)
 {
     loop *it = context;
     (void)count;
-    for (size_t first; (first = atomic_fetch_add(&it->next, it->chunk)) < it->count;)
+    for (size_t first; (first = (it->next += it->chunk) - it->chunk) < it->count;)
         for (size_t index = first; index < first + it->chunk && index < it->count; index++)
             it->work(it->context, index, thread);
 }

@@ -63,13 +63,14 @@ build() {
     quietly cmake --build "$folder" --target "$target" --parallel "$(nproc)"
 }
 
-# need_venv FOLDER PIP_ARGUMENT... makes a Python environment that also sees Debian's modules.
+# need_venv FOLDER PIP_ARGUMENT... makes a Python environment. Debian's modules, which need Debian's
+# NumPy, are seen in it only with venv_option=--system-site-packages.
 need_venv() {
     local folder=$1
     shift
     [[ $(cat "$folder/installed" 2>/dev/null) == "$*" ]] && return
     need_packages python3-venv
-    quietly /usr/bin/python3 -m venv --system-site-packages "$folder"
+    quietly /usr/bin/python3 -m venv --clear ${venv_option:+"$venv_option"} "$folder"
     quietly "$folder/bin/pip" install "$@"
     echo "$*" >"$folder/installed"
 }

@@ -148,18 +148,6 @@ static bool report_ignored(hs_plan_reader *r, const hs_setting *file, const hs_c
     return hs_warn_of_table(r, file, csv);
 }
 
-bool hs_warn_of_table(hs_plan_reader *r, const hs_setting *file, const hs_csv *csv)
-{
-    for (const hs_csv_note *note = csv->notes; note < csv->notes + HS_CSV_NOTES; note++)
-        if (note->count &&
-            !hs_add_warning(r, file->location, "%s:%d: %s%s", file->text, note->line, note->text,
-                            note->count > 1 ? " (and likewise further down)" : ""))
-            return false;
-    return !*csv->ignored ||
-           hs_add_warning(r, file->location, "ignoring the column \"%.60s\"%s of %s", csv->ignored,
-                          csv->ignored[strlen(csv->ignored) + 1] ? " and others" : "", file->text);
-}
-
 static bool read_file(hs_plan_reader *r, const hs_setting *file)
 {
     HS_AUTO_FREE char *text = hs_decode_file(file->text, HS_MAX_CSV_BYTES, r->err);

@@ -26,6 +26,8 @@ static void describe_file(hs_run *run)
         .variables = plan->variables,
         .columns = hs_plan_columns(plan),
     };
+    if (plan->bodies.particles)
+        run->schema.description.first_particle = plan->bodies.numbers[hs_plan_massive(plan)];
 }
 
 bool hs_run_read_plan(hs_run *run, hs_isa isa, hamsim_error *err)

@@ -11,6 +11,7 @@ enum { HS_FACTOR_Q = 1, HS_FACTOR_P = 2 };
 typedef struct hs_description {
     int body_dof; /* so many consecutive degrees of freedom make one body */
     unsigned factors[HAMSIM_MAX_INVARIANTS]; /* 0 where they are not known */
+    int first_particle; /* in a result with test particles, the number of the first */
 } hs_description;
 
 hs_description hs_describe(const hamsim_model_spec *spec);

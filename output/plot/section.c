@@ -69,12 +69,18 @@ static bool varies(const section *self, size_t i)
     return self->spans[i].high - self->spans[i].low > FIXED * widest;
 }
 
-/* Unless told, the first degree of freedom that the surface leaves free; or else the last. */
+/* Unless told, the first degree of freedom that the surface leaves free; or else the last. An event
+ * of test particles shows the particle. */
 static void choose_axes(section *self)
 {
     const hs_plot_request *request = self->request;
-    size_t dof = 0;
-    while (dof + 1 < self->dof && !(varies(self, dof) && varies(self, self->dof + dof)))
+    const size_t slot = 3 * (size_t)request->reader->description.first_particle;
+    const bool of_particles = hs_reader_find(request->reader, HS_DATA_BODY_STATUS) &&
+                              slot + 3 <= self->dof &&
+                              self->spans[slot].low <= self->spans[slot].high;
+    size_t dof = of_particles ? slot : 0;
+    while (dof + 1 < (of_particles ? slot + 3 : self->dof) &&
+           !(varies(self, dof) && varies(self, self->dof + dof)))
         dof++;
     self->axes[0] = request->dof_count ? request->dof[0] : dof;
     self->axes[1] = self->dof + (request->dof_count ? request->dof[request->dof_count - 1] : dof);

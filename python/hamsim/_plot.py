@@ -153,7 +153,8 @@ def _orbit(figure: Any, data: xr.Dataset, dof: Dof = None) -> None:
 def _free_dof(data: xr.Dataset, crossings: xr.Dataset) -> int:
     """The first whose q and p both vary over the section, by more than round-off."""
     count, has_particle = crossings.sizes["dof"], "body" in crossings.coords
-    places = range(count - 3 if has_particle else 0, count)
+    slot = 3 * data.attrs.get("first_particle", 0)
+    places = range(slot, slot + 3) if has_particle else range(count)
 
     def varies(name: str, place: int) -> bool:
         values = crossings[name].isel(dof=place).values

@@ -91,16 +91,23 @@ def elements(result: Result) -> xr.Dataset:
     return xr.Dataset(variables, labels).isel({axis: chosen.places(axis) for axis in axes})
 
 
-def _dof_labels(whole: xr.Dataset, count: int, has_particle: bool) -> dict[Any, Any]:
-    """A test particle's crossing holds the massive bodies and then that one particle."""
+def _dof_labels(whole: xr.Dataset, count: int) -> dict[Any, Any]:
+    """Of test particles, a crossing holds only its own, in the place of the first."""
     labels = {
         name: ("dof", label.values[:count].copy())
         for name, label in whole.coords.items()
         if name != "dof" and label.dims == ("dof",)
     }
-    for name, prefix in (("coordinate", ""), ("coordinate.momentum", "v")):
-        if has_particle and name in labels:
-            labels[name][1][-3:] = [f"particle.{prefix}{axis}" for axis in "xyz"]
+    if "first_particle" not in whole.attrs:
+        return labels
+    slot = 3 * whole.attrs["first_particle"]
+    for name, letter, prefix in (("coordinate", "q", ""), ("coordinate.momentum", "p", "v")):
+        names = np.array([f"{letter}{place}" for place in range(count)], dtype=object)
+        if name in labels:  # after the slot, the bodies have moved up
+            known = count if count == whole.sizes["dof"] else slot
+            names[:known] = labels[name][1][:known]
+        names[slot : slot + 3] = [f"particle.{prefix}{axis}" for axis in "xyz"]
+        labels[name] = ("dof", names)
     return labels
 
 
@@ -119,13 +126,14 @@ def events(result: Result, name: str | None = None) -> xr.Dataset:
             raise InputError("a result gets its events when its run has finished")
         variables = read_group(chosen.file, hdf5, path)
     numbers = variables["method"].values
-    labels = _dof_labels(whole, variables["q"].shape[-1], "body" in variables) | {
+    labels = _dof_labels(whole, variables["q"].shape[-1]) | {
         "method": ("event", whole["method"].values[numbers]),
         "method.number": variables.pop("method"),
         "member": variables.pop("member"),
     }
-    if "body" in variables:
-        labels["body"] = ("event", whole["body"].values[variables.pop("body").values])
+    bodies = variables.pop("body").values if "body" in variables else np.array(-1)
+    if (bodies >= 0).all():  # -1 marks an event of the bodies with mass
+        labels["body"] = ("event", whole["body"].values[bodies])
     crossings = xr.Dataset(variables, labels, {"event": name or names[0]})
     wanted = np.ones(numbers.size, bool)
     for key in {"method.number", "member", "body"} & labels.keys():

@@ -106,20 +106,24 @@ def test_what_is_no_selection_from_one_run_is_refused(orbits):
                 function(wrong)
 
 
-def test_bodies_are_found_by_name():
+def test_bodies_are_found_by_name(hamsim):
     """Two test particles on circles, which cross y = 0 at x = -a."""
     bodies = [
         {"name": name, "mass": 0, "a": a, "mean_anomaly": 1} for name, a in [("A", 1), ("B", 2)]
     ]
+    far = {"name": "Far", "mass": 1e-20, "a": 4, "mean_anomaly": 3}
     data = hs.run(
         model="nbody",
-        initial={"bodies": [{"name": "Sun", "mass": 1}, *bodies]},
+        initial={"bodies": [{"name": "Sun", "mass": 1}, *bodies, far]},
         method="wisdom_holman",
         time={"step": 0.02, "end": 7},
-        events={"when": "particle.y", "direction": "falling"},
+        events=[{"when": "particle.y", "direction": "falling"}, {"when": "Far.y"}],
+        output={"file": "a.h5"},
     )
     crossings = hs.events(data.sel(body="B")).swap_dims(dof="coordinate")
     assert_close(crossings.q.sel(coordinate="particle.x"), -2, atol=1e-12)
+    assert "body" not in hs.events(data, "event1").coords
+    assert re.search(r"q3\b.*2 crossings", hamsim("plot", "a.h5", "--kind", "section").stdout)
     axes = hs.plot(data, "section", dof=("particle.x", "particle.vy")).axes[0]
     expected = [[-1, -1], [-2, -(0.5**0.5)]]
     assert_close(np.asarray(axes.collections[0].get_offsets()), expected, atol=1e-12)
