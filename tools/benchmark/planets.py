@@ -102,7 +102,7 @@ def whfast(bench: Bench) -> None:
         (800, "whfast", {}, "wisdom_holman", 800),
         (200, "whfast", {}, "saba(2)", 550),
         (400, "whfast", {"corrector": 11}, "wisdom_holman(corrector=11)", 400),
-        (200, "whfast", {"corrector": 17, "kernel": "lazy"}, "gauss(8)", 850),
+        (200, "whfast", {"corrector": 17, "kernel": "lazy"}, "gauss(8)", 800),
         (1000, "saba", {}, "saba1064", 1000),
     ):
         theirs = rebound_with(long, integrator, days, safe_mode=0, **options)
