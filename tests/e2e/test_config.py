@@ -133,6 +133,8 @@ def test_list(hamsim):
 def test_the_manual_has_every_key():
     table = (ROOT / "engine/config/keys.c").read_text()
     manual = (ROOT / "docs/config.md").read_text().replace("[i]", "").replace("NAME", "*")
+    of_bodies = re.findall(r"`(\w+)`", (ROOT / "docs/planets.md").read_text())
+    manual += "".join(f"`initial.bodies.{name}`" for name in of_bodies)
     keys = re.findall(r'\{"([^"]+)", HS_KEY_(?!GROUP)', table)
     assert len(keys) > 30
     assert [key for key in keys if f"`{key}`" not in manual] == []

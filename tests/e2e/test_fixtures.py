@@ -6,7 +6,7 @@ import shutil
 import h5py
 import numpy as np
 import pytest
-from harness import CONFIGS, ROOT, read
+from harness import ROOT, read
 from interruptions import attributes
 
 pytestmark = pytest.mark.sanitized
@@ -90,7 +90,12 @@ def test_the_facts_are_those_of_format_1(hamsim, model, parameters, initial, val
 
 def test_a_result_of_release_1_0_still_describes_its_bodies(hamsim):
     """That release wrote no description of the model, so it follows from the names."""
-    hamsim.run(CONFIGS / "outer_solar_system.cfg", "--set", "time.end=1e4")
+    q = [[n, 0, 0] for n in range(6)]
+    p = [[0, 1e-5 * n**-0.5 if n else 0, 0] for n in range(6)]
+    hamsim.run(
+        f"model = {{ name = nbody; masses = {[1] + [1e-5] * 5}; }}; method = rk4;"
+        f"initial = {{ q = {q}; p = {p}; }}; time = {{ step = 0.02; end = 10; }};"
+    )
 
     def seen():
         hamsim("plot", "test.h5", "--kind", "orbit", "-o", "a.svg")

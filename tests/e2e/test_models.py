@@ -107,13 +107,14 @@ def test_the_double_pendulum_keeps_its_energy(hamsim):
 
 def test_the_outer_solar_system(hamsim):
     data = hamsim.run(CONFIGS / "outer_solar_system.cfg", "--set", "time.end=2e5")
-    assert data["energy_error_max"][:, -1].max() < 1e-13
-    momentum, spin = data["momentum"][:, -1, 0], data["angular_momentum"][:, -1, 0]
+    gauss = list(data["method"]).index(b"gauss(8)")
+    assert data["energy_error_max"][:, gauss].max() < 1e-13
+    momentum, spin = data["momentum"][:, gauss, 0], data["angular_momentum"][:, gauss, 0]
     assert np.abs(momentum).max() < 1e-14 * np.abs(data["p"]).max()
     assert np.abs(spin - spin[0]).max() < 1e-14 * np.abs(spin[0]).max()
 
     # Jupiter's year is 4333 days.
-    q = data["q"][:, -1, 0]
+    q = data["q"][:, gauss, 0]
     angle = np.unwrap(np.arctan2(q[:, 4] - q[:, 1], q[:, 3] - q[:, 0]))
     assert_close(2 * np.pi / np.polyfit(data["time"], angle, 1)[0], 4333, rtol=1e-3)
 

@@ -188,4 +188,6 @@ def test_every_name_is_covered(hamsim):
     lines = hamsim("list", "methods").stdout.splitlines()
     listed = {line.split()[0].split("(")[0] for line in lines if line.startswith("  ")}
     assert len(listed) > 30
-    assert listed <= {name.split("(")[0] for name in GENERAL | SPLITTINGS}
+    # These need a central body; test_wisdom_holman.py measures their orders.
+    for_planets = {"wisdom_holman", "saba", "saba104", "saba864", "saba1064"}
+    assert listed - for_planets <= {name.split("(")[0] for name in GENERAL | SPLITTINGS}

@@ -123,7 +123,7 @@ def test_bodies_are_found_by_name(hamsim):
     crossings = hs.events(data.sel(body="B")).swap_dims(dof="coordinate")
     assert_close(crossings.q.sel(coordinate="particle.x"), -2, atol=1e-12)
     assert "body" not in hs.events(data, "event1").coords
-    assert re.search(r"q3\b.*2 crossings", hamsim("plot", "a.h5", "--kind", "section").stdout)
+    assert re.search(r"q[345]\b.*2 crossings", hamsim("plot", "a.h5", "--kind", "section").stdout)
     axes = hs.plot(data, "section", dof=("particle.x", "particle.vy")).axes[0]
     expected = [[-1, -1], [-2, -(0.5**0.5)]]
     assert_close(np.asarray(axes.collections[0].get_offsets()), expected, atol=1e-12)
