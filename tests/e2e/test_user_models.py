@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from harness import CONFIGS, ROOT, assert_close, assert_same_bits, read
+from harness import ROOT, assert_close, assert_same_bits, read
 
 RUN = 'method = "rk4"; time = { step = 0.05; end = 2; }; output = { samples = 4; };'
 SWING = "q = [1]; p = [0];"
@@ -70,7 +70,7 @@ def test_correct_models_pass_however_they_are_scaled(hamsim, name):
 
 
 def test_the_solar_system_gives_the_same_bits_from_source(hamsim):
-    text = (CONFIGS / "outer_solar_system.cfg").read_text()
+    text = (ROOT / "tests/fixtures/solar_system_by_momenta.cfg").read_text()
     copy = text.replace('name = "nbody"', f'source = "{ROOT}/models/nbody.c"')
     short = ("--set", "time.end=1e4", "--set", "output.samples=4")
     assert_same_bits(hamsim.run(copy, *short), hamsim.run(text, *short))
@@ -147,7 +147,7 @@ def test_a_mistake_is_named(hamsim, source, initial, message):
 def test_a_small_error_is_found_in_the_solar_system(hamsim):
     """Only the pull between Neptune and Pluto is wrong: 1e-9 of the force on the Sun."""
     hamsim.write("mine.c", built_in("nbody", "= gm * m[j]", "= (i == 4 ? 0.0 : 1.0) * gm * m[j]"))
-    text = (CONFIGS / "outer_solar_system.cfg").read_text()
+    text = (ROOT / "tests/fixtures/solar_system_by_momenta.cfg").read_text()
     path = hamsim.write("a.cfg", text.replace('name = "nbody"', 'source = "mine.c"'))
     assert re.search(r"dH_dq\[1[2-7]\] is wrong", hamsim("run", path, status=2).stderr)
 
