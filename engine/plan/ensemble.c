@@ -2,7 +2,6 @@
 
 #include "engine/plan/solve.h"
 
-#include <float.h>
 #include <math.h>
 #include <string.h>
 

@@ -1,6 +1,7 @@
 /* The values of swept keys. */
 #include "engine/plan/ensemble.h"
 
+#include <float.h>
 #include <math.h>
 
 /* The extra precision makes 0 to 0.6 in 7 values pass through the doubles nearest 0.1, 0.2, ... */
