@@ -57,7 +57,7 @@ int hs_process_wait(pid_t pid)
     for (pid_t ended; (ended = waitpid(pid, &status, heeded ? WNOHANG : 0)) != pid; usleep(2000)) {
         if (ended < 0 && errno != EINTR)
             return -1;
-        if (ended == 0 && *heeded)
+        if (ended == 0 && heeded && *heeded)
             kill(-pid, SIGTERM);
     }
     return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);

@@ -44,7 +44,7 @@ static const struct {
 /* Spaces and underscores do not count, nor does the s of a plural. */
 static hs_measurement_unit simple_unit(const char *name, size_t length)
 {
-    char word[32];
+    char word[32] = "";
     size_t kept = 0;
     for (size_t i = 0; i < length && kept < sizeof word; i++)
         if (name[i] != ' ' && name[i] != '_')
