@@ -321,7 +321,7 @@ HAMSIM_INLINE void hs_push_once(const hs_flow *flow, const real *r, const real *
 HAMSIM_INLINE void hs_flow_push(const hs_flow *flow, const real *positions, real *out)
 {
     hs_push_once(flow, positions, positions, false, out);
-    for (int at = 3 * flow->cells; HS_FLOW_TANGENTS && at < flow->length; at += 3 * flow->cells)
+    for (int at = 3 * flow->cells; at < flow->length && HS_FLOW_TANGENTS; at += 3 * flow->cells)
         hs_push_once(flow, positions, positions + at, true, out + at);
 }
 

@@ -55,6 +55,8 @@ def why_skipped(item):
         return why_missing(isa)
     if SANITIZED and "numerical" in marks:
         return "too long for a sanitized build; tools/test --slow runs it on a plain one"
+    if "slow_on_every_isa" in marks and "HAMSIM_TEST_BEST_ISA" in os.environ and isa != best_isa():
+        return f"CI has time for it on {best_isa()} alone; tools/test --slow runs it on every set"
     if item.config.getoption("slow", default=False):
         return None
     if SANITIZED and "sanitized" not in marks:
