@@ -59,7 +59,10 @@ def _is_from(whole: xr.Dataset, part: xr.Dataset) -> bool:
 
 
 def select(result: Result) -> Selection:
-    part = open(result) if isinstance(result, str | os.PathLike) else result
+    if isinstance(result, str | os.PathLike):
+        whole = open(result)
+        return Selection(whole.encoding["result"], whole, whole)
+    part = result
     file = part.encoding.get("result") if isinstance(part, xr.Dataset) else None
     if not isinstance(file, ResultFile) or not _is_from(whole := dataset_of(file), part):
         raise InputError(
@@ -137,7 +140,7 @@ def events(result: Result, name: str | None = None) -> xr.Dataset:
     crossings = xr.Dataset(variables, labels, {"event": name or names[0]})
     wanted = np.ones(numbers.size, bool)
     for key in {"method.number", "member", "body"} & labels.keys():
-        if part[key].size != whole[key].size or not part[key].equals(whole[key]):
+        if not part[key].equals(whole[key]):
             wanted &= np.isin(crossings[key], part[key])
     if part["time"].size < whole["time"].size:
         times, span = crossings["time"].values, part["time"].values
