@@ -36,6 +36,9 @@ typedef const char *hs_formula_culprit;
 char *hs_formula_to_c(const hs_formula *formula, int *lengths, hs_formula_culprit *culprit,
                       hamsim_error *err);
 
+/* The same model in double-double (models/wide/model.h), to be compiled after that. */
+char *hs_formula_to_wide_c(const hs_formula *formula, hamsim_error *err);
+
 /* The piece of its text that makes H or a derivative not finite at a point, for free(); or NULL. */
 char *hs_formula_find_singularity(const hs_formula *formula, const double *k, double t,
                                   const double *q, const double *p);

@@ -3,6 +3,7 @@
 #define HS_MODELS_VALUES_H
 
 #include "models/formula.h"
+#include "support/quad.h"
 
 /* The text gives `count` elements of an array from `first` on, and may number them with i. */
 typedef struct hs_value_text {
@@ -22,5 +23,6 @@ bool hs_values_use_parameters(const hs_values *values);
 
 /* In binary128, rounded once. False if one is not finite. Any number of threads may call it. */
 bool hs_values_compute(const hs_values *values, const double *k, double *const *arrays);
+bool hs_values_compute_binary128(const hs_values *values, const hs_quad *k, hs_quad *const *arrays);
 
 #endif

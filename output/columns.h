@@ -52,6 +52,15 @@ static inline bool hs_column_is_series(const hs_column *column)
     return column->dataset->axes == HS_SERIES;
 }
 
+/* Where an invariant begins among the components of them all. */
+static inline size_t hs_invariant_offset(const hs_column *invariant)
+{
+    size_t offset = 0;
+    for (int before = 1; before <= invariant->number; before++)
+        offset += invariant[-before].width;
+    return offset;
+}
+
 /* A value of a column, in the member that suits its type. */
 typedef union hs_value {
     double real;
@@ -62,7 +71,7 @@ typedef union hs_value {
  * [row][method][member][width]. */
 typedef struct hs_block {
     size_t rows;
-    double *time;
+    double *time, *time_low; /* the second in double-double */
     double *data[HS_MAX_COLUMNS];
 } hs_block;
 

@@ -2,10 +2,13 @@
 
 #include "output/events.h"
 #include "output/scan.h"
+#include "support/quad.h"
 #include "support/text.h"
 
 #include <math.h>
 #include <string.h>
+
+enum { TIME_COLUMN = 0 };
 
 /* One tile of everything that goes into the lines. */
 typedef struct table {
@@ -13,8 +16,9 @@ typedef struct table {
     FILE *stream;
     size_t cells; /* the most that a tile has */
     hs_box tile;
-    double *times, *members;
+    double *members;
     double *values[HS_MAX_COLUMNS]; /* NULL for a column that is not exported */
+    double *low[HS_MAX_COLUMNS];    /* their low parts, where they have any */
 } table;
 
 /* RFC 4180: a field with a comma, a quote or a line break is quoted, and its quotes doubled. */
@@ -36,6 +40,26 @@ static void put_number(FILE *stream, const char *before, double x)
     fputs(isnan(x) ? "NaN" : hs_number_text(x).text, stream);
 }
 
+/* A number with a low part gets the fewest digits that give both parts back, or else 34. */
+static void put_value(const table *t, const char *before, size_t column, size_t at)
+{
+    const double lead = t->values[column][at];
+    if (!t->low[column] || !isfinite(lead)) {
+        put_number(t->stream, before, lead);
+        return;
+    }
+    char text[64];
+    locale_t previous = hs_locale_enter();
+    const hs_quad exact = hs_joined(lead, t->low[column][at]);
+    for (int digits = 31; digits <= 34; digits++) {
+        hs_quad_print(text, sizeof text, digits, exact);
+        if (hs_rest_of(strtoflt128(text, NULL), lead) == t->low[column][at])
+            break;
+    }
+    hs_locale_leave(previous);
+    fprintf(t->stream, "%s%s", before, text);
+}
+
 /* A swept initial value has the name of a state's column: q or p, and a number. */
 static bool names_a_state(const char *name)
 {
@@ -45,7 +69,8 @@ static bool names_a_state(const char *name)
 
 static bool is_exported(const hs_column *column)
 {
-    return column->id == HS_DATA_SWEPT || hs_column_is_series(column);
+    return (column->id == HS_DATA_SWEPT || hs_column_is_series(column)) &&
+           !(column->dataset->needs & HS_WITH_LOW_PARTS);
 }
 
 /* A column is headed by its stem, or each of its components by the stem and a number. */
@@ -170,11 +195,14 @@ static bool put_header(const hs_reader *reader, FILE *stream, hamsim_error *err)
 static bool read_tile(table *t, hamsim_error *err)
 {
     const hs_reader *reader = t->reader;
-    bool ok = hs_reader_doubles(reader, "time", t->tile.rows, t->times, err) &&
-              hs_reader_doubles(reader, "member", t->tile.members, t->members, err);
-    for (size_t c = 0; ok && c < reader->columns.count; c++)
-        ok = !t->values[c] ||
-             hs_reader_column(reader, &reader->columns.items[c], t->tile, t->values[c], err);
+    bool ok = hs_reader_doubles(reader, "member", t->tile.members, t->members, err);
+    for (size_t c = 0; ok && c < reader->columns.count; c++) {
+        const hs_column *column = &reader->columns.items[c];
+        hs_box low_tile = t->tile;
+        const hs_column *low = hs_reader_low_parts(reader, column, &low_tile);
+        ok = (!t->values[c] || hs_reader_column(reader, column, t->tile, t->values[c], err)) &&
+             (!low || hs_reader_column(reader, low, low_tile, t->low[c], err));
+    }
     return ok;
 }
 
@@ -183,14 +211,14 @@ static void put_line(const table *t, size_t cell)
     const hs_reader *reader = t->reader;
     const size_t member = cell % t->tile.members.count, trajectory = cell / t->tile.members.count;
     const size_t method = t->tile.methods.first + trajectory % t->tile.methods.count;
-    put_number(t->stream, "", t->times[trajectory / t->tile.methods.count]);
+    put_value(t, "", TIME_COLUMN, trajectory / t->tile.methods.count);
     put_text(t->stream, reader->method_names[method], "");
     put_number(t->stream, ",", t->members[member]);
-    for (size_t c = 0; c < reader->columns.count; c++) {
+    for (size_t c = TIME_COLUMN + 1; c < reader->columns.count; c++) {
         const hs_column *column = &reader->columns.items[c];
         const size_t first = (hs_column_is_series(column) ? cell : member) * column->width;
         for (size_t i = 0; t->values[c] && i < column->width; i++)
-            put_number(t->stream, ",", t->values[c][first + i]);
+            put_value(t, ",", c, first + i);
     }
     putc('\n', t->stream);
 }
@@ -199,20 +227,24 @@ bool hs_csv_export(const hs_reader *reader, FILE *stream, hamsim_error *err)
 {
     const hs_columns *columns = &reader->columns;
     const size_t width =
-        2 + hs_columns_count(columns, HS_DATA_SWEPT) + hs_columns_series_width(columns);
+        (1 + hs_reader_is_wide(reader)) *
+        (2 + hs_columns_count(columns, HS_DATA_SWEPT) + hs_columns_series_width(columns));
     table t = {.reader = reader, .stream = stream, .cells = hs_tile_cells(width)};
     HS_AUTO_FREE double *memory = hs_alloc(t.cells, width * sizeof(double), err);
     if (!memory)
         return false;
-    t.times = memory;
-    t.members = t.times + t.cells;
-    for (size_t c = 0, used = 2; c < columns->count; c++) {
-        if (is_exported(&columns->items[c])) {
-            t.values[c] = memory + used * t.cells;
-            used += columns->items[c].width;
+    t.members = memory;
+    for (size_t c = 0, used = 1; c < columns->count; c++) {
+        const hs_column *column = &columns->items[c];
+        if (c != TIME_COLUMN && !is_exported(column))
+            continue;
+        t.values[c] = memory + used * t.cells;
+        used += column->width;
+        if (hs_reader_low_parts(reader, column, &(hs_box){0})) {
+            t.low[c] = memory + used * t.cells;
+            used += column->width;
         }
     }
-
     if (!put_header(reader, stream, err))
         return false;
     while (!ferror(stream) && hs_box_next(hs_box_whole(reader), t.cells, &t.tile)) {

@@ -338,6 +338,22 @@ bool hs_reader_column(const hs_reader *reader, const hs_column *column, hs_box b
     return read_column(reader, column, box, H5T_NATIVE_DOUBLE, values, err);
 }
 
+const hs_column *hs_reader_low_parts(const hs_reader *reader, const hs_column *column, hs_box *box)
+{
+    const bool invariant = column->id == HS_DATA_INVARIANT;
+    box->components = (hs_range){invariant ? hs_invariant_offset(column) : 0, column->width};
+    switch (column->id) {
+    case HS_DATA_TIME:
+        return hs_reader_find(reader, HS_DATA_TIME_LOW);
+    case HS_DATA_Q:
+        return hs_reader_find(reader, HS_DATA_Q_LOW);
+    case HS_DATA_P:
+        return hs_reader_find(reader, HS_DATA_P_LOW);
+    default:
+        return invariant ? hs_reader_find(reader, HS_DATA_INVARIANT_LOW) : NULL;
+    }
+}
+
 bool hs_reader_values(const hs_reader *reader, const hs_column *column, hs_box box,
                       hs_value *values, hamsim_error *err)
 {

@@ -48,6 +48,14 @@ static inline const hs_column *hs_reader_find(const hs_reader *reader, hs_datase
     return hs_columns_find(&reader->columns, id);
 }
 
+static inline bool hs_reader_is_wide(const hs_reader *reader)
+{
+    return hs_reader_find(reader, HS_DATA_TIME_LOW) != NULL;
+}
+
+/* The column that has the low parts of this one, or NULL. Sets the box's components to theirs. */
+const hs_column *hs_reader_low_parts(const hs_reader *reader, const hs_column *column, hs_box *box);
+
 /* Each fills values[row][method][member][component], for one of the reader's own columns. Any row
  * below `capacity` may be read. */
 bool hs_reader_column(const hs_reader *reader, const hs_column *column, hs_box box, double *values,

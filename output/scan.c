@@ -80,20 +80,39 @@ static double *read_scales(const hs_reader *reader, const hs_column *column, hs_
     return scales;
 }
 
-/* Replaces a tile of an invariant by its errors. */
-static bool reduce_invariant(const hs_reader *reader, const hs_column *column, hs_box tile,
-                             double *values, double *initial, const double *scales,
-                             hamsim_error *err)
+/* Reads a tile of a column, less its first row. `initial` is room for that. */
+static bool read_changes(const hs_reader *reader, const hs_column *column, hs_box tile,
+                         double *changes, double *initial, hamsim_error *err)
 {
-    const size_t rows = tile.rows.count, cells = tile.methods.count * tile.members.count;
-    const size_t width = column->width;
-    tile.rows = (hs_range){0, 1};
-    if (!hs_reader_column(reader, column, tile, initial, err))
+    const size_t row_length =
+        tile.methods.count * tile.members.count * hs_box_for(column, tile).components.count;
+    hs_box first = tile;
+    first.rows = (hs_range){0, 1};
+    if (!hs_reader_column(reader, column, tile, changes, err) ||
+        !hs_reader_column(reader, column, first, initial, err))
         return false;
-    for (size_t row = 0, i = 0; row < rows; row++)
-        for (size_t cell = 0; cell < cells; cell++, i++)
-            values[i] = hs_invariant_distance(values + i * width, initial + cell * width, width) /
-                        scales[cell];
+    for (size_t row = 0; row < tile.rows.count; row++)
+        for (size_t i = 0; i < row_length; i++)
+            changes[row * row_length + i] -= initial[i];
+    return true;
+}
+
+/* Reads a tile of an invariant's errors. `values` has room for the tile, and `room` for two more.
+ */
+static bool read_invariant(const hs_reader *reader, const hs_column *column, hs_box tile,
+                           double *values, double *room, const double *scales, hamsim_error *err)
+{
+    const size_t cells = tile.methods.count * tile.members.count, width = column->width;
+    const size_t length = tile.rows.count * cells * width;
+    hs_box low_tile = tile;
+    const hs_column *low = hs_reader_low_parts(reader, column, &low_tile);
+    if (!read_changes(reader, column, tile, values, room, err) ||
+        (low && !read_changes(reader, low, low_tile, room, room + length, err)))
+        return false;
+    for (size_t i = 0; low && i < length; i++)
+        values[i] += room[i];
+    for (size_t i = 0; i < tile.rows.count * cells; i++)
+        values[i] = hs_invariant_distance(values + i * width, NULL, width) / scales[i % cells];
     return true;
 }
 
@@ -122,20 +141,20 @@ bool hs_scan_run(const hs_reader *reader, const hs_scan *scan, hamsim_error *err
     const size_t width = invariant ? scan->column->width : 1;
     const size_t cells = hs_tile_cells(width);
     double start, end;
-    HS_AUTO_FREE double *times = hs_alloc(cells * (2 + 2 * width), sizeof(double), err);
+    HS_AUTO_FREE double *times = hs_alloc(cells * (1 + 3 * width), sizeof(double), err);
     if (!times || !hs_scan_span(reader, &start, &end, err))
         return false;
     HS_AUTO_FREE double *scales =
         invariant ? read_scales(reader, scan->column, scan->box, err) : NULL;
     if (invariant && !scales)
         return false;
-    double *values = times + cells, *initial = values + cells * width;
-    double *companions = scan->companion ? initial + cells * width : values;
+    double *values = times + cells, *room = values + cells * width;
+    double *companions = scan->companion ? room : values;
     for (hs_box tile = {0}; hs_box_next(scan->box, cells, &tile);) {
         if (!hs_reader_doubles(reader, "time", tile.rows, times, err) ||
-            !hs_reader_column(reader, scan->column, tile, values, err) ||
-            (invariant && !reduce_invariant(reader, scan->column, tile, values, initial,
-                                            scales + offset_in(scan->box, tile), err)) ||
+            !(invariant ? read_invariant(reader, scan->column, tile, values, room,
+                                         scales + offset_in(scan->box, tile), err)
+                        : hs_reader_column(reader, scan->column, tile, values, err)) ||
             (scan->companion && !hs_reader_column(reader, scan->companion, tile, companions, err)))
             return false;
         visit_tile(scan, tile, start, times, values, companions);

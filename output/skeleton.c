@@ -8,7 +8,19 @@
 #include <string.h>
 
 /* The first three are as in hs_dataset.axes. */
-enum { TIME, METHOD, MEMBER, DOF, COMPONENT, INVARIANT, EXPONENT, EVENT, BODY, AXES };
+enum {
+    TIME,
+    METHOD,
+    MEMBER,
+    DOF,
+    COMPONENT,
+    INVARIANT,
+    EXPONENT,
+    EVENT,
+    BODY,
+    ALL_COMPONENTS,
+    AXES
+};
 enum { CHUNK_VALUES = 1 << 15 };
 
 /* Up to this size, rows yet to be written are NaN. Larger files are not written twice. */
@@ -122,6 +134,7 @@ static bool add_column(builder *self, const hs_column *column)
         axes[rank] = !strcmp(column->axis, "dof")            ? DOF
                      : hs_dataset_is_by_body(column->id)     ? BODY
                      : column->id == HS_DATA_INVARIANT_TERMS ? INVARIANT
+                     : column->id == HS_DATA_INVARIANT_LOW   ? ALL_COMPONENTS
                      : column->id == HS_DATA_SPECTRUM        ? EXPONENT
                      : column->id == HS_DATA_EVENT_COUNT     ? EVENT
                                                              : COMPONENT;

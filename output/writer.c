@@ -141,7 +141,9 @@ bool hs_writer_block(hs_writer *writer, size_t first_row, const hs_block *block,
         if (hs_column_is_series(&columns->items[c]) &&
             !hs_writer_column(writer, &columns->items[c], box, block->data[c], err))
             return false;
-    return hs_writer_column(writer, hs_columns_find(columns, HS_DATA_TIME), box, block->time, err);
+    const hs_column *low = hs_columns_find(columns, HS_DATA_TIME_LOW);
+    return (!low || hs_writer_column(writer, low, box, block->time_low, err)) &&
+           hs_writer_column(writer, hs_columns_find(columns, HS_DATA_TIME), box, block->time, err);
 }
 
 bool hs_writer_commit(hs_writer *writer, size_t rows, bool complete, hamsim_error *err)

@@ -8,9 +8,12 @@
 
 typedef enum hs_dataset_id {
     HS_DATA_TIME,
+    HS_DATA_TIME_LOW,
     HS_DATA_SWEPT, /* one for each swept key, under that key's name */
     HS_DATA_Q,
     HS_DATA_P,
+    HS_DATA_Q_LOW,
+    HS_DATA_P_LOW,
     HS_DATA_V,
     HS_DATA_ELEMENTS, /* six of them, in the order of models/planets/orbit.h */
     HS_DATA_LAST_ELEMENT = HS_DATA_ELEMENTS + 5,
@@ -26,6 +29,7 @@ typedef enum hs_dataset_id {
     HS_DATA_SPECTRUM,
     HS_DATA_SYMPLECTICITY,
     HS_DATA_INVARIANT, /* one for each invariant of the model, under its name */
+    HS_DATA_INVARIANT_LOW,
     HS_DATA_ENERGY_SCALE,
     HS_DATA_SCALE_KIND,
     HS_DATA_INVARIANT_TERMS,
@@ -82,6 +86,8 @@ enum {
     HS_WITH_VELOCITIES = 2048,
     HS_WITH_ELEMENTS = 4096,
     HS_WITH_PARTICLES = 8192,
+    HS_WITH_LOW_PARTS = 16384, /* it is in double-double */
+    HS_WITH_INVARIANTS = 32768,
     HS_WITH_INDICATORS =
         HS_WITH_LYAPUNOV | HS_WITH_MEGNO | HS_WITH_SALI | HS_WITH_SPECTRUM | HS_WITH_SYMPLECTICITY,
 };

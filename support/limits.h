@@ -25,6 +25,7 @@ enum {
 #define HS_MAX_STEPS 1e15 /* below 2^53, so that a step number is exact in a double */
 #define HS_MAX_SAMPLES 1e12
 #define HS_MIN_TOLERANCE 1e-18
+#define HS_MIN_WIDE_TOLERANCE 1e-34 /* in double-double */
 #define HS_MAX_TOLERANCE 0.1
 #define HS_LARGEST_DISTURBANCE 0.2 /* of a Kepler orbit under the Wisdom-Holman methods */
 

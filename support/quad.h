@@ -19,6 +19,8 @@ typedef long double hs_quad;
 #define fminq fminl
 #define fmodq fmodl
 #define floorq floorl
+#define rintq rintl
+#define remainderq remainderl
 #define roundq roundl
 #define ldexpq ldexpl
 #define powq powl
@@ -54,5 +56,24 @@ typedef __float128 hs_quad;
 #define hs_quad_print(text, size, digits, x) quadmath_snprintf(text, size, "%.*Qg", digits, x)
 
 #endif
+
+/* A double-double number is the double nearest to it, its lead, plus a low part. */
+static inline double hs_low_part(hs_quad x)
+{
+    return __builtin_isfinite((double)x) ? (double)(x - (double)x) : 0;
+}
+
+#define HS_WIDE_EPSILON 0x1p-105 /* as DBL_EPSILON is for a double */
+
+static inline hs_quad hs_joined(double lead, double low)
+{
+    return (hs_quad)lead + low;
+}
+
+/* The same where the lead has been rounded some other way. */
+static inline double hs_rest_of(hs_quad x, double lead)
+{
+    return (double)(x - lead);
+}
 
 #endif

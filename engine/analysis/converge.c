@@ -16,6 +16,7 @@ typedef struct trial {
     hs_plan plan; /* borrows from the user's */
     hs_simulation *simulation;
     double *q, *p, *exact_distance; /* of the last row, as [method][member][width] */
+    double *q_low, *p_low;          /* zero, but in double-double */
 } trial;
 
 typedef struct survey {
@@ -33,6 +34,8 @@ static void trial_free(trial *run)
     hs_simulation_free(run->simulation);
     free(run->q);
     free(run->p);
+    free(run->q_low);
+    free(run->p_low);
     free(run->exact_distance);
     *run = (trial){0};
 }
@@ -43,8 +46,11 @@ static bool keep_last_row(void *context, const hs_block *block, hamsim_error *er
 {
     (void)err;
     const trial *run = context;
-    double *const wanted[HS_DATASET_COUNT] = {
-        [HS_DATA_Q] = run->q, [HS_DATA_P] = run->p, [HS_DATA_GLOBAL_ERROR] = run->exact_distance};
+    double *const wanted[HS_DATASET_COUNT] = {[HS_DATA_Q] = run->q,
+                                              [HS_DATA_P] = run->p,
+                                              [HS_DATA_Q_LOW] = run->q_low,
+                                              [HS_DATA_P_LOW] = run->p_low,
+                                              [HS_DATA_GLOBAL_ERROR] = run->exact_distance};
     const hs_columns columns = hs_plan_columns(&run->plan);
     for (size_t c = 0; c < columns.count && block->rows; c++) {
         const hs_column *column = &columns.items[c];
@@ -64,16 +70,23 @@ static bool trial_run(trial *run, survey *all, hs_plan_method *methods, size_t c
     *plan = *all->plan;
     plan->methods = methods;
     plan->method_count = count;
-    plan->schedule = (hs_schedule){.start = span->start, .end = span->end, .samples = 1};
+    plan->schedule = (hs_schedule){.start = span->start,
+                                   .end = span->end,
+                                   .samples = 1,
+                                   .wide = span->wide,
+                                   .start_low = span->start_low,
+                                   .end_low = span->end_low};
     plan->energy_every = 0;
     plan->events = (hs_plan_events){0};
-    plan->features = (plan->features & (HS_WITH_VARYING_STEPS | HS_WITH_PARTICLES)) |
-                     HS_WITH_STATES | (all->study->exact ? HS_WITH_EXACT_SOLUTION : 0);
+    plan->features =
+        (plan->features & (HS_WITH_VARYING_STEPS | HS_WITH_PARTICLES | HS_WITH_LOW_PARTS)) |
+        HS_WITH_STATES | (all->study->exact ? HS_WITH_EXACT_SOLUTION : 0);
 
-    run->q = hs_alloc(count * plan->members, plan->dof * sizeof(double), all->err);
-    run->p = hs_alloc(count * plan->members, plan->dof * sizeof(double), all->err);
-    run->exact_distance = hs_alloc(count * plan->members, sizeof(double), all->err);
-    if (!run->q || !run->p || !run->exact_distance)
+    double **const states[] = {&run->q, &run->p, &run->q_low, &run->p_low};
+    for (size_t i = 0; i < HS_COUNT(states); i++)
+        if (!(*states[i] = hs_alloc(count * plan->members, plan->dof * sizeof(double), all->err)))
+            return false;
+    if (!(run->exact_distance = hs_alloc(count * plan->members, sizeof(double), all->err)))
         return false;
     run->simulation = hs_simulation_new(plan, 0, plan->members, all->threads, all->err);
     if (!run->simulation)
@@ -124,12 +137,16 @@ static double largest_distance(const trial *run, size_t method, const trial *oth
 {
     const size_t n = run->plan.dof, members = run->plan.members;
     const double *q = run->q + method * members * n, *p = run->p + method * members * n;
+    const double *q_low = run->q_low + method * members * n,
+                 *p_low = run->p_low + method * members * n;
     double largest = 0;
     for (size_t member = 0; member < members; member++) {
         double distance = 0;
         for (size_t i = member * n; i < (member + 1) * n; i++)
-            distance = hypot(distance, other ? hypot(q[i] - other->q[i], p[i] - other->p[i])
-                                             : hypot(q[i], p[i]));
+            distance =
+                hypot(distance, other ? hypot((q[i] - other->q[i]) + (q_low[i] - other->q_low[i]),
+                                              (p[i] - other->p[i]) + (p_low[i] - other->p_low[i]))
+                                      : hypot(q[i], p[i]));
         largest = fmax(largest, distance);
     }
     return largest;
@@ -149,9 +166,8 @@ static double largest_exact_distance(const trial *run, size_t method)
 /* A few roundings of the state are always round-off. Up to Brouwer's steps^(3/2) of them may be,
  * and are taken to be if the error has stopped falling as it should. */
 static hs_row_status judge_row(const hs_convergence_row *row, const hs_convergence_row *before,
-                               int order, double size, double reference_error)
+                               int order, double rounding, double reference_error)
 {
-    const double rounding = DBL_EPSILON * size;
     const bool stalled = before && (before->status == HS_ROW_ROUND_OFF || row->order < order - 0.5);
     if (row->error <= rounding * (stalled ? 100 + pow((double)row->steps, 1.5) : 8))
         return HS_ROW_ROUND_OFF;
@@ -183,7 +199,9 @@ static void fill_row(const survey *all, const trial *run, size_t method, int hal
         row->steps > before->steps + (automatic ? 8 : 0))
         row->order = log2(before->error / row->error) /
                      (automatic ? log2((double)row->steps / (double)before->steps) : 1);
-    row->status = judge_row(row, before, tried->traits.order, largest_distance(run, method, NULL),
+    row->status = judge_row(row, before, tried->traits.order,
+                            (hs_plan_is_wide(all->plan) ? HS_WIDE_EPSILON : DBL_EPSILON) *
+                                largest_distance(run, method, NULL),
                             all->study->reference_error);
 }
 
@@ -197,11 +215,12 @@ static bool measure_rows(survey *all)
             hs_step_rule *rule = &methods[m].rule;
             if (rule->stepping == HS_AUTOMATIC)
                 rule->tolerance =
-                    fmax(HS_MIN_TOLERANCE,
+                    fmax(rule->wide ? HS_MIN_WIDE_TOLERANCE : HS_MIN_TOLERANCE,
                          (double)((rule->tolerance > 0 ? rule->tolerance : LOOSE_TOLERANCE) /
                                   powl(10, halving)));
             else
                 methods[m].step = ldexp(methods[m].step, -halving);
+            methods[m].step_low = ldexp(methods[m].step_low, -halving);
         }
         AUTO_TRIAL trial run = {0};
         if (!trial_run(&run, all, methods, count, ldexp(1, halving)))
@@ -250,21 +269,23 @@ static bool run_automatic_reference(survey *all, trial *run, hs_method_name name
     HS_AUTO_FREE hs_method *gauss = hs_method_parse(name.text, NULL, 0, all->err);
     hs_plan_method method = {.name = name.text,
                              .method = gauss,
-                             .rule.stepping = HS_AUTOMATIC,
+                             .rule = {.stepping = HS_AUTOMATIC, .wide = all->plan->model->wide},
                              .step = copysign(1, span->end - span->start)};
     return gauss && hs_method_find_traits(gauss, false, &method.traits, all->err) &&
            run_reference(all, run, method, 1);
 }
 
-/* Where a step varies, no fixed one would do. Gauss methods of two orders then check each other. */
+/* Where a step varies, no fixed one would do, and in double-double it would cost too much. Gauss
+ * methods of two orders then check each other. */
 static bool make_automatic_reference(survey *all)
 {
     hs_convergence *study = all->study;
-    study->reference = hs_method_alternative(16);
+    const bool wide = hs_plan_is_wide(all->plan);
+    study->reference = hs_method_alternative(wide ? 32 : 16);
     study->reference_step = NAN;
     all->total += 2;
     AUTO_TRIAL trial check = {0};
-    if (!run_automatic_reference(all, &check, hs_method_alternative(20)) ||
+    if (!run_automatic_reference(all, &check, hs_method_alternative(wide ? 28 : 20)) ||
         !run_automatic_reference(all, &all->reference, study->reference))
         return false;
     study->reference_error = largest_distance(&check, 0, &all->reference);
@@ -318,7 +339,7 @@ static bool survey_run(survey *all)
         all->study->exact = false;
         all->done = 0;
     }
-    const bool varies = all->plan->features & HS_WITH_VARYING_STEPS;
+    const bool varies = all->plan->features & (HS_WITH_VARYING_STEPS | HS_WITH_LOW_PARTS);
     return (varies ? make_automatic_reference : make_reference)(all) && measure_rows(all);
 }
 

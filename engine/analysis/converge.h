@@ -30,8 +30,8 @@ typedef struct hs_convergence {
     bool exact; /* against the model's exact solution; otherwise against this: */
     hs_method_name reference;
     double reference_step;  /* NaN if it is automatic */
-    double reference_error; /* how far the same method ends from it with twice the step, or a method
-                               of higher order */
+    double reference_error; /* how far the same method ends from it with twice the step, or one of
+                               another order */
 
     size_t forbidden; /* members, which are left out */
     int rows;
@@ -41,7 +41,7 @@ typedef struct hs_convergence {
 /* Called now and then with the fraction of the steps that is done. */
 typedef void hs_convergence_progress(double fraction);
 
-/* Release with free(). `threads` 0 is OpenMP's default; `progress` may be NULL. */
+/* Release with free(). `threads` 0 is the default; `progress` may be NULL. */
 hs_convergence *hs_convergence_measure(const hs_plan *plan, int halvings, int threads,
                                        hs_convergence_progress *progress, hamsim_error *err);
 

@@ -1,5 +1,7 @@
 #include "engine/analysis/drift.h"
 
+#include "support/quad.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -22,16 +24,17 @@ typedef struct blocks {
 typedef struct evidence {
     const hs_trace *trace;
     double record, exponent;
-    double growth;      /* of the record, over the last factor 16 in time */
-    double shift;       /* of the fitted line, over the run */
-    double mean_trend;  /* significance of a steady change in the blocks' means */
-    double peak_trend;  /* and in their peaks */
-    double peak_change; /* from the first block to the last */
-    double least_peak;  /* over eighths of the run */
-    double offset;      /* the largest |mean| of a block */
-    double wander;      /* the sum of the squared changes between blocks */
-    double jump;        /* the largest of those terms */
-    double roughness;   /* the same sum between bins */
+    double rough_record; /* that of a run in double which is as far above round-off */
+    double growth;       /* of the record, over the last factor 16 in time */
+    double shift;        /* of the fitted line, over the run */
+    double mean_trend;   /* significance of a steady change in the blocks' means */
+    double peak_trend;   /* and in their peaks */
+    double peak_change;  /* from the first block to the last */
+    double least_peak;   /* over eighths of the run */
+    double offset;       /* the largest |mean| of a block */
+    double wander;       /* the sum of the squared changes between blocks */
+    double jump;         /* the largest of those terms */
+    double roughness;    /* the same sum between bins */
     bool monotone;
     bool long_run; /* the error is too large to come from a few oscillations */
 } evidence;
@@ -112,6 +115,7 @@ static evidence weigh(const hs_trace *trace, const hs_verdict *fits, hs_verdict_
 {
     const hs_bin *last = &trace->bins[trace->count - 1];
     evidence e = {.trace = trace, .record = last->record, .exponent = fits->exponent};
+    e.rough_record = context.wide ? e.record * (DBL_EPSILON / HS_WIDE_EPSILON) : e.record;
     e.growth = e.record / hs_trace_record_at(trace, last->last.time / 16);
     e.shift = fabs(fits->rate / e.record * last->last.time);
     /* The error is about (h omega)^order, so that root of it is roughly the angle of a step. */
@@ -172,7 +176,7 @@ static bool peaks_drift(const evidence *e)
 
 static bool is_at_round_off(const evidence *e)
 {
-    return e->record <= ROUND_OFF;
+    return e->rough_record <= ROUND_OFF;
 }
 
 /* A random walk can also go long without a new record. But it does not return to its peak again and
@@ -189,9 +193,10 @@ static bool is_level(const evidence *e)
 /* A few irregular oscillations look like a walk too. */
 static bool walks(const evidence *e)
 {
-    return (e->long_run || e->record < NEAR_ROUND_OFF) && !members_differ(e) && e->exponent > 0.2 &&
-           e->exponent < 0.85 && e->mean_trend < SUSPECT && e->peak_trend < CERTAIN &&
-           e->offset > 0.4 && e->wander > 0.15 && e->jump < 0.5 * e->wander && e->roughness > 0.1;
+    return (e->long_run || e->rough_record < NEAR_ROUND_OFF) && !members_differ(e) &&
+           e->exponent > 0.2 && e->exponent < 0.85 && e->mean_trend < SUSPECT &&
+           e->peak_trend < CERTAIN && e->offset > 0.4 && e->wander > 0.15 &&
+           e->jump < 0.5 * e->wander && e->roughness > 0.1;
 }
 
 /* The first that holds decides. */
@@ -244,7 +249,7 @@ static hs_verdict apply_rules(const evidence *e, hs_verdict drift, hs_verdict_co
         return in_doubt(drift, NO_SURVIVOR);
     if (e->record >= LARGE_ERROR)
         return in_doubt(drift, "the error is as large as the energy; take a smaller step");
-    if (e->record < NEAR_ROUND_OFF && e->trace->members == 1)
+    if (e->rough_record < NEAR_ROUND_OFF && e->trace->members == 1)
         return in_doubt(drift, "the error is near round-off; a perturbed ensemble shows its law");
     return in_doubt(drift, "no law fits clearly; run for longer");
 }

@@ -27,6 +27,7 @@ typedef struct hs_verdict_context {
     double steps, order;
     bool few_turns; /* the sampled states go round only a few times */
     bool all_failed;
+    bool wide; /* it is in double-double, where round-off is that much smaller */
 } hs_verdict_context;
 
 hs_verdict hs_verdict_reach(const hs_trace *trace, hs_verdict_context context);

@@ -19,6 +19,7 @@ typedef struct member {
 typedef struct survey {
     const hs_reader *file;
     double start, span, step, order, steps;
+    bool wide;
     hs_box tile;
     size_t tile_rows;
     double *times, *errors, *peaks; /* of the tile; the times are elapsed */
@@ -52,6 +53,7 @@ static void judge(const survey *self, size_t i, const hs_trace *trace)
     const hs_verdict_context context = {.steps = isnan(self->step) ? self->steps_taken[i]
                                                                    : time / fabs(self->step) + 0.5,
                                         .order = self->order,
+                                        .wide = self->wide,
                                         .all_failed = self->status[i] != HS_GOOD};
     self->members[i].verdict = hs_verdict_kind_of(trace, context, &self->few_turns[i]);
 }
@@ -178,6 +180,7 @@ bool hs_member_verdicts_count(const hs_reader *file, size_t method, hs_verdict_k
     if (!values || !traces || !members || !status || !few_turns)
         return false;
     survey self = {.file = file,
+                   .wide = hs_reader_is_wide(file),
                    .tile_rows = rows,
                    .times = values,
                    .errors = values + rows,

@@ -216,6 +216,7 @@ static bool judge_energy(const survey *s, size_t index, hamsim_error *err)
         .steps = isnan(method->step) ? (double)method->steps
                                      : method->final.time / fabs(method->step) + 0.5,
         .order = method->order,
+        .wide = hs_reader_is_wide(file),
         .all_failed = method->failures && method->failures == hs_summary_started(s->summary)};
     context.few_turns = hs_drift_is_resolved(trace);
     if ((context.few_turns &&

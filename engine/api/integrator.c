@@ -79,7 +79,7 @@ static bool check_request(const request *wanted, hamsim_error *err)
                                   : "the step and the time must be finite, and the step not zero");
     if (wanted->dof == 0 || wanted->dof > HS_MAX_DOF)
         return hs_refuse(err, "the degrees of freedom must number from 1 to %d", HS_MAX_DOF);
-    return (grid->tolerance == 0 || hs_tolerance_check(grid->tolerance, err)) &&
+    return (grid->tolerance == 0 || hs_tolerance_check(grid->tolerance, false, err)) &&
            hs_model_check_dof(wanted->model->model, (int)wanted->dof, err);
 }
 

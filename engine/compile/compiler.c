@@ -3,6 +3,7 @@
 #include "build_config.h"
 #include "engine/compile/folder.h"
 #include "support/process.h"
+#include "support/quad.h"
 #include "support/text.h"
 
 #include <dlfcn.h>
@@ -136,6 +137,13 @@ static const char *sleef_library(void)
     return shared                                ? info.dli_fname
            : access(HS_SLEEF_LIBRARY, R_OK) == 0 ? HS_SLEEF_LIBRARY
                                                  : "-lsleef";
+}
+
+const char *hs_compiler_binary128_library(void)
+{
+    Dl_info info;
+    const bool shared = dladdr((void *)erfq, &info) && strstr(info.dli_fname, "libquadmath");
+    return shared ? info.dli_fname : __LDBL_MANT_DIG__ == 113 ? "-lm" : "-lquadmath";
 }
 
 bool hs_compiler_find(hs_compiler *compiler, hs_isa isa, hamsim_error *err)

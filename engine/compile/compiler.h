@@ -32,4 +32,7 @@ bool hs_compiler_start(const hs_compiler *compiler, const char *const *arguments
 /* Waits for it, and turns its diagnostics into the error if it failed. */
 bool hs_compiler_finish(const hs_compiler *compiler, pid_t pid, const char *log, hamsim_error *err);
 
+/* What to link with for the functions of support/quad.h. */
+const char *hs_compiler_binary128_library(void);
+
 #endif

@@ -3,6 +3,7 @@
  * compiler reports when it first sees the file, and which are cached under the file's name. */
 #include "engine/compile/program.h"
 
+#include "build_config.h"
 #include "engine/compile/cache.h"
 #include "engine/compile/compiler.h"
 #include "engine/compile/folder.h"
@@ -36,7 +37,7 @@ typedef struct part {
 } part;
 
 struct hs_program {
-    char *text, *tangents, *scale, *events;
+    char *text, *tangents, *scale, *events, *wide;
     hs_path path; /* of the user's file, if there is no text */
     hs_inputs inputs;
     uint64_t key, inputs_hash;
@@ -104,10 +105,12 @@ static bool write_sources(const hs_program *program, const char *folder, hamsim_
             return false;
     return (!program->text || write_text(folder, "formula.c", program->text, err)) &&
            write_text(folder, "tangents.c", program->tangents ? program->tangents : "", err) &&
+           write_text(folder, "wide.c", program->wide ? program->wide : "", err) &&
            write_text(folder, "scale.c", program->scale ? program->scale : "", err) &&
            write_text(folder, "events.c", program->events ? program->events : "", err) &&
            write_text(folder, "unit.c",
                       "_Static_assert(sizeof model == sizeof(hamsim_model_spec), \"\");\n"
+                      "#include \"wide.c\"\n"
                       "#include \"tangents.c\"\n#include \"scale.c\"\n#include \"events.c\"\n"
                       "#include \"integrators/kernels/after_model.h\"\n",
                       err);
@@ -146,11 +149,34 @@ static bool start(const hs_program *program, const char *folder, part *it, hamsi
     if (!hs_folder_write(tailoring.text, text, strlen(text), err))
         return false;
     const char *const symbol = "-DHS_UNIT=" UNIT_SYMBOL;
-    const char *const arguments[] = {
-        symbol,         macros[0],   macros[1],   macros[2],    macros[3],  "-iquote",   folder,
-        "-iquote",      beside.text, "-I",        include.text, "-include", before.text, "-include",
-        tailoring.text, "-include",  model.text,  "-MMD",       "-MF",      rule.text,   "-MT",
-        "unit",         "-o",        object.text, unit.text,    NULL};
+    const char *const arguments[] = {symbol,
+                                     macros[0],
+                                     macros[1],
+                                     macros[2],
+                                     macros[3],
+                                     "-iquote",
+                                     folder,
+                                     "-iquote",
+                                     beside.text,
+                                     "-I",
+                                     include.text,
+                                     "-include",
+                                     before.text,
+                                     "-include",
+                                     tailoring.text,
+                                     "-include",
+                                     model.text,
+                                     "-MMD",
+                                     "-MF",
+                                     rule.text,
+                                     "-MT",
+                                     "unit",
+                                     "-o",
+                                     object.text,
+                                     unit.text,
+                                     program->wide ? hs_compiler_binary128_library() : NULL,
+                                     HS_BINARY128_HEADERS,
+                                     NULL};
     return hs_compiler_start(&program->compiler, arguments, file_of(folder, it, ".log").text,
                              &it->pid, err);
 }
@@ -256,7 +282,8 @@ static uint64_t key_of(const hs_program *program)
     uint64_t key = program->compiler.identity;
     for (const hs_embedded *file = hs_kernel_sources; file->path; file++)
         key = hs_hash(key, file->text, strlen(file->text) + 1);
-    const char *const additions[] = {program->tangents, program->scale, program->events};
+    const char *const additions[] = {program->tangents, program->scale, program->events,
+                                     program->wide};
     for (size_t i = 0; i < HS_COUNT(additions); i++)
         if (additions[i])
             key = hs_hash(key, additions[i], strlen(additions[i]) + 1);
@@ -295,6 +322,7 @@ hs_program *hs_program_open(hs_program_source source, int dof, hs_isa isa, hamsi
               take_text(&program->tangents, source.tangents, err) &&
               take_text(&program->scale, source.scale, err) &&
               take_text(&program->events, source.events, err) &&
+              take_text(&program->wide, source.wide, err) &&
               hs_compiler_find(&program->compiler, isa, err);
     if (ok) {
         program->cache = hs_cache_open();
@@ -323,6 +351,7 @@ void hs_program_free(hs_program *program)
     free(program->tangents);
     free(program->scale);
     free(program->events);
+    free(program->wide);
     free(program);
 }
 
@@ -334,7 +363,8 @@ const hs_unit *hs_program_evaluator(const hs_program *program)
 hs_program_source hs_program_source_of(const hs_program *program)
 {
     return (hs_program_source){program->text,  program->path.text, program->tangents,
-                               program->scale, program->events,    false};
+                               program->scale, program->events,    program->wide,
+                               false};
 }
 
 uint64_t hs_program_hash(const hs_program *program)
@@ -351,7 +381,8 @@ static part *part_for(hs_program *program, int dof, const hs_kernel_request *req
 
 static bool is_for(const hs_program *program, const hs_kernel_request *request)
 {
-    return request->variant == (program->scale || program->events ? program : NULL);
+    return request->variant ==
+           (program->scale || program->events || program->wide ? program : NULL);
 }
 
 bool hs_program_kernels(hs_program *program, int dof, hs_kernel_request *requests, size_t count,

@@ -13,6 +13,7 @@ typedef struct hs_program_source {
     const char *text, *path; /* generated text, or else the user's file */
     const char *tangents; /* the text that adds the variational equations to the model, or NULL */
     const char *scale, *events; /* their texts, or NULL; with either, the program is a variant */
+    const char *wide;           /* that of the model in double-double, which makes it one too */
     bool kernels_only;          /* of generated text: it needs no evaluator */
 } hs_program_source;
 

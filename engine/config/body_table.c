@@ -129,9 +129,13 @@ static bool convert(table it, int field, const hs_units *units)
                       "add, for example, units = \"au, year, msun\"; to the model",
                       heading);
     const hs_quad factor = unit.size / (wanted < HS_ANGLE ? units->sizes[wanted] : 1);
-    for (double *row = it.csv->states; row < it.csv->states + it.csv->rows * HS_TABLE_WIDTH;
-         row += HS_TABLE_WIDTH)
-        row[field] = (double)(row[field] * factor);
+    double *values = it.csv->states, *low = it.csv->low;
+    for (size_t at = field; at < it.csv->rows * HS_TABLE_WIDTH; at += HS_TABLE_WIDTH) {
+        const hs_quad value = hs_joined(values[at], low ? low[at] : 0) * factor;
+        values[at] = (double)value;
+        if (low)
+            low[at] = hs_low_part(value);
+    }
     return true;
 }
 

@@ -55,7 +55,10 @@ static bool read_number(hs_csv_parser *p, int line, int slot, const hs_csv_cell 
     if (!given->cut && hs_is_decimal(text)) {
         errno = 0;
         *value = strtod(text, NULL);
-        if (isfinite(*value) && (*value != 0 || errno != ERANGE))
+        const bool fits = isfinite(*value) && (*value != 0 || errno != ERANGE);
+        if (fits && p->csv->low)
+            p->csv->low[value - p->csv->states] = hs_rest_of(strtoflt128(text, NULL), *value);
+        if (fits)
             return true;
         fault = "is beyond the range of double precision";
     } else if (mark && !text[strspn(text, DIGITS "+., '")] && strpbrk(text, DIGITS)) {
@@ -94,18 +97,23 @@ static bool read_field(hs_csv_parser *p, int line, int slot, const hs_csv_cell *
     return !p->csv->words.failed || hs_fail(p->err, HAMSIM_ERROR_SYSTEM, "out of memory");
 }
 
+static bool make_room(const hs_csv_parser *p, double **rows)
+{
+    double *larger = reallocarray(*rows, p->capacity, sizeof *larger * row_width(p));
+    *rows = larger ? larger : *rows;
+    return larger || hs_fail(p->err, HAMSIM_ERROR_SYSTEM, "out of memory");
+}
+
 static double *add_row(hs_csv_parser *p)
 {
     hs_csv *csv = p->csv;
     if (csv->rows == p->capacity) {
         p->capacity = 2 * p->capacity + 1;
-        double *states = reallocarray(csv->states, p->capacity, sizeof *states * row_width(p));
-        if (!states) {
-            hs_error_set(p->err, HAMSIM_ERROR_SYSTEM, "out of memory");
+        if (!make_room(p, &csv->states) || (csv->wants_low && !make_room(p, &csv->low)))
             return NULL;
-        }
-        csv->states = states;
     }
+    if (csv->low)
+        memset(csv->low + csv->rows * row_width(p), 0, row_width(p) * sizeof *csv->low);
     double *row = csv->states + csv->rows++ * row_width(p);
     for (int field = 0; p->form && field <= p->form->fields; field++)
         row[field] = field < p->form->fields ? NAN : p->now.line;

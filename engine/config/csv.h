@@ -43,6 +43,8 @@ typedef struct hs_csv {
     int dof;
     size_t rows;
     double *states; /* each row is q and then p */
+    bool wants_low; /* set beforehand, for: */
+    double *low;    /* what each number in `states` lacks of its text */
     int header_line;
     char *ignored; /* the names of the other columns, one string after another, and then "" */
     hs_csv_note notes[HS_CSV_NOTES];

@@ -108,6 +108,7 @@ static const hs_key keys[] = {
     {"events.action", HS_KEY_VALUE, 0},
     {"events.limit", HS_KEY_VALUE, 0},
     {"indicators", HS_KEY_VALUES, 0},
+    {"precision", HS_KEY_VALUE, 0},
     {"checkpoint", HS_KEY_GROUP, 0},
     {"checkpoint.every", HS_KEY_VALUE, 0},
 };

@@ -70,6 +70,16 @@ bool hs_setting_number(const hs_setting *setting, double *value, hamsim_error *e
     return true;
 }
 
+bool hs_setting_parts(const hs_setting *setting, double *value, double *low, hamsim_error *err)
+{
+    hs_quad exact = 0;
+    if (!hs_setting_number(setting, value, err) || (low && !hs_setting_quad(setting, &exact, err)))
+        return false;
+    if (low)
+        *low = hs_rest_of(exact, *value);
+    return true;
+}
+
 bool hs_setting_integer(const hs_setting *setting, int64_t low, int64_t high, int64_t *value,
                         hamsim_error *err)
 {
@@ -141,12 +151,13 @@ const char **hs_setting_texts(hs_setting *setting, hamsim_error *err)
     return texts;
 }
 
-double *hs_setting_numbers(hs_setting *setting, hamsim_error *err)
+double *hs_setting_numbers(hs_setting *setting, bool with_low, hamsim_error *err)
 {
     HS_AUTO_FREE hs_setting **leaves = hs_setting_leaves(setting, err);
-    double *values = leaves ? hs_alloc(hs_setting_leaf_count(setting), sizeof *values, err) : NULL;
-    for (size_t i = 0; values && leaves[i]; i++) {
-        if (!hs_setting_number(leaves[i], &values[i], err)) {
+    const size_t count = leaves ? hs_setting_leaf_count(setting) : 0;
+    double *values = leaves ? hs_alloc((1 + with_low) * count, sizeof *values, err) : NULL;
+    for (size_t i = 0; values && i < count; i++) {
+        if (!hs_setting_parts(leaves[i], &values[i], with_low ? &values[count + i] : NULL, err)) {
             free(values);
             return NULL;
         }

@@ -18,6 +18,9 @@ size_t hs_index_length(const char *text);
 bool hs_setting_quad(const hs_setting *setting, hs_quad *value, hamsim_error *err);
 bool hs_setting_number(const hs_setting *setting, double *value, hamsim_error *err);
 
+/* The double, and unless `low` is NULL what it lacks of the number. */
+bool hs_setting_parts(const hs_setting *setting, double *value, double *low, hamsim_error *err);
+
 bool hs_setting_integer(const hs_setting *setting, int64_t low, int64_t high, int64_t *value,
                         hamsim_error *err);
 bool hs_setting_flag(const hs_setting *setting, bool *value, hamsim_error *err);
@@ -27,6 +30,7 @@ bool hs_setting_flag(const hs_setting *setting, bool *value, hamsim_error *err);
 size_t hs_setting_leaf_count(const hs_setting *setting);
 hs_setting **hs_setting_leaves(hs_setting *setting, hamsim_error *err);
 const char **hs_setting_texts(hs_setting *setting, hamsim_error *err);
-double *hs_setting_numbers(hs_setting *setting, hamsim_error *err);
+/* `with_low` puts their low parts after them. */
+double *hs_setting_numbers(hs_setting *setting, bool with_low, hamsim_error *err);
 
 #endif

@@ -52,6 +52,7 @@ hs_model *hs_model_builtin(const char *name, hs_isa isa, hamsim_error *err)
     }
     model->is_builtin = true;
     snprintf(model->identity, sizeof model->identity, "%s", name);
-    model->private_->spec.exact = hs_exact_solution_of(name);
+    model->exact = hs_exact_parts_of(name);
+    model->private_->spec.exact = model->exact.solution;
     return model;
 }

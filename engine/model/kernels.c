@@ -2,6 +2,7 @@
 #include "engine/model/private.h"
 
 #include "engine/model/builtin_units.h"
+#include "models/description/formulas.h"
 #include "support/text.h"
 
 #include <string.h>
@@ -57,6 +58,7 @@ hs_program *hs_model_compile_with(const hs_model *model, hs_program_source addit
     source.tangents = additions.tangents ? additions.tangents : source.tangents;
     source.scale = additions.scale;
     source.events = additions.events;
+    source.wide = additions.wide;
     return text ? hs_program_open(source, dof, model->isa, err) : NULL;
 }
 
@@ -65,16 +67,17 @@ static bool same_text(const char *a, const char *b)
     return a && b ? !strcmp(a, b) : a == b;
 }
 
-hs_program *hs_model_variant(hs_model *model, int n, const char *scale, const char *events,
-                             hamsim_error *err)
+static hs_program *find_variant(hs_model *model, int n, hs_program_source additions,
+                                hamsim_error *err)
 {
     hs_model_private *self = model->private_;
     for (const hs_variant *it = self->variants; it; it = it->next) {
         const hs_program_source source = hs_program_source_of(it->program);
-        if (it->n == n && same_text(source.scale, scale) && same_text(source.events, events))
+        if (it->n == n && same_text(source.scale, additions.scale) &&
+            same_text(source.events, additions.events) && same_text(source.wide, additions.wide))
             return it->program;
     }
-    const hs_program_source additions = {.scale = scale, .events = events};
+
     hs_variant *made = hs_alloc(1, sizeof *made, err);
     if (!made ||
         !(made->program = hs_model_compile_with(model, additions, compiled_dof(model, n), err))) {
@@ -85,6 +88,24 @@ hs_program *hs_model_variant(hs_model *model, int n, const char *scale, const ch
     made->next = self->variants;
     self->variants = made;
     return made->program;
+}
+
+hs_program *hs_model_variant(hs_model *model, int n, const char *scale, const char *events,
+                             hamsim_error *err)
+{
+    const char *wide = model->wide ? hs_program_source_of(model->wide).wide : NULL;
+    return find_variant(model, n,
+                        (hs_program_source){.scale = scale, .events = events, .wide = wide}, err);
+}
+
+bool hs_model_widen(hs_model *model, int n, hamsim_error *err)
+{
+    HS_AUTO_FREE hs_formula *own =
+        model->is_builtin ? hs_builtin_formula(model->spec, n, err) : NULL;
+    const hs_formula *formula = model->is_builtin ? own : model->formula;
+    HS_AUTO_FREE char *text = formula ? hs_formula_to_wide_c(formula, err) : NULL;
+    model->wide = text ? find_variant(model, n, (hs_program_source){.wide = text}, err) : NULL;
+    return model->wide != NULL;
 }
 
 hs_program *hs_model_with_scale(hs_model *model, int n, const char *step_scale, hamsim_error *err)

@@ -4,6 +4,7 @@
 
 #include "engine/compile/program.h"
 #include "models/description/variables.h"
+#include "models/exact/exact.h"
 #include "models/formula.h"
 #include "models/planets/gravity.h"
 #include "models/spec.h"
@@ -16,6 +17,8 @@ typedef struct hs_model {
     char identity[64];    /* the name, or a hash of the formula, source or library */
     hs_formula *formula;  /* the user's, whose names other expressions may use; or NULL */
     int *formula_lengths; /* of its arrays of coordinates, and 0 for a single one */
+    hs_exact_parts exact; /* of a built-in model */
+    hs_program *wide;     /* once it has been compiled in double-double */
     struct hs_model_private *private_;
 } hs_model;
 
@@ -58,6 +61,10 @@ hs_program *hs_model_with_scale(hs_model *model, int n, const char *step_scale, 
 /* The same from C text (models/formula.h), with events too. One of the two may be NULL. */
 hs_program *hs_model_variant(hs_model *model, int n, const char *scale, const char *events,
                              hamsim_error *err);
+
+/* Compiles a built-in model or a formula in double-double, for n degrees of freedom. Variants that
+ * are made afterwards have that too. */
+bool hs_model_widen(hs_model *model, int n, hamsim_error *err);
 
 /* Whether its second derivatives are exact, rather than differences of the gradient. */
 bool hs_model_has_second_derivatives(const hs_model *model);

@@ -13,6 +13,8 @@ static void add_invariants(hs_columns *columns, const hamsim_model_spec *spec, i
 
 static size_t last_axis_length(const hs_plan *plan, hs_dataset_id id, int dof)
 {
+    if (id == HS_DATA_INVARIANT_LOW)
+        return hs_spec_invariant_values(plan->model->spec, plan->dof);
     if (hs_dataset_is_by_body(id))
         return plan->bodies.count;
     if (id == HS_DATA_EVENT_COUNT)
@@ -25,6 +27,8 @@ static size_t last_axis_length(const hs_plan *plan, hs_dataset_id id, int dof)
 static hs_columns columns_of(const hs_plan *plan, unsigned features, int dof)
 {
     hs_columns columns = {0};
+    if (hs_spec_invariants(plan->model->spec))
+        features |= HS_WITH_INVARIANTS;
     for (hs_dataset_id id = 0; id < HS_DATASET_COUNT; id++) {
         const hs_dataset *row = &hs_datasets[id];
         if (id == HS_DATA_INVARIANT)

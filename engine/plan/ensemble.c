@@ -1,143 +1,37 @@
 #include "engine/plan/ensemble.h"
 
-#include "engine/plan/solve.h"
-
 #include <math.h>
-#include <string.h>
 
-/* Output number `counter` of SplitMix64 (Steele, Lea and Flood 2014). */
-static uint64_t split_mix(uint64_t seed, uint64_t counter)
-{
-    uint64_t z = seed + (counter + 1) * UINT64_C(0x9E3779B97F4A7C15);
-    z = (z ^ z >> 30) * UINT64_C(0xBF58476D1CE4E5B9);
-    z = (z ^ z >> 27) * UINT64_C(0x94D049BB133111EB);
-    return z ^ z >> 31;
-}
-
-/* Uniform on (-1, 1), symmetric, and free of libm, so that every machine draws the same bits. */
-static double uniform(uint64_t stream, uint64_t counter)
-{
-    return (double)(split_mix(stream, counter) >> 11 | 1) * 0x1p-52 - 1;
-}
-
-/* A component that is 0 borrows the size of its body's largest, the only others known to have its
- * units. `part` is 0 for q and 1 for p. */
-static void perturb_body(double relative, uint64_t stream, int part, int first, int last, double *y)
-{
-    double largest = 0;
-    for (int i = first; i < last; i++)
-        largest = fmax(largest, fabs(y[i]));
-    for (int i = first; i < last; i++)
-        y[i] += relative * (y[i] != 0 ? fabs(y[i]) : largest) * uniform(stream, 2 * i + part);
-}
-
-static void perturb(const hs_plan *plan, size_t index, double *q, double *p)
-{
-    const hs_ensemble *ensemble = plan->ensemble;
-    const int n = plan->dof, body = hs_spec_body_dof(plan->model->spec, n);
-    const uint64_t stream = split_mix(split_mix(ensemble->seed, 0), index);
-    for (int i = 0; ensemble->scale > 0 && i < n; i++) {
-        q[i] += ensemble->scale * uniform(stream, 2 * i);
-        p[i] += ensemble->scale * uniform(stream, 2 * i + 1);
-    }
-    for (int i = 0; ensemble->relative > 0 && i < n; i += body) {
-        perturb_body(ensemble->relative, stream, 0, i, i + body, q);
-        perturb_body(ensemble->relative, stream, 1, i, i + body, p);
-    }
-}
-
-static void apply_sweeps(const hs_plan *plan, size_t member, double *const *targets)
-{
-    for (size_t s = 0; s < plan->swept_count; s++) {
-        const hs_sweep *sweep = &plan->ensemble->sweeps[s];
-        const double value = hs_plan_swept_value(plan, s, member);
-        for (int i = 0; sweep->target != HS_ORBIT && i < sweep->width; i++)
-            targets[sweep->target][sweep->first + i] = value;
-    }
-}
-
-/* A value that is swept itself overrides its expression. Returns NULL or what is wrong. */
-static const char *follow_parameters(const hs_plan *plan, size_t member, double *const *targets)
-{
-    const hs_ensemble *ensemble = plan->ensemble;
-    if (!hs_values_compute(ensemble->values, targets[HS_PARAMETER], targets))
-        return "an initial value is not a finite number";
-    apply_sweeps(plan, member, targets);
-    const hamsim_parameter *elements = plan->model->spec->elements;
-    for (int i = 0; !ensemble->states && i < HAMSIM_MAX_ELEMENTS && elements[i].name; i++)
-        if (hs_parameter_rule(&elements[i], targets[HS_ELEMENT][i]))
-            return "an initial value that must be positive, or not negative, is out of range";
-    return NULL;
-}
-
-static const char out_of_memory[] = "out of memory";
-
-static const char *find_momenta(const hs_plan *plan, double *k, double *q, double *p)
-{
-    if (plan->bodies.gravity == HS_MUTUAL_GRAVITY)
-        return hs_settle_bodies(plan, k, q, p);
-    hamsim_error ignored;
-    const hs_unit *unit = hs_model_evaluator(plan->model, plan->dof);
-    HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(plan->dof), 1, &ignored);
-    HS_AUTO_FREE double *w = hs_alloc(plan->dof, sizeof *w, &ignored);
-    if (!scratch || !w)
-        return out_of_memory;
-    unit->evaluate(&(hs_evaluation){plan->dof, plan->model->host, k, q, p, plan->schedule.start,
-                                    .inverse_mass = w},
-                   scratch);
-    for (int i = 0; i < plan->dof; i++)
-        p[i] /= w[i];
-    return NULL;
-}
-
-const char hs_no_solution[] = "no value gives the energy";
-
-const char *hs_ensemble_member(const hs_plan *plan, hs_solver *solver, size_t member, double *k,
-                               double *q, double *p)
-{
-    const hs_ensemble *ensemble = plan->ensemble;
-    const int n = plan->dof;
-    double elements[HAMSIM_MAX_ELEMENTS], energy = ensemble->energy;
-    memcpy(elements, ensemble->elements, sizeof elements);
-    for (int i = 0; i < plan->parameter_values; i++)
-        k[i] = ensemble->k[i];
-    if (ensemble->states) {
-        const double *row = ensemble->states + member / (plan->members / ensemble->rows) * 2 * n;
-        memcpy(q, row, n * sizeof *q);
-        memcpy(p, row + n, n * sizeof *p);
-    }
-    double *const targets[] = {[HS_PARAMETER] = k,
-                               [HS_ENERGY] = &energy,
-                               [HS_ELEMENT] = elements,
-                               [HS_COORDINATE] = q,
-                               [HS_MOMENTUM] = p};
-    apply_sweeps(plan, member, targets);
-    const char *reason = ensemble->values ? follow_parameters(plan, member, targets) : NULL;
-    size_t culprit;
-    if (ensemble->bodies) {
-        reason = hs_place_bodies(plan, member, k, q, p, &culprit);
-    } else if (!reason && !ensemble->states) {
-        memset(q, 0, n * sizeof *q);
-        memset(p, 0, n * sizeof *p);
-        reason = plan->model->spec->start(n, k, elements, q, p);
-    }
-    if (!reason && (ensemble->by_velocity || ensemble->barycentric))
-        reason = find_momenta(plan, k, q, p);
-    if (ensemble->scale > 0 || ensemble->relative > 0)
-        perturb(plan, member % ensemble->perturbations, q, p);
-    if (!reason && plan->bodies.particles && !hs_sort_bodies(plan, k, q, p))
-        reason = out_of_memory;
-    if (!reason && ensemble->unknown.is_set && !hs_solve(plan, solver, energy, k, q, p))
-        reason = hs_no_solution;
-    for (int i = 0; reason && i < n; i++)
-        q[i] = p[i] = NAN;
-    return reason;
-}
+const char hs_no_solution[] = "no value gives the energy", hs_no_memory[] = "out of memory";
 
 bool hs_plan_member(const hs_plan *plan, hs_solver *solver, size_t member, double *k, double *q,
                     double *p)
 {
     return hs_ensemble_member(plan, solver, member, k, q, p) != hs_no_solution;
+}
+
+static void split(const hs_quad *exact, size_t count, double *lead, double *low)
+{
+    for (size_t i = 0; i < count; i++) {
+        lead[i] = (double)exact[i];
+        low[i] = hs_low_part(exact[i]);
+    }
+}
+
+hs_member_outcome hs_plan_wide_member(const hs_plan *plan, hs_solver *solver, size_t member,
+                                      double *k, double *q, double *p, double *low)
+{
+    const size_t n = plan->dof, values = plan->parameter_values;
+    HS_AUTO_FREE hs_quad *exact = calloc(2 * n + values, sizeof *exact);
+    const char *reason =
+        exact ? hs_ensemble_member_binary128(plan, solver, member, exact + 2 * n, exact, exact + n)
+              : hs_no_memory;
+    if (reason == hs_no_memory)
+        return HS_MEMBER_LACKS_MEMORY;
+    split(exact, n, q, low);
+    split(exact + n, n, p, low + n);
+    split(exact + 2 * n, values, k, k + values);
+    return reason == hs_no_solution ? HS_MEMBER_FORBIDDEN : HS_MEMBER_ALLOWED;
 }
 
 void hs_ensemble_free(hs_ensemble *ensemble)
@@ -147,6 +41,7 @@ void hs_ensemble_free(hs_ensemble *ensemble)
     for (size_t s = 0; s < HS_MAX_SWEEPS; s++)
         free(ensemble->sweeps[s].values);
     hs_values_free(ensemble->values);
+    hs_ensemble_free(ensemble->low);
     free(ensemble->k);
     free(ensemble->states);
     free(ensemble->bodies);

@@ -19,8 +19,9 @@ typedef struct hs_sweep {
     hs_target target;
     int first, width; /* the values it sets: one, or a parameter of every body */
     size_t count;
-    size_t stride;  /* members from one value to the next */
-    double *values; /* the list; for a range, its two ends */
+    size_t stride;     /* members from one value to the next */
+    double *values;    /* the list; for a range, its two ends */
+    const double *low; /* in double-double, their low parts, which follow them */
     bool is_range;
     long double from, to; /* the ends before rounding */
 } hs_sweep;
@@ -52,13 +53,18 @@ typedef struct hs_ensemble {
     uint64_t seed;
     hs_unknown unknown;
     double energy; /* that the unknown is to give */
+
+    /* In double-double: the low parts of k, elements, states, bodies and energy. Any `values` are
+     * then kept. */
+    struct hs_ensemble *low;
 } hs_ensemble;
 
 double hs_sweep_value(const hs_sweep *sweep, size_t index);
+hs_quad hs_sweep_value_binary128(const hs_sweep *sweep, size_t index);
 
 /* hs_plan_member, but returns NULL or the reason why the member has no state, which is then NaN.
  * For a forbidden member, that is this very string. */
-extern const char hs_no_solution[];
+extern const char hs_no_solution[], hs_no_memory[];
 const char *hs_ensemble_member(const hs_plan *plan, hs_solver *solver, size_t member, double *k,
                                double *q, double *p);
 
@@ -75,5 +81,13 @@ const char *hs_settle_bodies(const hs_plan *plan, double *k, double *q, double *
 
 /* From the order of their numbers to that of their places. False if memory runs out. */
 bool hs_sort_bodies(const hs_plan *plan, double *k, double *q, double *p);
+
+/* Those once more, for double-double (support/scalar.h). */
+const char *hs_ensemble_member_binary128(const hs_plan *plan, hs_solver *solver, size_t member,
+                                         hs_quad *k, hs_quad *q, hs_quad *p);
+const char *hs_place_bodies_binary128(const hs_plan *plan, size_t member, const hs_quad *k,
+                                      hs_quad *q, hs_quad *v, size_t *culprit);
+const char *hs_settle_bodies_binary128(const hs_plan *plan, hs_quad *k, hs_quad *q, hs_quad *p);
+bool hs_sort_bodies_binary128(const hs_plan *plan, hs_quad *k, hs_quad *q, hs_quad *p);
 
 #endif

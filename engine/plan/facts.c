@@ -106,3 +106,12 @@ bool hs_add_warning(hs_plan_reader *r, hs_location location, const char *format,
     warnings[plan->warning_count] = strdup(note.message);
     return warnings[plan->warning_count++] || out_of_memory(r);
 }
+
+bool hs_read_output_flag(hs_plan_reader *r, const char *name, const hs_setting **setting)
+{
+    bool on = false;
+    const hs_setting *given = hs_setting_find(hs_setting_find(r->root, "output"), name);
+    const bool ok = !given || hs_setting_flag(given, &on, r->err);
+    *setting = on ? given : NULL;
+    return ok;
+}

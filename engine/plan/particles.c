@@ -58,11 +58,11 @@ bool hs_divide_particles(hs_plan_reader *r)
     hs_plan *plan = r->plan;
     const size_t particles = plan->bodies.particles;
     if (!particles || plan->features & (HS_WITH_VARYING_STEPS | HS_WITH_VERIFICATION |
-                                        HS_WITH_EVENTS | HS_WITH_TANGENTS))
+                                        HS_WITH_EVENTS | HS_WITH_TANGENTS | HS_WITH_LOW_PARTS))
         return true;
     for (const hs_plan_method *it = plan->methods; it < plan->methods + plan->method_count; it++) {
-        hs_scheme *scheme =
-            hs_scheme_new(it->method, it->traits, (hs_structure){true, true}, HS_FIXED, r->err);
+        hs_scheme *scheme = hs_scheme_new(it->method, it->traits, (hs_structure){true, true, false},
+                                          HS_FIXED, r->err);
         const bool iterates = scheme && scheme->shape == HS_IMPLICIT;
         hs_scheme_free(scheme);
         if (!scheme || iterates)

@@ -4,12 +4,12 @@
 #include "engine/plan/reader.h"
 
 static bool (*const steps[])(hs_plan_reader *) = {
-    hs_read_model,          hs_read_units,          hs_find_solve,    hs_read_initial,
-    hs_read_parameters,     hs_read_initial_values, hs_read_ensemble, hs_order_bodies,
-    hs_read_solve,          hs_read_methods,        hs_read_time,     hs_read_steps,
-    hs_read_output,         hs_read_elements,       hs_read_events,   hs_read_indicators,
-    hs_read_verify,         hs_divide_particles,    hs_read_angles,   hs_check_names,
-    hs_find_allowed_member, hs_check_members,
+    hs_read_model,   hs_read_precision,  hs_read_units,          hs_find_solve,
+    hs_read_initial, hs_read_parameters, hs_read_initial_values, hs_read_ensemble,
+    hs_order_bodies, hs_read_solve,      hs_read_methods,        hs_read_time,
+    hs_read_steps,   hs_widen_methods,   hs_read_output,         hs_read_elements,
+    hs_read_events,  hs_read_indicators, hs_read_verify,         hs_divide_particles,
+    hs_read_angles,  hs_check_names,     hs_find_allowed_member, hs_check_members,
 };
 
 static bool fill(hs_plan *plan, hs_setting *root, hs_given_states states, hs_isa isa,

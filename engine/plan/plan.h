@@ -19,6 +19,7 @@ typedef struct hs_plan_method {
     hs_method_traits traits; /* on this model */
     hs_step_rule rule;
     double step;             /* negative in a backward run; 1 or -1 if it is automatic */
+    double step_low;         /* in double-double */
     bool own_step;           /* given with the method, so time.equal_cost leaves it alone */
     hs_program *with_events; /* the model compiled with those, and with the step scale */
     hs_program
@@ -100,6 +101,11 @@ typedef struct hs_plan {
     char **warnings;
 } hs_plan;
 
+static inline bool hs_plan_is_wide(const hs_plan *plan)
+{
+    return plan->features & HS_WITH_LOW_PARTS;
+}
+
 /* Verification compares every method with two more that go to round-off, and have no rows. */
 enum { HS_TWINS = 2 };
 
@@ -159,7 +165,19 @@ hs_solver *hs_solver_new(const hs_plan *plan, hamsim_error *err);
  * Without initial.solve, `solver` may be NULL. */
 bool hs_plan_member(const hs_plan *plan, hs_solver *solver, size_t member, double *k, double *q,
                     double *p);
+/* The same in double-double, where k is followed by its low parts, and `low` gets those of q and
+ * then p. */
+typedef enum hs_member_outcome {
+    HS_MEMBER_ALLOWED,
+    HS_MEMBER_FORBIDDEN,
+    HS_MEMBER_LACKS_MEMORY
+} hs_member_outcome;
+
+hs_member_outcome hs_plan_wide_member(const hs_plan *plan, hs_solver *solver, size_t member,
+                                      double *k, double *q, double *p, double *low);
+
 double hs_plan_swept_value(const hs_plan *plan, size_t swept, size_t member);
+hs_quad hs_plan_swept_value_binary128(const hs_plan *plan, size_t swept, size_t member);
 
 /* In a vast ensemble, the count is estimated from a sample. */
 typedef struct hs_forbidden_count {

@@ -31,13 +31,16 @@ bool hs_blame_body(hs_plan_reader *r, size_t body, const char *name)
 
 static bool grow(gathering *g)
 {
-    hs_ensemble *ensemble = g->r->plan->ensemble;
     g->capacity = 2 * g->capacity + 8;
-    hs_body *bodies = reallocarray(ensemble->bodies, g->capacity, sizeof *bodies);
-    ensemble->bodies = bodies ? bodies : ensemble->bodies;
+    for (hs_ensemble *it = g->r->plan->ensemble; it; it = it->low) {
+        hs_body *bodies = reallocarray(it->bodies, g->capacity, sizeof *bodies);
+        if (!bodies)
+            return hs_fail(g->r->err, HAMSIM_ERROR_SYSTEM, "out of memory");
+        it->bodies = bodies;
+    }
     hs_body_origin *origins = reallocarray(g->r->origins, g->capacity, sizeof *origins);
     g->r->origins = origins ? origins : g->r->origins;
-    return (bodies && origins) || hs_fail(g->r->err, HAMSIM_ERROR_SYSTEM, "out of memory");
+    return origins || hs_fail(g->r->err, HAMSIM_ERROR_SYSTEM, "out of memory");
 }
 
 /* A table gives the Sun's row zeros for the elements that it does not have. */
@@ -48,9 +51,9 @@ static void drop_zero_elements(double *fields)
             fields[field] = NAN;
 }
 
-/* An empty name or primary is none. */
-static bool add_body(gathering *g, hs_body_origin origin, const double *fields, const char *name,
-                     const char *primary)
+/* An empty name or primary is none. `low` is for double-double. */
+static bool add_body(gathering *g, hs_body_origin origin, const double *fields, const double *low,
+                     const char *name, const char *primary)
 {
     hs_plan_reader *r = g->r;
     if (g->count == g->capacity && !grow(g))
@@ -58,6 +61,8 @@ static bool add_body(gathering *g, hs_body_origin origin, const double *fields, 
     hs_body *body = &r->plan->ensemble->bodies[g->count];
     *body = (hs_body){.relative = *primary};
     memcpy(body->fields, fields, sizeof body->fields);
+    if (low)
+        memcpy(r->plan->ensemble->low->bodies[g->count].fields, low, sizeof body->fields);
     if (g->count == 0)
         drop_zero_elements(body->fields);
     r->origins[g->count] = origin;
@@ -91,7 +96,7 @@ static bool add_rows(gathering *g, const hs_setting *file, const hs_csv *csv)
         if (!add_body(g,
                       (hs_body_origin){file, (int)row[HS_TABLE_LINE],
                                        has_masses ? row[HS_FIELD_MASS] : 0},
-                      row, words[0], words[1]))
+                      row, csv->low ? csv->low + (row - csv->states) : NULL, words[0], words[1]))
             return false;
     }
     return true;
@@ -128,7 +133,7 @@ static bool read_table(gathering *g, hs_setting *file)
         return hs_refuse_setting(file, r->err,
                                  "this is a table from Horizons, which holds one body; write { "
                                  "mass = ...; horizons = \"FILE\"; } for it");
-    hs_csv csv = {0};
+    hs_csv csv = {.wants_low = hs_plan_is_wide(r->plan)};
     const char *doubtful;
     const bool ok =
         hs_body_table_parse(file->text, text, &r->units, &csv, &doubtful, r->err) &&
@@ -138,11 +143,13 @@ static bool read_table(gathering *g, hs_setting *file)
                                      "degrees; head it \"%.40s (deg)\" or \"%.40s (rad)\"",
                                      file->text, csv.header_line, doubtful, doubtful, doubtful));
     free(csv.states);
+    free(csv.low);
     free(csv.ignored);
     free(csv.words.data);
     return ok;
 }
 
+/* Here and below, each field has its low part HS_FIELDS places after it. */
 static bool read_horizons(gathering *g, const hs_setting *file, double *state)
 {
     static const char *const traits[HS_HORIZONS_TRAITS] = {"epoch", "centre", "frame"};
@@ -167,8 +174,11 @@ static bool read_horizons(gathering *g, const hs_setting *file, double *state)
             return hs_refuse_setting(
                 file, r->err, "its %s is %s, but that of %s is %s; all bodies need the same",
                 traits[i], table.traits[i].text, g->horizons->text, g->reference.traits[i].text);
-    for (int i = 0; i < 6; i++)
-        state[i] = (double)(table.state[i] / r->units.sizes[i < 3 ? HS_LENGTH : HS_SPEED]);
+    for (int i = 0; i < 6; i++) {
+        const hs_quad value = table.state[i] / r->units.sizes[i < 3 ? HS_LENGTH : HS_SPEED];
+        state[i] = (double)value;
+        state[HS_FIELDS + i] = hs_low_part(value);
+    }
     return true;
 }
 
@@ -178,26 +188,28 @@ static bool read_vector(hs_plan_reader *r, hs_setting *setting, double *vector)
     if (count != 2 && count != 3)
         return hs_refuse_setting(setting, r->err, "needs 3 numbers, or 2 in the plane, not %zu",
                                  count);
-    HS_AUTO_FREE double *values = hs_setting_numbers(setting, r->err);
-    return values && memcpy(vector, values, count * sizeof *values);
+    HS_AUTO_FREE double *values = hs_setting_numbers(setting, true, r->err);
+    return values && memcpy(vector, values, count * sizeof *values) &&
+           memcpy(vector + HS_FIELDS, values + count, count * sizeof *values);
 }
 
 static bool read_key(gathering *g, hs_setting *key, double *fields)
 {
     const int element = hs_element_named(key->name);
     if (element >= 0)
-        return hs_read_field(g->r, key, element, &fields[element]);
+        return hs_read_field(g->r, key, element, &fields[element], &fields[HS_FIELDS + element]);
     if (!strcmp(key->name, "position") || !strcmp(key->name, "velocity"))
         return read_vector(g->r, key, fields + (*key->name == 'p' ? HS_FIELD_X : HS_FIELD_VX));
     if (!strcmp(key->name, "horizons"))
         return read_horizons(g, key, fields + HS_FIELD_X);
     return strcmp(key->name, "mass") != 0 ||
-           hs_setting_number(key, &fields[HS_FIELD_MASS], g->r->err);
+           hs_setting_parts(key, &fields[HS_FIELD_MASS], &fields[HS_FIELDS + HS_FIELD_MASS],
+                            g->r->err);
 }
 
 static bool read_group(gathering *g, const hs_setting *group)
 {
-    double fields[HS_FIELDS];
+    double fields[2 * HS_FIELDS] = {0};
     for (int field = 0; field < HS_FIELDS; field++)
         fields[field] = NAN;
     const hs_setting *name = hs_setting_find(group, "name"),
@@ -210,7 +222,8 @@ static bool read_group(gathering *g, const hs_setting *group)
         if (!read_key(g, group->items[i], fields))
             return false;
     if (!add_body(g, (hs_body_origin){group, 0, fields[HS_FIELD_MASS]}, fields,
-                  name ? name->text : "", primary ? primary->text : ""))
+                  HS_IF_WIDE(g->r, fields + HS_FIELDS), name ? name->text : "",
+                  primary ? primary->text : ""))
         return false;
     g->r->plan->ensemble->bodies[g->count - 1].relative &= !has_table;
     return true;

@@ -230,7 +230,8 @@ static bool read_list(hs_plan_reader *r, hs_setting *list, const sweep_key *key,
     sweep->count = hs_setting_leaf_count(list);
     if (!sweep->count)
         return hs_refuse_setting(list, r->err, "must not be empty");
-    sweep->values = hs_setting_numbers(list, r->err);
+    sweep->values = hs_setting_numbers(list, hs_plan_is_wide(r->plan), r->err);
+    sweep->low = sweep->values ? HS_IF_WIDE(r, sweep->values + sweep->count) : NULL;
     for (size_t i = 0; sweep->values && i < sweep->count; i++)
         if (!hs_parameter_check(key->parameter, sweep->values[i], list, r->err))
             return false;
@@ -238,6 +239,7 @@ static bool read_list(hs_plan_reader *r, hs_setting *list, const sweep_key *key,
            hs_add_numbers_fact(r, hs_setting_key(list).text, sweep->values, sweep->count);
 }
 
+/* Its low part goes two places after the value. */
 static bool read_end(hs_plan_reader *r, const hs_setting *end, const sweep_key *key, double *value,
                      long double *unrounded)
 {
@@ -245,6 +247,7 @@ static bool read_end(hs_plan_reader *r, const hs_setting *end, const sweep_key *
     if (!hs_setting_number(end, value, r->err) || !hs_setting_quad(end, &exact, r->err))
         return false;
     *unrounded = (long double)exact;
+    value[2] = hs_rest_of(exact, *value);
     return hs_parameter_check(key->parameter, *value, end, r->err) &&
            hs_add_numbers_fact(r, hs_setting_key(end).text, value, 1);
 }
@@ -253,7 +256,8 @@ static bool read_range(hs_plan_reader *r, hs_setting *group, const sweep_key *ke
 {
     int64_t count = 0;
     sweep->is_range = true;
-    sweep->values = hs_alloc(2, sizeof *sweep->values, r->err);
+    sweep->values = hs_alloc(4, sizeof *sweep->values, r->err);
+    sweep->low = sweep->values ? sweep->values + 2 : NULL;
     const bool ok = sweep->values &&
                     read_end(r, hs_setting_require(group, "from", "0", r->err), key,
                              &sweep->values[0], &sweep->from) &&

@@ -50,6 +50,9 @@ bool hs_read_indicators(hs_plan_reader *r)
         return false;
     if (!wanted)
         return true;
+    if (hs_plan_is_wide(plan))
+        return hs_refuse_wide(r, list->location, "indicators",
+                              "the tangent vectors follow an orbit of their own, in double");
     if (plan->bodies.particles > 1)
         return hs_refuse_setting(list, r->err,
                                  "describe one orbit, but there are %zu test particles; give one, "

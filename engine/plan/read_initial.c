@@ -79,6 +79,14 @@ static bool goes_with_any(const hs_plan_reader *r, const hs_setting *key)
     return key == r->solve || key == r->energy || key == hs_find_initial_key(r, "frame");
 }
 
+static bool make_states(hs_plan_reader *r, size_t rows)
+{
+    for (hs_ensemble *it = r->plan->ensemble; it; it = it->low)
+        if (!(it->states = hs_alloc(rows, 2 * (size_t)r->plan->dof * sizeof(double), r->err)))
+            return false;
+    return true;
+}
+
 static bool read_vectors(hs_plan_reader *r, hs_setting *initial)
 {
     const char *rate = r->plan->ensemble->by_velocity ? "v" : "p";
@@ -108,9 +116,7 @@ static bool read_vectors(hs_plan_reader *r, hs_setting *initial)
                                           : 1;
     if (!set_dof(r, (double)n, q->kind == HS_LIST ? q : p))
         return false;
-    r->plan->ensemble->states = hs_alloc(2 * n, sizeof(double), r->err);
-    return r->plan->ensemble->states && read_vector(r, q, HS_COORDINATE) &&
-           read_vector(r, p, HS_MOMENTUM);
+    return make_states(r, 1) && read_vector(r, q, HS_COORDINATE) && read_vector(r, p, HS_MOMENTUM);
 }
 
 static bool read_elements(hs_plan_reader *r, hs_setting *initial)
@@ -164,11 +170,13 @@ static bool read_file(hs_plan_reader *r, const hs_setting *file)
         list[i] = own[i].text;
     }
     const hs_csv_names names = {n, list, list + n};
-    hs_csv csv = {0};
+    hs_csv csv = {.wants_low = hs_plan_is_wide(r->plan)};
     const bool ok = hs_csv_parse(file->text, text, names, &csv, r->err) &&
                     report_ignored(r, file, &csv) && set_dof(r, csv.dof, file);
     r->plan->ensemble->states = csv.states;
     r->plan->ensemble->rows = csv.rows;
+    if (csv.wants_low)
+        r->plan->ensemble->low->states = csv.low;
     free(csv.ignored);
     return ok && hs_add_numbers_fact(r, "ensemble.file", csv.states, csv.rows * 2 * csv.dof);
 }
@@ -189,8 +197,7 @@ static bool read_arrays(hs_plan_reader *r)
     const hs_given_states given = r->states;
     const size_t n = given.dof;
     hs_ensemble *ensemble = r->plan->ensemble;
-    if (!set_dof(r, (double)n, r->state->parent) ||
-        !(ensemble->states = hs_alloc(given.members, 2 * n * sizeof(double), r->err)))
+    if (!set_dof(r, (double)n, r->state->parent) || !make_states(r, given.members))
         return false;
     ensemble->rows = given.members;
     for (size_t i = 0; i < given.members * n; i++) {

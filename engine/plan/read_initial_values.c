@@ -4,23 +4,26 @@
 #include <math.h>
 #include <string.h>
 
-static double *array_of(const hs_plan *plan, hs_target target)
+static double *array_of(hs_ensemble *ensemble, int n, hs_target target)
 {
-    hs_ensemble *ensemble = plan->ensemble;
     if (target == HS_ELEMENT || target == HS_ENERGY)
         return target == HS_ENERGY ? &ensemble->energy : ensemble->elements;
-    return ensemble->states ? ensemble->states + (target == HS_MOMENTUM ? plan->dof : 0) : NULL;
+    return ensemble->states ? ensemble->states + (target == HS_MOMENTUM ? n : 0) : NULL;
 }
 
 bool hs_take_initial_value(hs_plan_reader *r, const hs_setting *setting, hs_target target,
                            int first, int count)
 {
     if (hs_is_decimal(setting->text)) {
-        double *to = array_of(r->plan, target) + first;
-        if (!hs_setting_number(setting, to, r->err))
+        hs_ensemble *ensemble = r->plan->ensemble;
+        double value, low;
+        if (!hs_setting_parts(setting, &value, HS_IF_WIDE(r, &low), r->err))
             return false;
-        for (int i = 1; i < count; i++)
-            to[i] = to[0];
+        for (int i = first; i < first + count; i++) {
+            array_of(ensemble, r->plan->dof, target)[i] = value;
+            if (hs_plan_is_wide(r->plan))
+                array_of(ensemble->low, r->plan->dof, target)[i] = low;
+        }
         return true;
     }
     if (r->expression_count % 256 == 0) {
@@ -62,7 +65,8 @@ static bool sweeps_a_parameter(const hs_plan_reader *r)
     return false;
 }
 
-/* If the values follow a sweep, they are kept, and checked for each member instead of here. */
+/* If the values follow a sweep, they are kept, and checked for each member instead of here. So are
+ * those in double-double, which each member computes with all their digits. */
 static bool compute(hs_plan_reader *r)
 {
     const hs_plan *plan = r->plan;
@@ -75,9 +79,10 @@ static bool compute(hs_plan_reader *r)
     }
     double *arrays[HS_MOMENTUM + 1] = {0};
     for (hs_target target = HS_PARAMETER + 1; target <= HS_MOMENTUM; target++)
-        arrays[target] = array_of(plan, target);
+        arrays[target] = array_of(plan->ensemble, plan->dof, target);
     const bool finite = hs_values_compute(values, plan->ensemble->k, arrays);
-    if (hs_values_use_parameters(values) && sweeps_a_parameter(r)) {
+    if ((hs_values_use_parameters(values) && sweeps_a_parameter(r)) ||
+        (finite && hs_plan_is_wide(plan))) {
         plan->ensemble->values = values;
         return true;
     }

@@ -76,7 +76,10 @@ static const hs_setting *methods_or_default(hs_plan_reader *r)
         return list;
     list = hs_setting_add(r->root, "methods", HS_LIST, NULL, r->err);
     hs_setting *group = list ? hs_setting_add(list, NULL, HS_GROUP, NULL, r->err) : NULL;
-    return group && hs_setting_default(group, "name", "gauss(8)", r->err) ? list : NULL;
+    return group && hs_setting_default(group, "name",
+                                       hs_plan_is_wide(r->plan) ? "gauss(16)" : "gauss(8)", r->err)
+               ? list
+               : NULL;
 }
 
 bool hs_read_methods(hs_plan_reader *r)

@@ -156,7 +156,7 @@ bool hs_read_model(hs_plan_reader *r)
 }
 
 static bool read_parameter(hs_plan_reader *r, const hamsim_parameter *parameter, double *values,
-                           size_t width)
+                           double *low, size_t width)
 {
     hs_setting *setting = hs_setting_default(r->parameters, parameter->name,
                                              hs_number_text(parameter->value).text, r->err);
@@ -171,11 +171,14 @@ static bool read_parameter(hs_plan_reader *r, const hamsim_parameter *parameter,
                                  "the initial state has %zu bodies, but this list has %zu", width,
                                  given);
     for (size_t i = 0; i < given; i++)
-        if (!hs_setting_number(leaves[i], &values[i], r->err) ||
+        if (!hs_setting_parts(leaves[i], &values[i], low ? &low[i] : NULL, r->err) ||
             !hs_parameter_check(parameter, values[i], leaves[i], r->err))
             return false;
-    for (size_t i = given; i < width; i++)
+    for (size_t i = given; i < width; i++) {
         values[i] = values[0];
+        if (low)
+            low[i] = low[0];
+    }
     return hs_add_numbers_fact(r, hs_setting_key(setting).text, values, width);
 }
 
@@ -187,14 +190,19 @@ static bool is_supplied(const hs_plan_reader *r, int parameter)
 }
 
 static bool supply_parameter(hs_plan_reader *r, const hamsim_parameter *parameter, double *values,
-                             size_t width)
+                             double *low, size_t width)
 {
     const hs_setting *given = hs_setting_find(r->parameters, parameter->name);
     if (given)
         return hs_refuse_setting(given, r->err, "initial.bodies gives these; leave this key out");
-    for (size_t i = 0; i < width; i++)
-        values[i] =
-            parameter->flags & HAMSIM_PER_BODY ? r->origins[i].mass : hs_units_gravity(&r->units);
+    const bool are_masses = parameter->flags & HAMSIM_PER_BODY;
+    const hs_quad gravity = are_masses ? 0 : hs_units_gravity(&r->units);
+    for (size_t i = 0; i < width; i++) {
+        values[i] = are_masses ? r->origins[i].mass : (double)gravity;
+        if (low)
+            low[i] = are_masses ? r->plan->ensemble->low->bodies[i].fields[HS_FIELD_MASS]
+                                : hs_low_part(gravity);
+    }
     HS_AUTO_FREE char *key = hs_format(r->err, "model.%s", parameter->name);
     return key && hs_add_numbers_fact(r, key, values, width);
 }
@@ -204,11 +212,16 @@ bool hs_read_parameters(hs_plan_reader *r)
     hs_plan *plan = r->plan;
     const hamsim_model_spec *spec = plan->model->spec;
     plan->parameter_values = hs_spec_parameter_values(spec, plan->dof);
-    double *k = plan->ensemble->k = hs_alloc(plan->parameter_values, sizeof *k, r->err);
-    for (int i = 0; k && i < hs_spec_parameters(spec); i++)
+    for (hs_ensemble *it = plan->ensemble; it; it = it->low)
+        if (!(it->k = hs_alloc(plan->parameter_values, sizeof *it->k, r->err)))
+            return false;
+    for (int i = 0; i < hs_spec_parameters(spec); i++) {
+        const int first = hs_spec_parameter_first(spec, i);
         if (!(is_supplied(r, i) ? supply_parameter : read_parameter)(
-                r, &spec->parameters[i], k + hs_spec_parameter_first(spec, i),
+                r, &spec->parameters[i], plan->ensemble->k + first,
+                HS_IF_WIDE(r, plan->ensemble->low->k + first),
                 hs_spec_parameter_length(spec, i, plan->dof)))
             return false;
-    return k != NULL;
+    }
+    return true;
 }

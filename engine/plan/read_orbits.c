@@ -24,9 +24,10 @@ bool hs_read_units(hs_plan_reader *r)
     return words && text && (hs_units_parse(text, &r->units, r->err) || hs_blame(units, r->err));
 }
 
-bool hs_read_field(hs_plan_reader *r, const hs_setting *setting, int field, double *value)
+bool hs_read_field(hs_plan_reader *r, const hs_setting *setting, int field, double *value,
+                   double *low)
 {
-    if (!hs_setting_number(setting, value, r->err))
+    if (!hs_setting_parts(setting, value, low, r->err))
         return false;
     const bool is_large = fabs(*value) > (field == HS_FIELD_INCLINATION ? 1 : 2) * M_PI * 1.001;
     return hs_fields[field].dimension != HS_ANGLE || !is_large || !hs_is_decimal(setting->text) ||
@@ -80,7 +81,8 @@ bool hs_read_orbit(hs_plan_reader *r, hs_setting *initial)
 {
     hs_plan *plan = r->plan;
     hs_body *body = plan->ensemble->bodies = hs_alloc(1, sizeof *body, r->err);
-    if (!body)
+    hs_ensemble *low = plan->ensemble->low;
+    if (!body || (low && !(low->bodies = hs_alloc(1, sizeof *body, r->err))))
         return false;
     for (int field = 0; field < HS_FIELDS; field++)
         body->fields[field] = NAN;
@@ -93,7 +95,8 @@ bool hs_read_orbit(hs_plan_reader *r, hs_setting *initial)
         if (field >= 0 && !isnan(body->fields[field]))
             return hs_refuse_setting(key, r->err, "is given already, under its other name");
         if (field >= 0 &&
-            !(hs_read_field(r, key, field, &body->fields[field]) &&
+            !(hs_read_field(r, key, field, &body->fields[field],
+                            low ? &low->bodies->fields[field] : NULL) &&
               hs_add_numbers_fact(r, hs_setting_key(key).text, &body->fields[field], 1)))
             return false;
     }
@@ -136,11 +139,10 @@ bool hs_check_body_number(hs_plan_reader *r, hs_location where, const char *digi
 bool hs_read_elements(hs_plan_reader *r)
 {
     hs_plan *plan = r->plan;
-    const hs_setting *setting = hs_setting_find(hs_setting_find(r->root, "output"), "elements");
-    bool wanted = false;
-    if (setting && !hs_setting_flag(setting, &wanted, r->err))
+    const hs_setting *setting;
+    if (!hs_read_output_flag(r, "elements", &setting))
         return false;
-    if (!wanted)
+    if (!setting)
         return true;
     if (!plan->bodies.gravity)
         return hs_refuse_setting(setting, r->err, "needs the model nbody or kepler");

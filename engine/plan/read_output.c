@@ -21,10 +21,13 @@ static bool read_file_name(hs_plan_reader *r, hs_setting *output)
 static bool read_interval(hs_plan_reader *r, const hs_setting *setting)
 {
     hs_schedule *schedule = &r->plan->schedule;
-    if (!hs_setting_number(setting, &schedule->interval, r->err))
+    if (!hs_setting_parts(setting, &schedule->interval, HS_IF_WIDE(r, &schedule->interval_low),
+                          r->err))
         return false;
-    if (schedule->end < schedule->start)
-        schedule->interval = fabs(schedule->interval);
+    if (schedule->end < schedule->start && schedule->interval < 0) {
+        schedule->interval = -schedule->interval;
+        schedule->interval_low = -schedule->interval_low;
+    }
     if (schedule->interval <= 0)
         return hs_refuse_setting(setting, r->err, "must be positive, but is %s", setting->text);
     const double count = hs_schedule_count(schedule->start, schedule->end, schedule->interval);
@@ -67,12 +70,15 @@ static bool read_times(hs_plan_reader *r, hs_setting *list)
     HS_AUTO_FREE hs_setting **leaves = hs_setting_leaves(list, r->err);
     if (!count)
         return hs_refuse_setting(list, r->err, "must not be empty");
-    if (!leaves || !(schedule->times = hs_alloc(count, sizeof(double), r->err)))
+    if (!leaves ||
+        !(schedule->times = hs_alloc(count, (1 + schedule->wide) * sizeof(double), r->err)))
         return false;
+    schedule->times_low = HS_IF_WIDE(r, schedule->times + count);
     double last = schedule->start;
     for (size_t i = 0; i < count; i++) {
         double time;
-        if (!hs_setting_number(leaves[i], &time, r->err))
+        if (!hs_setting_parts(leaves[i], &time,
+                              HS_IF_WIDE(r, schedule->times_low + schedule->samples), r->err))
             return false;
         const double resolution = hs_time_resolution(schedule->start, time) / 2;
         if (i == 0 && time == schedule->start)

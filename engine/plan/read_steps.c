@@ -25,12 +25,14 @@ static hs_setting *take(step_reader *s, const hs_setting *method, int key, bool 
     return setting;
 }
 
-static bool read_length(hs_plan_reader *r, const hs_setting *setting, double *step)
+static bool read_length(hs_plan_reader *r, const hs_setting *setting, double *step, double *low)
 {
     const hs_schedule *schedule = &r->plan->schedule;
     const double span = schedule->end - schedule->start;
-    if (!hs_read_step(setting, step, r->err))
+    if (!hs_read_step(setting, step, low, r->err))
         return false;
+    if (low && (*step < 0) != (span < 0))
+        *low = -*low;
     *step = copysign(*step, span);
     if (span / *step > HS_MAX_STEPS * (1 + 2 * DBL_EPSILON))
         return hs_refuse_setting(setting, r->err, "%.4g steps are beyond the limit of %g",
@@ -62,11 +64,11 @@ static bool read_limit(step_reader *s, const hs_setting *group, int key, double 
         return true;
     if (!hs_setting_number(setting, value, err))
         return false;
-    if (key == TOLERANCE && !hs_tolerance_check(*value, err))
+    if (key == TOLERANCE && !hs_tolerance_check(*value, hs_plan_is_wide(s->r->plan), err))
         return hs_blame(setting, err);
     double length;
     return hs_parameter_check(&positive, *value, setting, err) &&
-           (key == TOLERANCE || read_length(s->r, setting, &length)) &&
+           (key == TOLERANCE || read_length(s->r, setting, &length, NULL)) &&
            (!is_new || hs_add_numbers_fact(s->r, hs_setting_key(setting).text, value, 1));
 }
 
@@ -86,8 +88,10 @@ static bool read_automatic(step_reader *s, const hs_setting *group, hs_plan_meth
     if (!read_limit(s, group, TOLERANCE, &rule->tolerance) ||
         !read_limit(s, group, MAX_STEP, &rule->max_step))
         return false;
-    const double steps =
-        pow(rule->tolerance > 0 ? rule->tolerance : 1e-18, -1.0 / (method->traits.order + 1));
+    const double steps = pow(rule->tolerance > 0        ? rule->tolerance
+                             : hs_plan_is_wide(r->plan) ? HS_MIN_WIDE_TOLERANCE
+                                                        : HS_MIN_TOLERANCE,
+                             -1.0 / (method->traits.order + 1));
     return steps < 1e4 ||
            hs_add_warning(
                r, group->location,
@@ -110,6 +114,9 @@ static bool read_scale(step_reader *s, const hs_setting *group, hs_plan_method *
     hs_setting *scale = take(s, group, STEP_SCALE, &is_new);
     if (!scale || !strcmp(scale->text, "1"))
         return true;
+    if (hs_plan_is_wide(r->plan))
+        return hs_refuse_wide(r, scale->location, "a step_scale",
+                              "the scale is computed in double; use step = \"auto\"");
     int particle;
     HS_AUTO_FREE char *text = hs_translate_bodies(r, scale, &particle);
     if (!text)
@@ -138,8 +145,9 @@ static bool read_method(step_reader *s, const hs_setting *group, hs_plan_method 
         return read_automatic(s, group, method) && (!is_new || hs_add_fact(r, key.text, "auto"));
     /* Under a step scale, the step is in other units than the time. */
     if (!read_scale(s, group, method) ||
-        !(method->rule.scaled ? hs_read_step(step, &method->step, r->err)
-                              : read_length(r, step, &method->step)))
+        !(method->rule.scaled
+              ? hs_read_step(step, &method->step, NULL, r->err)
+              : read_length(r, step, &method->step, HS_IF_WIDE(r, &method->step_low))))
         return false;
     method->step = copysign(method->step, r->plan->schedule.end - r->plan->schedule.start);
     return !is_new || hs_add_numbers_fact(r, key.text, &method->step, 1);
@@ -172,7 +180,7 @@ static bool check_unused(const step_reader *s)
     const hs_setting *unused = s->used[STEP] ? NULL : hs_setting_find(s->time, "step");
     double step = 0;
     return !unused || hs_setting_find(s->time, "steps") ||
-           ((hs_step_is_auto(unused) || hs_read_step(unused, &step, r->err)) &&
+           ((hs_step_is_auto(unused) || hs_read_step(unused, &step, NULL, r->err)) &&
             hs_add_warning(r, unused->location,
                            "time.step has no effect: each method has its own"));
 }

@@ -186,7 +186,7 @@ static bool read_tableau(const hs_setting *group, hs_named_tableau *tableau, ham
         .name = group->name, .s = (int)s, .A = A.texts, .b = hs_setting_texts(b, err)};
     if (!values || !A.texts || !tableau->b || !find_shape(&A, err) || !fill_rows(&A, err))
         return false;
-    HS_AUTO_FREE double *weights = hs_setting_numbers(b, err);
+    HS_AUTO_FREE double *weights = hs_setting_numbers(b, false, err);
     return weights && check_triangle(&A, weights, err) && (!c || check_nodes(&A, c, err)) &&
            (hs_named_tableau_check(tableau, err) || hs_blame_location(group->location, err));
 }

@@ -9,9 +9,9 @@ bool hs_step_is_auto(const hs_setting *step)
     return step && !strcasecmp(step->text, "auto");
 }
 
-bool hs_read_step(const hs_setting *setting, double *step, hamsim_error *err)
+bool hs_read_step(const hs_setting *setting, double *step, double *low, hamsim_error *err)
 {
-    return hs_setting_number(setting, step, err) &&
+    return hs_setting_parts(setting, step, low, err) &&
            (*step != 0 || hs_refuse_setting(setting, err, "must not be zero"));
 }
 
@@ -47,16 +47,19 @@ static bool read_end(hs_plan_reader *r, hs_setting *time)
     const hs_setting *end = steps ? steps : end_setting(r, time);
     if (steps) {
         int64_t count = 0;
-        double step = 0;
+        double step = 0, low = 0;
         const hs_setting *counted = counted_step(r, time);
         if (hs_step_is_auto(counted))
             return hs_refuse_setting(steps, r->err,
                                      "automatic steps cannot be counted beforehand; give time.end");
         if (!hs_setting_integer(steps, 1, (int64_t)HS_MAX_STEPS, &count, r->err) ||
-            !hs_read_step(counted, &step, r->err))
+            !hs_read_step(counted, &step, HS_IF_WIDE(r, &low), r->err))
             return false;
-        schedule->end = (double)(schedule->start + (hs_quad)count * step);
-    } else if (!hs_setting_number(end, &schedule->end, r->err)) {
+        const hs_quad exact =
+            hs_joined(schedule->start, schedule->start_low) + count * hs_joined(step, low);
+        schedule->end = (double)exact;
+        schedule->end_low = hs_low_part(exact);
+    } else if (!hs_setting_parts(end, &schedule->end, HS_IF_WIDE(r, &schedule->end_low), r->err)) {
         return false;
     }
     if (!isfinite(fabs(schedule->start) + fabs(schedule->end)))
@@ -74,7 +77,7 @@ bool hs_read_time(hs_plan_reader *r)
     hs_setting *time = has_times ? hs_setting_default(r->root, "time", NULL, r->err)
                                  : hs_setting_require(r->root, "time", "{ end = 100; }", r->err);
     return time &&
-           hs_setting_number(hs_setting_default(time, "start", "0", r->err), &plan->schedule.start,
-                             r->err) &&
+           hs_setting_parts(hs_setting_default(time, "start", "0", r->err), &plan->schedule.start,
+                            HS_IF_WIDE(r, &plan->schedule.start_low), r->err) &&
            hs_add_numbers_fact(r, "time.start", &plan->schedule.start, 1) && read_end(r, time);
 }

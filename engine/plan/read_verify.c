@@ -9,29 +9,31 @@
 static const struct {
     const char *name;
     double tolerance;
-} twins[HS_TWINS] = {{"gauss(8)", HS_MIN_TOLERANCE}, {"gauss(7)", 0}};
+} twins[][HS_TWINS] = {
+    {{"gauss(8)", HS_MIN_TOLERANCE}, {"gauss(7)", 0}},
+    {{"gauss(16)", HS_MIN_WIDE_TOLERANCE}, {"gauss(15)", 0}}}; /* in double-double */
 
 static bool add_twin(hs_plan_reader *r, int number, double max_step)
 {
     hs_plan *plan = r->plan;
     hs_plan_method *twin = &plan->methods[plan->method_count + number];
     *twin = (hs_plan_method){.rule = {.stepping = HS_AUTOMATIC,
-                                      .tolerance = twins[number].tolerance,
+                                      .tolerance = twins[hs_plan_is_wide(plan)][number].tolerance,
                                       .max_step = max_step,
+                                      .wide = plan->model->wide,
                                       .keeps_extent = number == 0},
                              .step = copysign(1, plan->schedule.end - plan->schedule.start)};
-    twin->method = hs_method_parse(twins[number].name, NULL, 0, r->err);
+    twin->method = hs_method_parse(twins[hs_plan_is_wide(plan)][number].name, NULL, 0, r->err);
     return twin->method && hs_method_find_traits(twin->method, false, &twin->traits, r->err);
 }
 
 bool hs_read_verify(hs_plan_reader *r)
 {
     hs_plan *plan = r->plan;
-    const hs_setting *setting = hs_setting_find(hs_setting_find(r->root, "output"), "verify");
-    bool verify = false;
-    if (setting && !hs_setting_flag(setting, &verify, r->err))
+    const hs_setting *setting;
+    if (!hs_read_output_flag(r, "verify", &setting))
         return false;
-    if (!verify)
+    if (!setting)
         return true;
     if (hs_plan_tracks(plan) + HS_TWINS > HS_MAX_METHODS)
         return hs_refuse_setting(setting, r->err, "allows at most %d methods",

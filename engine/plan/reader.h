@@ -33,6 +33,7 @@ typedef struct hs_plan_reader {
 
 /* The steps, in their order. */
 bool hs_read_model(hs_plan_reader *r);
+bool hs_read_precision(hs_plan_reader *r);
 bool hs_read_units(hs_plan_reader *r);
 bool hs_find_solve(hs_plan_reader *r);
 bool hs_read_initial(hs_plan_reader *r);
@@ -44,6 +45,7 @@ bool hs_read_solve(hs_plan_reader *r);
 bool hs_read_methods(hs_plan_reader *r);
 bool hs_read_time(hs_plan_reader *r);
 bool hs_read_steps(hs_plan_reader *r);
+bool hs_widen_methods(hs_plan_reader *r);
 bool hs_read_output(hs_plan_reader *r);
 bool hs_read_elements(hs_plan_reader *r);
 bool hs_read_events(hs_plan_reader *r);
@@ -54,6 +56,15 @@ bool hs_read_angles(hs_plan_reader *r);
 bool hs_check_names(hs_plan_reader *r);
 bool hs_find_allowed_member(hs_plan_reader *r);
 bool hs_check_members(hs_plan_reader *r);
+
+/* Where the low part of a number goes: nowhere, unless the run is in double-double. */
+#define HS_IF_WIDE(r, place) (hs_plan_is_wide((r)->plan) ? (place) : NULL)
+
+/* Refuses, at `where`, what double-double cannot do. `why` ends the sentence. */
+bool hs_refuse_wide(hs_plan_reader *r, hs_location where, const char *what, const char *why);
+
+/* For a flag of `output` that is off by default: sets `setting` if it is on, and else to NULL. */
+bool hs_read_output_flag(hs_plan_reader *r, const char *name, const hs_setting **setting);
 
 /* A key of `initial`, unless it is absent or an element of the model. */
 hs_setting *hs_find_initial_key(const hs_plan_reader *r, const char *name);
@@ -71,7 +82,8 @@ bool hs_read_orbit(hs_plan_reader *r, hs_setting *initial);
 int hs_orbit_field(const hs_plan *plan, const char *name);
 
 /* One of the elements in a group, with a warning of an angle that looks like degrees. */
-bool hs_read_field(hs_plan_reader *r, const hs_setting *setting, int field, double *value);
+bool hs_read_field(hs_plan_reader *r, const hs_setting *setting, int field, double *value,
+                   double *low);
 
 /* Fills plan->bodies for so many, with each about the first. NULL `names` gives them their numbers.
  */
@@ -113,7 +125,7 @@ bool hs_parameter_check(const hamsim_parameter *parameter, double value, const h
 
 /* Whether a `step` is given as "auto"; and its value otherwise, which must not be zero. */
 bool hs_step_is_auto(const hs_setting *step);
-bool hs_read_step(const hs_setting *setting, double *step, hamsim_error *err);
+bool hs_read_step(const hs_setting *setting, double *step, double *low, hamsim_error *err);
 
 bool hs_add_fact(hs_plan_reader *r, const char *key, const char *format, ...) HS_PRINTF(3, 4);
 bool hs_add_numbers_fact(hs_plan_reader *r, const char *key, const double *values, size_t count);

@@ -46,7 +46,7 @@ double hs_schedule_count(double start, double end, double interval)
     return fmax(1, (double)hs_schedule_steps(&span, copysign(interval, end - start)));
 }
 
-double hs_schedule_time(const hs_schedule *schedule, int64_t sample)
+static double rounded_time(const hs_schedule *schedule, int64_t sample)
 {
     if (sample <= 0)
         return schedule->start;
@@ -64,6 +64,29 @@ double hs_schedule_time(const hs_schedule *schedule, int64_t sample)
         return schedule->start + direction * schedule->log_first * pow(ratio, fraction);
     }
     return (double)(schedule->start + span * (long double)sample / (long double)schedule->samples);
+}
+
+/* Log-spaced samples may as well lie on doubles. */
+hs_quad hs_schedule_exact_time(const hs_schedule *schedule, int64_t sample)
+{
+    const hs_quad start = hs_joined(schedule->start, schedule->start_low),
+                  end = hs_joined(schedule->end, schedule->end_low);
+    if (sample <= 0 || sample >= schedule->samples)
+        return sample <= 0 ? start : end;
+    if (schedule->times)
+        return hs_joined(schedule->times[sample - 1], schedule->times_low[sample - 1]);
+    if (schedule->interval > 0)
+        return start + (end < start ? -sample : sample) *
+                           hs_joined(schedule->interval, schedule->interval_low);
+    return schedule->log_first > 0 ? rounded_time(schedule, sample)
+                                   : start + (end - start) * sample / schedule->samples;
+}
+
+double hs_schedule_time(const hs_schedule *schedule, int64_t sample)
+{
+    const bool between = sample > 0 && sample < schedule->samples;
+    return schedule->wide && between ? (double)hs_schedule_exact_time(schedule, sample)
+                                     : rounded_time(schedule, sample);
 }
 
 int64_t hs_schedule_after(const hs_schedule *schedule, double time)

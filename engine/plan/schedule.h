@@ -2,6 +2,8 @@
 #ifndef HS_ENGINE_PLAN_SCHEDULE_H
 #define HS_ENGINE_PLAN_SCHEDULE_H
 
+#include "support/quad.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -11,6 +13,10 @@ typedef struct hs_schedule {
     double interval;  /* if positive: the distance between samples, but for the last */
     double log_first; /* if positive: samples are log-spaced, from this far after the start */
     double *times;    /* or NULL: those of the samples from number 1 on */
+
+    /* In double-double, the low parts of those. */
+    bool wide;
+    double start_low, end_low, interval_low, *times_low;
 } hs_schedule;
 
 /* The smallest step or spacing that double precision resolves on the way from `start` to `time`. */
@@ -20,6 +26,9 @@ double hs_time_resolution(double start, double time);
 double hs_schedule_count(double start, double end, double interval);
 
 double hs_schedule_time(const hs_schedule *schedule, int64_t sample);
+
+/* The same with all its digits, in double-double. */
+hs_quad hs_schedule_exact_time(const hs_schedule *schedule, int64_t sample);
 
 /* The first sample later than `time` by more than rounding; samples + 1 if there is none. */
 int64_t hs_schedule_after(const hs_schedule *schedule, double time);

@@ -97,3 +97,16 @@ bool hs_solve(const hs_plan *plan, hs_solver *solver, double energy, const doubl
     *it.unknown = root;
     return isfinite(root);
 }
+
+bool hs_find_inverse_masses(const hs_plan *plan, const double *k, const double *q, const double *p,
+                            double *w)
+{
+    hamsim_error ignored;
+    const hs_unit *unit = hs_model_evaluator(plan->model, plan->dof);
+    HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(plan->dof), 1, &ignored);
+    if (scratch)
+        unit->evaluate(&(hs_evaluation){plan->dof, plan->model->host, k, q, p, plan->schedule.start,
+                                        .inverse_mass = w},
+                       scratch);
+    return scratch != NULL;
+}

@@ -5,13 +5,14 @@
 #include <math.h>
 #include <string.h>
 
-bool hs_tolerance_check(double tolerance, hamsim_error *err)
+bool hs_tolerance_check(double tolerance, bool wide, hamsim_error *err)
 {
-    return (tolerance >= HS_MIN_TOLERANCE && tolerance <= HS_MAX_TOLERANCE) ||
+    const double least = wide ? HS_MIN_WIDE_TOLERANCE : HS_MIN_TOLERANCE;
+    return (tolerance >= least && tolerance <= HS_MAX_TOLERANCE) ||
            hs_refuse(err,
                      "the tolerance is relative, and must lie between %g and %g, but is %g; "
                      "without one, the steps are good to round-off",
-                     HS_MIN_TOLERANCE, HS_MAX_TOLERANCE, tolerance);
+                     least, HS_MAX_TOLERANCE, tolerance);
 }
 
 bool hs_flows_check(const hs_model *model, const hs_method *method, bool steps_vary,

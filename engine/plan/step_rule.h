@@ -13,11 +13,12 @@ typedef struct hs_step_rule {
     hs_program *with_events;    /* the model compiled with those and any scale; or NULL */
     hs_flagging flagging;
     size_t tally_length;
-    int particles; /* as in hs_scheme */
+    int particles;    /* as in hs_scheme */
+    hs_program *wide; /* the model compiled in double-double, if the steps are to be */
 } hs_step_rule;
 
 /* Refuses a tolerance that cannot be met, or that is none. */
-bool hs_tolerance_check(double tolerance, hamsim_error *err);
+bool hs_tolerance_check(double tolerance, bool wide, hamsim_error *err);
 
 /* Refuses a method of flows on a model that has none, or with steps that vary. */
 bool hs_flows_check(const hs_model *model, const hs_method *method, bool steps_vary,
@@ -45,7 +46,7 @@ static inline bool hs_step_rule_is_symplectic(const hs_step_rule *rule)
 /* The program that has its kernels; NULL for the model's own. */
 static inline hs_program *hs_step_rule_variant(const hs_step_rule *rule)
 {
-    return rule->with_events ? rule->with_events : rule->scaled;
+    return rule->with_events ? rule->with_events : rule->wide ? rule->wide : rule->scaled;
 }
 
 #endif

@@ -32,7 +32,7 @@ static json_t *coefficients_json(const hs_method *method)
 {
     const hs_tableau *p = &method->p, *q = &method->q;
     json_t *object = json_pack("{si so so}", "stages", p->s, "b", vector_json(p->b, p->s), "c",
-                               nodes_json(method, HS_Q));
+                               nodes_json(method, HS_Q_HALF));
     if (!method->partitioned) {
         json_object_set_new(object, "A", matrix_json(p));
         return object;
@@ -40,7 +40,7 @@ static json_t *coefficients_json(const hs_method *method)
     json_object_update_new(
         object, json_pack("{so so so so so so}", "A_p", matrix_json(p), "A_q", matrix_json(q),
                           "b_p", vector_json(p->b, p->s), "b_q", vector_json(q->b, q->s), "c_p",
-                          nodes_json(method, HS_P), "c_q", nodes_json(method, HS_Q)));
+                          nodes_json(method, HS_P_HALF), "c_q", nodes_json(method, HS_Q_HALF)));
     hs_splitting sequence;
     if (hs_method_as_splitting(method, &sequence)) {
         json_object_set_new(object, "drifts", vector_json(sequence.drift, sequence.kicks + 1));
@@ -107,11 +107,11 @@ json_t *hs_method_json(const char *name, const hs_method *method, const hs_profi
                                                  "linear_order", hs_linear_order(method)));
     json_object_update_new(object, defects_json(&profile->defects));
     if (profile->halves == 1) {
-        json_object_update_new(object, half_json(profile, HS_P));
+        json_object_update_new(object, half_json(profile, HS_P_HALF));
         json_object_set_new(object, "equal_adjoints", json_boolean(profile->equal_adjoints));
     } else if (profile->halves == 2) {
-        json_object_set_new(object, "tableau_p", half_json(profile, HS_P));
-        json_object_set_new(object, "tableau_q", half_json(profile, HS_Q));
+        json_object_set_new(object, "tableau_p", half_json(profile, HS_P_HALF));
+        json_object_set_new(object, "tableau_q", half_json(profile, HS_Q_HALF));
     }
     json_t *equals = json_array();
     for (int i = 0; i < profile->equal_count; i++)

@@ -32,6 +32,19 @@ static void put(const cell *it, hs_dataset_id id, size_t width, size_t at, doubl
         it->simulation->waiting.data[it->targets[id]][it->index * width + at] = value;
 }
 
+/* Copies a degree of freedom's low parts, if there are any. `q` and `p` are as they were written.
+ */
+static void put_low_parts(const cell *it, size_t part, size_t from, size_t to, double q, double p)
+{
+    const hs_simulation *self = it->simulation;
+    const double leads[] = {q, p};
+    for (int i = 0; i < 2 && self->column_of[HS_DATA_Q_LOW] >= 0; i++)
+        put(it, HS_DATA_Q_LOW + i, self->plan->dof, to,
+            isnan(leads[i]) || leads[i] == 0
+                ? leads[i]
+                : source_of(it, self->column_of[HS_DATA_Q_LOW + i], part)[from]);
+}
+
 /* The first part speaks for the member, but for the particles' indicators and errors. */
 static void join_others(const cell *it)
 {
@@ -39,7 +52,8 @@ static void join_others(const cell *it)
     const bool ended = isnan(*source_of(it, self->column_of[HS_DATA_ENERGY], 0));
     for (size_t c = 0; c < self->columns.count; c++) {
         const hs_column *column = &self->columns.items[c];
-        if (!hs_column_is_series(column) || column->id == HS_DATA_Q || column->id == HS_DATA_P)
+        if (!hs_column_is_series(column) ||
+            (column->id >= HS_DATA_Q && column->id <= HS_DATA_P_LOW))
             continue;
         double *to = self->waiting.data[it->targets[column->id] + column->number] +
                      it->index * column->width;
@@ -67,6 +81,7 @@ static void convert_state(const cell *it)
         put(it, HS_DATA_Q, n, d, q[d]);
         put(it, HS_DATA_P, n, d, p[d]);
         put(it, HS_DATA_V, n, d, v);
+        put_low_parts(it, 0, d, d, q[d], p[d]);
         state[d % 3] = q[d];
         state[3 + d % 3] = v;
     }
@@ -106,12 +121,13 @@ static void convert_body(const cell *it, size_t number)
     const size_t massive = hs_plan_massive(plan), place = plan->bodies.places[number];
     const size_t part =
         place < massive ? 0 : (place - massive) / plan->parts.each + plan->parts.apart;
-    const body_state body =
-        body_in(it, part, place < massive ? place : massive + (place - massive) % plan->parts.each);
+    const size_t within = place < massive ? place : massive + (place - massive) % plan->parts.each;
+    const body_state body = body_in(it, part, within);
     for (size_t axis = 0; axis < 3; axis++) {
         put(it, HS_DATA_Q, plan->dof, 3 * number + axis, body.q[axis]);
         put(it, HS_DATA_P, plan->dof, 3 * number + axis, body.p[axis]);
         put(it, HS_DATA_V, plan->dof, 3 * number + axis, body.v[axis]);
+        put_low_parts(it, part, 3 * within + axis, 3 * number + axis, body.q[axis], body.p[axis]);
     }
     if (it->targets[HS_DATA_ELEMENTS] < 0)
         return;
@@ -164,6 +180,8 @@ void hs_rows_assemble(hs_simulation *simulation)
     hs_columns_index(&columns, self.targets);
     const size_t rows = simulation->waiting.rows = simulation->filling.rows;
     memcpy(simulation->waiting.time, simulation->filling.time, rows * sizeof(double));
+    if (hs_plan_is_wide(plan))
+        memcpy(simulation->waiting.time_low, simulation->filling.time_low, rows * sizeof(double));
     hs_threads_for_each(simulation->threads,
                         rows * plan->method_count * (simulation->members / simulation->parts) *
                             self.bodies,

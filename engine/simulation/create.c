@@ -18,7 +18,8 @@ static const double SECONDS_PER_TEAM_THREAD = 1e-6;
 
 static size_t row_doubles(const hs_plan *plan, const hs_columns *columns, size_t members)
 {
-    return 1 + hs_columns_series_width(columns) * plan->method_count * members;
+    return 1 + hs_plan_is_wide(plan) +
+           hs_columns_series_width(columns) * plan->method_count * members;
 }
 
 /* In a row of the block that is filled, and in one of the block that waits. */
@@ -81,8 +82,11 @@ double hs_simulation_bytes(const hs_plan *plan, size_t members)
     const int scales = 1 + hs_spec_invariants(plan->model->spec);
     members *= plan->parts.count;
     double doubles =
-        (double)members * (hs_spec_parameter_values(plan->model->spec, hs_plan_part_dof(plan)) +
-                           2.0 * hs_plan_part_dof(plan) + scales) +
+        (double)members *
+            ((1 + hs_plan_is_wide(plan)) *
+                 (hs_spec_parameter_values(plan->model->spec, hs_plan_part_dof(plan)) +
+                  2.0 * hs_plan_part_dof(plan)) +
+             scales) +
         (double)block_rows(plan, members) *
             (double)(part_row_doubles(plan, members) + whole_row_doubles(plan, members)) +
         (double)block_rows(plan, members) * (double)members * (double)hs_verification_width(plan);
@@ -103,7 +107,8 @@ double hs_simulation_newton_bytes(const hs_plan *plan, size_t members)
 {
     members *= plan->parts.count;
     double bytes = 0;
-    for (size_t m = 0; m < plan->method_count + hs_plan_tangent_tracks(plan); m++) {
+    for (size_t m = 0;
+         !hs_plan_is_wide(plan) && m < plan->method_count + hs_plan_tangent_tracks(plan); m++) {
         hs_stepper stepper;
         hamsim_error ignored;
         const bool made = init_stepper(&stepper, plan, m, members, &ignored);
@@ -121,7 +126,8 @@ static bool make_block(const hs_simulation *self, hs_columns columns, size_t mem
     block->time = hs_alloc(rows * row_doubles(self->plan, &columns, members), sizeof(double), err);
     if (!block->time)
         return false;
-    double *next = block->time + rows;
+    block->time_low = hs_plan_is_wide(self->plan) ? block->time + rows : NULL;
+    double *next = block->time + (1 + hs_plan_is_wide(self->plan)) * rows;
     for (size_t c = 0; c < columns.count; c++) {
         if (!hs_column_is_series(&columns.items[c]))
             continue;
@@ -141,16 +147,18 @@ static int64_t energy_every(const hs_plan *plan, const hs_scheme *scheme)
     return plan->energy_every && plan->energy_every < least ? least : plan->energy_every;
 }
 
-static hs_grid grid_of(const hs_plan *plan, const hs_stepper *stepper, double step)
+static hs_grid grid_of(const hs_plan *plan, const hs_stepper *stepper, const hs_plan_method *method)
 {
     const hs_step_rule *rule = &stepper->rule;
     hs_grid grid = {plan->schedule.start,
-                    step,
+                    method->step,
                     energy_every(plan, stepper->scheme),
                     rule->tolerance,
                     rule->max_step,
                     .watched =
-                        rule->stepping == HS_AUTOMATIC ? rule->keeps_extent : plan->check_steps};
+                        rule->stepping == HS_AUTOMATIC ? rule->keeps_extent : plan->check_steps,
+                    .origin_low = plan->schedule.start_low,
+                    .step_low = method->step_low};
     if (rule->flagging == HS_FLAGS_TANGENTS) {
         grid.energy_every = 0;
         grid.watched = true;
@@ -179,7 +187,7 @@ static bool make_tracks(hs_simulation *self, hamsim_error *err)
     for (size_t m = 0; m < count; m++) {
         hs_track *track = &self->tracks[m];
         track->stepper = &self->steppers[m];
-        track->grid = grid_of(plan, track->stepper, hs_plan_track_method(plan, m)->step);
+        track->grid = grid_of(plan, track->stepper, hs_plan_track_method(plan, m));
         track->record_length = track->stepper->record_length;
         track->capacity = hs_stepper_capacity(track->stepper);
         track->tasks = (self->members + track->capacity - 1) / track->capacity;
@@ -256,10 +264,15 @@ static bool allocate(hs_simulation *self, hamsim_error *err)
 {
     const size_t n = self->system.n, members = self->members;
     const size_t batch = largest_batch(self);
-    self->work_doubles = (2 * n * (batch + 1) + hs_indicators_work(self->plan) + 7) / 8 * 8;
+    self->work_doubles = ((hs_plan_is_wide(self->plan) ? 6 : 2) * n * (batch + 1) +
+                          hs_plan_is_wide(self->plan) * 2 * self->system.parameters +
+                          hs_indicators_work(self->plan) + 7) /
+                         8 * 8;
     if (!(self->crossings = hs_alloc(self->threads, sizeof *self->crossings, err)) ||
         !(self->k = hs_alloc(members * self->system.parameters, sizeof(double), err)) ||
         !(self->initial = hs_alloc(members * 2 * n, sizeof(double), err)) ||
+        !(self->initial_low =
+              hs_alloc(hs_plan_is_wide(self->plan) ? members * 2 * n : 0, sizeof(double), err)) ||
         !(self->energy_scale = hs_alloc(members, sizeof(double), err)) ||
         !(self->scale_kind = hs_alloc(members, 1, err)) ||
         !(self->inverse_mass = hs_alloc(
@@ -328,16 +341,17 @@ hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_
         hs_refuse(err, "too many test particles for one run; divide its members with --shard");
         return NULL;
     }
-    *self = (hs_simulation){.plan = plan,
-                            .system = hs_system_of(plan->model, hs_plan_part_dof(plan)),
-                            .first_member = first_member,
-                            .members = members,
-                            .parts = plan->parts.count,
-                            .threads = threads < HS_MAX_THREADS ? threads : HS_MAX_THREADS,
-                            .team = 1,
-                            .block_rows = block_rows(plan, members),
-                            .time = plan->schedule.start,
-                            .pace = fabs(plan->schedule.end - plan->schedule.start)};
+    *self = (hs_simulation){
+        .plan = plan,
+        .system = hs_system_of(plan->model, hs_plan_part_dof(plan), plan->model->wide),
+        .first_member = first_member,
+        .members = members,
+        .parts = plan->parts.count,
+        .threads = threads < HS_MAX_THREADS ? threads : HS_MAX_THREADS,
+        .team = 1,
+        .block_rows = block_rows(plan, members),
+        .time = plan->schedule.start,
+        .pace = fabs(plan->schedule.end - plan->schedule.start)};
     self->columns = hs_plan_part_columns(plan);
     hs_columns_index(&self->columns, self->column_of);
     if (plan->schedule.log_first <= 0)
@@ -377,7 +391,7 @@ void hs_simulation_free(hs_simulation *simulation)
         simulation->steppers,   simulation->tracks,       simulation->order,
         simulation->records,    simulation->undo,         simulation->work,
         simulation->compared,   simulation->filling.time, simulation->waiting.time,
-        simulation->crossings,  simulation->inverse_mass};
+        simulation->crossings,  simulation->inverse_mass, simulation->initial_low};
     for (size_t i = 0; i < HS_COUNT(owned); i++)
         free(owned[i]);
     free(simulation);

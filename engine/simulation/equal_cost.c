@@ -12,14 +12,15 @@ static const double CLOSE_ENOUGH = 1.2;
 /* A trial covers only part of its last orbit, so its cost is uncertain by about this factor. */
 static const double AS_CLOSE_AS_MEASURED = 1.03;
 
-/* Evaluations per unit time at this step, on a member whose k, q and p are `y`. NaN if it fails.
+/* Evaluations per unit time at this step, on a member whose k, room for its low parts, q and p are
+ * `y`. NaN if it fails.
  */
 static double rate_at(const hs_plan *plan, hs_trajectory *trajectory, const double *y, double step)
 {
     const hs_scheme *scheme = trajectory->stepper.scheme;
     if (scheme->shape != HS_IMPLICIT)
         return scheme->fixed_evaluations / fabs(step);
-    const double *q = y + plan->parameter_values, *record = trajectory->record;
+    const double *q = y + 2 * plan->parameter_values, *record = trajectory->record;
     const double steps =
         fmax(FEWEST_TRIAL_STEPS, fmin(TRIAL_STEPS, floor((double)TRIAL_DOF_STEPS / plan->dof)));
     hs_trajectory_start(trajectory, &(hs_grid){.origin = plan->schedule.start, .step = step}, 0, y,
@@ -67,6 +68,7 @@ static bool equalize(hs_plan *plan, size_t m, const double *y, double *budget, h
         *budget = rate_at(plan, &trajectory, y, method->step);
     else if (ready)
         excess = fit_step(plan, &trajectory, y, *budget, &method->step);
+    method->step_low = m ? 0 : method->step_low;
     ready = ready && hs_trajectory_check(&trajectory, err);
     hs_trajectory_clear(&trajectory);
     if (!ready)
@@ -89,12 +91,12 @@ bool hs_cost_equalize(hs_plan *plan, hs_notes notes, hamsim_error *err)
     if (!plan->equal_cost)
         return true;
     HS_AUTO_FREE double *y =
-        hs_alloc(plan->parameter_values + 2 * (size_t)plan->dof, sizeof *y, err);
+        hs_alloc(2 * ((size_t)plan->parameter_values + plan->dof), sizeof *y, err);
     HS_AUTO_FREE hs_solver *solver = hs_solver_new(plan, err);
     if (!y || !solver)
         return false;
-    hs_plan_member(plan, solver, plan->allowed_member, y, y + plan->parameter_values,
-                   y + plan->parameter_values + plan->dof);
+    hs_plan_member(plan, solver, plan->allowed_member, y, y + 2 * plan->parameter_values,
+                   y + 2 * plan->parameter_values + plan->dof);
     double budget = 0;
     for (size_t m = 0; m < plan->method_count; m++)
         if ((m == 0 || !plan->methods[m].own_step) && !equalize(plan, m, y, &budget, notes, err))

@@ -21,7 +21,7 @@ hs_tangent_start hs_indicators_start(const hs_simulation *simulation, size_t mem
     const hs_tangent_start start = {simulation->work, simulation->work + 2 * all,
                                     simulation->work + 2 * all + 2 * n};
     const double *q = simulation->initial + member * 2 * n;
-    const hs_system with_tangents = hs_system_of(plan->tangent_model, (int)all);
+    const hs_system with_tangents = hs_system_of(plan->tangent_model, (int)all, NULL);
     const hs_metric_task task = {.tangents = &plan->tangents,
                                  .model = &simulation->system,
                                  .with_tangents = &with_tangents,

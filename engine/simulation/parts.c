@@ -5,14 +5,16 @@
 #include <string.h>
 
 /* The last part is filled up with copies of the last particle. */
-void hs_parts_start(hs_simulation *simulation, size_t first_part, const double *k, const double *q,
-                    const double *p)
+void hs_parts_start(hs_simulation *simulation, size_t first_part, bool low, const double *k,
+                    const double *q, const double *p)
 {
     const hs_plan *plan = simulation->plan;
     const size_t massive = hs_plan_massive(plan), n = simulation->system.n;
     for (size_t part = 0; part < simulation->parts; part++) {
-        double *y = simulation->initial + (first_part + part) * 2 * n;
-        double *own = simulation->k + (first_part + part) * simulation->system.parameters;
+        double *y =
+            (low ? simulation->initial_low : simulation->initial) + (first_part + part) * 2 * n;
+        double *own = simulation->k + (first_part + part) * simulation->system.parameters +
+                      (low ? simulation->system.parameters / 2 : 0);
         memcpy(own, k, HS_GRAVITY_MASSES * sizeof *k);
         for (size_t place = 0; place < n / 3; place++) {
             const int particle =
@@ -20,7 +22,7 @@ void hs_parts_start(hs_simulation *simulation, size_t first_part, const double *
             const size_t source = particle < 0 ? plan->bodies.count - 1 : (size_t)particle;
             own[HS_GRAVITY_MASSES + place] = k[HS_GRAVITY_MASSES + source];
             const bool parked = particle < 0 && plan->parts.apart;
-            memcpy(y + 3 * place, parked ? (const double[3]){HS_PARKED} : q + 3 * source,
+            memcpy(y + 3 * place, parked ? (const double[3]){low ? 0 : HS_PARKED} : q + 3 * source,
                    3 * sizeof *y);
             memcpy(y + n + 3 * place, parked ? (const double[3]){0} : p + 3 * source,
                    3 * sizeof *y);

@@ -66,7 +66,7 @@ bool hs_perturbation_check(const hs_plan *plan, char **warning, hamsim_error *er
     unperturbed.ensemble = &ensemble;
 
     const size_t n = plan->dof, starts = plan->members / ensemble.perturbations;
-    const hs_system system = hs_system_of(plan->model, plan->dof);
+    const hs_system system = hs_system_of(plan->model, plan->dof, NULL);
     HS_AUTO_FREE void *scratch =
         hs_alloc_aligned(system.evaluator->scratch_bytes(plan->dof), 1, err);
     HS_AUTO_FREE double *y =

@@ -36,6 +36,9 @@ static void plan_round(hs_simulation *self, int64_t last_sample, hs_round *round
         if (direction * (time - round->until) > 0)
             return;
         block->time[block->rows] = time;
+        if (block->time_low)
+            block->time_low[block->rows] =
+                hs_rest_of(hs_schedule_exact_time(schedule, sample), time);
     }
 }
 

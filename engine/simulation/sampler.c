@@ -59,10 +59,10 @@ static double *time_momentum(const hs_stepper *stepper, double *record, size_t a
 }
 
 double hs_sampler_start(hs_sampler *sampler, const hs_grid *grid, double span, const double *k,
-                        const double *q, const double *p, double *record)
+                        const double *q, const double *p, const double *low, double *record)
 {
     const hs_stepper *stepper = sampler->stepper, *side = stepper->side;
-    hs_stepper_first_record(side, q, p, sampler->copy);
+    hs_stepper_first_record(side, q, p, low, sampler->copy);
     hs_batch_load(sampler->batch, grid, 1, sampler->copy, k);
     hs_batch_start(sampler->batch);
     hs_batch_store(sampler->batch, sampler->copy);
@@ -98,8 +98,8 @@ double hs_sampler_start(hs_sampler *sampler, const hs_grid *grid, double span, c
     return energy;
 }
 
-void hs_sampler_take(hs_sampler *sampler, const hs_grid *grid, double time, bool last,
-                     const double *k, double *record, const hs_sample *out)
+void hs_sampler_take(hs_sampler *sampler, const hs_grid *grid, double time, double time_low,
+                     bool last, const double *k, double *record, const hs_sample *out)
 {
     const hs_stepper *stepper = sampler->stepper;
     double *copy = sampler->copy;
@@ -113,19 +113,26 @@ void hs_sampler_take(hs_sampler *sampler, const hs_grid *grid, double time, bool
 
     /* Doubling has vouched only for half steps, so the way back is taken in two. */
     const double elapsed = hs_stepper_pace(stepper, record, HS_ELAPSED);
-    const long double back = ((long double)time - grid->origin - elapsed) -
-                             hs_stepper_pace(stepper, record, HS_ELAPSED_ERROR);
-    const bool halves = back != 0 && stepper->rule.stepping == HS_AUTOMATIC &&
+    const double error = hs_stepper_pace(stepper, record, HS_ELAPSED_ERROR);
+    hs_grid aside = {.origin = grid->origin + elapsed};
+    double rest = (double)(((long double)time - grid->origin - elapsed) - error), rest_low = 0;
+    if (stepper->rule.wide) {
+        const hs_quad now = hs_joined(grid->origin, grid->origin_low) + hs_joined(elapsed, error);
+        const hs_quad back = hs_joined(time, time_low) - now;
+        aside.origin_low = hs_rest_of(now, aside.origin);
+        rest = (double)back;
+        rest_low = hs_low_part(back);
+    }
+    const bool halves = rest != 0 && stepper->rule.stepping == HS_AUTOMATIC &&
                         stepper->scheme->coefficients.estimator == HS_BY_DOUBLING;
-    const double rest = (double)(halves ? back / 2 : back);
-    hs_batch_load(sampler->batch,
-                  &(hs_grid){.origin = grid->origin + elapsed, .step = halves ? rest : 1}, 1, copy,
-                  k);
+    aside.step = halves ? rest /= 2 : 1;
+    aside.step_low = halves ? rest_low /= 2 : 0;
+    hs_batch_load(sampler->batch, &aside, 1, copy, k);
     if (last)
         hs_batch_report_to(sampler->batch, 0, hs_findings_of(record, stepper->record_length));
     if (halves)
         hs_batch_advance(sampler->batch, 1);
-    hs_batch_sample(sampler->batch, rest, last, out);
+    hs_batch_sample(sampler->batch, rest, rest_low, last, out);
     record[HS_WORST] = 0;
     if (last && record[HS_STATUS] == HS_GOOD) {
         hs_batch_store(sampler->batch, copy);

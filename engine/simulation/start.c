@@ -9,12 +9,24 @@ static void start_member(hs_simulation *self, hs_solver *solver, size_t whole, d
 {
     const hs_plan *plan = self->plan;
     const size_t member = whole * self->parts, n = plan->dof;
-    double *q = plan->bodies.particles ? room : self->initial + member * 2 * n;
-    double *k = plan->bodies.particles ? room + 2 * n : self->k + member * plan->parameter_values;
-    self->forbidden[member] =
-        !hs_plan_member(plan, solver, self->first_member + whole, k, q, q + n);
-    if (plan->bodies.particles)
-        hs_parts_start(self, member, k, q, q + n);
+    const bool divided = plan->bodies.particles;
+    double *q = divided ? room : self->initial + member * 2 * n;
+    double *k = divided ? room + 4 * n : self->k + member * self->system.parameters;
+    if (hs_plan_is_wide(plan)) {
+        double *low = divided ? room + 2 * n : self->initial_low + member * 2 * n;
+        const hs_member_outcome outcome =
+            hs_plan_wide_member(plan, solver, self->first_member + whole, k, q, q + n, low);
+        self->forbidden[member] = outcome == HS_MEMBER_FORBIDDEN;
+        if (outcome == HS_MEMBER_LACKS_MEMORY)
+            self->lacks_memory = true;
+        if (divided)
+            hs_parts_start(self, member, true, k + plan->parameter_values, low, low + n);
+    } else {
+        self->forbidden[member] =
+            !hs_plan_member(plan, solver, self->first_member + whole, k, q, q + n);
+    }
+    if (divided)
+        hs_parts_start(self, member, false, k, q, q + n);
 }
 
 /* Solving for an initial value may take hundreds of evaluations. */
@@ -26,9 +38,9 @@ static void start_some_members(void *context, size_t chunk, int thread)
         hs_range_from(chunk * MEMBERS_AT_ONCE, MEMBERS_AT_ONCE, self->members / self->parts);
     hamsim_error ignored;
     HS_AUTO_FREE hs_solver *solver = hs_solver_new(plan, &ignored);
-    HS_AUTO_FREE double *room =
-        hs_alloc(plan->bodies.particles ? 2 * (size_t)plan->dof + plan->parameter_values : 0,
-                 sizeof *room, &ignored);
+    HS_AUTO_FREE double *room = hs_alloc(
+        plan->bodies.particles ? 4 * (size_t)plan->dof + 2 * (size_t)plan->parameter_values : 0,
+        sizeof *room, &ignored);
     (void)thread;
     if (!solver || !room)
         self->lacks_memory = true;
@@ -68,14 +80,15 @@ static void start_record(hs_simulation *self, const hs_track *track, size_t memb
     const hs_stepper *stepper = track->stepper;
     const double span = self->plan->schedule.end - self->plan->schedule.start;
     double *record = hs_track_record(track, member);
+    const double *low = stepper->rule.wide ? self->initial_low + member * 2 * stepper->dof : NULL;
     if (!stepper->side) {
-        hs_stepper_first_record(stepper, y, y + stepper->dof, record);
+        hs_stepper_first_record(stepper, y, y + stepper->dof, low, record);
     } else if (self->forbidden[member]) {
         hs_stepper_blank_record(stepper, record);
     } else {
         const double energy =
             hs_sampler_start(track->samplers[0], &track->grid, span,
-                             hs_member_parameters(self, member), y, y + stepper->dof, record);
+                             hs_member_parameters(self, member), y, y + stepper->dof, low, record);
         if (member % self->parts == 0)
             self->energy_scale[member / self->parts] = energy;
         self->pace = fmin(self->pace, hs_stepper_pace(stepper, record, HS_SAFE_STEP));

@@ -44,6 +44,7 @@ struct hs_simulation {
     int team; /* above 1: tasks go one at a time, each shared among so many threads */
 
     double *k, *initial; /* by member; `initial` is q then p */
+    double *initial_low; /* in double-double */
     bool *forbidden;
     double *inverse_mass; /* likewise, if the result has v */
     double *energy_scale; /* these three by whole member */
@@ -144,7 +145,7 @@ void hs_row_blank(const hs_simulation *simulation, hs_row_part part, size_t colu
  * state; and filling in error_estimate, once the round has made all its rows. */
 size_t hs_verification_width(const hs_plan *plan);
 void hs_verification_keep(const hs_simulation *simulation, size_t row, size_t track, size_t member,
-                          const double *q, const double *p);
+                          const hs_sample *sample, size_t place);
 void hs_verification_estimate(hs_simulation *simulation);
 
 /* Whether the result's rows are more than those of the tracks; and making `waiting` from `filling`.
@@ -152,9 +153,9 @@ void hs_verification_estimate(hs_simulation *simulation);
 bool hs_rows_need_assembly(const hs_plan *plan);
 void hs_rows_assemble(hs_simulation *simulation);
 
-/* Gives the parts of a member their parameters and initial states. */
-void hs_parts_start(hs_simulation *simulation, size_t first_part, const double *k, const double *q,
-                    const double *p);
+/* Gives the parts of a member their parameters and initial states, or the low parts of those. */
+void hs_parts_start(hs_simulation *simulation, size_t first_part, bool low, const double *k,
+                    const double *q, const double *p);
 
 /* The number of a body of a part; -1 for one that only fills its place. */
 int hs_part_body(const hs_plan *plan, size_t part, int place);
@@ -172,6 +173,14 @@ hs_value hs_particles_lost(const hs_simulation *simulation, hs_dataset_id id, si
 static inline const double *hs_member_parameters(const hs_simulation *simulation, size_t member)
 {
     return simulation->k + member * simulation->system.parameters;
+}
+
+/* The time of a row of the block that is being filled, since the start. For double-double. */
+static inline hs_quad hs_row_elapsed(const hs_simulation *simulation, size_t row)
+{
+    const hs_schedule *schedule = &simulation->plan->schedule;
+    return hs_joined(simulation->filling.time[row], simulation->filling.time_low[row]) -
+           hs_joined(schedule->start, schedule->start_low);
 }
 
 static inline double *hs_track_record(const hs_track *track, size_t member)

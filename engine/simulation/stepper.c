@@ -6,10 +6,14 @@
 /* Up to this many, members one after another beat a vector that is mostly empty. */
 enum { FEW_MEMBERS = 2 };
 
-hs_system hs_system_of(const hs_model *model, int n)
+hs_system hs_system_of(const hs_model *model, int n, const hs_program *wide)
 {
-    return (hs_system){model->spec, hs_model_evaluator(model, n), model->host, n,
-                       hs_spec_parameter_values(model->spec, n)};
+    return (hs_system){model->spec,
+                       hs_model_evaluator(model, n),
+                       model->host,
+                       n,
+                       (wide ? 2 : 1) * hs_spec_parameter_values(model->spec, n),
+                       wide ? *hs_program_evaluator(wide)->wide_constants : 0};
 }
 
 static hs_layout layout_for(const hamsim_model_spec *spec, int n, const hs_scheme *scheme,
@@ -17,25 +21,27 @@ static hs_layout layout_for(const hamsim_model_spec *spec, int n, const hs_schem
 {
     if (scheme->shape == HS_FLOWS)
         return members > FEW_MEMBERS ? HS_MEMBERS : HS_STAGES;
-    /* Varying steps judge whole bodies, which spans would cut in two. */
-    if (scheme->stepping == HS_FIXED && spec->span_dH_dq && n >= spec->span_from)
+    /* Varying steps judge whole bodies, which spans would cut in two. Span functions are in double.
+     */
+    const bool has_spans = scheme->stepping == HS_FIXED && spec->span_dH_dq && !scheme->wide;
+    if (has_spans && n >= spec->span_from)
         return HS_SPANS;
     if (members > FEW_MEMBERS)
         return HS_MEMBERS;
     if (scheme->shape == HS_IMPLICIT)
         return HS_STAGES;
-    const bool exact_spans =
-        spec->span_dH_dq && spec->span_exact_from && n >= spec->span_exact_from;
-    return scheme->stepping == HS_FIXED && exact_spans && !scheme->flagging ? HS_SPANS : HS_SINGLE;
+    const bool exact_spans = has_spans && spec->span_exact_from && n >= spec->span_exact_from;
+    return exact_spans && !scheme->flagging ? HS_SPANS : HS_SINGLE;
 }
 
 bool hs_stepper_init(hs_stepper *stepper, hs_model *model, int n, const hs_method *method,
                      hs_method_traits traits, hs_step_rule rule, size_t members, hamsim_error *err)
 {
     hs_structure structure = {.separable = hs_spec_separable(model->spec),
-                              .quadratic = model->spec->inverse_mass != NULL};
-    *stepper =
-        (hs_stepper){.model = model, .dof = n, .system = hs_system_of(model, n), .rule = rule};
+                              .quadratic = model->spec->inverse_mass != NULL,
+                              .wide = rule.wide != NULL};
+    *stepper = (hs_stepper){
+        .model = model, .dof = n, .system = hs_system_of(model, n, rule.wide), .rule = rule};
     if (rule.stepping == HS_TRANSFORMED) {
         structure = (hs_structure){0};
         stepper->system.n++;
@@ -55,7 +61,8 @@ bool hs_stepper_init(hs_stepper *stepper, hs_model *model, int n, const hs_metho
     stepper->pace = hs_pace_offset(stepper->scheme, stepper->system.n, HS_HEAD);
     return rule.stepping == HS_FIXED ||
            ((stepper->side = hs_alloc(1, sizeof *stepper->side, err)) &&
-            hs_stepper_init(stepper->side, model, n, method, traits, (hs_step_rule){0}, 1, err));
+            hs_stepper_init(stepper->side, model, n, method, traits,
+                            (hs_step_rule){.wide = rule.wide}, 1, err));
 }
 
 void hs_stepper_clear(hs_stepper *stepper)
@@ -110,7 +117,7 @@ void hs_stepper_blank_record(const hs_stepper *stepper, double *record)
 }
 
 void hs_stepper_first_record(const hs_stepper *stepper, const double *q, const double *p,
-                             double *record)
+                             const double *low, double *record)
 {
     const int n = stepper->system.n;
     hs_stepper_blank_record(stepper, record);
@@ -119,4 +126,6 @@ void hs_stepper_first_record(const hs_stepper *stepper, const double *q, const d
         record[HS_HEAD + HS_Q * n + d] = q[d] + 0.0;
         record[HS_HEAD + HS_P * n + d] = p[d] + 0.0;
     }
+    for (int d = 0; low && d < 2 * n; d++)
+        record[HS_HEAD + HS_Q_ERROR * n + d] = low[d] + 0.0;
 }

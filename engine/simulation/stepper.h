@@ -17,7 +17,8 @@ typedef struct hs_stepper {
     struct hs_stepper *side; /* if the steps vary: the same method with fixed steps, for samples */
 } hs_stepper;
 
-hs_system hs_system_of(const hs_model *model, int n);
+/* `wide` is the model in double-double, or NULL. */
+hs_system hs_system_of(const hs_model *model, int n, const hs_program *wide);
 
 /* Rounds the method and picks the layout that suits so many members. Every layout gives a member
  * the same bits, but for HS_SPANS from span_from on, which is therefore chosen by the size alone.
@@ -38,9 +39,10 @@ hs_batch *hs_stepper_new_batch(const hs_stepper *stepper, hamsim_error *err);
 /* All zero, with nothing watched or found. */
 void hs_stepper_blank_record(const hs_stepper *stepper, double *record);
 
-/* A record of fixed steps that starts from (q, p). It still needs hs_batch_start. */
+/* A record of fixed steps that starts from (q, p). It still needs hs_batch_start. `low` has the low
+ * parts of q and then p, or is NULL. */
 void hs_stepper_first_record(const hs_stepper *stepper, const double *q, const double *p,
-                             double *record);
+                             const double *low, double *record);
 
 /* A field of the pace of such a record, if the steps vary. */
 static inline double hs_stepper_pace(const hs_stepper *stepper, const double *record, int field)

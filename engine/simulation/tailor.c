@@ -33,7 +33,7 @@ static void tailor(const hs_simulation *self, hs_track *track)
     const bool large_matrix =
         stepper->layout == HS_MEMBERS && stepper->scheme->shape == HS_IMPLICIT &&
         stepper->rule.stepping == HS_FIXED && stepper->scheme->coefficients.stages >= 8;
-    if (stepper->layout == HS_SPANS || stepper->scheme->shape == HS_FLOWS ||
+    if (stepper->layout == HS_SPANS || stepper->rule.wide || stepper->scheme->shape == HS_FLOWS ||
         interleaved_splitting || large_matrix ||
         stepper->scheme->coefficients.stages > HS_MOST_TAILORED_STAGES)
         return;

@@ -105,6 +105,16 @@ static void read_one_by_one(const job *self, size_t row, long double elapsed)
     }
 }
 
+/* In double-double, a row that lies on the grid as far as doubles can tell may still be a tiny step
+ * away from it, either way. */
+static hs_quad exact_rest(const job *self, size_t row, int64_t steps)
+{
+    const hs_grid *grid = &self->track->grid;
+    const hs_quad elapsed = hs_row_elapsed(self->worker.simulation, row);
+    const hs_quad rest = elapsed - steps * hs_joined(grid->step, grid->step_low);
+    return fabsq(rest) > 0x1p-105 * (fabsq(elapsed) + 2 * fabs(grid->origin)) ? rest : 0;
+}
+
 /* `out` holds the place of the row before. A row between two steps may come after a stop within the
  * next, and the last one after crossings in a step that is never taken. */
 static void make_row(const job *self, size_t row, hs_position at, hs_sample *out)
@@ -126,7 +136,12 @@ static void make_row(const job *self, size_t row, hs_position at, hs_sample *out
         *out = hs_row_begin(simulation, part);
     else if (!one_by_one)
         hs_row_next(simulation, out);
-    const hs_effort effort = hs_batch_sample(self->batch, at.rest, last, one_by_one ? NULL : out);
+    const hs_quad exact = self->track->stepper->rule.wide ? exact_rest(self, row, at.steps) : 0;
+    const hs_effort effort =
+        self->track->stepper->rule.wide
+            ? hs_batch_sample(self->batch, (double)exact, hs_low_part(exact), last,
+                              one_by_one ? NULL : out)
+            : hs_batch_sample(self->batch, at.rest, 0, last, one_by_one ? NULL : out);
     if (last) {
         hs_add_atomically(&self->track->last_step.evaluations, effort.evaluations);
         hs_add_atomically(&self->track->last_step.iterations, effort.iterations);

@@ -54,6 +54,7 @@ static bool make_rows(const job *self, guest *it)
         const hs_row_part part = {it->row, self->worker.track, it->member, 1, self->worker.thread};
         const hs_sample out = hs_member_begin_row(simulation, part);
         hs_sampler_take(self->sampler, &track->grid, time,
+                        simulation->filling.time_low ? simulation->filling.time_low[it->row] : 0,
                         self->round->has_end && it->row + 1 == rows,
                         hs_member_parameters(simulation, it->member), record, &out);
         hs_member_finish_row(simulation, part, &out, (long double)time - track->grid.origin);

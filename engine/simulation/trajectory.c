@@ -34,12 +34,13 @@ void hs_trajectory_start(hs_trajectory *trajectory, const hs_grid *grid, double 
     memcpy(trajectory->k, k, trajectory->stepper.system.parameters * sizeof *k);
     trajectory->grid = *grid;
     if (trajectory->sampler) {
-        hs_sampler_start(trajectory->sampler, grid, span, trajectory->k, q, p, trajectory->record);
+        hs_sampler_start(trajectory->sampler, grid, span, trajectory->k, q, p, NULL,
+                         trajectory->record);
         hs_batch_empty(trajectory->batch, grid);
         hs_batch_put(trajectory->batch, 0, trajectory->record, trajectory->k);
         return;
     }
-    hs_stepper_first_record(&trajectory->stepper, q, p, trajectory->record);
+    hs_stepper_first_record(&trajectory->stepper, q, p, NULL, trajectory->record);
     hs_batch_load(trajectory->batch, grid, 1, trajectory->record, trajectory->k);
     hs_batch_start(trajectory->batch);
     hs_batch_store(trajectory->batch, trajectory->record);
@@ -59,7 +60,7 @@ void hs_trajectory_reach(hs_trajectory *trajectory, double time, const hs_sample
     if (!trajectory->sampler) {
         const hs_position at = hs_position_of(grid->origin, grid->step, time);
         hs_trajectory_advance(trajectory, at.steps);
-        hs_batch_sample(batch, at.rest, true, out);
+        hs_batch_sample(batch, at.rest, 0, true, out);
         hs_batch_store(batch, record);
         return;
     }
@@ -68,7 +69,7 @@ void hs_trajectory_reach(hs_trajectory *trajectory, double time, const hs_sample
         hs_batch_pursue(batch, INT64_MAX);
         hs_batch_get(batch, 0, record);
     }
-    hs_sampler_take(trajectory->sampler, grid, time, true, trajectory->k, record, out);
+    hs_sampler_take(trajectory->sampler, grid, time, 0, true, trajectory->k, record, out);
 }
 
 bool hs_trajectory_check(const hs_trajectory *trajectory, hamsim_error *err)

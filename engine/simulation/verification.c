@@ -12,26 +12,33 @@ static const double STILL = 0x1p-20;
 
 enum { WORTH_A_THREAD = 1 << 14 }; /* values to compare */
 
+/* q and p, and in double-double then their low parts. */
+static size_t state_width(const hs_plan *plan)
+{
+    return (hs_plan_is_wide(plan) ? 4 : 2) * (size_t)hs_plan_part_dof(plan);
+}
+
 /* The state on each track, and then the extent of the motion so far. */
 size_t hs_verification_width(const hs_plan *plan)
 {
     const bool verifies = plan->features & HS_WITH_VERIFICATION;
-    return verifies ? (hs_plan_tracks(plan) + 1) * 2 * (size_t)hs_plan_part_dof(plan) : 0;
+    return verifies ? (hs_plan_tracks(plan) + 1) * state_width(plan) : 0;
 }
 
 static double *kept(const hs_simulation *self, size_t row, size_t track, size_t member)
 {
     return self->compared + (row * self->members + member) * hs_verification_width(self->plan) +
-           track * 2 * self->system.n;
+           track * state_width(self->plan);
 }
 
 void hs_verification_keep(const hs_simulation *simulation, size_t row, size_t track, size_t member,
-                          const double *q, const double *p)
+                          const hs_sample *sample, size_t place)
 {
     const size_t n = simulation->system.n;
     double *state = kept(simulation, row, track, member);
-    memcpy(state, q, n * sizeof *q);
-    memcpy(state + n, p, n * sizeof *p);
+    const double *const arrays[] = {sample->q, sample->p, sample->q_low, sample->p_low};
+    for (size_t i = 0; i < (hs_plan_is_wide(simulation->plan) ? 4 : 2); i++)
+        memcpy(state + i * n, arrays[i] + place * n, n * sizeof *state);
     const hs_stepper *stepper = &simulation->steppers[track];
     if (!stepper->rule.keeps_extent)
         return;
@@ -52,11 +59,12 @@ static double estimate(const hs_simulation *self, size_t row, size_t method, siz
                  *extent = kept(self, row, tracks, member);
     if (isnan(state[0]))
         return NAN;
-    double largest = DBL_EPSILON;
+    const bool wide = hs_plan_is_wide(self->plan);
+    double largest = wide ? HS_WIDE_EPSILON : DBL_EPSILON;
     for (size_t track = tracks - HS_TWINS; track < tracks; track++) {
         const double *twin = kept(self, row, track, member);
         for (int i = 0; i < 2 * n; i++)
-            difference[i] = state[i] - twin[i];
+            difference[i] = (state[i] - twin[i]) + (wide ? state[2 * n + i] - twin[2 * n + i] : 0);
         const hs_body_errors errors = {.n = n,
                                        .body_dof = hs_spec_body_dof(self->system.spec, n),
                                        .error = {difference, difference + n},

@@ -31,11 +31,11 @@ static bool halves_share_quadrature(const hs_method *method)
 {
     hs_quad c[2][HS_MAX_STAGES];
     const hs_quad tolerance = hs_method_tolerance(method);
-    hs_tableau_nodes(&method->p, c[HS_P]);
-    hs_tableau_nodes(&method->q, c[HS_Q]);
+    hs_tableau_nodes(&method->p, c[HS_P_HALF]);
+    hs_tableau_nodes(&method->q, c[HS_Q_HALF]);
     for (int i = 0; i < method->p.s; i++)
         if (fabsq(method->p.b[i] - method->q.b[i]) > tolerance ||
-            fabsq(c[HS_P][i] - c[HS_Q][i]) > tolerance)
+            fabsq(c[HS_P_HALF][i] - c[HS_Q_HALF][i]) > tolerance)
             return false;
     return true;
 }

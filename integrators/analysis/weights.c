@@ -83,8 +83,8 @@ hs_weights *hs_weights_new(const hs_method *method, hs_colouring colouring, hams
     weights->noise =
         2 * (double)method->precision * fmax(amplification(&method->p), amplification(&method->q));
     weights->largest = 1;
-    compress(&method->p, &weights->A[HS_P]);
-    compress(&method->q, &weights->A[HS_Q]);
+    compress(&method->p, &weights->A[HS_P_HALF]);
+    compress(&method->q, &weights->A[HS_Q_HALF]);
     for (int half = 0, s = weights->s; method->rounding.digits && half < 2; half++)
         for (int k = 0; k < s * s; k++)
             weights->entry[half][k] = (double)hs_method_half(method, half)->A[k / s][k % s];

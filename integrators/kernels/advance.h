@@ -58,7 +58,7 @@ HAMSIM_INLINE int64_t hs_implicit_loop(const hs_workspace *work, hs_stages *x, i
 
 /* Further copies of the step pay where the force is cheap, and cost too much time to compile
  * elsewhere. */
-#if HS_SMALL && HS_DOF <= 4 && !defined(HS_NO_UNROLLING)
+#if HS_SMALL && HS_DOF <= 4 && !HS_WIDE && !defined(HS_NO_UNROLLING)
 #define HS_SPECIALISES 1
 #else
 #define HS_SPECIALISES 0
@@ -79,7 +79,7 @@ static inline int64_t hs_implicit_advance(const hs_kernel_input *input, const hs
 #if HS_SMALL
     real room[HS_IMPLICIT_STAGE_ARRAYS * ((HS_TAILORED + HS_GROUP - 1) / HS_GROUP) * HS_DOF] = {0};
 #else
-    real *room = work.scratch + HS_SCRATCH_ARRAYS * work.size;
+    real *room = hs_scratch_from(&work, HS_SCRATCH_ARRAYS);
 #endif
     hs_stages x = hs_stages_in(room, work.size, method->stages, method->live, method->depth);
     x.has_polynomial = method->estimator == HS_BY_POLYNOMIAL;
@@ -98,7 +98,7 @@ static inline int64_t hs_implicit_advance(const hs_kernel_input *input, const hs
     hs_workspace work = hs_workspace_of(input, team, 1);
     hs_held held;
     hs_hold(&work, &held);
-    real *scratch = work.scratch + HS_SCRATCH_ARRAYS * work.size;
+    real *scratch = hs_scratch_from(&work, HS_SCRATCH_ARRAYS);
 #if HS_STAGES_IN_REGISTERS
     real room[HS_IMPLICIT_STAGE_ARRAYS * MOST / HS_GROUP * HS_DOF] = {0};
 #else

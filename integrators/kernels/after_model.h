@@ -22,6 +22,9 @@ extern const hs_unit HS_UNIT __attribute__((visibility("default")));
 
 const hs_unit HS_UNIT = {
     .spec = &model,
+#if HS_WIDE
+    .wide_constants = &wide_model.constants,
+#endif
 #if HS_LAYOUT == HS_SINGLE
     .scratch_bytes = hs_scratch_bytes,
     .evaluate = hs_evaluate,

@@ -15,6 +15,7 @@ typedef struct hs_step {
         before[HS_INTERLEAVE]; /* the steps that each member had taken when the kernel was called */
     int64_t since;             /* the turns of the loop since then */
     real start, length;        /* of a varying step; such a kernel has one vector */
+    real offset;               /* of the start from the clock, in the second half of a trial */
 } hs_step;
 
 /* Never a running sum. */
@@ -49,7 +50,7 @@ HAMSIM_INLINE void hs_clock_move(const hs_workspace *work, hs_step *step, real_m
 {
     real *elapsed = hs_head(work, HS_ELAPSED, 0), *error = hs_head(work, HS_ELAPSED_ERROR, 0);
     real *last = hs_head(work, HS_LAST_STEP, 0), sum = *elapsed, lost = *error;
-    hs_accumulate(&sum, &lost, duration + lost);
+    hs_add_term(&sum, &lost, precise_from(duration));
     *elapsed = real_select(took, sum, *elapsed);
     *error = real_select(took, lost, *error);
     *last = real_select(took, duration, *last);
@@ -67,12 +68,13 @@ HAMSIM_INLINE real_mask hs_clock_has_arrived(const hs_workspace *work)
 }
 
 /* The members for which a step of this duration is too short to go on with. The compensated clock
- * has about 104 bits, so this leaves it 24 to spare. */
+ * has about 104 bits, so this leaves it 24 to spare. In double-double, a jump in the force takes
+ * still shorter steps, whose loss to the clock is only a rounding. */
 HAMSIM_INLINE real_mask hs_clock_cannot_resolve(const hs_workspace *work, real duration)
 {
     const real span =
         real_max(real_abs(*hs_head(work, HS_ELAPSED, 0)), *hs_head(work, HS_SAFE_STEP, 0));
-    return ~(duration * __builtin_copysign(1, work->input->step) > 0x1p-80 * span);
+    return ~(duration * __builtin_copysign(1, work->input->step) > 0x1p-80 * HS_FINER * span);
 }
 
 /* Ends these members, if they are still going, at the time where they stand. */
@@ -104,12 +106,48 @@ HAMSIM_INLINE real hs_time_within(const hs_workspace *work, const hs_step *step,
     return HS_PLAIN ? start + fraction * hs_step_length(step) : start;
 }
 
-/* The same for every vector. */
-HAMSIM_INLINE void hs_times_within(const hs_workspace *work, const hs_step *step, double fraction,
-                                   real *t)
+HAMSIM_INLINE precise hs_precise_length(const hs_workspace *work, const hs_step *step)
 {
+    (void)work;
+    return precise_of(hs_step_length(step), real_of(HS_OWN_LENGTHS ? 0 : work->input->step_low));
+}
+
+/* hs_step_start in the precision of the step. Double-double spares a model that never reads it. */
+HAMSIM_INLINE precise hs_precise_start(const hs_workspace *work, const hs_step *step, int u)
+{
+#if HS_WIDE
+    const hs_kernel_input *input = work->input;
+    const wide origin = wide_of(input->origin, input->origin_low);
+    if (!HS_DRIVEN)
+        return PRECISE_ZERO;
+    if (!HS_VARIES)
+        return wide_fma(wide_from(step->before[u] + (double)step->since),
+                        wide_of(input->grid_step, input->grid_step_low), origin);
+    const wide elapsed = {*hs_head(work, HS_ELAPSED, 0), *hs_head(work, HS_ELAPSED_ERROR, 0)};
+    return wide_add(wide_add(elapsed, wide_from(step->offset)), origin);
+#else
+    return hs_step_start(work, step, u);
+#endif
+}
+
+/* hs_time_within, likewise. */
+HAMSIM_INLINE precise hs_precise_time(const hs_workspace *work, const hs_step *step, int u,
+                                      precise fraction)
+{
+    const precise start = hs_precise_start(work, step, u);
+    return HS_PLAIN && (HS_DRIVEN || !HS_WIDE)
+               ? precise_add(start, precise_times(fraction, hs_precise_length(work, step)))
+               : start;
+}
+
+/* The time of a stage, for every vector. */
+HAMSIM_INLINE void hs_stage_times(const hs_workspace *work, const hs_step *step, int stage,
+                                  precise *t)
+{
+    const hs_coefficients *method = hs_method_of(work);
     EACH_VECTOR (u, work)
-        t[u] = hs_time_within(work, step, u, real_of(fraction));
+        t[u] =
+            hs_precise_time(work, step, u, precise_spread(method->c[stage], method->low.c[stage]));
 }
 
 /* How many steps came before this one. For a kernel with one vector. */
@@ -132,13 +170,16 @@ HAMSIM_INLINE real hs_scale_exactly(real value, real remainder, real by)
 }
 
 /* Entry k of the coefficients that carry the step, or its square. */
-HAMSIM_INLINE real hs_scaled(const hs_workspace *work, const hs_step *step, int k, bool squared)
+HAMSIM_INLINE precise hs_scaled(const hs_workspace *work, const hs_step *step, int k, bool squared)
 {
-    const double *scaled = work->input->scaled;
+    const double *value = work->input->scaled + k,
+                 *remainder = value + hs_method_of(work)->remainders;
     if (!HS_OWN_LENGTHS)
-        return real_of(scaled[k]);
-    return hs_scale_exactly(real_of(scaled[k]), real_of(scaled[hs_method_of(work)->remainders + k]),
-                            squared ? step->length * step->length : step->length);
+        return precise_spread(*value, *remainder);
+    const precise h = precise_from(step->length), by = squared ? precise_times(h, h) : h;
+    if (HS_WIDE)
+        return precise_times(precise_spread(*value, *remainder), by);
+    return precise_from(hs_scale_exactly(real_of(*value), real_of(*remainder), precise_lead(by)));
 }
 
 #endif

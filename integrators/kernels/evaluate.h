@@ -3,6 +3,7 @@
 #ifndef HS_KERNELS_EVALUATE_H
 #define HS_KERNELS_EVALUATE_H
 
+#include "integrators/kernels/precise.h"
 #include "models/spec.h"
 
 /* The transformed H (transformed.h) has none of the model's structure, and one more coordinate. */
@@ -104,6 +105,16 @@ HAMSIM_INLINE void hs_invariants(hamsim_point x, real *out)
     }
 }
 
+#if HS_WIDE
+HAMSIM_INLINE void hs_prepare_wide(wide_point x, wide *c, wide *w)
+{
+    if (wide_model.prepare)
+        wide_model.prepare(x, c);
+    if (HS_QUADRATIC)
+        wide_model.inverse_mass(x, w);
+}
+#endif
+
 /* Ends each function that the engine calls. */
 HAMSIM_INLINE void hs_leave(void)
 {
@@ -113,8 +124,9 @@ HAMSIM_INLINE void hs_leave(void)
 #if HS_LAYOUT == HS_SINGLE
 static size_t hs_scratch_bytes(int n)
 {
-    return sizeof(real) * (7 * (size_t)n + hs_spec_parameter_values(&model, n) + model.constants +
-                           HAMSIM_MAX_PARAMETERS + hs_spec_invariant_values(&model, n));
+    return sizeof(precise) *
+           (HS_WIDE_CONSTANTS + 7 * (size_t)n + hs_spec_parameter_values(&model, n) +
+            model.constants + HAMSIM_MAX_PARAMETERS + hs_spec_invariant_values(&model, n));
 }
 
 static void hs_spread(real *to, const double *from, int count)
@@ -129,8 +141,40 @@ static void hs_first_lanes(double *to, const real *from, int count)
         to[i] = from[i][0];
 }
 
+#if HS_WIDE
+static void hs_evaluate_wide(const hs_evaluation *at, wide *q)
+{
+    const int n = at->n, parameters = hs_parameter_values(n);
+    wide *p = q + n, *w = p + n, *k = w + n, *c = k + parameters;
+    for (int d = 0; d < n; d++) {
+        q[d] = wide_of(at->q[d], at->low->q[d]);
+        p[d] = wide_of(at->p[d], at->low->p[d]);
+    }
+    for (int i = 0; i < parameters; i++)
+        k[i] = wide_of(at->k[i], at->k[parameters + i]);
+    const wide_point x = {k, c, q, p, wide_of(at->t, at->low->t)};
+    hs_prepare_wide(x, c, w);
+    for (int d = 0; HS_QUADRATIC && at->inverse_mass && d < n; d++) {
+        at->inverse_mass[d] = w[d].lead[0];
+        at->low->inverse_mass[d] = w[d].low[0];
+    }
+    if (at->energy) {
+        const wide energy = wide_model.energy(x);
+        *at->energy = energy.lead[0];
+        *at->low->energy = energy.low[0];
+    }
+    hs_leave();
+}
+#endif
+
 static void hs_evaluate(const hs_evaluation *at, void *scratch)
 {
+#if HS_WIDE
+    if (at->low) {
+        hs_evaluate_wide(at, scratch);
+        return;
+    }
+#endif
     const int n = HS_DOF ? HS_DOF : at->n;
     const hs_host *host = at->host;
     const int parameters = host ? host->parameters : hs_parameter_values(n);

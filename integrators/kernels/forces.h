@@ -3,7 +3,7 @@
 #ifndef HS_KERNELS_FORCES_H
 #define HS_KERNELS_FORCES_H
 
-#include "integrators/kernels/workspace.h"
+#include "integrators/kernels/state.h"
 
 /* Vector u of the arrays Q and P, as the model sees it. */
 HAMSIM_INLINE hamsim_point hs_model_arguments(const hs_workspace *work, int u, real t,
@@ -103,5 +103,7 @@ HAMSIM_INLINE void hs_field(const hs_workspace *work, real t, const real *Q, con
     else
         hs_gradient(hs_model_arguments(work, 0, t, Q, P), H_q, H_p);
 }
+
+#include "integrators/kernels/precise_forces.h"
 
 #endif

@@ -57,6 +57,12 @@ typedef struct hs_coefficients {
      * `matrix`. */
     const double *to_polynomial;
     double noise_gain; /* the square of how much that magnifies noise in f */
+
+    /* In double-double, what the tables above lack of the true values. `scaled` then always has its
+     * remainders. */
+    struct {
+        const double *c, *matrix[2], *update[2], *to_polynomial;
+    } low;
 } hs_coefficients;
 
 /* What a tailored unit is told of each parameter. */
@@ -80,8 +86,9 @@ typedef struct hs_kernel_input {
     void *memory; /* [depth][part][stage or group of stages] arrays */
     void *k, *c;  /* [vector][value]; k is plain doubles under HS_SPANS */
     void *w;      /* an array of inverse masses */
+    void *wide;   /* k, w and c once more, in double-double */
     void *scratch;
-    void *observed; /* [vector][H, invariants...] */
+    void *observed; /* [vector][H, invariants...], and in double-double then their low parts */
     void *parts;    /* an array for each of the model's force_parts */
     double *shared; /* for a team: a value for each span, and for each thread */
 
@@ -89,6 +96,7 @@ typedef struct hs_kernel_input {
     const double *scaled;
     double origin, grid_step; /* a member that has taken i steps stands at origin + i grid_step */
     double step;              /* the length of the next ones, which `scaled` is for */
+    double origin_low, grid_step_low, step_low; /* in double-double */
     bool aside; /* a copy takes one step off the grid, which has no history and is not counted */
     int64_t energy_every;
 
@@ -104,7 +112,7 @@ typedef struct hs_kernel_input {
 
     /* Varying steps. */
     void *target;     /* a vector: the elapsed time that each member is to reach */
-    void *trial;      /* automatic steps: HS_TRIAL_ARRAYS arrays, and then two stage arrays */
+    void *trial;      /* automatic steps: HS_TRIAL_ARRAYS arrays, and two stage arrays, or four */
     double tolerance; /* 0: round-off */
     double max_step;  /* positive */
 
@@ -119,6 +127,8 @@ typedef struct hs_kernel_input {
 /* Scratch arrays that a kernel may use: so many, and so many more for each stage. */
 enum { HS_SCRATCH_ARRAYS = 6, HS_EXPLICIT_STAGE_ARRAYS = 2, HS_IMPLICIT_STAGE_ARRAYS = 8 };
 
+/* In double-double, it may use twice as many, and an implicit one so many more for each stage. */
+enum { HS_REFINING_STAGE_ARRAYS = 8 };
 enum { HS_FLOWS_ARRAYS = 7 + 18, HS_TRIAL_ARRAYS = 18 };
 
 /* To bound their cost, examinations come at most once in so many steps, but for a burst of 64:

@@ -2,7 +2,7 @@
 #ifndef HS_KERNELS_MEMBERS_H
 #define HS_KERNELS_MEMBERS_H
 
-#include "integrators/kernels/workspace.h"
+#include "integrators/kernels/state.h"
 
 /* A bit for each member of the batch. */
 typedef unsigned hs_members;

@@ -6,6 +6,39 @@
 #include "integrators/kernels/clock.h"
 #include "integrators/kernels/forces.h"
 
+#if HS_WIDE
+HAMSIM_INLINE void hs_prepare_wide_batch(const hs_workspace *work)
+{
+    wide *k = work->input->wide, *w = k + work->parameters;
+    for (int i = 0; i < work->parameters; i++)
+        k[i] = (wide){work->k[i], work->k[work->parameters + i]};
+    hs_prepare_wide(hs_wide_arguments(work, PRECISE_ZERO, NULL, NULL), w + work->n, w);
+}
+
+/* A `rest` is the step of the copy that is being read. */
+HAMSIM_INLINE void hs_observe_wide(const hs_workspace *work, double rest, int values)
+{
+    HS_PRECISE_ARRAY(q, work, 1);
+    HS_PRECISE_ARRAY(p, work, 2);
+    const hs_step step = hs_clock_load(work);
+    const wide_point x =
+        hs_wide_state(work, hs_precise_time(work, &step, 0, wide_of(rest != 0, 0)), q, p);
+    real *out = work->input->observed;
+    for (int i = 0; i < values; i++) {
+        wide value;
+        if (i == 0)
+            value = wide_model.energy(x);
+        else
+            wide_model.invariants[i - 1](x, &value);
+        out[i] = value.lead;
+        out[values + i] = value.low;
+    }
+}
+#else
+#define hs_prepare_wide_batch(work) (void)0
+#define hs_observe_wide(work, rest, values) (void)0
+#endif
+
 static inline void hs_prepare(const hs_kernel_input *input)
 {
     const hs_team alone = {.count = 1};
@@ -18,6 +51,7 @@ static inline void hs_prepare(const hs_kernel_input *input)
         if (HS_QUADRATIC)
             model.inverse_mass(x, work.w + u * work.n);
     }
+    hs_prepare_wide_batch(&work);
     hs_leave();
 }
 
@@ -27,7 +61,8 @@ static inline void hs_observe(const hs_kernel_input *input, const hs_team *team,
     const hs_workspace work =
         hs_workspace_of(input, team, HS_LAYOUT == HS_MEMBERS ? input->size / n : 1);
     real *out = input->observed;
-    for (int u = 0; u < work.vectors; u++, out += values) {
+    hs_observe_wide(&work, rest, values);
+    for (int u = 0; !HS_WIDE && u < work.vectors; u++, out += values) {
         const real t = hs_grid_time(&work, *hs_head(&work, HS_STEPS, u)) + rest;
         const real H = hs_state_energy(&work, u, t);
         if (hs_leads(&work))

@@ -2,7 +2,7 @@
  *
  *     the head, below
  *     q, p                    n each
- *     their rounding errors   n each, from compensated summation
+ *     their rounding errors   n each, from compensated summation; in double-double, the low parts
  *     the memory              an implicit method's predictor, [depth][part][stage][n]; or the inner
  *                             state of flows.h, [4][n]
  *     the watchers' arrays    n each, below
@@ -16,9 +16,10 @@
 
 enum {
     /* energy */
-    HS_ENERGY0,   /* H at the start */
-    HS_WORST,     /* the largest |H + p_t - H0| checked since the last sample */
-    HS_P_T,       /* the momentum conjugate to t: minus the work done on the system */
+    HS_ENERGY0, /* H at the start */
+    HS_WORST,   /* the largest |H + p_t - H0| checked since the last sample */
+    HS_P_T, /* the momentum conjugate to t: minus the work done on the system, and in double-double
+               minus the low part of H0 */
     HS_P_T_ERROR, /* its rounding error */
     /* effort */
     HS_EVALUATIONS, /* of the gradient */

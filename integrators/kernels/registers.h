@@ -14,7 +14,8 @@ typedef struct hs_held {
 } hs_held;
 
 /* One trajectory waits for each value, so a trip through memory would be felt in full. */
-#define HS_HOLDS_STATE (HS_SMALL && HS_LAYOUT == HS_SINGLE && HS_STEPPING != HS_AUTOMATIC)
+#define HS_HOLDS_STATE                                                                             \
+    (HS_SMALL && HS_LAYOUT == HS_SINGLE && !HS_WIDE && HS_STEPPING != HS_AUTOMATIC)
 
 HAMSIM_INLINE void hs_copy_state(const hs_workspace *work, real *to, const real *from)
 {

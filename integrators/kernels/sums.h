@@ -2,7 +2,7 @@
 #ifndef HS_KERNELS_SUMS_H
 #define HS_KERNELS_SUMS_H
 
-#include <hamsim/real.h>
+#include "models/wide/rounding.h"
 
 /* Kahan's update. `increment` already includes the old error. */
 HAMSIM_INLINE void hs_accumulate(real *sum, real *error, real increment)
@@ -18,18 +18,6 @@ HAMSIM_INLINE void hs_add_weighted(real *sum, real *error, real weight, real x)
     const real old = *sum;
     *sum = real_fma(weight, x, old);
     *error += real_fma(weight, x, old - *sum);
-}
-
-/* a b - product. Without FMA, from the factors' leading 26 bits and the rest (Dekker 1971). */
-HAMSIM_INLINE real hs_product_error(real a, real b, real product)
-{
-#ifdef HAMSIM_FUSES_
-    return real_fma(a, b, -product);
-#else
-    const real a1 = (real)((real_mask)a & -(1 << 27)), a2 = a - a1;
-    const real b1 = (real)((real_mask)b & -(1 << 27)), b2 = b - b1;
-    return a1 * b1 - product + a1 * b2 + a2 * b1 + a2 * b2;
-#endif
 }
 
 /* sum += a b, likewise. A step such as 0.3 is nearly a simple fraction, and its products round with

@@ -12,8 +12,9 @@
  *
  * A tailored unit also has one method's coefficients as constants, before the model
  * (integrators/stepping/tailoring.h). After the model may come its variational equations
- * (models/tangent/model.h), a step scale and events (models/formula.h). The unit is compiled with
- * the flags HS_KERNEL_FLAGS and those of its instruction set (tools/cmake/Kernels.cmake). */
+ * (models/tangent/model.h), itself in double-double, a step scale and events (models/formula.h).
+ * The unit is compiled with the flags HS_KERNEL_FLAGS and those of its instruction set
+ * (tools/cmake/Kernels.cmake). */
 #ifndef HS_KERNELS_UNIT_H
 #define HS_KERNELS_UNIT_H
 
@@ -65,12 +66,22 @@ typedef struct hs_evaluation {
     double *events;          /* only of a unit that has them: [part][event] */
     const double *direction; /* dq and then dp, for: */
     double *hessian_times;   /* only of a model that has it; q's part and then p's */
+    /* For a unit in double-double, or NULL. k is then followed by its low parts, and only H and the
+     * inverse masses are wanted. */
+    const struct hs_low_parts *low;
 } hs_evaluation;
+
+typedef struct hs_low_parts {
+    const double *q, *p;
+    double t;
+    double *energy, *inverse_mass;
+} hs_low_parts;
 
 typedef struct hs_kernel hs_kernel; /* integrators/kernels/kernel.h */
 
 typedef struct hs_unit {
     const struct hamsim_model_spec *spec;
+    const int *wide_constants; /* how many the model has in double-double, if it has that form */
 
     /* HS_SINGLE units only. `scratch` is from hs_alloc_aligned and the caller's thread's own. */
     size_t (*scratch_bytes)(int n);

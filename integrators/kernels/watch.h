@@ -77,10 +77,7 @@ HAMSIM_INLINE void hs_watch_energy(const hs_workspace *work, hs_watchers *watche
         if (some_only && !hs_lanes_with((*until -= real_select(took, real_of(1), real_of(0))) == 0))
             continue;
         hs_show_state(work);
-        real H = hs_state_energy(work, u, hs_step_start(work, next, u));
-        if (HS_DRIVEN)
-            H += *hs_head(work, HS_P_T, u);
-        real error = real_abs(H - *hs_head(work, HS_ENERGY0, u));
+        real error = real_abs(hs_energy_error(work, u, hs_precise_start(work, next, u)));
         if (some_only) {
             error = real_select(*until == 0, error, real_of(0));
             *until = real_select(*until == 0, real_of((double)watchers->energy_every), *until);

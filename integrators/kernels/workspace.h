@@ -6,7 +6,7 @@
 #include "integrators/kernels/sums.h"
 
 /* Vectors of members that the explicit and splitting kernels advance side by side. */
-#if HS_LAYOUT != HS_MEMBERS || HS_STEPPING != HS_FIXED || HS_DOF == 0 || HS_DOF > 4
+#if HS_LAYOUT != HS_MEMBERS || HS_STEPPING != HS_FIXED || HS_DOF == 0 || HS_DOF > 4 || HS_WIDE
 #define HS_INTERLEAVE 1
 #elif HS_DOF > 2
 #define HS_INTERLEAVE 2
@@ -21,11 +21,14 @@
 #define HS_SMALL (HS_DOF > 0 && HS_DOF <= 8)
 
 #if HS_SMALL
-#define HS_ARRAY(name, work, index) real name[HS_INTERLEAVE * HS_DOF]
+#define HS_ARRAY_OF(type, name, work, index) type name[HS_INTERLEAVE * HS_DOF]
 #else
-#define HS_ARRAY(name, work, index)                                                                \
-    real *const name = (work)->scratch + (size_t)(index) * (work)->size
+#define HS_ARRAY_OF(type, name, work, index)                                                       \
+    type *const name = (type *)hs_scratch_from(work, index) /* NOLINT(bugprone-macro-parentheses)  \
+                                                             */
 #endif
+#define HS_ARRAY(name, work, index) HS_ARRAY_OF(real, name, work, index)
+#define HS_PRECISE_ARRAY(name, work, index) HS_ARRAY_OF(precise, name, work, index)
 
 #ifdef HS_NO_UNROLLING
 #define HS_UNROLL
@@ -110,6 +113,12 @@ HAMSIM_INLINE hs_workspace hs_workspace_of(const hs_kernel_input *input, const h
     return work;
 }
 
+/* Scratch arrays are far enough apart for either type. */
+HAMSIM_INLINE real *hs_scratch_from(const hs_workspace *work, size_t array)
+{
+    return (real *)((precise *)work->scratch + array * work->size);
+}
+
 HAMSIM_INLINE real *hs_head(const hs_workspace *work, int field, int u)
 {
     return &work->head[field * work->vectors + u];
@@ -125,12 +134,6 @@ HAMSIM_INLINE void hs_barrier(const hs_workspace *work)
 {
     if (HS_LAYOUT == HS_SPANS && work->team->count > 1)
         work->team->barrier(work->team);
-}
-
-HAMSIM_INLINE void hs_accumulate_p_t(const hs_workspace *work, int u, real increment)
-{
-    real *error = hs_head(work, HS_P_T_ERROR, u);
-    hs_accumulate(hs_head(work, HS_P_T, u), error, increment + *error);
 }
 
 #endif

@@ -1,6 +1,6 @@
-/* On a separable H a stage falls into two half-stages. Half HS_P has the weight b_i and the column
- * i of the tableau on p: it is the force at Q_i, so what it needs is row i of the tableau on q.
- * Half HS_Q is the velocity at P_i, the other way round. */
+/* On a separable H a stage falls into two half-stages. Half HS_P_HALF has the weight b_i and the
+ * column i of the tableau on p: it is the force at Q_i, so what it needs is row i of the tableau on
+ * q. Half HS_Q_HALF is the velocity at P_i, the other way round. */
 #include "integrators/methods/sequence.h"
 
 #include "integrators/methods/tableau.h"
@@ -81,19 +81,22 @@ static bool apply_ready(const hs_tableau *t, stage_set *before, const bool *othe
 bool hs_method_as_splitting(const hs_method *method, hs_splitting *splitting)
 {
     stage_set before[2][HS_MAX_STAGES], done[2] = {{0}};
-    if (!find_predecessors(method, HS_P, before[HS_P]) ||
-        !find_predecessors(method, HS_Q, before[HS_Q]))
+    if (!find_predecessors(method, HS_P_HALF, before[HS_P_HALF]) ||
+        !find_predecessors(method, HS_Q_HALF, before[HS_Q_HALF]))
         return false;
     *splitting = (hs_splitting){0};
     for (bool moved = true; moved;) {
         hs_quad drift = 0, kick = 0;
-        moved = apply_ready(&method->q, before[HS_Q], done[HS_P], done[HS_Q], &drift);
-        moved |= apply_ready(&method->p, before[HS_P], done[HS_Q], done[HS_P], &kick);
+        moved =
+            apply_ready(&method->q, before[HS_Q_HALF], done[HS_P_HALF], done[HS_Q_HALF], &drift);
+        moved |=
+            apply_ready(&method->p, before[HS_P_HALF], done[HS_Q_HALF], done[HS_P_HALF], &kick);
         if (!hs_splitting_append(splitting, drift, kick))
             return false;
     }
     for (int i = 0; i < method->p.s; i++)
-        if ((!done[HS_P][i] && method->p.b[i] != 0) || (!done[HS_Q][i] && method->q.b[i] != 0))
+        if ((!done[HS_P_HALF][i] && method->p.b[i] != 0) ||
+            (!done[HS_Q_HALF][i] && method->q.b[i] != 0))
             return false;
     return true;
 }
@@ -153,8 +156,8 @@ static bool find_ordering(ordering *order, const hs_method *method, bool separab
 {
     ordering_init(order, method, separable);
     for (; order->waiting; order->stages++) {
-        const int next[2] = {first_ready(order, HS_P), first_ready(order, HS_Q)};
-        if ((next[HS_P] < 0 && next[HS_Q] < 0) || order->stages == HS_MAX_STAGES)
+        const int next[2] = {first_ready(order, HS_P_HALF), first_ready(order, HS_Q_HALF)};
+        if ((next[HS_P_HALF] < 0 && next[HS_Q_HALF] < 0) || order->stages == HS_MAX_STAGES)
             return false;
         for (int half = 0; half < 2; half++)
             if (next[half] >= 0) {
@@ -187,7 +190,7 @@ bool hs_method_as_explicit(const hs_method *method, bool separable, hs_method *o
         !(separable && find_ordering(&order, method, true)))
         return false;
     hs_method_inherit(method, ordered);
-    reorder(&order, HS_P, &ordered->p);
-    reorder(&order, HS_Q, &ordered->q);
+    reorder(&order, HS_P_HALF, &ordered->p);
+    reorder(&order, HS_Q_HALF, &ordered->q);
     return true;
 }

@@ -8,16 +8,16 @@
 #define HS_COMPUTED_PRECISION 1e-30Q
 
 /* The two halves of a method, where code treats them alike. */
-enum { HS_P, HS_Q };
+enum { HS_P_HALF, HS_Q_HALF };
 
 static inline const hs_tableau *hs_method_half(const hs_method *method, int half)
 {
-    return half == HS_P ? &method->p : &method->q;
+    return half == HS_P_HALF ? &method->p : &method->q;
 }
 
 static inline hs_tableau *hs_method_edit_half(hs_method *method, int half)
 {
-    return half == HS_P ? &method->p : &method->q;
+    return half == HS_P_HALF ? &method->p : &method->q;
 }
 
 /* Makes it the zero tableau of s stages. */

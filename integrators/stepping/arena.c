@@ -15,7 +15,8 @@ static size_t reserve(size_t *used, size_t count)
 hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layout layout,
                        int lanes, int vectors)
 {
-    const size_t n = system->n, wide = (size_t)lanes * vectors;
+    const size_t n = system->n, across = (size_t)lanes * vectors;
+    const int doubles = 1 + scheme->wide; /* in a number */
     const size_t spans = (n + HAMSIM_SPAN - 1) / HAMSIM_SPAN;
     const int s = scheme->coefficients.stages;
     hs_arena a = {
@@ -30,7 +31,7 @@ hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layo
         .head = scheme->stepping == HS_FIXED ? HS_HEAD : HS_LONG_HEAD,
         .pace = hs_pace_offset(scheme, system->n, HS_HEAD),
         .observed_values = 1 + hs_spec_invariant_values(system->spec, system->n),
-        .array = layout == HS_SPANS ? spans * HAMSIM_SPAN + lanes : n * wide,
+        .array = layout == HS_SPANS ? spans * HAMSIM_SPAN + lanes : n * across,
         .groups = layout == HS_STAGES ? (s + lanes - 1) / lanes : s,
     };
     const size_t stage_arrays = scheme->shape == HS_IMPLICIT   ? HS_IMPLICIT_STAGE_ARRAYS
@@ -38,8 +39,9 @@ hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layo
                                 : scheme->shape == HS_FLOWS    ? HS_FLOWS_ARRAYS
                                                                : 0;
 
+    a.observed_length = doubles * a.observed_values;
     size_t used = 0;
-    reserve(&used, a.head * wide);
+    reserve(&used, a.head * across);
     a.state = reserve(&used, HS_ARRAYS * a.array);
     a.watched = reserve(&used, a.watched_arrays * a.array);
     a.memory = reserve(&used, a.memory_arrays * a.groups * a.array);
@@ -47,19 +49,24 @@ hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layo
     a.spare = reserve(&used, a.carried);
     a.kept = reserve(&used, scheme->shape == HS_IMPLICIT ? a.memory : 0);
     a.k = reserve(&used,
-                  layout == HS_SPANS ? (size_t)a.parameters + HAMSIM_SPAN : a.parameters * wide);
-    a.c = reserve(&used, system->spec->constants * wide);
+                  layout == HS_SPANS ? (size_t)a.parameters + HAMSIM_SPAN : a.parameters * across);
+    a.c = reserve(&used, system->spec->constants * across);
     a.w = reserve(&used, a.array);
-    a.observed = reserve(&used, a.observed_values * wide);
+    a.wide = reserve(&used,
+                     scheme->wide ? (a.parameters + 2 * (n + system->wide_constants)) * across : 0);
+    a.observed = reserve(&used, a.observed_length * across);
     a.shared = reserve(&used, layout == HS_SPANS ? spans + HS_MAX_THREADS : 0);
     a.parts = reserve(&used, layout == HS_SPANS ? system->spec->own.force_parts * a.array : 0);
     const bool automatic = scheme->stepping == HS_AUTOMATIC; /* and may have one more stage */
     a.momenta = reserve(&used, a.array);
     a.before = reserve(&used, scheme->flagging == HS_FLAGS_EVENTS ? 2 * a.array + lanes : 0);
-    a.target = reserve(&used, wide);
-    a.trial = reserve(&used, automatic ? (HS_TRIAL_ARRAYS + 2 * a.groups) * a.array : 0);
-    a.scratch =
-        reserve(&used, (HS_SCRATCH_ARRAYS + stage_arrays * (a.groups + automatic)) * a.array);
+    a.target = reserve(&used, across);
+    a.trial = reserve(&used, automatic ? (HS_TRIAL_ARRAYS + 2 * doubles * a.groups) * a.array : 0);
+    const size_t refining =
+        scheme->wide && scheme->shape == HS_IMPLICIT ? HS_REFINING_STAGE_ARRAYS * a.groups : 0;
+    a.scratch = reserve(
+        &used, (doubles * (HS_SCRATCH_ARRAYS + stage_arrays * (a.groups + automatic)) + refining) *
+                   a.array);
     a.total = used;
     return a;
 }

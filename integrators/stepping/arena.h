@@ -11,13 +11,14 @@ typedef struct hs_arena {
     hs_layout layout;
     int n, lanes, vectors;
     int stages, memory_arrays, watched_arrays, parameters, observed_values;
-    int head;      /* its fields, with the pace if there is one */
-    size_t pace;   /* where that begins in a record */
-    size_t array;  /* one array */
-    size_t groups; /* arrays in a stage array */
+    int observed_length; /* with their low parts, if they have any */
+    int head;            /* its fields, with the pace if there is one */
+    size_t pace;         /* where that begins in a record */
+    size_t array;        /* one array */
+    size_t groups;       /* arrays in a stage array */
     size_t state, watched, memory, carried;
     size_t spare, kept; /* room for two copies of what is carried */
-    size_t k, c, w, observed, shared, parts, momenta, before, target, trial, scratch, total;
+    size_t k, c, w, wide, observed, shared, parts, momenta, before, target, trial, scratch, total;
 } hs_arena;
 
 hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layout layout,

@@ -10,7 +10,9 @@
  * side. Newton's method has no such bias, so it takes over sooner where it is cheap. */
 static int max_sweeps(const hs_batch *batch)
 {
-    enum { FEW_UNKNOWNS = 16, BEFORE_CHEAP_NEWTON = 24, OTHERWISE = 100 };
+    enum { FEW_UNKNOWNS = 16, BEFORE_CHEAP_NEWTON = 24, OTHERWISE = 100, WITHOUT_NEWTON = 400 };
+    if (batch->scheme->wide)
+        return WITHOUT_NEWTON;
     return 2.0 * batch->arena.n * batch->arena.stages <= FEW_UNKNOWNS ? BEFORE_CHEAP_NEWTON
                                                                       : OTHERWISE;
 }
@@ -32,6 +34,7 @@ static bool make_member_set(hs_batch *batch, hs_member_set *set, size_t offset, 
         .k = base + arena->k,
         .c = base + arena->c,
         .w = base + arena->w,
+        .wide = base + arena->wide,
         .scratch = base + arena->scratch,
         .observed = base + arena->observed,
         .parts = base + arena->parts,
@@ -112,11 +115,12 @@ void hs_batch_set_kernel(hs_batch *batch, const hs_kernel *kernel)
     batch->kernel = kernel;
 }
 
-void hs_member_set_scale(hs_member_set *set, double step)
+void hs_member_set_scale(hs_member_set *set, double step, double step_low)
 {
-    if (set->input.step != step)
-        hs_scheme_scale(set->batch->scheme, step, set->scaled);
+    if (set->input.step != step || set->input.step_low != step_low)
+        hs_scheme_scale(set->batch->scheme, step, step_low, set->scaled);
     set->input.step = step;
+    set->input.step_low = step_low;
 }
 
 void hs_batch_set_grid(hs_batch *batch, const hs_grid *grid)
@@ -124,12 +128,14 @@ void hs_batch_set_grid(hs_batch *batch, const hs_grid *grid)
     hs_kernel_input *members = &batch->members.input, *copy = &batch->copy.input;
     members->origin = copy->origin = grid->origin;
     members->grid_step = copy->grid_step = grid->step;
+    members->origin_low = copy->origin_low = grid->origin_low;
+    members->grid_step_low = copy->grid_step_low = grid->step_low;
     members->energy_every = grid->energy_every;
     members->watched = grid->watched ? batch->members.carried + batch->arena.watched : NULL;
     members->tangent_bar = grid->tangent_bar;
     members->tolerance = grid->tolerance;
     members->max_step = grid->max_step > 0 ? grid->max_step : INFINITY;
-    hs_member_set_scale(&batch->members, grid->step);
+    hs_member_set_scale(&batch->members, grid->step, grid->step_low);
 }
 
 void hs_member_set_evaluate(const hs_member_set *set, hs_evaluation at)

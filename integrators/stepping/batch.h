@@ -21,6 +21,7 @@ typedef struct hs_grid {
     double tolerance, max_step; /* of automatic steps; 0 for round-off, and for no limit */
     bool watched;       /* whether to keep the watchers' arrays, and examine suspect steps */
     double tangent_bar; /* as in hs_kernel_input */
+    double origin_low, step_low; /* in double-double */
 } hs_grid;
 
 /* The scheme and the kernel must outlive the batch. */
@@ -91,6 +92,7 @@ typedef struct hs_sample {
     double *error; /* H + p_t - H0 */
     double *worst; /* the largest |error| checked since the sample before */
     double *invariants[HAMSIM_MAX_INVARIANTS];
+    double *q_low, *p_low, *invariants_low; /* in double-double; the last has all the invariants */
 } hs_sample;
 
 /* What a sample off the grid cost. */
@@ -101,7 +103,8 @@ typedef struct hs_effort {
 /* Samples the members where they stand. Unless `rest` is 0, a copy first takes a step of
  * that length, which leaves the trajectory as it is. If that step fails, the sample alone is NaN,
  * but at the `last` sample the member fails too. */
-hs_effort hs_batch_sample(hs_batch *batch, double rest, bool last, const hs_sample *out);
+hs_effort hs_batch_sample(hs_batch *batch, double rest, double rest_low, bool last,
+                          const hs_sample *out);
 
 /* After hs_batch_sample with `out` NULL: one member's sample, as if it were the only one. */
 void hs_batch_read(hs_batch *batch, size_t place, const hs_sample *out);

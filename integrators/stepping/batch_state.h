@@ -94,7 +94,7 @@ static const hs_team alone = {.count = 1};
 void hs_batch_set_grid(hs_batch *batch, const hs_grid *grid);
 
 /* Makes the next steps this long. */
-void hs_member_set_scale(hs_member_set *set, double step);
+void hs_member_set_scale(hs_member_set *set, double step, double step_low);
 
 /* The model's ordinary functions at an HS_SPANS member's state, for what its span functions lack.
  */

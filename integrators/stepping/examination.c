@@ -27,7 +27,7 @@ static void go_back(hs_batch *batch, unsigned suspects, int parts)
         else if (!fixed) /* so that it starts afresh */
             hs_arena_set(&batch->arena, head_of(copy, member, HS_STEPS), 0);
     }
-    hs_member_set_scale(copy, part);
+    hs_member_set_scale(copy, part, 0);
     for (int i = 0; i < parts; i++, copy->input.origin += fixed ? part : 0)
         hs_member_set_try_steps(copy, 1);
     copy->input.origin = origin;

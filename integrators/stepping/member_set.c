@@ -11,8 +11,11 @@ void hs_member_set_keep(const hs_kernel_input *input)
            set->batch->arena.memory * sizeof(double));
 }
 
+/* Newton's method works in double, and would throw away half the digits of double-double. */
 static bool has_newton(hs_batch *batch)
 {
+    if (batch->scheme->wide)
+        return false;
     hamsim_error ignored; /* hs_batch_check says it */
     if (!batch->newton && !batch->lacks_memory)
         batch->newton = hs_newton_new(&batch->system, batch->scheme, &ignored);

@@ -7,22 +7,26 @@ static double observed(const hs_batch *batch, size_t member, int value)
 {
     const hs_arena *arena = &batch->arena;
     return batch
-        ->base[arena->observed + hs_arena_value(arena, member, arena->observed_values, value)];
+        ->base[arena->observed + hs_arena_value(arena, member, arena->observed_length, value)];
 }
 
 void hs_batch_start(hs_batch *batch)
 {
     const hs_member_set *set = &batch->members;
     batch->kernel->observe(&set->input, &alone, 0);
-    for (size_t member = 0; member < hs_arena_capacity(&batch->arena); member++)
+    for (size_t member = 0; member < hs_arena_capacity(&batch->arena); member++) {
         hs_arena_set(&batch->arena, head_of(set, member, HS_ENERGY0), observed(batch, member, 0));
+        if (batch->scheme->wide)
+            hs_arena_set(&batch->arena, head_of(set, member, HS_P_T),
+                         -observed(batch, member, batch->arena.observed_values));
+    }
 }
 
-static hs_effort step_aside(hs_batch *batch, double rest)
+static hs_effort step_aside(hs_batch *batch, double rest, double rest_low)
 {
     hs_member_set *copy = &batch->copy;
     hs_batch_copy_members(batch);
-    hs_member_set_scale(copy, rest);
+    hs_member_set_scale(copy, rest, rest_low);
     hs_member_set_try_steps(copy, 1);
     hs_effort effort = {0};
     for (size_t member = 0; member < batch->count; member++) {
@@ -42,13 +46,24 @@ static inline void emit(double *out, size_t member, const double *from, size_t s
         out[member * count + i] = (poison == 0 ? from[i * stride] : 0) + poison;
 }
 
+static double energy_error(const hs_batch *batch, size_t member)
+{
+    const hs_member_set *set = batch->sampled;
+    const double energy = observed(batch, member, 0), p_t = *head_of(set, member, HS_P_T);
+    if (!batch->scheme->wide)
+        return energy + p_t - *head_of(set, member, HS_ENERGY0);
+    return (double)(hs_joined(energy, observed(batch, member, batch->arena.observed_values)) -
+                    *head_of(set, member, HS_ENERGY0) +
+                    hs_joined(p_t, *head_of(set, member, HS_P_T_ERROR)));
+}
+
 /* The member's values go to place `to` of the sample. */
 static void emit_member(hs_batch *batch, size_t member, const hs_sample *out, size_t to)
 {
     const hs_member_set *set = batch->sampled;
     const hs_arena *arena = &batch->arena;
     const double poison = is_good(set, member) ? 0 : NAN, energy = observed(batch, member, 0);
-    const double error = energy + *head_of(set, member, HS_P_T) - *head_of(set, member, HS_ENERGY0);
+    const double error = energy_error(batch, member);
     const double checked = *head_of(set, member, HS_WORST);
     const double worst = checked > fabs(error) ? checked : fabs(error);
     const double *q = set->carried + arena->state + hs_arena_first(arena, member);
@@ -62,7 +77,13 @@ static void emit_member(hs_batch *batch, size_t member, const hs_sample *out, si
     const double *values = arena->layout == HS_SPANS
                                ? batch->invariants
                                : batch->base + arena->observed +
-                                     hs_arena_value(arena, member, arena->observed_values, 1);
+                                     hs_arena_value(arena, member, arena->observed_length, 1);
+    if (batch->scheme->wide) {
+        emit(out->q_low, to, q + HS_Q_ERROR * arena->array, stride, arena->n, poison);
+        emit(out->p_low, to, q + HS_P_ERROR * arena->array, stride, arena->n, poison);
+        emit(out->invariants_low, to, values + arena->observed_values * stride, stride,
+             arena->observed_values - 1, poison);
+    }
     for (int i = 0, components; (components = batch->invariant_widths[i]); i++) {
         emit(out->invariants[i], to, values, stride, components, poison);
         values += components * stride;
@@ -75,10 +96,11 @@ void hs_batch_read(hs_batch *batch, size_t place, const hs_sample *out)
     emit_member(batch, place, out, 0);
 }
 
-hs_effort hs_batch_sample(hs_batch *batch, double rest, bool last, const hs_sample *out)
+hs_effort hs_batch_sample(hs_batch *batch, double rest, double rest_low, bool last,
+                          const hs_sample *out)
 {
     const hs_member_set *members = &batch->members, *set = rest != 0 ? &batch->copy : members;
-    const hs_effort effort = rest != 0 ? step_aside(batch, rest) : (hs_effort){0};
+    const hs_effort effort = rest != 0 ? step_aside(batch, rest, rest_low) : (hs_effort){0};
 
     batch->sampled = set;
     batch->kernel->observe(&set->input, &alone, rest);

@@ -7,13 +7,13 @@
 
 static void add_scalable(hs_scheme *scheme, hs_quad value, int power)
 {
-    scheme->scaled[scheme->scaled_count++] = (hs_scalable_coefficient){(long double)value, power};
+    scheme->scaled[scheme->scaled_count++] = hs_scalable(value, power);
 }
 
 static bool make_splitting(hs_scheme *scheme, const hs_splitting *splitting, hamsim_error *err)
 {
     const int s = splitting->kicks;
-    double *c = hs_scheme_table(scheme, s, sizeof *c, err);
+    double *c = hs_scheme_table(scheme, 2 * s, sizeof *c, err);
     scheme->scaled = hs_scheme_table(scheme, 2 * s + 1, sizeof *scheme->scaled, err);
     if (!c || !scheme->scaled)
         return false;
@@ -21,12 +21,13 @@ static bool make_splitting(hs_scheme *scheme, const hs_splitting *splitting, ham
     for (int i = 0; i < s; i++) {
         drifted += splitting->drift[i];
         c[i] = (double)drifted;
+        c[s + i] = hs_low_part(drifted);
         add_scalable(scheme, splitting->drift[i], 1);
         add_scalable(scheme, -splitting->kick[i], 1);
     }
     add_scalable(scheme, splitting->drift[s], 1);
     scheme->shape = HS_SPLITTING;
-    scheme->coefficients = (hs_coefficients){.stages = s, .c = c};
+    scheme->coefficients = (hs_coefficients){.stages = s, .c = c, .low.c = c + s};
     scheme->fixed_evaluations = s;
     return true;
 }
@@ -60,11 +61,10 @@ static hs_scalable_coefficient explicit_entry(const hs_method *method, bool quad
                                               int i, int j)
 {
     if (part == HS_P)
-        return (hs_scalable_coefficient){
-            quadratic && i < method->p.s ? 0 : (long double)-hs_row(&method->p, i)[j], 1};
+        return hs_scalable(quadratic && i < method->p.s ? 0 : -hs_row(&method->p, i)[j], 1);
     if (quadratic)
-        return (hs_scalable_coefficient){(long double)-hs_second_order_entry(method, i, j), 2};
-    return (hs_scalable_coefficient){(long double)hs_row(&method->q, i)[j], 1};
+        return hs_scalable(-hs_second_order_entry(method, i, j), 2);
+    return hs_scalable(hs_row(&method->q, i)[j], 1);
 }
 
 /* The same for the difference that an embedded formula makes. `method` has all its stages. */
@@ -73,13 +73,13 @@ static hs_scalable_coefficient embedded_entry(const hs_method *method, bool quad
 {
     const hs_quad *e = method->embedding->e[estimate];
     if (j >= method->p.s)
-        return (hs_scalable_coefficient){0, 1};
+        return hs_scalable(0, 1);
     if (part == HS_P || !quadratic)
-        return (hs_scalable_coefficient){(long double)(part == HS_P ? -e[j] : e[j]), 1};
+        return hs_scalable((part == HS_P ? -e[j] : e[j]), 1);
     hs_quad sum = 0;
     for (int k = j + 1; k < method->p.s; k++)
         sum += e[k] * method->p.A[k][j];
-    return (hs_scalable_coefficient){(long double)-sum, 2};
+    return hs_scalable(-sum, 2);
 }
 
 /* `embedded` is the method as it was given, if its embedded formulas are to be used. */
@@ -88,7 +88,7 @@ static bool make_explicit(hs_scheme *scheme, const hs_method *method, const hs_m
 {
     const int s = method->q.s, estimates = embedded ? embedded->embedding->count : 0;
     const int rows = 2 * (s + 1 + estimates), most = (s + 3 + 2 * estimates) * (s + 1);
-    double *c = hs_scheme_table(scheme, s, sizeof *c, err);
+    double *c = hs_scheme_table(scheme, 2 * s, sizeof *c, err);
     int *row_start = hs_scheme_table(scheme, rows + 1, sizeof *row_start, err);
     int *source = hs_scheme_table(scheme, most, sizeof *source, err);
     scheme->scaled = hs_scheme_table(scheme, most, sizeof *scheme->scaled, err);
@@ -110,6 +110,7 @@ static bool make_explicit(hs_scheme *scheme, const hs_method *method, const hs_m
     scheme->shape = HS_EXPLICIT;
     scheme->coefficients = (hs_coefficients){.stages = s,
                                              .c = c,
+                                             .low.c = c + s,
                                              .row_start = row_start,
                                              .source = source,
                                              .leads = row_start[rows],
@@ -121,6 +122,7 @@ static bool make_explicit(hs_scheme *scheme, const hs_method *method, const hs_m
         add_scalable(scheme, hs_row_sum(&method->q, i), 1);
     for (int i = 0; i < s; i++) {
         c[i] = (double)hs_row_sum(&method->q, i);
+        c[s + i] = hs_low_part(hs_row_sum(&method->q, i));
         add_scalable(scheme, -method->p.b[i], 1);
     }
     return true;
@@ -176,6 +178,7 @@ hs_scheme *hs_scheme_new(const hs_method *method, hs_method_traits traits, hs_st
     if (!scheme)
         return NULL;
     scheme->stepping = stepping;
+    scheme->wide = structure.wide;
     scheme->watched_arrays = stepping == HS_AUTOMATIC ? 0 : HS_KICK_ARRAYS;
     if (!make_as_written(scheme, method, traits.symplectic, structure, err)) {
         hs_scheme_free(scheme);
@@ -195,9 +198,23 @@ void hs_scheme_free(hs_scheme *scheme)
     free(scheme);
 }
 
-void hs_scheme_scale(const hs_scheme *scheme, double h, double *scaled)
+static void scale_wide(const hs_scheme *scheme, hs_quad h, double *scaled)
+{
+    const hs_quad powers[] = {1, h, h * h};
+    for (int i = 0; i < scheme->scaled_count; i++) {
+        const hs_quad value = scheme->scaled[i].exact * powers[scheme->scaled[i].power];
+        scaled[i] = (double)value;
+        scaled[scheme->scaled_count + i] = hs_low_part(value);
+    }
+}
+
+void hs_scheme_scale(const hs_scheme *scheme, double h, double h_low, double *scaled)
 {
     const bool own_lengths = scheme->stepping == HS_AUTOMATIC || scheme->stepping == HS_REVERSIBLE;
+    if (scheme->wide) {
+        scale_wide(scheme, own_lengths ? 1 : hs_joined(h, h_low), scaled);
+        return;
+    }
     const long double powers[] = {1, h, (long double)h * h};
     for (int i = 0; !own_lengths && i < scheme->scaled_count; i++)
         scaled[i] = (double)(scheme->scaled[i].value * powers[scheme->scaled[i].power]);

@@ -1,4 +1,4 @@
-/* A method rounded to double, once, in the form that its kernel wants. */
+/* A method rounded to double or double-double, once, in the form that its kernel wants. */
 #ifndef HS_INTEGRATORS_SCHEME_H
 #define HS_INTEGRATORS_SCHEME_H
 
@@ -11,22 +11,30 @@
 typedef struct hs_structure {
     bool separable;
     bool quadratic; /* H_p = w p */
+    bool wide;      /* it is computed in double-double */
 } hs_structure;
 
 /* A coefficient that carries the step: value h^power. */
 typedef struct hs_scalable_coefficient {
+    hs_quad exact;
     long double value;
     int power;
 } hs_scalable_coefficient;
 
+static inline hs_scalable_coefficient hs_scalable(hs_quad value, int power)
+{
+    return (hs_scalable_coefficient){value, (long double)value, power};
+}
+
 /* What a kernel flags steps for. Either keeps a tally in the record, outside the kernel's lanes. */
 typedef enum hs_flagging { HS_FLAGS_NOTHING, HS_FLAGS_EVENTS, HS_FLAGS_TANGENTS } hs_flagging;
 
-enum { HS_SCHEME_TABLES = 12 };
+enum { HS_SCHEME_TABLES = 16 };
 
 typedef struct hs_scheme {
     hs_shape shape;
     hs_stepping stepping;
+    bool wide;
     hs_coefficients coefficients;
     hs_scalable_coefficient *scaled;
     int scaled_count;
@@ -54,7 +62,7 @@ void hs_scheme_free(hs_scheme *scheme);
 
 /* The coefficients for a step h, in room for 2 scaled_count. Where the members have lengths of
  * their own, h plays no part. */
-void hs_scheme_scale(const hs_scheme *scheme, double h, double *scaled);
+void hs_scheme_scale(const hs_scheme *scheme, double h, double h_low, double *scaled);
 
 /* The stage arrays in the predictor's memory, and the doubles in a record (record.h). */
 int hs_scheme_memory_arrays(const hs_scheme *scheme);

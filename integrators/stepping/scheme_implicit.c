@@ -3,10 +3,11 @@
  * Plainly rounded coefficients miss the symplecticity condition by an ulp, and the energy then
  * drifts linearly (Hairer, McLachlan and Razakarivony, "Achieving Brouwer's law with implicit
  * Runge-Kutta methods", 2008). In the increments L_j = h b_j f_j, the condition is a sum, which
- * doubles can meet exactly. */
+ * doubles can meet exactly. In double-double, plain rounding serves. */
 #include "integrators/stepping/scheme_implicit.h"
 
 #include "integrators/stepping/scheme_tables.h"
+#include "integrators/stepping/scheme_wide.h"
 
 #include <math.h>
 
@@ -16,25 +17,6 @@ enum {
     FEWEST_STAGES_TO_INTERPOLATE = 5,
 };
 
-/* What f_j is multiplied by, besides h, to make L_j: its weight, or 1 in place of a zero. */
-static hs_quad scale_of(const hs_tableau *tableau, int j)
-{
-    return tableau->b[j] != 0 ? tableau->b[j] : 1;
-}
-
-static const hs_tableau *tableau_of(const hs_method *method, int part)
-{
-    return part == HS_Q ? &method->q : &method->p;
-}
-
-/* Lanes beyond the last stage repeat it, so they converge when it does. */
-static void pad_columns(double *matrix, int columns, int s, int pitch)
-{
-    for (int j = 0; j < columns; j++)
-        for (int i = s; i < pitch; i++)
-            matrix[j * pitch + i] = matrix[j * pitch + s - 1];
-}
-
 /* mu_ij = a_ij / b_j, with mu_ij + mubar_ji = 1. Of two numbers that add up to 1, the larger is at
  * least 1/2, and subtracting its rounded value from 1 is exact. */
 static bool round_first_order(hs_scheme *scheme, const hs_method *method, bool symplectic,
@@ -43,14 +25,15 @@ static bool round_first_order(hs_scheme *scheme, const hs_method *method, bool s
     const int s = method->q.s, pitch = scheme->coefficients.pitch;
     double *mu[2];
     for (int part = HS_Q; part <= HS_P; part++) {
-        const hs_tableau *tableau = tableau_of(method, part);
+        const hs_tableau *tableau = hs_tableau_of(method, part);
         if (!(mu[part] = hs_scheme_table(scheme, (s + 1) * pitch, sizeof(double), err)))
             return false;
         double *omega = mu[part] + s * pitch;
         for (int j = 0; j < s; j++) {
             omega[j] = tableau->b[j] != 0;
             for (int i = 0; i < s; i++)
-                mu[part][j * pitch + i] = (double)(tableau->A[i][j] / scale_of(tableau, j));
+                mu[part][j * pitch + i] =
+                    (double)(tableau->A[i][j] / hs_increment_scale(tableau, j));
         }
         scheme->mu[part] = mu[part];
         scheme->omega[part] = omega;
@@ -66,8 +49,8 @@ static bool round_first_order(hs_scheme *scheme, const hs_method *method, bool s
                 *a = 1 - *b;
         }
     }
-    pad_columns(mu[HS_Q], s, s, pitch);
-    pad_columns(mu[HS_P], s, s, pitch);
+    hs_pad_columns(mu[HS_Q], s, s, pitch);
+    hs_pad_columns(mu[HS_P], s, s, pitch);
     return true;
 }
 
@@ -119,14 +102,14 @@ static bool round_second_order(hs_scheme *scheme, const hs_method *method, bool 
         return false;
     double *beta = eta + s * pitch;
     for (int j = 0; j < s; j++) {
-        const hs_quad scale = scale_of(&method->p, j);
+        const hs_quad scale = hs_increment_scale(&method->p, j);
         beta[j] = (double)(hs_second_order_entry(method, s, j) / scale);
         for (int i = 0; i < s; i++)
             eta[j * pitch + i] = (double)(hs_second_order_entry(method, i, j) / scale);
     }
     if (symplectic)
         make_second_order_symplectic(method, scheme->stepping != HS_FIXED, c, eta, beta, pitch);
-    pad_columns(eta, s, s, pitch);
+    hs_pad_columns(eta, s, s, pitch);
     scheme->coefficients.matrix[HS_Q] = scheme->coefficients.matrix[HS_P] = eta;
     scheme->coefficients.update[HS_Q] = beta;
     return true;
@@ -173,17 +156,13 @@ static bool make_polynomial(hs_scheme *scheme, const hs_tableau *tableau, hamsim
     if (!matrix)
         return false;
     for (int j = 0; j < s; j++) {
-        long double d[HS_MAX_STAGES + 1] = {1};
-        for (int m = 0; m < s; m++) {
-            const long double x = 2.0L * out->c[m] - 1, apart = 2.0L * out->c[j] - 1 - x;
-            for (int k = s - 1; m != j && k >= 0; k--)
-                d[k] = ((k ? d[k - 1] : 0) - x * d[k]) / apart;
-        }
+        hs_quad d[HS_MAX_STAGES];
+        hs_lagrange_polynomial(out->c, NULL, s, j, d);
         for (int k = 0; k < s; k++)
-            matrix[j * out->pitch + k] = (double)(d[k] / (long double)scale_of(tableau, j));
+            matrix[j * out->pitch + k] = (double)(d[k] / hs_increment_scale(tableau, j));
         out->noise_gain += (double)(d[s - 1] * d[s - 1]);
     }
-    pad_columns(matrix, s, s, out->pitch);
+    hs_pad_columns(matrix, s, s, out->pitch);
     out->to_polynomial = matrix;
     out->estimator = HS_BY_POLYNOMIAL;
     return true;
@@ -213,7 +192,7 @@ static const double *extrapolating(hs_scheme *scheme, const double *matrix,
     for (int j = 0; guess && j < s; j++) {
         long double nu[HS_MAX_STAGES];
         for (int k = 0; k < s; k++) {
-            nu[k] = (long double)(scale_of(tableau, k) / scale_of(tableau, j));
+            nu[k] = (long double)(hs_increment_scale(tableau, k) / hs_increment_scale(tableau, j));
             for (int m = 0; m < s; m++)
                 if (m != j)
                     nu[k] *= (1.0L + c[k] - c[m]) / ((long double)c[j] - c[m]);
@@ -238,7 +217,7 @@ static bool choose_guess(hs_scheme *scheme, const hs_method *method, bool quadra
                      ? 0
                      : HISTORY_DEPTH;
     for (int part = HS_Q; part <= HS_P; part++) {
-        const hs_tableau *tableau = tableau_of(method, quadratic ? HS_P : part);
+        const hs_tableau *tableau = hs_tableau_of(method, quadratic ? HS_P : part);
         out->guess[part] =
             out->depth ? out->matrix[part] : extrapolating(scheme, out->matrix[part], tableau, err);
         if (!out->guess[part])
@@ -256,14 +235,14 @@ bool hs_scheme_make_implicit(hs_scheme *scheme, const hs_method *method, bool sy
     scheme->scaled = hs_scheme_table(scheme, scheme->scaled_count, sizeof *scheme->scaled, err);
     hs_coefficients *out = &scheme->coefficients;
     *out = (hs_coefficients){.stages = s, .c = c, .pitch = pitch};
+    symplectic &= !scheme->wide;
     if (!c || !scheme->scaled || !round_first_order(scheme, method, symplectic, err))
         return false;
     for (int i = 0; i < pitch; i++) {
         const int stage = i < s ? i : s - 1;
         c[i] = (double)hs_row_sum(&method->q, stage);
-        scheme->scaled[i] = (hs_scalable_coefficient){(long double)scale_of(&method->q, stage), 1};
-        scheme->scaled[pitch + i] =
-            (hs_scalable_coefficient){(long double)-scale_of(&method->p, stage), 1};
+        scheme->scaled[i] = hs_scalable(hs_increment_scale(&method->q, stage), 1);
+        scheme->scaled[pitch + i] = hs_scalable(-hs_increment_scale(&method->p, stage), 1);
     }
     for (int part = HS_Q; part <= HS_P; part++) {
         out->matrix[part] = scheme->mu[part];
@@ -271,12 +250,14 @@ bool hs_scheme_make_implicit(hs_scheme *scheme, const hs_method *method, bool sy
     }
     if (structure.quadratic && !round_second_order(scheme, method, symplectic, c, err))
         return false;
-    pad_columns(c, 1, s, pitch);
+    hs_pad_columns(c, 1, s, pitch);
     out->live = live_stages(out);
     scheme->shape = HS_IMPLICIT;
     scheme->parts = structure.quadratic ? 1 : 2;
     scheme->fixed_evaluations = s - out->live;
-    if (scheme->stepping == HS_AUTOMATIC)
-        return prepare_automatic(scheme, method, err);
-    return choose_guess(scheme, method, structure.quadratic, err);
+    const bool guessed = scheme->stepping == HS_AUTOMATIC
+                             ? prepare_automatic(scheme, method, err)
+                             : choose_guess(scheme, method, structure.quadratic, err);
+    return guessed &&
+           (!scheme->wide || hs_scheme_add_low_parts(scheme, method, structure.quadratic, err));
 }

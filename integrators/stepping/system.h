@@ -9,8 +9,9 @@ typedef struct hs_system {
     const hamsim_model_spec *spec;
     const hs_unit *evaluator;
     const void *host;
-    int n;          /* one more than the model's, if H is transformed */
-    int parameters; /* the length of k */
+    int n;              /* one more than the model's, if H is transformed */
+    int parameters;     /* the length of k, which in double-double ends with its low parts */
+    int wide_constants; /* those that the model has in double-double */
 } hs_system;
 
 #endif

@@ -29,6 +29,27 @@ static const struct {
      {{"r", "sqrt(softening^2 + sum((q[3*i + a] - q[3*j + a])^2, a = 0..2))"}}},
 };
 
+/* The components of the invariants, one after another. */
+static size_t find_invariants(const char *model, int n, const hs_formula_definition **list)
+{
+    static const hs_formula_definition of_one[] = {{"Lx", "q[1]*p[2] - q[2]*p[1]"},
+                                                   {"Ly", "q[2]*p[0] - q[0]*p[2]"},
+                                                   {"Lz", "q[0]*p[1] - q[1]*p[0]"}};
+    static const hs_formula_definition of_many[] = {
+        {"Px", "sum(p[3*i], i = 0..N-1)"},
+        {"Py", "sum(p[3*i + 1], i = 0..N-1)"},
+        {"Pz", "sum(p[3*i + 2], i = 0..N-1)"},
+        {"Lx", "sum(q[3*i + 1]*p[3*i + 2] - q[3*i + 2]*p[3*i + 1], i = 0..N-1)"},
+        {"Ly", "sum(q[3*i + 2]*p[3*i] - q[3*i]*p[3*i + 2], i = 0..N-1)"},
+        {"Lz", "sum(q[3*i]*p[3*i + 1] - q[3*i + 1]*p[3*i], i = 0..N-1)"}};
+    const bool many = !strcmp(model, "nbody");
+    *list = many ? of_many : of_one + (n == 2 ? 2 : 0);
+    return many                           ? HS_COUNT(of_many)
+           : strcmp(model, "kepler") != 0 ? 0
+           : n == 2                       ? 1
+                                          : HS_COUNT(of_one);
+}
+
 hs_formula *hs_builtin_formula(const hamsim_model_spec *spec, int n, hamsim_error *err)
 {
     size_t row = 0;
@@ -48,17 +69,18 @@ hs_formula *hs_builtin_formula(const hamsim_model_spec *spec, int n, hamsim_erro
         lengths[i] = hs_spec_parameter_is_list(spec, i) ? hs_spec_parameter_length(spec, i, n) : 0;
     }
     const hs_formula_definition *definitions = formulas[row].definitions;
-    const hs_formula formula = {.hamiltonian = formulas[row].hamiltonian,
-                                .coordinate_count = 1,
-                                .coordinates = (const char *[]){"q[n]"},
-                                .momenta = (const char *[]){"p[n]"},
-                                .parameter_count = hs_spec_parameters(spec),
-                                .parameters = parameters,
-                                .parameter_lengths = lengths,
-                                .definition_count =
-                                    (definitions[0].name != NULL) + (definitions[1].name != NULL),
-                                .definitions = definitions,
-                                .size_count = 2,
-                                .sizes = (hs_formula_definition[]){{"n", dof}, {"N", bodies}}};
+    hs_formula formula = {.hamiltonian = formulas[row].hamiltonian,
+                          .coordinate_count = 1,
+                          .coordinates = (const char *[]){"q[n]"},
+                          .momenta = (const char *[]){"p[n]"},
+                          .parameter_count = hs_spec_parameters(spec),
+                          .parameters = parameters,
+                          .parameter_lengths = lengths,
+                          .definition_count =
+                              (definitions[0].name != NULL) + (definitions[1].name != NULL),
+                          .definitions = definitions,
+                          .size_count = 2,
+                          .sizes = (hs_formula_definition[]){{"n", dof}, {"N", bodies}}};
+    formula.invariant_count = find_invariants(spec->name, n, &formula.invariants);
     return hs_formula_copy(&formula, err);
 }

@@ -8,31 +8,33 @@
 #ifndef HS_MODELS_FLOWS_UNIVERSAL_H
 #define HS_MODELS_FLOWS_UNIVERSAL_H
 
+#include "support/scalar.h"
+
 /* The orbit at the start: eta is position times velocity, and beta is mu over the semi-major axis.
  */
 typedef struct hs_conic {
-    long double mu, r, eta, beta;
+    hs_extended mu, r, eta, beta;
 } hs_conic;
 
 typedef struct hs_anomaly {
-    long double X, G1, G2, G3;
+    hs_extended X, G1, G2, G3;
 } hs_anomaly;
 
-static inline hs_anomaly hs_anomaly_at(long double beta, long double X)
+static inline hs_anomaly hs_anomaly_at(hs_extended beta, hs_extended X)
 {
-    long double z = beta * X * X, c2 = 1, c3 = 1;
+    hs_extended z = beta * X * X, c2 = 1, c3 = 1;
     int quarterings = 0;
-    for (; __builtin_fabsl(z) > 0.5L && quarterings < 64; quarterings++)
+    for (; HS_EXTENDED_MATH(fabs)(z) > 0.5L && quarterings < 64; quarterings++)
         z /= 4;
 #pragma GCC unroll 8
-    for (int k = 16; k >= 2; k -= 2) {
-        c2 = 1 - z * (1.0L / ((k + 1) * (k + 2))) * c2;
-        c3 = 1 - z * (1.0L / ((k + 2) * (k + 3))) * c3;
+    for (int k = HS_BY_PRECISION(16, 28); k >= 2; k -= 2) {
+        c2 = 1 - z * ((hs_extended)1 / ((k + 1) * (k + 2))) * c2;
+        c3 = 1 - z * ((hs_extended)1 / ((k + 2) * (k + 3))) * c3;
     }
     c2 /= 2;
     c3 /= 6;
     for (; quarterings > 0; quarterings--) {
-        const long double c0 = 1 - z * c2, c1 = 1 - z * c3;
+        const hs_extended c0 = 1 - z * c2, c1 = 1 - z * c3;
         c3 = (c2 + c0 * c3) / 4;
         c2 = c1 * c1 / 2;
         z *= 4;
@@ -42,41 +44,42 @@ static inline hs_anomaly hs_anomaly_at(long double beta, long double X)
 
 /* The time increases with X, so the root is kept in a bracket. Halley's steps are taken while they
  * stay inside it and shrink. `high` may be infinite. */
-static inline long double hs_solve_forward(hs_conic orbit, long double t, long double high)
+static inline hs_extended hs_solve_forward(hs_conic orbit, hs_extended t, hs_extended high)
 {
-    const long double zeta = orbit.mu - orbit.beta * orbit.r;
-    long double low = 0, X = t / orbit.r < high ? t / orbit.r : high / 2, last = high;
+    const hs_extended zeta = orbit.mu - orbit.beta * orbit.r;
+    hs_extended low = 0, X = t / orbit.r < high ? t / orbit.r : high / 2, last = high;
     while (orbit.mu * X * X * X > 200 * t || orbit.beta * X * X < -1e4L)
         X /= 2;
     for (int i = 0; i < 400; i++) {
         const hs_anomaly at = hs_anomaly_at(orbit.beta, X);
-        const long double excess = orbit.r * at.G1 + orbit.eta * at.G2 + orbit.mu * at.G3 - t;
-        const long double r = orbit.r + orbit.eta * at.G1 + zeta * at.G2;
-        const long double bend = orbit.eta * (1 - orbit.beta * at.G2) + zeta * at.G1;
+        const hs_extended excess = orbit.r * at.G1 + orbit.eta * at.G2 + orbit.mu * at.G3 - t;
+        const hs_extended r = orbit.r + orbit.eta * at.G1 + zeta * at.G2;
+        const hs_extended bend = orbit.eta * (1 - orbit.beta * at.G2) + zeta * at.G1;
         *(excess < 0 ? &low : &high) = X;
-        const long double step = -excess * r / (r * r - excess * bend / 2);
-        if (__builtin_fabsl(excess) <= 0x1p-26L * r * X &&
-            __builtin_fabsl(excess * bend) <= 0x1p-24L * r * r)
+        const hs_extended step = -excess * r / (r * r - excess * bend / 2);
+        if (HS_EXTENDED_MATH(fabs)(excess) <= HS_BY_PRECISION(0x1p-26L, 0x1p-46L) * r * X &&
+            HS_EXTENDED_MATH(fabs)(excess * bend) <= HS_BY_PRECISION(0x1p-24L, 0x1p-44L) * r * r)
             return X + step;
-        const int gains = X + step > low && X + step < high && __builtin_fabsl(step) < last / 2;
-        const long double next = gains ? X + step : high - low > 4 * X ? 2 * X : (low + high) / 2;
+        const int gains =
+            X + step > low && X + step < high && HS_EXTENDED_MATH(fabs)(step) < last / 2;
+        const hs_extended next = gains ? X + step : high - low > 4 * X ? 2 * X : (low + high) / 2;
         if (next == X)
             break;
-        last = __builtin_fabsl(next - X);
+        last = HS_EXTENDED_MATH(fabs)(next - X);
         X = next;
     }
     return X;
 }
 
 /* G_1 and G_2 repeat with each period of an ellipse, so whole periods are taken out first. */
-static inline hs_anomaly hs_solve_kepler(hs_conic orbit, long double t)
+static inline hs_anomaly hs_solve_kepler(hs_conic orbit, hs_extended t)
 {
-    const long double turn = orbit.beta > 0
-                                 ? 6.283185307179586476925286766559L / __builtin_sqrtl(orbit.beta)
-                                 : __builtin_infl();
-    const long double period = turn * orbit.mu / __builtin_fabsl(orbit.beta);
-    const long double rest = __builtin_fabsl(t) > period / 2 ? __builtin_remainderl(t, period) : t;
-    const long double sign = rest < 0 ? -1 : 1;
+    const hs_extended turn =
+        orbit.beta > 0 ? 2 * HS_EXTENDED_PI / HS_EXTENDED_MATH(sqrt)(orbit.beta) : __builtin_infl();
+    const hs_extended period = turn * orbit.mu / HS_EXTENDED_MATH(fabs)(orbit.beta);
+    const hs_extended rest =
+        HS_EXTENDED_MATH(fabs)(t) > period / 2 ? HS_EXTENDED_MATH(remainder)(t, period) : t;
+    const hs_extended sign = rest < 0 ? -1 : 1;
     orbit.eta *= sign;
     hs_anomaly at = hs_anomaly_at(orbit.beta, sign * hs_solve_forward(orbit, sign * rest, turn));
     at.X += (t - rest) * orbit.beta / orbit.mu;

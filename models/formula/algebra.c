@@ -90,8 +90,9 @@ int hs_algebra_power(hs_graph *g, int base, int halves)
 
 static int power(hs_graph *g, int base, int exponent)
 {
-    const double halves = 2 * (double)g->nodes[exponent].term.scale;
-    if (g->nodes[exponent].op == HS_OP_NUMBER && halves == rint(halves) &&
+    const hs_quad exact = 2 * g->nodes[exponent].term.scale;
+    const double halves = rint((double)exact);
+    if (g->nodes[exponent].op == HS_OP_NUMBER && hs_is_nearly(exact, halves) &&
         fabs(halves) <= MOST_HALVES)
         return hs_algebra_power(g, base, (int)halves);
     return hs_graph_operation(g, HS_OP_POW, base, exponent);

@@ -66,11 +66,14 @@ static bool survey(const hs_writing *w, outline *found)
 static void write_head(const hs_writing *w, outline found)
 {
     const hs_routine *r = &w->routine;
-    const bool is_long =
-        found.operations > MOST_INLINED || (found.has_loops && r->length > LONGEST_INLINED_ARRAY);
-    const char *type = r->parts ? "double" : "real";
-    hs_write(w, "%s %s %s(%s x", is_long ? "static __attribute__((noinline))" : "HAMSIM_INLINE",
-             r->arrays ? "void" : type, r->name, r->parts ? "hamsim_span" : "hamsim_point");
+    const bool is_long = w->e->is_wide || found.operations > MOST_INLINED ||
+                         (found.has_loops && r->length > LONGEST_INLINED_ARRAY);
+    const char *type = r->parts ? "double" : hs_value_type_name(w);
+    hs_write(w, "%s %s %s%s(%s x", is_long ? "static __attribute__((noinline))" : "HAMSIM_INLINE",
+             r->arrays ? "void" : type, w->e->is_wide ? HS_WIDE_PREFIX : "", r->name,
+             r->parts        ? "hamsim_span"
+             : w->e->is_wide ? "wide_point"
+                             : "hamsim_point");
     hs_write(w, "%s", r->directed ? ", const real *dq, const real *dp" : "");
     for (int array = 0; array < r->arrays; array++)
         hs_write(w, ", %s *%sout%d", type, found.has_loops ? "restrict " : "", array);
@@ -81,7 +84,7 @@ static void write_head(const hs_writing *w, outline found)
             "    const int part = x.first / HAMSIM_SPAN;\n    if (part >= %d)\n        return%s;\n",
             r->parts, r->arrays ? "" : " 0");
     if (!r->arrays && found.adds_up)
-        hs_write(w, "    real total = real_of(0);\n");
+        hs_write(w, "    %s total = %s;\n", hs_value_type_name(w), hs_zero_text(w));
     for (int array = 0; array < r->arrays && (found.adds_up || r->count < r->arrays * r->length);
          array++) {
         if (r->parts)
@@ -89,8 +92,8 @@ static void write_head(const hs_writing *w, outline found)
         else
             hs_write(w,
                      "#pragma GCC unroll 8\n    for (int i = 0; i < %d; i++)\n        out%d[i] = "
-                     "real_of(0);\n",
-                     r->length, array);
+                     "%s;\n",
+                     r->length, array, hs_zero_text(w));
     }
 }
 

@@ -8,6 +8,9 @@
 
 enum { HS_FORMULA_MAX_OPERATIONS = 50000 };
 
+/* The names of functions in double-double begin with this. */
+#define HS_WIDE_PREFIX "wide_model_"
+
 typedef struct hs_emitter {
     hs_graph *algebra;
     hs_graph code;
@@ -15,6 +18,7 @@ typedef struct hs_emitter {
     int *constants; /* the nodes of `code` that `prepare` must compute, as x.c holds them */
     int constant_count;
     int operations;
+    bool is_wide;           /* it writes double-double, over models/wide/model.h */
     bool without_constants; /* there is no `prepare`, so each function computes all that it needs */
 } hs_emitter;
 

@@ -94,7 +94,8 @@ static hs_quad variable_of(const evaluator *e, const hs_node *node)
                           : node->depends & HS_ON_Q ? e->from.q
                           : node->depends & HS_ON_P ? e->from.p
                                                     : &e->from.t;
-    return array[node->index + (long)e->values[node->a].number];
+    const long at = node->index + (long)e->values[node->a].number;
+    return node->depends & HS_ON_K && e->from.exact_k ? e->from.exact_k[at] : array[at];
 }
 
 static value value_of(evaluator *e, int id)
@@ -145,9 +146,11 @@ static int deliver(evaluator *e, const hs_output *output, int depth, double *con
     int loop = output->loop, fault = 0;
     if (e->g->loops[loop].depth < depth) {
         const value result = e->values[output->value];
-        if (arrays)
-            arrays[output->array][output->offset + (long)e->values[output->subscript].number] =
-                (double)result.number;
+        const long at = output->offset + (long)e->values[output->subscript].number;
+        if (e->from.exact_arrays)
+            e->from.exact_arrays[output->array][at] = result.number;
+        else if (arrays)
+            arrays[output->array][at] = (double)result.number;
         return result.fault || isfinite((double)result.number) ? result.fault : output->value;
     }
     while (e->g->loops[loop].depth > depth)

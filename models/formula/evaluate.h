@@ -20,6 +20,9 @@ typedef struct hs_arguments {
     const double *k, *q, *p;
     double t;
     bool as_doubles; /* each value is rounded, to overflow where compiled code would */
+    /* Unless NULL, these stand for k, and for the arrays of outputs. */
+    const hs_quad *exact_k;
+    hs_quad *const *exact_arrays;
 } hs_arguments;
 
 /* Stores the outputs in their `arrays`, unless that is NULL. Returns the first node that makes one

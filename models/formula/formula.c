@@ -105,9 +105,14 @@ static bool find_inverse_mass(translation *t)
     return has_all;
 }
 
+static const char *prefix_of(const translation *t)
+{
+    return t->emitter.is_wide ? HS_WIDE_PREFIX : "";
+}
+
 static bool write_field(translation *t, hs_routine routine)
 {
-    hs_text_printf(&t->fields, "    .%s = %s,\n", routine.name, routine.name);
+    hs_text_printf(&t->fields, "    .%s = %s%s,\n", routine.name, prefix_of(t), routine.name);
     return hs_emit_function(&t->emitter, routine);
 }
 
@@ -124,8 +129,10 @@ static bool write_derivatives(translation *t)
         return false;
     if (find_inverse_mass(t))
         return write_field(t, routine_of(t, "inverse_mass", HS_BY_P, 1)) &&
-               (driven || hs_write_spans(&t->emitter, t->energy, forces, &t->fields));
-    hs_text_printf(&t->fields, "    .separable = true,\n");
+               (driven || t->emitter.is_wide ||
+                hs_write_spans(&t->emitter, t->energy, forces, &t->fields));
+    if (!t->emitter.is_wide)
+        hs_text_printf(&t->fields, "    .separable = true,\n");
     return write_field(t, routine_of(t, "dH_dp", HS_BY_P, 1));
 }
 
@@ -144,8 +151,11 @@ static bool write_invariants(translation *t)
         if (output.value < 0 ||
             !hs_emit_function(&t->emitter, (hs_routine){name, &output, 1, 1, .length = 1}))
             return false;
-        hs_text_printf(&t->fields, "    .invariants[%zu] = {\"%s\", %s},\n", i, invariant->name,
-                       name);
+        if (t->emitter.is_wide)
+            hs_text_printf(&t->fields, "    .invariants[%zu] = " HS_WIDE_PREFIX "%s,\n", i, name);
+        else
+            hs_text_printf(&t->fields, "    .invariants[%zu] = {\"%s\", %s},\n", i, invariant->name,
+                           name);
     }
     return true;
 }
@@ -168,27 +178,35 @@ static char *write_spec(translation *t, hamsim_error *err)
     if (t->emitter.constant_count) {
         if (!hs_emit_prepare(&t->emitter, "prepare"))
             return NULL;
-        hs_text_printf(&t->fields, "    .constants = %d,\n    .prepare = prepare,\n",
-                       t->emitter.constant_count);
+        hs_text_printf(&t->fields, "    .constants = %d,\n    .prepare = %sprepare,\n",
+                       t->emitter.constant_count, prefix_of(t));
     }
-    write_parameters(t);
+    if (!t->emitter.is_wide)
+        write_parameters(t);
     HS_AUTO_FREE char *fields = hs_text_finish(&t->fields, err);
     if (!fields)
         return NULL;
-    hs_text_printf(&t->emitter.text,
-                   "static const hamsim_model_spec model = {\n    .name = \"formula\",\n"
-                   "    .min_dof = %d,\n    .max_dof = %d,\n%s};\n",
-                   t->scope.n, t->scope.n, fields);
+    if (t->emitter.is_wide)
+        hs_text_printf(&t->emitter.text, "static const wide_model_spec wide_model = {\n%s};\n",
+                       fields);
+    else
+        hs_text_printf(&t->emitter.text,
+                       "static const hamsim_model_spec model = {\n    .name = \"formula\",\n"
+                       "    .min_dof = %d,\n    .max_dof = %d,\n%s};\n",
+                       t->scope.n, t->scope.n, fields);
     return hs_text_finish(&t->emitter.text, err);
 }
 
-static char *translate(translation *t, hs_formula_culprit *culprit, hamsim_error *err)
+static char *translate(translation *t, bool is_wide, hs_formula_culprit *culprit, hamsim_error *err)
 {
     if (!hs_scope_init(&t->scope, t->formula, culprit, err) ||
         !hs_emitter_init(&t->emitter, &t->scope.graph) ||
         !check_invariant_names(t->formula, culprit, err) ||
         (t->energy = parse(t, t->formula->hamiltonian)) < 0)
         return NULL;
+    t->emitter.is_wide = is_wide;
+    if (is_wide)
+        hs_text_printf(&t->emitter.text, "#include \"models/wide/model.h\"\n\n");
     const hs_output energy = {.value = t->energy};
     if (!differentiate(t) ||
         !write_field(t, (hs_routine){"energy", &energy, 1, 0, .length = t->scope.n}) ||
@@ -199,6 +217,14 @@ static char *translate(translation *t, hs_formula_culprit *culprit, hamsim_error
     return write_invariants(t) ? write_spec(t, err) : NULL;
 }
 
+static void clear_translation(translation *t)
+{
+    hs_scope_clear(&t->scope);
+    hs_emitter_clear(&t->emitter);
+    free(t->fields.data);
+    free(t->derivatives);
+}
+
 char *hs_formula_to_c(const hs_formula *formula, int *lengths, hs_formula_culprit *culprit,
                       hamsim_error *err)
 {
@@ -206,12 +232,18 @@ char *hs_formula_to_c(const hs_formula *formula, int *lengths, hs_formula_culpri
     if (!check_sizes(formula, err))
         return NULL;
     translation t = {.formula = formula};
-    char *source = translate(&t, culprit, err);
+    char *source = translate(&t, false, culprit, err);
     for (size_t i = 0; source && lengths && i < formula->coordinate_count; i++)
         lengths[i] = hs_scope_length(&t.scope, formula->coordinates[i]);
-    hs_scope_clear(&t.scope);
-    hs_emitter_clear(&t.emitter);
-    free(t.fields.data);
-    free(t.derivatives);
+    clear_translation(&t);
+    return source;
+}
+
+char *hs_formula_to_wide_c(const hs_formula *formula, hamsim_error *err)
+{
+    hs_formula_culprit culprit;
+    translation t = {.formula = formula};
+    char *source = translate(&t, true, &culprit, err);
+    clear_translation(&t);
     return source;
 }

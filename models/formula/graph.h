@@ -115,6 +115,12 @@ static inline bool hs_graph_is_number(const hs_graph *g, int id)
     return g->nodes[id].op == HS_OP_NUMBER;
 }
 
+/* Whether a constant is this number but for roundings that not even double-double would see. */
+static inline bool hs_is_nearly(hs_quad constant, double number)
+{
+    return fabsq(constant - number) <= 0x1p-108 * fabsq(number);
+}
+
 /* The node's operands, one after another, and then -1. One that is not used is HS_ZERO. */
 static inline int hs_node_operand(const hs_node *node, int i)
 {

@@ -104,7 +104,7 @@ void hs_write_job(const hs_writing *w, const hs_job *job)
         hs_write_place(w, &job->output);
         hs_write(w, " += %s[0];\n", hs_operand_of(w, job->output.value).text);
     } else {
-        hs_write(w, "    { real *const to = &");
+        hs_write(w, "    { %s *const to = &", hs_value_type_name(w));
         hs_write_place(w, &job->output);
         hs_write(w, "; ");
         hs_write_addition(w, "*to", job->output.value);
@@ -118,7 +118,7 @@ static bool write_plain_loop(const hs_writing *w, block *b, bool divided)
 {
     enum { SHORT_BODY = 40 };
     const hs_loop *loop = &w->e->algebra->loops[b->loop];
-    if (!b->pending_count && b->statements <= SHORT_BODY)
+    if (!b->pending_count && b->statements <= SHORT_BODY && !w->e->is_wide)
         hs_write(w, "#pragma GCC unroll 4\n");
     hs_write(w, "    for (long i%d = %s", b->loop, divided ? "part + " : "");
     hs_write_whole(w, loop->low);
@@ -137,7 +137,8 @@ static bool write_loop(const hs_writing *w, block b, bool divided)
 {
     for (int i = 0; i < b.count; i++)
         if (b.jobs[i].sum)
-            hs_write(w, "    real v%d = real_of(0);\n", b.jobs[i].sum);
+            hs_write(w, "    %s v%d = %s;\n", hs_value_type_name(w), b.jobs[i].sum,
+                     hs_zero_text(w));
     bool ok = plan_block(w, &b);
     if (ok && w->routine.parts && !b.pending_count) {
         hs_write(w, "%s", divided ? "    if (part == 0)\n" : "");

@@ -37,7 +37,7 @@ static int bare(hs_graph *code, int a)
 
 static bool is_one(const hs_graph *code, int id)
 {
-    return code->nodes[id].op == HS_OP_NUMBER && (double)code->nodes[id].term.scale == 1;
+    return code->nodes[id].op == HS_OP_NUMBER && hs_is_nearly(code->nodes[id].term.scale, 1);
 }
 
 static int commute(hs_graph *code, int op, int a, int b)

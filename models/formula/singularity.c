@@ -24,7 +24,7 @@ char *hs_formula_find_singularity(const hs_formula *formula, const double *k, do
     hs_formula_culprit culprit = NULL;
     hs_scope scope;
     hs_graph *g = &scope.graph;
-    const hs_arguments at = {k, q, p, t, true};
+    const hs_arguments at = {k, q, p, t, .as_doubles = true};
     const hs_output energy = {
         .value = hs_scope_init(&scope, formula, &culprit, &ignored)
                      ? hs_graph_avoid_overflow(g, hs_scope_parse(&scope, formula->hamiltonian))

@@ -26,7 +26,10 @@ hs_operand hs_operand_of(const hs_writing *w, int id)
 {
     const hs_node *node = &w->nodes[id];
     hs_operand out = {"x.t"};
-    if (node->op == HS_OP_NUMBER)
+    if (node->op == HS_OP_NUMBER && w->e->is_wide)
+        snprintf(out.text, sizeof out.text, "wide_of(%a, %a)", (double)node->term.scale,
+                 hs_low_part(node->term.scale));
+    else if (node->op == HS_OP_NUMBER)
         snprintf(out.text, sizeof out.text, "real_of(%a)", (double)node->term.scale);
     else if (hs_is_computed(w, id))
         snprintf(out.text, sizeof out.text, "v%d", id);
@@ -41,7 +44,7 @@ hs_operand hs_operand_of(const hs_writing *w, int id)
 void hs_write_whole(const hs_writing *w, int id)
 {
     /* Before, between and after the operands. */
-    static const char *const forms[][3] = {
+    static const char *const wholes[][3] = {
         [HS_OP_ADD] = {"(", " + ", ")"},
         [HS_OP_SUBTRACT] = {"(", " - ", ")"},
         [HS_OP_REMAINDER] = {"formula_wrap(", ", ", ")"},
@@ -68,11 +71,11 @@ void hs_write_whole(const hs_writing *w, int id)
         }
         hs_write(w, ")");
     } else {
-        hs_write(w, "%s", forms[node->op][0]);
+        hs_write(w, "%s", wholes[node->op][0]);
         hs_write_whole(w, node->a);
-        hs_write(w, "%s", forms[node->op][1]);
+        hs_write(w, "%s", wholes[node->op][1]);
         hs_write_whole(w, node->b);
-        hs_write(w, "%s", forms[node->op][2]);
+        hs_write(w, "%s", wholes[node->op][2]);
     }
 }
 
@@ -102,12 +105,22 @@ static int fusion_gain(const hs_writing *w, int id, int loop)
     return 1 + node->latency + (node->tally == 1 ? 1 << 24 : 0);
 }
 
-static void write_fused(const hs_writing *w, bool negated, int product, const char *sign,
+static void write_fused(const hs_writing *w, bool negated, int product, bool subtracts,
                         const char *addend)
 {
     const hs_operand a = hs_operand_of(w, w->nodes[product].a),
                      b = hs_operand_of(w, w->nodes[product].b);
-    hs_write(w, "real_fma(%s%s, %s, %s%s)", negated ? "-" : "", a.text, b.text, sign, addend);
+    const char *minus = w->e->is_wide ? "wide_negate" : "-";
+    hs_write(w, "%s_fma(%s(%s), %s, %s(%s))", hs_value_type_name(w), negated ? minus : "", a.text,
+             b.text, subtracts ? minus : "", addend);
+}
+
+static void write_plain_sum(const hs_writing *w, const char *a, bool minus, const char *b)
+{
+    if (w->e->is_wide)
+        hs_write(w, "wide_%s(%s, %s)", minus ? "subtract" : "add", a, b);
+    else
+        hs_write(w, "%s %c %s", a, minus ? '-' : '+', b);
 }
 
 static void write_sum(const hs_writing *w, const hs_node *node)
@@ -117,11 +130,11 @@ static void write_sum(const hs_writing *w, const hs_node *node)
               right = fusion_gain(w, node->b, node->loop);
     const hs_operand a = hs_operand_of(w, node->a), b = hs_operand_of(w, node->b);
     if (!left && !right)
-        hs_write(w, "%s %c %s", a.text, minus ? '-' : '+', b.text);
+        write_plain_sum(w, a.text, minus, b.text);
     else if (left > right)
-        write_fused(w, false, node->a, minus ? "-" : "", b.text);
+        write_fused(w, false, node->a, minus, b.text);
     else
-        write_fused(w, minus, node->b, "", a.text);
+        write_fused(w, minus, node->b, false, a.text);
 }
 
 void hs_write_addition(const hs_writing *w, const char *target, int id)
@@ -130,48 +143,61 @@ void hs_write_addition(const hs_writing *w, const char *target, int id)
     id = minus ? w->nodes[id].a : id;
     hs_write(w, "%s = ", target);
     if (fusion_gain(w, id, w->nodes[id].loop))
-        write_fused(w, minus, id, "", target);
+        write_fused(w, minus, id, false, target);
     else
-        hs_write(w, "%s %c %s", target, minus ? '-' : '+', hs_operand_of(w, id).text);
+        write_plain_sum(w, target, minus, hs_operand_of(w, id).text);
     hs_write(w, ";\n");
+}
+
+typedef struct form {
+    const char *before, *between, *after; /* the operands; with nothing between, there is one */
+    const char *wide;                     /* the function in double-double */
+} form;
+
+/* An operation that is not here is a function of one operand, under its own name. */
+static const form forms[HS_OP_RARE_EXP + 1] = {
+    [HS_OP_NEGATE] = {"-", NULL, "", "negate"},
+    [HS_OP_MULTIPLY] = {"", " * ", "", "times"},
+    [HS_OP_DIVIDE] = {"", " / ", "", "divide"},
+    [HS_OP_LESS] = {"(real)(", " < ", ")", "less"},
+    [HS_OP_LESS_EQUAL] = {"(real)(", " <= ", ")", "less_equal"},
+    [HS_OP_EQUAL] = {"(real)(", " == ", ")", "equal"},
+    [HS_OP_AND] = {"formula_gate(", ", ", ")", "gate"},
+    [HS_OP_OR] = {"formula_or(", ", ", ")", "or"},
+    [HS_OP_NOT] = {"formula_not(", NULL, ")", "not"},
+    [HS_OP_POW] = {"real_pow(", ", ", ")", "pow"},
+    [HS_OP_ATAN2] = {"real_atan2(", ", ", ")", "atan2"},
+    [HS_OP_SIGN] = {"formula_sign(", NULL, ")", "sign"},
+    [HS_OP_GATE] = {"formula_gate(", ", ", ")", "gate"},
+    [HS_OP_EXCESS] = {"formula_excess(", ", ", ")", "excess"},
+    [HS_OP_RSQRT] = {"real_rsqrt(", NULL, ")", "rsqrt"},
+    [HS_OP_RSQRT3] = {"real_rsqrt3(", NULL, ")", "rsqrt3"},
+    [HS_OP_RARE_EXP] = {"formula_rare_exp(", NULL, ")", "exp"},
+};
+
+static void write_operation(const hs_writing *w, const hs_node *node)
+{
+    const form *it = &forms[node->op];
+    const bool is_call = w->e->is_wide || !it->before;
+    if (is_call)
+        hs_write(w, "%s_%s(", hs_value_type_name(w), it->wide ? it->wide : hs_op_name(node->op));
+    hs_write(w, "%s%s", is_call ? "" : it->before, hs_operand_of(w, node->a).text);
+    if (it->between)
+        hs_write(w, "%s%s", is_call ? ", " : it->between, hs_operand_of(w, node->b).text);
+    hs_write(w, "%s", is_call ? ")" : it->after);
 }
 
 static void write_value(const hs_writing *w, const hs_node *node)
 {
-    /* Before, between and after the operands; with nothing between, there is one. */
-    static const char *const forms[][3] = {
-        [HS_OP_NEGATE] = {"-", NULL, ""},
-        [HS_OP_MULTIPLY] = {"", " * ", ""},
-        [HS_OP_DIVIDE] = {"", " / ", ""},
-        [HS_OP_LESS] = {"(real)(", " < ", ")"},
-        [HS_OP_LESS_EQUAL] = {"(real)(", " <= ", ")"},
-        [HS_OP_EQUAL] = {"(real)(", " == ", ")"},
-        [HS_OP_AND] = {"formula_gate(", ", ", ")"},
-        [HS_OP_OR] = {"formula_or(", ", ", ")"},
-        [HS_OP_NOT] = {"formula_not(", NULL, ")"},
-        [HS_OP_POW] = {"real_pow(", ", ", ")"},
-        [HS_OP_ATAN2] = {"real_atan2(", ", ", ")"},
-        [HS_OP_SIGN] = {"formula_sign(", NULL, ")"},
-        [HS_OP_GATE] = {"formula_gate(", ", ", ")"},
-        [HS_OP_EXCESS] = {"formula_excess(", ", ", ")"},
-        [HS_OP_RSQRT] = {"real_rsqrt(", NULL, ")"},
-        [HS_OP_RSQRT3] = {"real_rsqrt3(", NULL, ")"},
-        [HS_OP_RARE_EXP] = {"formula_rare_exp(", NULL, ")"},
-    };
-    const char *const *form = forms[node->op];
     if (node->op == HS_OP_NAME) {
-        hs_write(w, w->routine.parts || node->depends == HS_ON_INDEX ? "real_of(" : "(");
+        const bool spreads = w->routine.parts || node->depends == HS_ON_INDEX;
+        hs_write(w, "%s(", !spreads ? "" : w->e->is_wide ? "wide_of" : "real_of");
         hs_write_element(w, node);
-        hs_write(w, ")");
+        hs_write(w, "%s)", spreads && w->e->is_wide ? ", 0" : "");
     } else if (node->op == HS_OP_ADD || node->op == HS_OP_SUBTRACT) {
         write_sum(w, node);
-    } else if (form[0]) {
-        hs_write(w, "%s%s", form[0], hs_operand_of(w, node->a).text);
-        if (form[1])
-            hs_write(w, "%s%s", form[1], hs_operand_of(w, node->b).text);
-        hs_write(w, "%s", form[2]);
     } else {
-        hs_write(w, "real_%s(%s)", hs_op_name(node->op), hs_operand_of(w, node->a).text);
+        write_operation(w, node);
     }
 }
 
@@ -179,16 +205,17 @@ void hs_write_statement(const hs_writing *w, int id)
 {
     const hs_node *node = &w->nodes[id];
     const int sine = w->sincos[node->a][0], cosine = w->sincos[node->a][1];
+    const char *type = hs_value_type_name(w);
     w->in_scope[id] = true;
     w->e->operations++;
     if (sine && cosine && (id == sine || id == cosine)) {
-        hs_write(w, "    const real_sine_cosine s%d = real_sincos(%s);\n", id,
+        hs_write(w, "    const %s_sine_cosine s%d = %s_sincos(%s);\n", type, id, type,
                  hs_operand_of(w, node->a).text);
-        hs_write(w, "    const real v%d = s%d.sin, v%d = s%d.cos;\n", sine, id, cosine, id);
+        hs_write(w, "    const %s v%d = s%d.sin, v%d = s%d.cos;\n", type, sine, id, cosine, id);
         w->in_scope[sine] = w->in_scope[cosine] = true;
         return;
     }
-    hs_write(w, "    const real v%d = ", id);
+    hs_write(w, "    const %s v%d = ", type, id);
     write_value(w, node);
     hs_write(w, ";\n");
 }

@@ -15,11 +15,22 @@ typedef struct hs_writing {
 
 #define hs_write(w, ...) hs_text_printf(&(w)->e->text, __VA_ARGS__)
 
+/* The type of a value, which also begins the names of the functions on it; and its zero. */
+static inline const char *hs_value_type_name(const hs_writing *w)
+{
+    return w->e->is_wide ? "wide" : "real";
+}
+
+static inline const char *hs_zero_text(const hs_writing *w)
+{
+    return w->e->is_wide ? "wide_of(0, 0)" : "real_of(0)";
+}
+
 /* Whether the node has a variable, v12, rather than being named where it is used. */
 bool hs_is_computed(const hs_writing *w, int id);
 
 typedef struct hs_operand {
-    char text[48];
+    char text[64];
 } hs_operand;
 
 hs_operand hs_operand_of(const hs_writing *w, int id);

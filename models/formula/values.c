@@ -87,3 +87,9 @@ bool hs_values_compute(const hs_values *values, const double *k, double *const *
 {
     return hs_recipe_evaluate(&values->recipe, (hs_arguments){.k = k}, arrays) == 0;
 }
+
+bool hs_values_compute_binary128(const hs_values *values, const hs_quad *k, hs_quad *const *arrays)
+{
+    return hs_recipe_evaluate(&values->recipe, (hs_arguments){.exact_k = k, .exact_arrays = arrays},
+                              NULL) == 0;
+}

@@ -39,10 +39,13 @@ int hs_element_named(const char *name);
 
 /* Whether any field from `first` up to `end` is given. One that is not is NaN. */
 bool hs_fields_given(const double *fields, hs_field first, hs_field end);
+bool hs_fields_given_binary128(const hs_quad *fields, hs_field first, hs_field end);
 
 /* Gives x, y, z and then the velocity, relative to the primary, at this time. Returns NULL or what
  * is wrong with the fields. */
 const char *hs_orbit_state(const double *fields, double mu, double time, double state[6]);
+const char *hs_orbit_state_binary128(const hs_quad *fields, hs_quad mu, hs_quad time,
+                                     hs_quad state[6]);
 
 /* The osculating elements. Angles lie in [0, 2 pi), but for a hyperbola's mean anomaly. A planar
  * orbit has its node at 0, and a circular one its periapsis. */

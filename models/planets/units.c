@@ -105,8 +105,8 @@ bool hs_units_parse(const char *text, hs_units *units, hamsim_error *err)
     return true;
 }
 
-double hs_units_gravity(const hs_units *units)
+hs_quad hs_units_gravity(const hs_units *units)
 {
     const hs_quad *size = units->sizes;
-    return (double)(GRAVITY * size[HS_MASS] / (size[HS_LENGTH] * size[HS_SPEED] * size[HS_SPEED]));
+    return GRAVITY * size[HS_MASS] / (size[HS_LENGTH] * size[HS_SPEED] * size[HS_SPEED]);
 }

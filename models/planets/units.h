@@ -35,6 +35,6 @@ typedef struct hs_units {
 bool hs_units_parse(const char *text, hs_units *units, hamsim_error *err);
 
 /* The constant of gravitation. */
-double hs_units_gravity(const hs_units *units);
+hs_quad hs_units_gravity(const hs_units *units);
 
 #endif

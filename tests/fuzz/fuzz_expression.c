@@ -54,7 +54,7 @@ static void try_derivatives(const hs_formula *formula)
     const double k[4] = {1, 2, 3, 0}, state[DOF] = {1, 2};
     double by_q[DOF], by_p[DOF], by_t[1];
     if (recipe.work < 1e6)
-        hs_recipe_evaluate(&recipe, (hs_arguments){k, state, state, 0, true},
+        hs_recipe_evaluate(&recipe, (hs_arguments){k, state, state, 0, .as_doubles = true},
                            (double *[]){by_q, by_p, by_t});
     free(recipe.steps);
     hs_scope_clear(&scope);

@@ -42,7 +42,7 @@ static double loudest_noise(int n, double stair)
     HS_AUTO_FREE double *record =
         hs_alloc(hs_scheme_record_length(scheme, n), sizeof *record, &err);
     assert_ok(newton && scaled && record, err);
-    hs_scheme_scale(scheme, STEP, scaled);
+    hs_scheme_scale(scheme, STEP, 0, scaled);
     double *q = record + HS_HEAD, *p = q + n, loudest = 0;
     for (int d = 0; d < n; d++) {
         q[d] = cos(d + 1);

@@ -58,7 +58,7 @@ static void second_order_form(void **state)
     (void)state;
     for (size_t m = 0; m < HS_COUNT(symplectic); m++) {
         HS_AUTO_FREE hs_method *method = NULL;
-        hs_scheme *scheme = scheme_of(symplectic[m], (hs_structure){true, true}, &method);
+        hs_scheme *scheme = scheme_of(symplectic[m], (hs_structure){true, true, false}, &method);
         const hs_coefficients *x = &scheme->coefficients;
         const double *eta = x->matrix[HS_Q];
         for (int i = 0; i < x->stages; i++) {
@@ -80,7 +80,7 @@ static void the_last_stage_of_a_pair_feeds_no_other(void **state)
 {
     (void)state;
     HS_AUTO_FREE hs_method *method = NULL;
-    hs_scheme *scheme = scheme_of("pair(rk5c)", (hs_structure){true, true}, &method);
+    hs_scheme *scheme = scheme_of("pair(rk5c)", (hs_structure){true, true, false}, &method);
     assert_int_equal(scheme->coefficients.live, 5);
     hs_scheme_free(scheme);
 }

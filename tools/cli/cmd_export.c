@@ -60,7 +60,7 @@ const command command_export = {
     .max_operands = 1,
     .summary = "Write a result as CSV",
     .details = "There is a line for each time, method and member. Every number reads back as the\n"
-               "same double.\n\n"
+               "same double, and a run in double-double gets all its digits.\n\n"
                "  hamsim export kepler.h5 -o kepler.csv\n"
                "  hamsim export section.h5 --event section\n",
     .options =

@@ -99,10 +99,10 @@ static void print_coefficients(const page *out, const char *name)
            method->partitioned ? "partitioned " : "", s, s == 1 ? "" : "s",
            method->separable_only ? ", for separable H only" : "");
     puts(method->partitioned ? "\non p:" : "");
-    print_tableau(out, HS_P);
+    print_tableau(out, HS_P_HALF);
     if (method->partitioned) {
         puts("\non q:");
-        print_tableau(out, HS_Q);
+        print_tableau(out, HS_Q_HALF);
     }
 }
 
@@ -197,7 +197,7 @@ static void print_half(const page *out, int half)
     const hs_simplifying *simplifying = &out->profile->simplifying[half];
     const hs_stability *stability = &out->profile->stability[half];
     if (out->method->partitioned)
-        printf("\nthe tableau on %c alone:\n", half == HS_P ? 'p' : 'q');
+        printf("\nthe tableau on %c alone:\n", half == HS_P_HALF ? 'p' : 'q');
     label("simplifying");
     printf("B(%d), C(%d), D(%d)\n", simplifying->p, simplifying->eta, simplifying->zeta);
     label("R(z)");

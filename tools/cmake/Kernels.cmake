@@ -124,7 +124,7 @@ list(APPEND HS_UNIT_SOURCES "${PROJECT_BINARY_DIR}/generated/builtin_units.c")
 
 file(GLOB kernel_headers CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      integrators/kernels/*.h integrators/kernels/*/*.h
-     models/*.c models/flows/*.h models/library/*.h models/tangent/*.h include/hamsim/plugin.h include/hamsim/error.h
+     models/*.c models/flows/*.h models/library/*.h models/tangent/*.h models/wide/*.h support/quad.h support/scalar.h include/hamsim/plugin.h include/hamsim/error.h
      models/planets/gravity.h models/spec.h models/formula/runtime.h support/limits.h include/hamsim/model.h include/hamsim/real.h include/hamsim/isa.h)
 hamsim_embed(hs_kernel_sources embedded_headers ${kernel_headers})
 list(APPEND HS_UNIT_SOURCES "${embedded_headers}")

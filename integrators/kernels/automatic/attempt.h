@@ -19,7 +19,7 @@ HAMSIM_INLINE hs_estimator hs_estimator_of(const hs_workspace *work, hs_shape sh
 HAMSIM_INLINE void hs_before_attempts(const hs_workspace *work, hs_shape shape, const hs_step *step)
 {
     if (shape == HS_EXPLICIT && hs_method_of(work)->estimates)
-        hs_gradient_as_stage(work, step->start, 0);
+        hs_gradient_as_stage(work, hs_precise_start(work, step, 0), 0);
 }
 
 /* The state, and the work that a time-dependent H has done. */
@@ -67,8 +67,10 @@ HAMSIM_INLINE hs_members hs_take_trial(const hs_workspace *work, hs_shape shape,
             if (shape == HS_IMPLICIT)
                 hs_scale_guess(work, stages, real_of(0.5));
         }
-        if (part == 2)
+        if (part == 2) {
             step.start += step.length;
+            step.offset = step.length;
+        }
         hs_take_step(work, shape, stages, &step);
         unsolved |= shape == HS_IMPLICIT ? stages->unsolved : 0;
     }
@@ -110,7 +112,7 @@ HAMSIM_INLINE real_mask hs_settle_doubts(const hs_workspace *work, const hs_step
     /* From rest, a force such as t^9 is as hard on every scale. So a first step is let through in
      * the end. */
     const real_mask vanishing =
-        (hs_step_number(work, step) == 0) & (real_abs(length) < 0x1p-60 * safe);
+        (hs_step_number(work, step) == 0) & (real_abs(length) < 0x1p-60 * HS_FINER * safe);
     second = real_select(vanishing & ~not_finite, real_max(second, real_of(0)), second);
     *slack = real_select(doubt, second, *slack);
 
@@ -134,7 +136,8 @@ HAMSIM_INLINE real_mask hs_attempt_step(const hs_workspace *work, hs_shape shape
 
     real elapsed = *hs_head(work, HS_ELAPSED, 0);
     elapsed += step->length + *hs_head(work, HS_ELAPSED_ERROR, 0); /* as the clock will have it */
-    const real end = work->input->origin + elapsed;
+    const precise end = HS_WIDE ? hs_precise_time(work, step, 0, precise_spread(1, 0))
+                                : precise_from(work->input->origin + elapsed);
     hs_judgement judgement;
     if (estimator == HS_BY_POLYNOMIAL) {
         HS_UNROLL

@@ -6,31 +6,35 @@
 #include "integrators/kernels/automatic/trial.h"
 
 /* The gradient at the state, as one more stage of an explicit method. */
-HAMSIM_INLINE void hs_gradient_as_stage(const hs_workspace *work, real t, int stage)
+HAMSIM_INLINE void hs_gradient_as_stage(const hs_workspace *work, precise t, int stage)
 {
+    HS_PRECISE_ARRAY(q, work, 1);
+    HS_PRECISE_ARRAY(p, work, 2);
     const size_t at = stage * work->size;
-    hs_field(work, t, work->q, work->p, hs_explicit_gradients(work, HS_Q) + at,
-             hs_explicit_gradients(work, HS_P) + at);
+    hs_precise_field(work, t, hs_state_values(work, HS_Q, q), hs_state_values(work, HS_P, p),
+                     hs_explicit_gradients(work, HS_Q) + at,
+                     hs_explicit_gradients(work, HS_P) + at);
 }
 
 HAMSIM_INLINE void hs_find_embedded_differences(const hs_workspace *work, const hs_step *step,
-                                                real end)
+                                                precise end)
 {
     const hs_coefficients *method = hs_method_of(work);
-    const real *H_q = hs_explicit_gradients(work, HS_Q), *H_p = hs_explicit_gradients(work, HS_P);
+    const precise *H_q = hs_explicit_gradients(work, HS_Q),
+                  *H_p = hs_explicit_gradients(work, HS_P);
     hs_gradient_as_stage(work, end, method->stages);
     for (int estimate = 0; estimate < method->estimates; estimate++) {
-        HS_ARRAY(dq, work, 1);
-        HS_ARRAY(dp, work, 2);
+        HS_PRECISE_ARRAY(dq, work, 1);
+        HS_PRECISE_ARRAY(dp, work, 2);
         EACH_DOF (i, work)
-            dq[i] = dp[i] = real_of(0);
+            dq[i] = dp[i] = PRECISE_ZERO;
         const int row = 2 * (method->stages + 1 + estimate);
         hs_add_row(work, step, row, HS_QUADRATIC ? H_q : H_p, dq);
         hs_add_row(work, step, row + 1, H_q, dp);
         EACH_DOF (i, work) {
             hs_trial(work, HS_DIFFERENCE + 2 * estimate + HS_Q)[i] =
-                HS_QUADRATIC ? work->w[i] * dq[i] : dq[i];
-            hs_trial(work, HS_DIFFERENCE + 2 * estimate + HS_P)[i] = dp[i];
+                HS_QUADRATIC ? work->w[i] * precise_lead(dq[i]) : precise_lead(dq[i]);
+            hs_trial(work, HS_DIFFERENCE + 2 * estimate + HS_P)[i] = precise_lead(dp[i]);
         }
     }
 }
@@ -40,9 +44,9 @@ HAMSIM_INLINE void hs_pass_gradient_on(const hs_workspace *work, real_mask took)
 {
     const size_t last = hs_method_of(work)->stages * work->size;
     for (int by = HS_Q; by <= (HS_QUADRATIC ? HS_Q : HS_P); by++) {
-        real *gradient = hs_explicit_gradients(work, by);
+        precise *gradient = hs_explicit_gradients(work, by);
         EACH_DOF (i, work)
-            gradient[i] = real_select(took, gradient[last + i], gradient[i]);
+            gradient[i] = precise_select(took, gradient[last + i], gradient[i]);
     }
 }
 

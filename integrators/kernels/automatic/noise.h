@@ -85,6 +85,8 @@ static inline real_mask hs_measure_noise(const hs_workspace *work, real h, real 
                      hs_trial(work, HS_BEFORE + HS_P));
     for (int i = 0; HS_QUADRATIC && i < work->n; i++)
         noise[i] += real_abs(h * work->w[i] * noise[work->size + i]);
+    for (size_t i = 0; HS_WIDE && i < 2 * work->size; i++)
+        noise[i] *= HS_FINER;
     return blurred;
 }
 

@@ -12,6 +12,8 @@
 
 #include "integrators/kernels/automatic/trial.h"
 
+enum { HS_LOW = 2 }; /* added to a part, gives its low parts in double-double */
+
 HAMSIM_INLINE real *hs_polynomial(const hs_workspace *work, const hs_stages *x, int part)
 {
     return hs_trial(work, HS_POLYNOMIAL + part * x->groups);
@@ -20,9 +22,14 @@ HAMSIM_INLINE real *hs_polynomial(const hs_workspace *work, const hs_stages *x, 
 HAMSIM_INLINE void hs_fit_polynomial(const hs_workspace *work, const hs_stages *x, int part)
 {
     const hs_coefficients *method = hs_method_of(work);
-    const real *L = hs_memory(work, x, 0, part);
     for (int g = 0; g < x->groups; g++) {
         EACH_DOF (i, work) {
+#if HS_WIDE
+            const wide sum =
+                hs_wide_sum(work, x, part, i, method->to_polynomial, method->low.to_polynomial, g);
+            hs_polynomial(work, x, HS_LOW + part)[g * work->size + i] = sum.low;
+#else
+            const real *L = hs_memory(work, x, 0, part);
             real older = real_of(0), newer = real_of(0);
 #pragma GCC unroll 8
             for (int j = 0; j < x->count; j++) {
@@ -32,8 +39,9 @@ HAMSIM_INLINE void hs_fit_polynomial(const hs_workspace *work, const hs_stages *
                 older = newer;
                 newer = next;
             }
-            const real sum = older + newer; /* L holds h b f for q, and -h b H_q = h b f for p */
-            hs_polynomial(work, x, part)[g * work->size + i] = sum;
+            const real sum = older + newer;
+#endif /* L holds h b f for q, and -h b H_q = h b f for p */
+            hs_polynomial(work, x, part)[g * work->size + i] = precise_lead(sum);
         }
     }
 }
@@ -54,36 +62,56 @@ HAMSIM_INLINE real hs_polynomial_at(const hs_workspace *work, const hs_stages *x
     return real_fma(older, at, newer);
 }
 
-/* The stages stop short of a step's ends, where a wall or a kink could hide. So HS_DIFFERENCE gets
- * how far the polynomial is from the true rates there: [end][2]. */
-HAMSIM_INLINE void hs_compare_ends(const hs_workspace *work, const hs_stages *x,
-                                   const hs_step *step, real end)
+/* The same at 1 or -1, in the precision of the step. */
+HAMSIM_INLINE precise hs_polynomial_at_end(const hs_workspace *work, const hs_stages *x, int part,
+                                           int i, real at)
 {
-    HS_ARRAY(H_q, work, 1);
-    HS_ARRAY(H_p, work, 2);
-    const real *q = hs_trial(work, HS_BEFORE + HS_Q), *p = hs_trial(work, HS_BEFORE + HS_P);
-#if HS_LAYOUT == HS_STAGES /* both at once, in the first two lanes */
-    HS_ARRAY(Q, work, 3);
-    HS_ARRAY(P, work, 4);
-    const real_mask first = {-1};
-    EACH_DOF (i, work) {
-        Q[i] = real_select(first, q[i], work->q[i]);
-        P[i] = real_select(first, p[i], work->p[i]);
+#define HS_TERM(k)                                                                                 \
+    hs_precise_stage(work, hs_polynomial(work, x, part), hs_polynomial(work, x, HS_LOW + part), k, \
+                     i)
+    precise older = HS_TERM(x->count - 1), newer = HS_TERM(x->count - 2);
+#pragma GCC unroll 8
+    for (int k = x->count - 3; k >= 0; k--) {
+        const precise next = precise_add(older, HS_TERM(k));
+        older = newer;
+        newer = next;
     }
-    hs_field(work, real_select(first, step->start, end), Q, P, H_q, H_p);
-    const real at = real_select(first, real_of(-1), real_of(1));
-#endif
+#undef HS_TERM
+    return precise_fma(older, precise_from(at), newer);
+}
+
+/* The stages stop short of a step's ends, where a wall or a kink could hide. So HS_DIFFERENCE gets
+ * how far the polynomial is from the true rates there: [end][2]. Under HS_STAGES, both are taken at
+ * once, in the first two lanes. */
+HAMSIM_INLINE void hs_compare_ends(const hs_workspace *work, const hs_stages *x,
+                                   const hs_step *step, precise end)
+{
+    HS_PRECISE_ARRAY(H_q, work, 1);
+    HS_PRECISE_ARRAY(H_p, work, 2);
+    HS_PRECISE_ARRAY(Q, work, 3);
+    HS_PRECISE_ARRAY(P, work, 4);
     for (int side = 0; side < (HS_LAYOUT == HS_STAGES ? 1 : 2); side++) {
-#if HS_LAYOUT != HS_STAGES
-        hs_field(work, side ? end : step->start, side ? work->q : q, side ? work->p : p, H_q, H_p);
-        const real at = real_of(side ? 1 : -1);
-#endif
+        const real_mask first = HS_LAYOUT == HS_STAGES ? (real_mask){-1} : (real_mask){0} - !side;
+        EACH_DOF (i, work) {
+            Q[i] = precise_select(first,
+                                  precise_of(hs_trial(work, HS_BEFORE + HS_Q)[i],
+                                             hs_trial(work, HS_BEFORE + HS_Q_ERROR)[i]),
+                                  hs_state_value(work, HS_Q, i));
+            P[i] = precise_select(first,
+                                  precise_of(hs_trial(work, HS_BEFORE + HS_P)[i],
+                                             hs_trial(work, HS_BEFORE + HS_P_ERROR)[i]),
+                                  hs_state_value(work, HS_P, i));
+        }
+        hs_precise_field(work, precise_select(first, hs_precise_start(work, step, 0), end), Q, P,
+                         H_q, H_p);
+        const real at = real_select(first, real_of(-1), real_of(1));
         HS_UNROLL
         for (int part = HS_FIRST_PART; part <= HS_P; part++) {
             EACH_DOF (i, work) {
-                const real rate = part == HS_Q ? H_p[i] : -H_q[i];
-                const real gap =
-                    real_fma(step->length, rate, -hs_polynomial_at(work, x, part, i, at));
+                const precise rate = part == HS_Q ? H_p[i] : precise_negate(H_q[i]);
+                const real gap = precise_lead(
+                    precise_fma(precise_from(step->length), rate,
+                                precise_negate(hs_polynomial_at_end(work, x, part, i, at))));
                 hs_trial(work, HS_DIFFERENCE + 2 * side + part)[i] =
                     HS_LAYOUT == HS_STAGES ? real_of(gap[0]) : gap;
                 if (HS_LAYOUT == HS_STAGES)
@@ -133,8 +161,9 @@ HAMSIM_INLINE hs_judgement hs_judge_by_polynomial(const hs_workspace *work, cons
 
             /* log2 R^-4. Below R = 3 the error falls more slowly than (2 R)^-p, and at 1 hardly at
              * all. */
-            const real below = hs_two_terms(work, d, s - 3, typical, body) +
-                               real_fma(real_of(0x1p-80), force, real_of(DBL_MIN));
+            const real below =
+                hs_two_terms(work, d, s - 3, typical, body) +
+                real_fma(real_of(0x1p-80 * HS_FINER * HS_FINER), force, real_of(DBL_MIN));
             const real decay =
                 real_min(real_max(hs_rough_log2(signal / below), real_of(fastest)), real_of(0));
             const real rough =
@@ -144,11 +173,12 @@ HAMSIM_INLINE hs_judgement hs_judge_by_polynomial(const hs_workspace *work, cons
             judgement.log_error = real_max(log_error + rough, judgement.log_error);
 
             /* A smooth force leaves an eighth of this gap. A jump errs by about a fiftieth of its
-             * size. The fit itself magnifies rounding to 2^-45 or so. */
+             * size. The fit itself magnifies rounding 2^8 times, or with 16 stages 2^18. */
             const real gap =
                 real_max(hs_body_square(work, hs_trial(work, HS_DIFFERENCE + part), body),
                          hs_body_square(work, hs_trial(work, HS_DIFFERENCE + 2 + part), body));
-            const real harmless = (0x1p-86 + 2500 * tolerance * tolerance) * scale + noise;
+            const real harmless =
+                ((HS_WIDE ? 0x1p-172 : 0x1p-86) + 2500 * tolerance * tolerance) * scale + noise;
             judgement.missed |= ~(gap <= real_fma(top, real_of(64.0 / (1LL << 2 * s)), harmless));
         }
     }

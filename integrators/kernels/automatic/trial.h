@@ -16,18 +16,13 @@ enum {
     HS_NOISE = HS_DIFFERENCE + 4,          /* [2] */
     HS_PROBE = HS_NOISE + 2,               /* a nudged state [2], and the gradient there [2] */
     HS_ENDS = HS_PROBE + 4,                /* the gradient [2] at the start, and then at the end */
-    HS_POLYNOMIAL = HS_ENDS + 4,           /* [2] stage arrays */
+    HS_POLYNOMIAL = HS_ENDS + 4, /* [2] stage arrays, and in double-double their low parts */
 };
 _Static_assert((int)HS_POLYNOMIAL == (int)HS_TRIAL_ARRAYS, "the engine makes room for these");
 
 HAMSIM_INLINE real *hs_trial(const hs_workspace *work, int array)
 {
     return (real *)work->input->trial + array * work->size;
-}
-
-HAMSIM_INLINE real *hs_state_part(const hs_workspace *work, int part)
-{
-    return part == HS_Q ? work->q : work->p;
 }
 
 /* `body` is the body's first degree of freedom. */
@@ -81,7 +76,10 @@ HAMSIM_INLINE real hs_rough_exp2(real x)
 
 /* The tolerance that stands for round-off, as log2 of its square. The polynomial's estimate is that
  * of the error itself. The others are differences, which rounding blurs sooner. */
-enum { HS_POLYNOMIAL_ROUND_OFF = -2 * 57, HS_DIFFERENCE_ROUND_OFF = -2 * 52 };
+enum {
+    HS_POLYNOMIAL_ROUND_OFF = -2 * (57 + HS_EXTRA_BITS),
+    HS_DIFFERENCE_ROUND_OFF = -2 * (52 + HS_EXTRA_BITS)
+};
 
 /* What an estimator makes of a step. */
 typedef struct hs_judgement {

@@ -30,12 +30,30 @@ typedef struct hs_progress {
     real_mask changed, improved;         /* by this sweep */
 } hs_progress;
 
+/* A correction has more bits than its stage can hold. A move within those is none. Unlike a
+ * tolerance in double this brings no bias, as the corrections start from rounding errors. */
+HAMSIM_INLINE void hs_drop_small_moves(const hs_workspace *work, const hs_stages *x, int part)
+{
+    for (int g = 0; g < x->groups; g++) {
+        EACH_DOF (i, work) {
+            const size_t at = g * work->size + i;
+            const real size =
+                real_abs(x->rough->value[part][at]) + real_abs(hs_state_part(work, part)[i]);
+            real *fresh = &x->fresh[part][at];
+            *fresh = real_select(real_abs(*fresh - x->value[part][at]) <= 0x1p-106 * size,
+                                 x->value[part][at], *fresh);
+        }
+    }
+}
+
 /* Takes one part's fresh stages as those of the active members. A watched sweep leaves in their
  * place how far each moved. */
 HAMSIM_INLINE void hs_accept(const hs_workspace *work, const hs_stages *x, int part, int sweep,
                              hs_progress *progress)
 {
     real *fresh = x->fresh[part], *value = x->value[part], *least = x->least[part];
+    if (HS_REFINES(x))
+        hs_drop_small_moves(work, x, part);
     if (sweep < HS_WATCH_FROM) {
         /* An inactive member is at a fixed point, so its lanes need no protecting. */
         HS_UNROLL_METHOD
@@ -74,6 +92,8 @@ HAMSIM_INLINE real hs_weight(const hs_workspace *work, int i, const real *conjug
 /* The last sweep's largest move relative to the largest stage value, as they are or weighted. */
 HAMSIM_INLINE real hs_residual(const hs_workspace *work, const hs_stages *x, bool weighted)
 {
+    const hs_stages *whole = HS_REFINES(x) ? x->rough : x;
+    const double unit = HS_REFINES(x) ? HS_FINER : 1;
     real largest = real_of(0),
          norm = real_of(DBL_MIN / DBL_EPSILON); /* below which digits are lost */
     HS_UNROLL
@@ -83,9 +103,9 @@ HAMSIM_INLINE real hs_residual(const hs_workspace *work, const hs_stages *x, boo
             EACH_DOF (i, work) {
                 const size_t at = g * work->size + i;
                 const real weight =
-                    weighted ? hs_weight(work, i, &x->value[!part][at]) : real_of(1);
+                    weighted ? hs_weight(work, i, &whole->value[!part][at]) : real_of(1);
                 largest = real_max(weight * x->fresh[part][at], largest);
-                norm = real_max(weight * real_abs(x->value[part][at]), norm);
+                norm = real_max(unit * weight * real_abs(whole->value[part][at]), norm);
             }
         }
     }
@@ -109,11 +129,11 @@ HAMSIM_INLINE real_mask hs_pseudorandom_bit(const hs_workspace *work, const hs_s
  * correction is overdone, forward or backward by that sequence, to hide that side. This costs one
  * or two sweeps. The second-order form does without: a stage acts on itself only in h^2 there,
  * which matters only at steps of a sixth of a period or more. So does a first step, whose guess is
- * too rough to be made worse. */
+ * too rough to be made worse, and double-double, which refines the stages. */
 HAMSIM_INLINE void hs_hide_side_of_approach(const hs_workspace *work, const hs_stages *x, int part,
                                             const hs_step *step, int sweep)
 {
-    if (HS_QUADRATIC || sweep != HS_HIDE_SIDE_AT)
+    if (HS_QUADRATIC || HS_WIDE || sweep != HS_HIDE_SIDE_AT)
         return;
     const real either = real_select(hs_pseudorandom_bit(work, step, 1), real_of(4), real_of(-4));
     const real by = real_select(hs_step_number(work, step) != 0, either, real_of(0));

@@ -33,10 +33,13 @@ HAMSIM_INLINE real hs_stage_from_sum(const hs_workspace *work, const hs_stages *
                                      const hs_step *step, int part, int g, int i, real sum)
 {
     const size_t at = g * work->size + i;
+    if (HS_REFINES(x))
+        return real_fma(HS_QUADRATIC ? hs_step_length(step) * work->w[i] : real_of(1), sum,
+                        x->defect[part][at]);
     if (HS_QUADRATIC)
         return x->force_free[at] +
                real_fma(hs_step_length(step) * work->w[i], sum, x->force_free_error[at]);
-    return (part == HS_Q ? work->q : work->p)[i] + sum;
+    return hs_state_part(work, part)[i] + sum;
 }
 
 /* fresh = one part's stages from degree of freedom i on, from the first `count` increments. The
@@ -47,7 +50,7 @@ HAMSIM_INLINE void hs_sum_stages_abreast(const hs_workspace *work, const hs_stag
 {
     const int pitch = unrolled ? HS_UNROLLED_STAGES : hs_method_of(work)->pitch;
     const real *L = x->L[HS_QUADRATIC ? HS_P : part];
-    const real *error = part == HS_Q ? work->q_error : work->p_error;
+    const real *error = hs_error_part(work, part);
     real terms[HS_UNROLLED_STAGES][HS_ABREAST] = {0};
     if (unrolled) {
         HS_UNROLL
@@ -59,7 +62,7 @@ HAMSIM_INLINE void hs_sum_stages_abreast(const hs_workspace *work, const hs_stag
     for (int g = 0; g < x->groups; g++) {
         real older[HS_ABREAST], newer[HS_ABREAST] = {0};
         EACH_ABREAST (d)
-            older[d] = error[i + d];
+            older[d] = HS_REFINES(x) ? real_of(0) : error[i + d];
 #ifdef HS_TAILORED
         HS_UNROLL_METHOD
 #else
@@ -92,7 +95,7 @@ HAMSIM_INLINE void hs_sum_stages(const hs_workspace *work, const hs_stages *x, c
 HAMSIM_INLINE void hs_find_stage_values(const hs_workspace *work, const hs_stages *x,
                                         const hs_step *step, int part, const double *matrix)
 {
-#ifndef HS_NO_UNROLLING
+#if !defined(HS_NO_UNROLLING) && !HS_WIDE
     if (x->groups * HS_GROUP <= HS_UNROLLED_STAGES) {
         // clang-format off
         switch (x->live) {

@@ -24,23 +24,36 @@ typedef struct hs_stages {
     hs_members alive;    /* the members that have not failed */
     hs_members unsolved; /* those whose stages the last step could not find */
     real sweeps;         /* that each has made, since the kernel was called */
+
+    /* In double-double (refinement.h): what `value` lacks, and the low parts of L. */
+    real *value_low[2], *L_low[2];
+    /* The stages of a refinement are the corrections to these `rough` ones. */
+    const struct hs_stages *rough;
+    real *defect[2];
+    precise *first_L[2];
 } hs_stages;
 
-/* Divides room for HS_IMPLICIT_STAGE_ARRAYS of them. */
+#define HS_REFINES(x) (HS_WIDE && (x)->rough)
+
+/* Divides room for HS_IMPLICIT_STAGE_ARRAYS of them. In double-double, those of the refinement
+ * follow. */
 HAMSIM_INLINE hs_stages hs_stages_in(real *room, size_t size, int count, int live, int depth)
 {
     const int groups = (count + HS_GROUP - 1) / HS_GROUP;
     const size_t each = groups * size;
-    return (hs_stages){.count = count,
-                       .live = live,
-                       .depth = depth,
-                       .groups = groups,
-                       .value = {room, room + each},
-                       .L = {room + 2 * each, room + 3 * each},
-                       .fresh = {room + 4 * each, room + 5 * each},
-                       .least = {room + 6 * each, room + 7 * each},
-                       .force_free = room + each,
-                       .force_free_error = room + 2 * each};
+    return (hs_stages)
+    {
+        .count = count, .live = live, .depth = depth, .groups = groups,
+        .value = {room, room + each}, .L = {room + 2 * each, room + 3 * each},
+        .fresh = {room + 4 * each, room + 5 * each}, .least = {room + 6 * each, room + 7 * each},
+        .force_free = room + each, .force_free_error = room + 2 * each,
+#if HS_WIDE
+        .value_low = {room + 8 * each, room + 9 * each}, .L_low = {
+            room + 16 * each,
+            room + 17 * each
+        }
+#endif
+    };
 }
 
 /* A table's entries for the stages of a group. */
@@ -71,6 +84,43 @@ HAMSIM_INLINE real hs_stage(const hs_workspace *work, const real *array, int j, 
 {
     const real *group = &array[(unsigned)j / HS_GROUP * work->size + i];
     return HS_LAYOUT == HS_STAGES ? real_of((*group)[(unsigned)j % HS_GROUP]) : *group;
+}
+
+/* The same few in the precision of the step. `low` is not read in double. */
+#define hs_precise_coefficient(table, low, group)                                                  \
+    precise_of(hs_coefficient(table, group), hs_coefficient(low, group))
+#define hs_precise_stage(work, array, low, j, i)                                                   \
+    precise_of(hs_stage(work, array, j, i), hs_stage(work, low, j, i))
+
+HAMSIM_INLINE precise hs_precise_weight(const hs_workspace *work, const hs_step *step, int part,
+                                        int group)
+{
+    if (!HS_WIDE)
+        return precise_from(hs_stage_weight(work, step, part, group));
+    const hs_coefficients *method = hs_method_of(work);
+    const double *table = work->input->scaled + part * method->pitch;
+    const precise weight = hs_precise_coefficient(table, table + method->remainders, group);
+    return HS_OWN_LENGTHS ? precise_times(weight, precise_from(step->length)) : weight;
+}
+
+HAMSIM_INLINE precise hs_precise_node(const hs_workspace *work, int group)
+{
+    return hs_precise_coefficient(hs_method_of(work)->c, hs_method_of(work)->low.c, group);
+}
+
+/* The values of one part at a group. `room` is for an array. */
+HAMSIM_INLINE const precise *hs_precise_values(const hs_workspace *work, const hs_stages *x,
+                                               int part, int group, precise *room)
+{
+    const real *value = x->value[part] + group * work->size;
+#if HS_WIDE
+    EACH_DOF (i, work)
+        room[i] = wide_sum(value[i], x->value_low[part][group * work->size + i]);
+    return room;
+#else
+    (void)room;
+    return value;
+#endif
 }
 
 #endif

@@ -11,6 +11,7 @@
 #define HS_KERNELS_IMPLICIT_STEP_H
 
 #include "integrators/kernels/implicit/convergence.h"
+#include "integrators/kernels/implicit/refinement.h"
 #include "integrators/kernels/implicit/stage_values.h"
 #include "integrators/kernels/implicit/update.h"
 
@@ -31,6 +32,10 @@ HAMSIM_INLINE void hs_stage_forces(const hs_workspace *work, const hs_stages *x,
     HS_ARRAY(H_p, work, 2);
     HS_UNROLL_METHOD
     for (int g = first; g < last; g++) {
+        if (HS_REFINES(x)) {
+            hs_refine_increments(work, x, step, HS_P, g);
+            continue;
+        }
         const real *Q = x->value[HS_Q] + g * work->size, *P = x->value[HS_P] + g * work->size;
         const real t = hs_stage_time(work, step, g);
         if (HS_SEPARABLE) {
@@ -49,6 +54,10 @@ HAMSIM_INLINE void hs_stage_velocities(const hs_workspace *work, const hs_stages
     HS_ARRAY(H_p, work, 2);
     HS_UNROLL_METHOD
     for (int g = 0; g < x->groups; g++) {
+        if (HS_REFINES(x)) {
+            hs_refine_increments(work, x, step, HS_Q, g);
+            continue;
+        }
         const real t = hs_stage_time(work, step, g);
         hs_velocities(work, &t, x->value[HS_P] + g * work->size, H_p);
         hs_set_increments(work, x, step, HS_Q, g, H_p);
@@ -97,6 +106,18 @@ HAMSIM_INLINE hs_members hs_iterate(const hs_workspace *work, hs_stages *x, cons
     return progress.failed | (x->alive & hs_members_with(work, zero != 0));
 }
 
+/* In double-double, takes the stages that the iteration has found on to all their digits. */
+HAMSIM_INLINE void hs_refine(const hs_workspace *work, hs_stages *x, const hs_step *step)
+{
+#if HS_WIDE
+    hs_stages corrections = hs_begin_refinement(work, x, step);
+    x->unsolved |= hs_iterate(work, &corrections, step);
+    x->sweeps = corrections.sweeps;
+#else
+    (void)work, (void)x, (void)step;
+#endif
+}
+
 /* A member whose iteration fails is handed to Newton's method, unless it can take a shorter step.
  */
 HAMSIM_INLINE void hs_implicit_step(const hs_workspace *work, hs_stages *x, const hs_step *step)
@@ -107,6 +128,7 @@ HAMSIM_INLINE void hs_implicit_step(const hs_workspace *work, hs_stages *x, cons
     if (HS_QUADRATIC)
         hs_find_force_free_stages(work, x, step);
     x->unsolved = hs_iterate(work, x, step);
+    hs_refine(work, x, step);
     const hs_members failed = HS_STEPPING == HS_AUTOMATIC ? 0 : x->unsolved;
     if (failed) {
         if (hs_leads(work))
@@ -118,7 +140,10 @@ HAMSIM_INLINE void hs_implicit_step(const hs_workspace *work, hs_stages *x, cons
     hs_remember(work, x, HS_P);
     if (HS_DRIVEN)
         hs_implicit_update_p_t(work, x, step);
-    hs_implicit_update(work, x, step);
+    if (HS_WIDE)
+        hs_wide_update(work, x, step);
+    else
+        hs_implicit_update(work, x, step);
     if (failed) {
         hs_barrier(work);
         if (hs_leads(work))

@@ -64,15 +64,20 @@ HAMSIM_INLINE void hs_implicit_update_p_t(const hs_workspace *work, const hs_sta
                                           const hs_step *step)
 {
     const hs_coefficients *method = hs_method_of(work);
-    real sum = real_of(0);
+    HS_PRECISE_ARRAY(Q, work, 3);
+    HS_PRECISE_ARRAY(P, work, 4);
+    precise sum = PRECISE_ZERO;
     HS_UNROLL_METHOD
     for (int g = 0; g < x->groups; g++) {
-        const real *Q = x->value[HS_Q] + g * work->size;
-        const real *P = HS_QUADRATIC ? work->p : x->value[HS_P] + g * work->size;
-        const real L = hs_stage_weight(work, step, HS_P, g) *
-                       hs_dH_dt(hs_model_arguments(work, 0, hs_stage_time(work, step, g), Q, P));
+        const precise t = hs_precise_time(work, step, 0, hs_precise_node(work, g));
+        const precise L = precise_times(
+            hs_precise_weight(work, step, HS_P, g),
+            hs_precise_dH_dt(work, 0, t, hs_precise_values(work, x, HS_Q, g, Q),
+                             HS_QUADRATIC ? NULL : hs_precise_values(work, x, HS_P, g, P)));
         for (int j = g * HS_GROUP; j < (g + 1) * HS_GROUP && j < method->stages; j++)
-            sum += method->update[HS_P][j] * hs_stage(work, &L, j % HS_GROUP, 0);
+            sum = precise_add(sum, precise_times(precise_spread(method->update[HS_P][j], 0),
+                                                 hs_precise_stage(work, &precise_lead(L), &L.low,
+                                                                  j % HS_GROUP, 0)));
     }
     hs_accumulate_p_t(work, 0, sum);
 }
