@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(hamsim VERSION 1.0.0 LANGUAGES C
+project(hamsim VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "Long-time integration of Hamiltonian systems")
 
 option(HAMSIM_MPI "Divide ensembles among MPI ranks" OFF)

@@ -11,6 +11,17 @@ foreach(source IN LISTS unit_tests)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/cache")
 endforeach()
 
+# Double-double differs with the instruction set, so its test is built for the wider ones too.
+foreach(isa IN LISTS HS_RUNNABLE_ISAS)
+  if(NOT isa STREQUAL baseline)
+    separate_arguments(flags UNIX_COMMAND "${HS_FLAGS_${isa}}")
+    add_executable(test_models_wide_${isa} models/test_wide.c)
+    target_compile_options(test_models_wide_${isa} PRIVATE ${flags})
+    target_link_libraries(test_models_wide_${isa} PRIVATE hamsim_core PkgConfig::CMOCKA)
+    add_test(NAME test_models_wide_${isa} COMMAND test_models_wide_${isa})
+  endif()
+endforeach()
+
 # The command once more, with MPI, so that one build tests both kinds.
 find_package(MPI COMPONENTS C QUIET)
 if(MPI_FOUND)
@@ -18,3 +29,4 @@ if(MPI_FOUND)
   target_compile_definitions(hamsim-mpi PRIVATE HAMSIM_MPI=1)
   target_link_libraries(hamsim-mpi PRIVATE hamsim_examples hamsim_core MPI::MPI_C)
 endif()
+

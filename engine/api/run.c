@@ -144,7 +144,8 @@ hamsim_status hamsim_run(const hamsim_run_options *options, char **file, hamsim_
     visit self = {.lock = PTHREAD_MUTEX_INITIALIZER};
     self.options = (hs_run_options){
         .config = {options->path ? options->path : "config", options->text, options->settings, 0},
-        .states = {options->members, options->dof, options->q, options->p},
+        .states = {options->members, options->dof, options->q, options->p, options->q_low,
+                   options->p_low},
         .output = options->output,
         .force = options->flags & HAMSIM_RUN_FORCE,
         .resume = options->flags & HAMSIM_RUN_RESUME,

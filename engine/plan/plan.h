@@ -150,6 +150,7 @@ static inline int hs_plan_particle(const hs_plan *plan, size_t part, int slot)
 typedef struct hs_given_states {
     size_t members, dof;
     const double *q, *p;
+    const double *q_low, *p_low; /* or NULL */
 } hs_given_states;
 
 /* Writes no file but the kernel cache. */

@@ -200,12 +200,18 @@ static bool read_arrays(hs_plan_reader *r)
     if (!set_dof(r, (double)n, r->state->parent) || !make_states(r, given.members))
         return false;
     ensemble->rows = given.members;
+    const double *const leads[] = {given.q, given.p}, *const lows[] = {given.q_low, given.p_low};
     for (size_t i = 0; i < given.members * n; i++) {
-        if (!isfinite(given.q[i]) || !isfinite(given.p[i]))
-            return hs_refuse(r->err, "%c[%zu] of member %zu is not a finite number",
-                             isfinite(given.q[i]) ? 'p' : 'q', i % n, i / n);
-        ensemble->states[i / n * n + i] = given.q[i];
-        ensemble->states[i / n * n + n + i] = given.p[i];
+        for (size_t part = 0; part < 2; part++) {
+            const size_t at = (i / n + part) * n + i;
+            const double lead = leads[part][i], low = lows[part] ? lows[part][i] : 0;
+            if (!isfinite(lead + low))
+                return hs_refuse(r->err, "%c[%zu] of member %zu is not a finite number", "qp"[part],
+                                 i % n, i / n);
+            ensemble->states[at] = low != 0 ? lead + low : lead;
+            if (ensemble->low)
+                ensemble->low->states[at] = hs_rest_of(hs_joined(lead, low), ensemble->states[at]);
+        }
     }
     return hs_add_numbers_fact(r, "ensemble.file", ensemble->states, given.members * 2 * n);
 }

@@ -109,6 +109,7 @@ typedef struct hamsim_run_options {
     /* Initial states in place of ensemble.file, as [member][dof]. */
     size_t members, dof;
     const double *q, *p;
+    const double *q_low, *p_low; /* for double-double: what to add to those; may be NULL */
 
     /* Both are called on the caller's thread. The first comes about every 50 ms, with the share of
      * the time span that is done; if it returns nonzero, the run ends with a checkpoint. The second

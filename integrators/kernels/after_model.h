@@ -3,11 +3,6 @@
 #include "integrators/kernels/advance.h"
 #include "integrators/kernels/observe.h"
 
-#define HS_WANTS(shape) (HS_SHAPES >> (shape)&1)
-#define HS_HAS_EXPLICIT (HS_WANTS(HS_EXPLICIT) && HS_LAYOUT != HS_STAGES)
-#define HS_HAS_SPLITTING (HS_WANTS(HS_SPLITTING) && HS_LAYOUT != HS_STAGES)
-#define HS_HAS_IMPLICIT (HS_WANTS(HS_IMPLICIT) && HS_LAYOUT != HS_SINGLE)
-
 #define HS_KERNEL(advance, vectors)                                                                \
     &(const hs_kernel)                                                                             \
     {                                                                                              \

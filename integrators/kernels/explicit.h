@@ -66,7 +66,7 @@ HAMSIM_INLINE precise *hs_explicit_gradients(const hs_workspace *work, int by)
     return (precise *)hs_scratch_from(work, HS_SCRATCH_ARRAYS + by * stages);
 }
 
-HAMSIM_INLINE void hs_explicit_step(const hs_workspace *work, const hs_step *step)
+HS_LONG_INLINE void hs_explicit_step(const hs_workspace *work, const hs_step *step)
 {
     const hs_coefficients *method = hs_method_of(work);
     const int s = method->stages;

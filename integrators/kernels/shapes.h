@@ -20,11 +20,11 @@ HAMSIM_INLINE void hs_take_step(const hs_workspace *work, hs_shape shape, hs_sta
         return;
     }
 #endif
-    if (shape == HS_EXPLICIT)
+    if (HS_HAS_EXPLICIT && shape == HS_EXPLICIT)
         hs_explicit_step(work, step);
-    else if (shape == HS_IMPLICIT)
+    else if (HS_HAS_IMPLICIT && shape == HS_IMPLICIT)
         hs_implicit_step(work, stages, step);
-    else if (HS_SEPARABLE)
+    else if (HS_HAS_SPLITTING && HS_SEPARABLE)
         hs_splitting_step(work, step);
 }
 

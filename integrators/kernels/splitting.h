@@ -35,7 +35,7 @@ HAMSIM_INLINE void hs_splitting_drift(const hs_workspace *work, precise by, cons
     }
 }
 
-HAMSIM_INLINE void hs_splitting_step(const hs_workspace *work, const hs_step *step)
+HS_LONG_INLINE void hs_splitting_step(const hs_workspace *work, const hs_step *step)
 {
     const hs_coefficients *method = hs_method_of(work);
 

@@ -130,8 +130,8 @@ HAMSIM_INLINE bool hs_flag_members(const hs_workspace *work, hs_watchers *watche
 
 /* The loop calls this after each step, when the clock already shows the `next` one. The members
  * that `took` it are all, unless some had it rejected. Returns whether the loop must end here. */
-HAMSIM_INLINE bool hs_watch(const hs_workspace *work, hs_watchers *watchers, const hs_step *next,
-                            real_mask took)
+HS_LONG_INLINE bool hs_watch(const hs_workspace *work, hs_watchers *watchers, const hs_step *next,
+                             real_mask took)
 {
     hs_watch_energy(work, watchers, next, took);
     if (HS_STEPPING == HS_AUTOMATIC && HS_WATCHES_STEPS(work))

@@ -36,6 +36,14 @@
 #define HS_UNROLL _Pragma("GCC unroll 16")
 #endif
 
+/* For the long parts of a step. The compiler goes over an inlined body again at each level, so they
+ * are left as calls where the arithmetic outweighs a call, or where speed is of no account. */
+#if HS_WIDE || defined(HS_NO_UNROLLING)
+#define HS_LONG_INLINE static inline
+#else
+#define HS_LONG_INLINE HAMSIM_INLINE
+#endif
+
 #if HS_SMALL
 #define EACH_DOF(i, work) HS_UNROLL for (int i = (work)->first; (i) < (work)->last; (i)++)
 #define EACH_VECTOR(u, work) HS_UNROLL for (int u = 0; (u) < (work)->vectors; (u)++)
@@ -51,6 +59,11 @@
 #define HS_UNROLL_METHOD
 #endif
 
+/* The shapes that this unit has. Testing these spares the compiler the others. */
+#define HS_WANTS(shape) (HS_SHAPES >> (shape)&1)
+#define HS_HAS_EXPLICIT (HS_WANTS(HS_EXPLICIT) && HS_LAYOUT != HS_STAGES)
+#define HS_HAS_SPLITTING (HS_WANTS(HS_SPLITTING) && HS_LAYOUT != HS_STAGES)
+#define HS_HAS_IMPLICIT (HS_WANTS(HS_IMPLICIT) && HS_LAYOUT != HS_SINGLE)
 #define HS_ON_FLOWS (HS_SHAPES >> HS_FLOWS)
 
 enum { HS_SPAN_VECTORS = HAMSIM_SPAN / HAMSIM_LANES };

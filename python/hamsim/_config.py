@@ -1,6 +1,7 @@
 """Python values as the text of a config. Each stays a value, and never becomes syntax."""
 
 import decimal
+import fractions
 import numbers
 import os
 import re
@@ -114,6 +115,21 @@ def doubles(value: object, key: str) -> NDArray[np.float64]:
         return np.asarray(array, dtype=np.float64, order="C")
     except (TypeError, ValueError):
         raise InputError(f"{key} must be real numbers, in rows of one length") from None
+
+
+def low_parts(value: object, leads: NDArray[np.float64]) -> NDArray[np.float64]:
+    """What rounding to those doubles took from long doubles, Decimals and Fractions."""
+    given = np.broadcast_to(np.asarray(value), leads.shape)
+    lows = np.zeros(leads.shape)
+    if given.dtype == np.longdouble:
+        np.subtract(given, leads, out=lows, where=np.isfinite(leads))
+    elif given.dtype == object:
+        for at in zip(*np.nonzero(np.isfinite(leads)), strict=True):
+            item = given[at]
+            exact = item.evalf(40) if _is_sympy(item) else item
+            digits = exact if isinstance(exact, float | fractions.Fraction) else str(exact)
+            lows[at] = fractions.Fraction(digits) - fractions.Fraction(leads[at])
+    return lows
 
 
 def states(q: object, p: object, prefix: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

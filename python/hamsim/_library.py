@@ -48,6 +48,8 @@ class RunOptions(ctypes.Structure):
         ("dof", c_size_t),
         ("q", c_void_p),
         ("p", c_void_p),
+        ("q_low", c_void_p),
+        ("p_low", c_void_p),
         ("progress", ProgressCallback),
         ("warning", WarningCallback),
         ("context", c_void_p),

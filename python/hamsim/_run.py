@@ -103,13 +103,21 @@ def _take_arrays(sections: dict[str, Any], options: _library.RunOptions) -> None
     if not {"q", "p"} <= ensemble.keys():
         raise InputError("ensemble: give both q and p")
     rest = dict(ensemble)
-    q, p = _config.states(rest.pop("q"), rest.pop("p"), "ensemble.")
+    given = {name: rest.pop(name) for name in "qp"}
+    q, p = _config.states(given["q"], given["p"], "ensemble.")
     if q.ndim > 2:
         raise InputError(f"ensemble.q must have the axes (member, dof), but has {q.ndim}")
+    lows = []
+    for name, leads in ("q", q), ("p", p):
+        more = _config.doubles(rest.pop(f"{name}_low", 0), f"ensemble.{name}_low")
+        if more.ndim and more.shape != leads.shape:
+            raise InputError(f"ensemble.{name}_low must have the shape of {name}, {leads.shape}")
+        lows.append(_config.low_parts(given[name], leads) + more)
     sections["ensemble"] = rest or None
     options.members, options.dof = len(q), q.shape[1] if q.ndim == 2 else 1
     options.q, options.p = q.ctypes.data, p.ctypes.data
-    options.arrays = (q, p)  # keeps them alive
+    options.q_low, options.p_low = (low.ctypes.data for low in lows)
+    options.arrays = (q, p, *lows)  # keeps them alive
 
 
 def run(

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import sympy
+from digits import assert_digits, joined, mp
 from harness import CONFIGS, assert_close, assert_same_bits
 from interruptions import SWEEP, fault, wait_for
 from package import SPRING, hs, in_scratch, output_of, python  # noqa: F401
@@ -240,3 +241,16 @@ def test_a_full_disk_is_an_error_and_the_host_ends_well(at):
     Path("a.cfg").write_text(SWEEP)
     said = output_of(FULL_DISK, fault("full", at=at, call="pwrite", clock=1))
     assert "No space left" in said and said.split()[-1] == "0"
+
+
+def test_double_double_keeps_the_digits_of_every_kind_of_number():
+    third = Fraction(1, 3)
+    keys = {"precision": "double-double", "model": "kepler", "time": {"end": Decimal("0.1")}}
+    data = hs.run(**keys, ensemble={"q": [[third, Decimal("0.7")]], "p": [[0, sympy.sqrt(2)]]})
+    values = {name: data[name].values for name in ("q", "q_low", "p", "p_low", "time", "time_low")}
+    assert_digits(joined(values, "q")[0, 0, 0], [mp.mpf(1) / 3, mp.mpf("0.7")], atol=1e-32)
+    assert_digits(joined(values, "p")[0, 0, 0, 1], mp.sqrt(2), atol=1e-31)
+    assert_digits(joined(values, "time")[-1], mp.mpf("0.1"), atol=1e-32)
+    last = data.isel(time=-1, method=0)
+    later = hs.run(**keys, ensemble={name: last[name] for name in ("q", "p", "q_low", "p_low")})
+    assert later.q_low[0, 0].values.tobytes() == last.q_low.values.tobytes()

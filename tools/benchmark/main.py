@@ -10,6 +10,7 @@ import costs
 import dynamics
 import figure
 import planets
+import precision
 import python_package
 import races
 from measure import Bench
@@ -22,6 +23,7 @@ GROUPS = {
         races.single,
         races.accurate,
         races.automatic,
+        precision.precision,
         planets.planets,
         planets.whfast,
         dynamics.idle_events,

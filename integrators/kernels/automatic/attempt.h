@@ -18,7 +18,7 @@ HAMSIM_INLINE hs_estimator hs_estimator_of(const hs_workspace *work, hs_shape sh
 
 HAMSIM_INLINE void hs_before_attempts(const hs_workspace *work, hs_shape shape, const hs_step *step)
 {
-    if (shape == HS_EXPLICIT && hs_method_of(work)->estimates)
+    if (HS_HAS_EXPLICIT && shape == HS_EXPLICIT && hs_method_of(work)->estimates)
         hs_gradient_as_stage(work, hs_precise_start(work, step, 0), 0);
 }
 
@@ -125,8 +125,8 @@ HAMSIM_INLINE real_mask hs_settle_doubts(const hs_workspace *work, const hs_step
 }
 
 /* Returns the members that took the step. */
-HAMSIM_INLINE real_mask hs_attempt_step(const hs_workspace *work, hs_shape shape, hs_stages *stages,
-                                        hs_step *step)
+HS_LONG_INLINE real_mask hs_attempt_step(const hs_workspace *work, hs_shape shape,
+                                         hs_stages *stages, hs_step *step)
 {
     const hs_estimator estimator = hs_estimator_of(work, shape, stages);
     real *next = hs_head(work, HS_NEXT_STEP, 0), *safe = hs_head(work, HS_SAFE_STEP, 0);
@@ -139,14 +139,14 @@ HAMSIM_INLINE real_mask hs_attempt_step(const hs_workspace *work, hs_shape shape
     const precise end = HS_WIDE ? hs_precise_time(work, step, 0, precise_spread(1, 0))
                                 : precise_from(work->input->origin + elapsed);
     hs_judgement judgement;
-    if (estimator == HS_BY_POLYNOMIAL) {
+    if (HS_HAS_IMPLICIT && estimator == HS_BY_POLYNOMIAL) {
         HS_UNROLL
         for (int part = HS_FIRST_PART; part <= HS_P; part++)
             hs_fit_polynomial(work, stages, part);
         hs_compare_ends(work, stages, step, end);
         judgement = hs_judge_by_polynomial(work, stages, false);
     } else {
-        if (estimator == HS_BY_EMBEDDING)
+        if (HS_HAS_EXPLICIT && estimator == HS_BY_EMBEDDING)
             hs_find_embedded_differences(work, step, end);
         else
             hs_find_doubling_difference(work);
@@ -171,12 +171,12 @@ HAMSIM_INLINE real_mask hs_attempt_step(const hs_workspace *work, hs_shape shape
     *next = ratio * step->length;
     *safe = real_select(took, real_max(0x1p-10 * real_abs(step->length), *safe), *safe);
 
-    if (estimator == HS_BY_POLYNOMIAL) {
+    if (HS_HAS_IMPLICIT && estimator == HS_BY_POLYNOMIAL) {
         hs_guess_from_polynomial(work, stages, from, ratio);
         if (in_doubt)
             hs_scale_guess(work, stages,
                            real_select(hs_lanes_of(unsolved), real_of(0), real_of(1)));
-    } else if (estimator == HS_BY_EMBEDDING) {
+    } else if (HS_HAS_EXPLICIT && estimator == HS_BY_EMBEDDING) {
         hs_pass_gradient_on(work, took);
     } else if (shape == HS_IMPLICIT) {
         hs_scale_guess(work, stages, real_select(hs_lanes_of(unsolved), real_of(0), 2 * ratio));

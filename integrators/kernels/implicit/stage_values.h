@@ -65,6 +65,8 @@ HAMSIM_INLINE void hs_sum_stages_abreast(const hs_workspace *work, const hs_stag
             older[d] = HS_REFINES(x) ? real_of(0) : error[i + d];
 #ifdef HS_TAILORED
         HS_UNROLL_METHOD
+#elif HS_WIDE
+#pragma GCC unroll 4
 #else
 #pragma GCC unroll 8
 #endif

@@ -66,7 +66,7 @@ HAMSIM_INLINE void hs_stage_velocities(const hs_workspace *work, const hs_stages
 
 /* Iterates from the increments in L, and leaves there the increments at the final stages. Adds to
  * each member's count of sweeps, and returns the members that did not converge. */
-HAMSIM_INLINE hs_members hs_iterate(const hs_workspace *work, hs_stages *x, const hs_step *step)
+HS_LONG_INLINE hs_members hs_iterate(const hs_workspace *work, hs_stages *x, const hs_step *step)
 {
     const hs_coefficients *method = hs_method_of(work);
     const int live = HS_LAYOUT == HS_STAGES ? x->groups : x->live;
@@ -120,7 +120,7 @@ HAMSIM_INLINE void hs_refine(const hs_workspace *work, hs_stages *x, const hs_st
 
 /* A member whose iteration fails is handed to Newton's method, unless it can take a shorter step.
  */
-HAMSIM_INLINE void hs_implicit_step(const hs_workspace *work, hs_stages *x, const hs_step *step)
+HS_LONG_INLINE void hs_implicit_step(const hs_workspace *work, hs_stages *x, const hs_step *step)
 {
     if (!HS_SEPARABLE)
         hs_recall(work, x, HS_Q, step);
