@@ -157,3 +157,13 @@ uint64_t hs_hash(uint64_t hash, const void *bytes, size_t length)
         hash = (hash ^ ((const unsigned char *)bytes)[i]) * UINT64_C(0x100000001b3);
     return hash;
 }
+
+bool hs_text_same_expression(const char *a, const char *b)
+{
+    for (;; a++, b++) {
+        a += strspn(a, " \t\n");
+        b += strspn(b, " \t\n");
+        if (!*a || strncasecmp(a, b, 1) != 0)
+            return *a == *b;
+    }
+}

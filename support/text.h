@@ -41,4 +41,7 @@ void hs_locale_leave(locale_t previous);
 #define HS_HASH_START UINT64_C(0xcbf29ce484222325)
 uint64_t hs_hash(uint64_t hash, const void *bytes, size_t length);
 
+/* Whether they differ only in spaces and case. */
+bool hs_text_same_expression(const char *a, const char *b);
+
 #endif

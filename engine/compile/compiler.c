@@ -122,7 +122,8 @@ static bool refuse_missing(const char *source, const char *command, hamsim_error
     return hs_fail(err, HAMSIM_ERROR_SYSTEM,
                    "this model needs a C compiler, but \"%s\"%s%s was not found; install one (on "
                    "Debian or Ubuntu: sudo apt install gcc libc6-dev) or name one in HAMSIM_CC. "
-                   "Built-in models need none, except with a step_scale",
+                   "Built-in models need none, except with a step_scale, events, indicators or "
+                   "double-double",
                    command, source ? ", from " : "", source ? source : "");
 }
 

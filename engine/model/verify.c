@@ -4,6 +4,7 @@
 #include "engine/model/private.h"
 
 #include "models/check/slope.h"
+#include "support/numbers.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -60,14 +61,6 @@ static size_t point_bytes(const verifier *v)
     return (2 * (size_t)v->n + 1) * sizeof(double);
 }
 
-static double largest(const double *values, int count)
-{
-    double most = 0;
-    for (int i = 0; i < count; i++)
-        most = fmax(most, fabs(values[i]));
-    return most;
-}
-
 /* Moves each component of a part by about this fraction of itself, or else of the part's scale. */
 static void displace(verifier *v, double *x, int part, double fraction)
 {
@@ -78,7 +71,7 @@ static void displace(verifier *v, double *x, int part, double fraction)
 /* Where all of q or p is zero, the scale is one over which H changes noticeably but not wildly. */
 static void find_scale(verifier *v, int part)
 {
-    v->scales[part] = largest(v->start + part * v->n, v->n);
+    v->scales[part] = hs_largest_size(v->start + part * v->n, v->n);
     if (v->scales[part] > 0)
         return;
     const double energy = evaluate(v, v->start, NULL);
@@ -135,7 +128,7 @@ static int find_dependence(verifier *v, int watched, int moved)
     evaluate(v, v->other_x, v->other_gradient);
     const double *before = v->gradient + watched * v->n,
                  *after = v->other_gradient + watched * v->n;
-    const double tolerance = rounding * largest(before, v->n);
+    const double tolerance = rounding * hs_largest_size(before, v->n);
     for (int i = 0; i < v->n; i++)
         if (fabs(after[i] - before[i]) > tolerance)
             return i;
@@ -312,7 +305,8 @@ static bool check_spans(verifier *v)
         v->model->spec->span_dH_dq((hamsim_span){n, first, last, v->k, q, p}, out);
         sum += v->model->spec->span_energy((hamsim_span){n, first, last, v->k, q, p});
     }
-    const double tolerance = rounding * largest(v->gradient, n), energy = evaluate(v, v->x, NULL);
+    const double tolerance = rounding * hs_largest_size(v->gradient, n),
+                 energy = evaluate(v, v->x, NULL);
     for (int i = 0; i < padded; i++) {
         if (i >= n && out[i] != 0)
             return hs_refuse(v->err, "span_dH_dq must leave the padding zero, but sets out[%d]", i);

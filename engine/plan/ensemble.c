@@ -1,4 +1,5 @@
 #include "engine/plan/ensemble.h"
+#include "support/numbers.h"
 
 #include <math.h>
 
@@ -8,14 +9,6 @@ bool hs_plan_member(const hs_plan *plan, hs_solver *solver, size_t member, doubl
                     double *p)
 {
     return hs_ensemble_member(plan, solver, member, k, q, p) != hs_no_solution;
-}
-
-static void split(const hs_quad *exact, size_t count, double *lead, double *low)
-{
-    for (size_t i = 0; i < count; i++) {
-        lead[i] = (double)exact[i];
-        low[i] = hs_low_part(exact[i]);
-    }
 }
 
 hs_member_outcome hs_plan_wide_member(const hs_plan *plan, hs_solver *solver, size_t member,
@@ -28,9 +21,9 @@ hs_member_outcome hs_plan_wide_member(const hs_plan *plan, hs_solver *solver, si
               : hs_no_memory;
     if (reason == hs_no_memory)
         return HS_MEMBER_LACKS_MEMORY;
-    split(exact, n, q, low);
-    split(exact + n, n, p, low + n);
-    split(exact + 2 * n, values, k, k + values);
+    hs_split_all(exact, n, q, low);
+    hs_split_all(exact + n, n, p, low + n);
+    hs_split_all(exact + 2 * n, values, k, k + values);
     return reason == hs_no_solution ? HS_MEMBER_FORBIDDEN : HS_MEMBER_ALLOWED;
 }
 

@@ -44,16 +44,6 @@ static bool read_length(hs_plan_reader *r, const hs_setting *setting, double *st
     return true;
 }
 
-static bool same_expression(const char *a, const char *b)
-{
-    for (;; a++, b++) {
-        a += strspn(a, " \t\n");
-        b += strspn(b, " \t\n");
-        if (!*a || strncasecmp(a, b, 1) != 0)
-            return *a == *b;
-    }
-}
-
 static bool read_limit(step_reader *s, const hs_setting *group, int key, double *value)
 {
     static const hamsim_parameter positive = {.flags = HAMSIM_POSITIVE};
@@ -160,7 +150,7 @@ static bool is_repeated(const hs_plan *plan, const hs_plan_method *method)
         const hs_step_rule *b = &other->rule;
         if (other->step == method->step && a->stepping == b->stepping &&
             a->tolerance == b->tolerance && a->max_step == b->max_step && a->scaled == b->scaled &&
-            same_expression(other->name, method->name))
+            hs_text_same_expression(other->name, method->name))
             return true;
     }
     return false;

@@ -2,6 +2,7 @@
 #include "engine/plan/solve.h"
 
 #include "engine/plan/ensemble.h"
+#include "support/numbers.h"
 
 #include <math.h>
 
@@ -19,14 +20,6 @@ static void clear_probe(probe *at)
     free(at->q);
 }
 
-static void split_into(double *to, const hs_quad *from, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        to[i] = (double)from[i];
-        to[count + i] = hs_low_part(from[i]);
-    }
-}
-
 static bool make_probe(probe *at, const hs_plan *plan, const hs_quad *k)
 {
     hamsim_error ignored;
@@ -39,7 +32,7 @@ static bool make_probe(probe *at, const hs_plan *plan, const hs_quad *k)
     at->p = at->q + 2 * n;
     at->w = at->p + 2 * n;
     at->k = at->w + 2 * n;
-    split_into(at->k, k, plan->parameter_values);
+    hs_split_all(k, plan->parameter_values, at->k, at->k + plan->parameter_values);
     return true;
 }
 
@@ -54,8 +47,8 @@ static hs_quad energy_at(const probe *at, const hs_quad *q, const hs_quad *p)
 {
     const int n = at->plan->dof;
     double energy, low;
-    split_into(at->q, q, n);
-    split_into(at->p, p, n);
+    hs_split_all(q, n, at->q, at->q + n);
+    hs_split_all(p, n, at->p, at->p + n);
     const hs_low_parts parts = {at->q + n, at->p + n, at->plan->schedule.start_low, &low,
                                 at->w + n};
     hs_evaluation evaluation = evaluation_at(at);

@@ -94,16 +94,6 @@ HAMSIM_INLINE real hs_state_energy(const hs_workspace *work, int u, real t)
 #endif
 }
 
-/* dH/dq, and unless it is w p also dH/dp, in a kernel with one vector. */
-HAMSIM_INLINE void hs_field(const hs_workspace *work, real t, const real *Q, const real *P,
-                            real *H_q, real *H_p)
-{
-    if (HS_QUADRATIC)
-        hs_forces(work, &t, Q, H_q);
-    else
-        hs_gradient(hs_model_arguments(work, 0, t, Q, P), H_q, H_p);
-}
-
 #include "integrators/kernels/precise_forces.h"
 
 #endif

@@ -129,7 +129,7 @@ enum { HS_SCRATCH_ARRAYS = 6, HS_EXPLICIT_STAGE_ARRAYS = 2, HS_IMPLICIT_STAGE_AR
 
 /* In double-double, it may use twice as many, and an implicit one so many more for each stage. */
 enum { HS_REFINING_STAGE_ARRAYS = 8 };
-enum { HS_FLOWS_ARRAYS = 7 + 18, HS_TRIAL_ARRAYS = 18 };
+enum { HS_FLOWS_ARRAYS = 7 + 18, HS_TRIAL_ARRAYS = 22 };
 
 /* To bound their cost, examinations come at most once in so many steps, but for a burst of 64:
  * an approach may be suspect for many steps before it is too much. */

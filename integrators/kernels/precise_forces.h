@@ -87,7 +87,7 @@ HAMSIM_INLINE real hs_energy_error(const hs_workspace *work, int u, real t)
 
 #endif
 
-/* As hs_field. */
+/* dH/dq, and unless it is w p also dH/dp, in a kernel with one vector. */
 HAMSIM_INLINE void hs_precise_field(const hs_workspace *work, precise t, const precise *Q,
                                     const precise *P, precise *H_q, precise *H_p)
 {

@@ -4,6 +4,7 @@
 #include "integrators/stepping/tangent_metric.h"
 
 #include "integrators/stepping/first_step.h"
+#include "support/numbers.h"
 
 #include <math.h>
 #include <string.h>
@@ -12,23 +13,15 @@
  * Otherwise it is large enough for iterations and automatic steps to heed it. */
 static const double SHORT_FOR_DIFFERENCES = 0x1p-17, SHORT_OTHERWISE = 0x1p-4;
 
-static double largest(const double *values, int count)
-{
-    double most = 0;
-    for (int i = 0; i < count; i++)
-        most = fmax(most, fabs(values[i]));
-    return most;
-}
-
 /* Replaces a vector (dq, dp) with its rate under the variational equations. */
 static void take_rate(const hs_metric_task *task, double *vector)
 {
     const int n = task->tangents->n, all = task->with_tangents->n;
     double *q = task->work, *p = q + all, *H_q = p + all, *H_p = H_q + all;
-    const double extent_q = largest(task->q, n), extent_p = largest(task->p, n);
-    const double scale =
-        SHORT_FOR_DIFFERENCES / fmax(largest(vector, n) / (extent_q > 0 ? extent_q : 1),
-                                     largest(vector + n, n) / (extent_p > 0 ? extent_p : 1));
+    const double extent_q = hs_largest_size(task->q, n), extent_p = hs_largest_size(task->p, n);
+    const double scale = SHORT_FOR_DIFFERENCES /
+                         fmax(hs_largest_size(vector, n) / (extent_q > 0 ? extent_q : 1),
+                              hs_largest_size(vector + n, n) / (extent_p > 0 ? extent_p : 1));
     memset(q, 0, 2 * (size_t)all * sizeof *q);
     for (int i = 0; i < n; i++) {
         q[i] = task->q[i];
@@ -60,7 +53,7 @@ static void find_masses(const hs_metric_task *task, double *vector, double *mass
         take_rate(task, vector);
         masses[i] = isfinite(vector[i]) ? vector[i] : 0;
     }
-    const double most = largest(masses, n);
+    const double most = hs_largest_size(masses, n);
     for (int i = 0; i < n; i++)
         masses[i] = 1 / (isnormal(masses[i]) ? fabs(masses[i]) : isnormal(most) ? most : 1);
 }

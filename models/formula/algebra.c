@@ -92,10 +92,11 @@ static int power(hs_graph *g, int base, int exponent)
 {
     const hs_quad exact = 2 * g->nodes[exponent].term.scale;
     const double halves = rint((double)exact);
-    if (g->nodes[exponent].op == HS_OP_NUMBER && hs_is_nearly(exact, halves) &&
-        fabs(halves) <= MOST_HALVES)
-        return hs_algebra_power(g, base, (int)halves);
-    return hs_graph_operation(g, HS_OP_POW, base, exponent);
+    if (g->nodes[exponent].op != HS_OP_NUMBER || (double)exact != halves ||
+        fabs(halves) > MOST_HALVES)
+        return hs_graph_operation(g, HS_OP_POW, base, exponent);
+    g->has_rounded_exponent |= !hs_is_nearly(exact, halves);
+    return hs_algebra_power(g, base, (int)halves);
 }
 
 static bool has_factor(const hs_term *term, hs_factor factor)

@@ -244,6 +244,12 @@ char *hs_formula_to_wide_c(const hs_formula *formula, hamsim_error *err)
     hs_formula_culprit culprit;
     translation t = {.formula = formula};
     char *source = translate(&t, true, &culprit, err);
+    if (source && t.scope.graph.has_rounded_exponent) {
+        hs_refuse(err, "an exponent in the formula is a whole number or a half to 16 digits, but "
+                       "not to 32; write it exactly");
+        free(source);
+        source = NULL;
+    }
     clear_translation(&t);
     return source;
 }

@@ -77,7 +77,8 @@ typedef struct hs_graph {
     int count, capacity;
     hs_loop *loops; /* the algebra's, each after its parent; machine operations share the numbers */
     int loop_count;
-    hs_origin origin; /* of the nodes that are made now */
+    hs_origin origin;          /* of the nodes that are made now */
+    bool has_rounded_exponent; /* one that is whole, or a half, only as a double */
     bool failed;
     hamsim_error *err;
 } hs_graph;

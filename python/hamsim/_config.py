@@ -2,6 +2,7 @@
 
 import decimal
 import fractions
+import math
 import numbers
 import os
 import re
@@ -28,6 +29,23 @@ def _refuse_units(value: object, key: str) -> None:
         raise InputError(f"{key}: give plain numbers in the model's units, not a quantity")
 
 
+def _low_part(number: Any) -> float:
+    lead = float(number)
+    if _is_sympy(number):
+        number = str(number.evalf(40))
+    if isinstance(number, numbers.Rational | decimal.Decimal | str):
+        return float(fractions.Fraction(number) - fractions.Fraction(lead))
+    return float(number - lead)
+
+
+def _real_text(number: Any) -> str:
+    """One that is wider than a double, such as mpmath's, keeps the digits of double-double."""
+    lead = float(number)
+    if isinstance(number, float) or not math.isfinite(lead) or not (low := _low_part(number)):
+        return repr(lead)
+    return str(decimal.Context(prec=36).add(decimal.Decimal(lead), decimal.Decimal(low)))
+
+
 def scalar_text(value: object, key: str) -> str | None:
     """None if the value is not a single one. A float reads back as itself."""
     if isinstance(value, str | os.PathLike):
@@ -42,7 +60,7 @@ def scalar_text(value: object, key: str) -> str | None:
         return None
     if isinstance(value, numbers.Rational | decimal.Decimal | np.longdouble):
         return str(value)
-    return repr(float(value)) if isinstance(value, numbers.Real) else None
+    return _real_text(value) if isinstance(value, numbers.Real) else None
 
 
 def name_text(name: object, within: str) -> str:
@@ -118,17 +136,14 @@ def doubles(value: object, key: str) -> NDArray[np.float64]:
 
 
 def low_parts(value: object, leads: NDArray[np.float64]) -> NDArray[np.float64]:
-    """What rounding to those doubles took from long doubles, Decimals and Fractions."""
+    """What rounding to those doubles took from wider numbers."""
     given = np.broadcast_to(np.asarray(value), leads.shape)
     lows = np.zeros(leads.shape)
-    if given.dtype == np.longdouble:
-        np.subtract(given, leads, out=lows, where=np.isfinite(leads))
-    elif given.dtype == object:
+    if given.dtype == object:
         for at in zip(*np.nonzero(np.isfinite(leads)), strict=True):
-            item = given[at]
-            exact = item.evalf(40) if _is_sympy(item) else item
-            digits = exact if isinstance(exact, float | fractions.Fraction) else str(exact)
-            lows[at] = fractions.Fraction(digits) - fractions.Fraction(leads[at])
+            lows[at] = _low_part(given[at])
+    elif given.dtype != np.float64:
+        np.subtract(given.astype(np.longdouble), leads, out=lows, where=np.isfinite(leads))
     return lows
 
 

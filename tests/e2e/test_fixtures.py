@@ -1,4 +1,4 @@
-"""A result and a checkpoint of format 1 still open, and go on to the right answer."""
+"""The results and checkpoints of every release still open, and go on to the right answer."""
 
 import json
 import shutil
@@ -6,7 +6,8 @@ import shutil
 import h5py
 import numpy as np
 import pytest
-from harness import ROOT, read
+from digits import assert_digits, joined, mp
+from harness import ROOT, assert_close, read
 from interruptions import attributes
 
 pytestmark = pytest.mark.sanitized
@@ -14,7 +15,7 @@ pytestmark = pytest.mark.sanitized
 
 @pytest.fixture(autouse=True)
 def fixtures(hamsim):
-    for path in (ROOT / "tests" / "fixtures").glob("format1.*"):
+    for path in (ROOT / "tests" / "fixtures").glob("format*"):
         shutil.copy(path, hamsim.folder)
 
 
@@ -44,6 +45,31 @@ def test_the_checkpoint_resumes(hamsim):
     exact = kepler_position(after["time"][:, None, None], np.array([0, 0.25, 0.5]))
     assert np.abs(after["q"] - exact).max() < 1e-7
     assert np.abs(after["q"] - exact)[:, 2].max() < 1e-12
+
+
+def test_format_2_opens_and_resumes(hamsim):
+    before = read(hamsim.folder / "format2.h5")
+    assert [m["events"] for m in hamsim.json("summary", "format2.h5")["methods"]] == [
+        {"plane": 1}
+    ] * 2
+    assert "planet.vx" in hamsim("export", "format2.h5").stdout
+    said = hamsim("run", "format2.cfg", "--resume", "--set", "time.end=10").stderr
+    assert "resuming format2.h5 from t = 4" in said
+    after = read(hamsim.folder / "format2.h5")
+    for name in "q", "v", "elements/e", "megno", "error_estimate":
+        np.testing.assert_array_equal(after[name][:5], before[name])
+    times = np.arange(11.0)[:, None, None]
+    assert_close(after["q"][..., 3:5], kepler_position(times, 0.25), atol=1e-12)
+    assert_close(after["q"][..., 6:8], 2 * kepler_position(times / 8**0.5, 0), atol=1e-12)
+    assert_close(after["events/plane/time"], np.pi * np.array([1, 2, 3] * 2), atol=1e-12)
+    assert_close(after["error_estimate"], 0, atol=1e-12)
+
+
+def test_double_double_resumes_with_all_its_digits(hamsim):
+    said = hamsim("run", "format2_wide.cfg", "--resume", "--set", "time.end=pi").stderr
+    assert "resuming format2_wide.h5 from t = 0.2" in said
+    q = joined(read(hamsim.folder / "format2_wide.h5"), "q")
+    assert_digits(q[-1, 0, 0], [mp.mpf("-1.6"), 0], atol=1e-29)
 
 
 # Checkpoints of format 1 hold these keys for these configs. A release that recorded one more, or

@@ -134,7 +134,9 @@ def test_features_work_in_pairs(hamsim, run):
     kept = {key: run[key] for key in ("system", "members", "backward")}
     times = f"output.times=[{', '.join(map(str, data['time'][1:]))}]"
     plain = hamsim.run(config_of(PLAIN | kept), "--set", times)
-    going = ~(np.abs(data["time"])[:, None, None] > np.abs(data.get("stopped_at", data["failed_at"])))
+    going = ~(
+        np.abs(data["time"])[:, None, None] > np.abs(data.get("stopped_at", data["failed_at"]))
+    )
     assert going.all() == (run["events"] != "stop")
     assert np.isnan(data["q"][~going]).all()
     assert_close(data["q"][going], plain["q"][going], atol=1e-8)

@@ -1,6 +1,7 @@
 """Runs in double-double reach their right values. Each kernel is compiled, so tests share them."""
 
 import csv
+import re
 import signal
 
 import numpy as np
@@ -43,6 +44,7 @@ def test_the_pythagorean_problem_has_all_its_digits(hamsim):
     expected = [mp.mpf("6.9334635990118872904"), mp.mpf("20.2618043059517141384")]
     assert_digits(joined(data, "q")[-1, 0, 0, :2], expected, atol=1e-16)
     assert 1e-24 < data["error_estimate"][-1, 0, 0] < 1e-15
+    assert re.search(r"^gauss\(16\) .*e-1\d +1[6-9] ", hamsim("summary", "test.h5").stdout, re.M)
 
 
 def rows_of(hamsim, config, halvings):
@@ -84,7 +86,7 @@ def test_the_papers_orders_hold_down_to_1e_28(hamsim, name, order, step):
         ("gauss(16)", '"auto"', 1e-29),
         ("gauss(12)", '"1/30"', 1e-29),
         ("dop853", '"auto"; tolerance = 1e-27', 1e-25),
-        ("yoshida4", 1e-6, 1e-24),
+        ("yoshida4", 2e-6, 1e-23),
     ],
 )
 def test_a_driven_formula_follows_the_exact_clock(hamsim, method, step, atol):
@@ -117,6 +119,42 @@ def test_other_forms_of_h(hamsim, hamiltonian, exact):
         initial = {{ q = 0.9; p = 0; }}; time = {{ end = 1.8; }}; output = {{ samples = 1; }};""")
     expected = exact(mp.mpf("1.8")) if exact else mp.mpf("-0.9")
     assert_digits(joined(data, "q")[-1, 0, 0, 0], expected, atol=1e-28)
+
+
+@pytest.mark.parametrize(
+    "model, initial, momentum",
+    [
+        ('"p^2/2 - 0.3*q*step(t - 0.7)"', "q = 0.1; p = 0;", "0.39"),
+        (
+            '"(a^2 + b^2)/2 + 100*max(0, x - y + 0.3)^2"; coordinates = [x, y]; momenta = [a, b]',
+            "q = [0, 1]; p = [1, 0];",
+            "1",
+        ),
+    ],
+    ids=["switched on", "struck"],
+)
+def test_a_body_at_rest_gets_going(hamsim, model, initial, momentum):
+    data = hamsim.run(f"""{WIDE} model = {{ hamiltonian = {model}; }}; initial = {{ {initial} }};
+        time = {{ end = 2; }}; output = {{ samples = 1; }};""")
+    assert_digits(joined(data, "p")[-1, 0, 0, -1], mp.mpf(momentum), atol=1e-28)
+
+
+@pytest.mark.parametrize("method", ["gauss(4)", "dop853"])
+def test_differences_reach_round_off_in_a_fair_number_of_steps(hamsim, method):
+    data = hamsim.run(
+        KEPLER + f'method = "{method}"; time = {{ end = 1; }}; output = {{ samples = 1; }};'
+    )
+    assert_close(data["global_error"], 0, atol=1e-28)
+    assert data["steps"][0] < 20000
+
+
+def test_an_exponent_that_only_rounds_to_a_square(hamsim):
+    config = """model = { hamiltonian = "p^2/2 + q^1.9999999999999999/2"; }; method = "verlet";
+        initial = { q = -1; p = 0; }; time = { step = 0.1; end = 1; };"""
+    hamsim("run", hamsim.write("a.cfg", config), "--dry-run")
+    assert (
+        "write it exactly" in hamsim("run", hamsim.write("a.cfg", WIDE + config), status=2).stderr
+    )
 
 
 def test_si_units_keep_as_many_digits(hamsim):

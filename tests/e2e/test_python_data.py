@@ -161,7 +161,7 @@ def test_plots_hold_the_data(orbits):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/precision.md"])
 def test_the_python_of_the_manual_runs(page):
     shutil.copy(ROOT / "configs/kepler.cfg", ".")
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.S)

@@ -251,6 +251,10 @@ def test_double_double_keeps_the_digits_of_every_kind_of_number():
     assert_digits(joined(values, "q")[0, 0, 0], [mp.mpf(1) / 3, mp.mpf("0.7")], atol=1e-32)
     assert_digits(joined(values, "p")[0, 0, 0, 1], mp.sqrt(2), atol=1e-31)
     assert_digits(joined(values, "time")[-1], mp.mpf("0.1"), atol=1e-32)
+    start = hs.run(**keys, initial={"q": [mp.mpf(1) / 3, 1], "p": 0}).isel(
+        time=0, method=0, member=0
+    )
+    assert start.q_low[0] == data.q_low[0, 0, 0, 0]
     last = data.isel(time=-1, method=0)
     later = hs.run(**keys, ensemble={name: last[name] for name in ("q", "p", "q_low", "p_low")})
     assert later.q_low[0, 0].values.tobytes() == last.q_low.values.tobytes()

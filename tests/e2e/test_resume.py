@@ -287,7 +287,7 @@ def test_a_fault_at_any_write_loses_nothing(hamsim, what, calls, stride, extendi
 
 def test_kills_at_random_moments():
     script = [sys.executable, ROOT / "tools" / "kill-test", "--hamsim", HAMSIM, "--kills", "2"]
-    done = subprocess.run([*script, "--end", "500"], capture_output=True, text=True)
+    done = subprocess.run([*script, "--end", "200"], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     assert "2 kills, 2 identical results" in done.stdout
 

@@ -17,7 +17,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                 abort();
 
     hs_units units;
-    hs_csv csv = {0};
+    hs_csv csv = {.wants_low = size % 2};
     const char *doubtful;
     const bool ok = text && hs_units_parse("au, day, msun", &units, &err) &&
                     hs_body_table_parse("fuzz", text, &units, &csv, &doubtful, &err);
@@ -29,6 +29,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!ok && !hs_decode_is_utf8(err.message))
         abort();
     free(csv.states);
+    free(csv.low);
     free(csv.ignored);
     free(csv.words.data);
     return 0;

@@ -8,7 +8,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const char *const q[] = {"x[0]", "θ"}, *const p[] = {"px", "p_θ"};
     hamsim_error err = {0};
-    hs_csv csv = {0};
+    hs_csv csv = {.wants_low = size % 2};
     HS_AUTO_FREE char *text = hs_decode_bytes("fuzz.csv", data, size, &err);
     if (text && hs_csv_parse("fuzz.csv", text, (hs_csv_names){2, q, p}, &csv, &err)) {
         require(csv.rows > 0 && csv.dof > 0, "an accepted table is not empty");
@@ -21,6 +21,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         require(!strncmp(err.message, "fuzz.csv:", 9), "a refusal names its place");
     }
     free(csv.states);
+    free(csv.low);
     free(csv.ignored);
     return 0;
 }

@@ -80,7 +80,8 @@ static void try_formula(char *text)
     hamsim_error err = {0};
     hs_formula_culprit culprit = NULL;
     HS_AUTO_FREE char *code = hs_formula_to_c(&formula, NULL, &culprit, &err);
-    if (code)
+    HS_AUTO_FREE char *wide = code ? hs_formula_to_wide_c(&formula, &err) : NULL;
+    if (code && wide)
         try_derivatives(&formula);
     else
         require_refusal(&err);

@@ -99,7 +99,7 @@ static void the_size_is_bounded_and_all_reserved(void **state)
 /* Value number i of a column is i, so a copy can be checked against its place alone. */
 static void write_counting(const char *path, const hs_schema *schema, double *values, size_t count)
 {
-    hs_block block = {.rows = schema->capacity, .time = values};
+    hs_block block = {.rows = schema->capacity, .time = values, .time_low = values};
     for (size_t i = 0; i < count; i++)
         values[i] = (double)i;
     for (size_t c = 0; c < schema->columns.count; c++)

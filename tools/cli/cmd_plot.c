@@ -5,7 +5,6 @@
 #include "tools/cli/command.h"
 #include "tools/cli/report.h"
 
-#include <ctype.h>
 #include <string.h>
 
 enum { KIND, OUTPUT, METHOD, MEMBER, DOF, LINEAR, UNWRAPPED, EVENT, OF, BODY };
@@ -51,19 +50,6 @@ static bool find_kind(const arguments *args, const plot_kind **kind, hamsim_erro
                      name);
 }
 
-/* Method expressions ignore case and spaces. */
-static bool same_expression(const char *a, const char *b)
-{
-    for (;; a++, b++) {
-        a += strspn(a, " ");
-        b += strspn(b, " ");
-        if (tolower((unsigned char)*a) != tolower((unsigned char)*b))
-            return false;
-        if (!*a)
-            return true;
-    }
-}
-
 static bool refuse_method(const hs_reader *reader, const char *word, hamsim_error *err)
 {
     hs_text list = {0};
@@ -82,7 +68,7 @@ static bool choose_methods(const arguments *args, hs_plot_request *request, hams
         const char *word = args->options[METHOD].values[i];
         bool found = false;
         for (size_t m = 0; m < reader->methods; m++)
-            if (same_expression(word, reader->method_names[m]) ||
+            if (hs_text_same_expression(word, reader->method_names[m]) ||
                 !strcmp(word, hs_number_text(m).text))
                 found = chosen[m] = true;
         if (!found)

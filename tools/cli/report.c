@@ -85,7 +85,8 @@ static void trust_line(const hs_summary *summary, const hs_method_summary *metho
     add_number(out, "right digits", 'f', 0,
                isnan(method->max_error_estimate)
                    ? NAN
-                   : fmin(15, fmax(0, floor(-log10(method->max_error_estimate)))));
+                   : fmin(hs_reader_is_wide(summary->file) ? 31 : 15,
+                          fmax(0, floor(-log10(method->max_error_estimate)))));
     if (method->trusted_until == summary->end)
         add_text(out, "trusted until", "the end");
     else

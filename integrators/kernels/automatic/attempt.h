@@ -84,7 +84,7 @@ typedef struct hs_second_look {
 
 /* Judges again, less the noise. Few steps need it, so it is kept out of the loop. */
 static __attribute__((noinline, cold, unused)) void hs_look_again(const hs_kernel_input *input,
-                                                                  const real *start,
+                                                                  const precise *start,
                                                                   const real *length,
                                                                   hs_second_look *look)
 {
@@ -97,12 +97,26 @@ static __attribute__((noinline, cold, unused)) void hs_look_again(const hs_kerne
                           : hs_judge_by_difference(&work, true);
 }
 
+/* Double-double allows steps that the clock loses, but not if they leave the state as it was too.
+ */
+HAMSIM_INLINE real_mask hs_is_stuck(const hs_workspace *work, real length)
+{
+    const real_mask too_short = hs_clock_cannot_resolve(work, length);
+    if (!HS_WIDE)
+        return too_short;
+    real_mask idle = real_abs(length) < 0x1p-106 * real_abs(*hs_head(work, HS_ELAPSED, 0));
+    for (size_t i = 0; hs_lanes_with(idle) && i < HS_ARRAYS * work->size; i++)
+        idle &= work->q[i] == hs_trial(work, HS_BEFORE)[i];
+    return too_short | idle;
+}
+
 /* Settles the members whose step is in `doubt`: it stands after all, or is undone, or ends them.
  * Corrects their slack, and returns those whose step does not stand. */
 HAMSIM_INLINE real_mask hs_settle_doubts(const hs_workspace *work, const hs_step *step,
                                          real_mask doubt, real_mask unsolved, real *slack)
 {
-    const real start = step->start, length = step->length, safe = *hs_head(work, HS_SAFE_STEP, 0);
+    const precise start = hs_precise_start(work, step, 0);
+    const real length = step->length, safe = *hs_head(work, HS_SAFE_STEP, 0);
     hs_second_look look;
     hs_look_again(work->input, &start, &length, &look);
     const real_mask not_finite = hs_is_not_finite(work);
@@ -117,7 +131,7 @@ HAMSIM_INLINE real_mask hs_settle_doubts(const hs_workspace *work, const hs_step
     *slack = real_select(doubt, second, *slack);
 
     const real_mask collided = doubt & look.blurred & (real_abs(length) < 0x1p-10 * safe);
-    const real_mask stuck = doubt & hs_clock_cannot_resolve(work, length);
+    const real_mask stuck = doubt & hs_is_stuck(work, length);
     hs_fail_members(work, stuck & not_finite, HS_NOT_FINITE);
     hs_fail_members(work, stuck | collided, HS_STEP_COLLAPSED);
     *hs_head(work, HS_EVALUATIONS, 0) += real_select(doubt, real_of(2 + HS_DRIVEN), real_of(0));
@@ -156,7 +170,7 @@ HS_LONG_INLINE real_mask hs_attempt_step(const hs_workspace *work, hs_shape shap
     real slack = hs_slack(work, judgement), from = real_of(1);
     real_mask took = hs_is_good(work, 0);
     const real_mask doubt = took & (~(slack >= 0) | judgement.missed | hs_lanes_of(unsolved) |
-                                    hs_clock_cannot_resolve(work, step->length));
+                                    hs_is_stuck(work, step->length));
     const bool in_doubt = __builtin_expect(hs_lanes_with(doubt) != 0, 0);
     if (in_doubt)
         took &= ~hs_settle_doubts(work, step, doubt, hs_lanes_of(unsolved), &slack);

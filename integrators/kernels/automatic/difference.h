@@ -51,10 +51,14 @@ HAMSIM_INLINE void hs_pass_gradient_on(const hs_workspace *work, real_mask took)
 }
 
 /* HS_DIFFERENCE holds the state after the whole step. The halves' error is 2^order - 1 times
- * smaller than the difference. */
+ * smaller than the difference. Double-double rounds the whole state in each step, and not only the
+ * increment, so there no tolerance asks for a difference below 16 such roundings. */
 HAMSIM_INLINE void hs_find_doubling_difference(const hs_workspace *work)
 {
-    const double share = 1 / (__builtin_ldexp(1, hs_method_of(work)->order) - 1);
+    double share = 1 / (__builtin_ldexp(1, hs_method_of(work)->order) - 1);
+    const double finest =
+        (work->input->tolerance > 0 ? work->input->tolerance : 0x1p-113) / 0x1p-102;
+    share = HS_WIDE && finest < share ? finest : share;
     real *whole = hs_trial(work, HS_DIFFERENCE);
     const real *halves = work->q;
     for (size_t i = 0; i < 2 * work->size; i++) {

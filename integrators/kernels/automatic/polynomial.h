@@ -93,13 +93,8 @@ HAMSIM_INLINE void hs_compare_ends(const hs_workspace *work, const hs_stages *x,
     for (int side = 0; side < (HS_LAYOUT == HS_STAGES ? 1 : 2); side++) {
         const real_mask first = HS_LAYOUT == HS_STAGES ? (real_mask){-1} : (real_mask){0} - !side;
         EACH_DOF (i, work) {
-            Q[i] = precise_select(first,
-                                  precise_of(hs_trial(work, HS_BEFORE + HS_Q)[i],
-                                             hs_trial(work, HS_BEFORE + HS_Q_ERROR)[i]),
-                                  hs_state_value(work, HS_Q, i));
-            P[i] = precise_select(first,
-                                  precise_of(hs_trial(work, HS_BEFORE + HS_P)[i],
-                                             hs_trial(work, HS_BEFORE + HS_P_ERROR)[i]),
+            Q[i] = precise_select(first, hs_value_before(work, i), hs_state_value(work, HS_Q, i));
+            P[i] = precise_select(first, hs_value_before(work, work->size + i),
                                   hs_state_value(work, HS_P, i));
         }
         hs_precise_field(work, precise_select(first, hs_precise_start(work, step, 0), end), Q, P,

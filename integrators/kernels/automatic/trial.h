@@ -14,15 +14,21 @@ enum {
     HS_BEFORE = 0,                         /* the state: HS_ARRAYS of them */
     HS_DIFFERENCE = HS_BEFORE + HS_ARRAYS, /* [estimate][2] */
     HS_NOISE = HS_DIFFERENCE + 4,          /* [2] */
-    HS_PROBE = HS_NOISE + 2,               /* a nudged state [2], and the gradient there [2] */
-    HS_ENDS = HS_PROBE + 4,                /* the gradient [2] at the start, and then at the end */
-    HS_POLYNOMIAL = HS_ENDS + 4, /* [2] stage arrays, and in double-double their low parts */
+    HS_PROBE =
+        HS_NOISE + 2, /* of `precise`: a state [2], the gradient there [2] and at the start [2] */
+    HS_POLYNOMIAL = HS_PROBE + 12, /* [2] stage arrays, and in double-double their low parts */
 };
 _Static_assert((int)HS_POLYNOMIAL == (int)HS_TRIAL_ARRAYS, "the engine makes room for these");
 
 HAMSIM_INLINE real *hs_trial(const hs_workspace *work, int array)
 {
     return (real *)work->input->trial + array * work->size;
+}
+
+/* The state before the step: q and then p. */
+HAMSIM_INLINE precise hs_value_before(const hs_workspace *work, size_t i)
+{
+    return precise_of(hs_trial(work, HS_BEFORE)[i], hs_trial(work, HS_BEFORE + HS_Q_ERROR)[i]);
 }
 
 /* `body` is the body's first degree of freedom. */
@@ -45,8 +51,13 @@ HAMSIM_INLINE real hs_body_change(const hs_workspace *work, int part, int body)
 {
     const real *now = hs_state_part(work, part), *before = hs_trial(work, HS_BEFORE + part);
     real sum = real_of(0);
-    EACH_OF_BODY (i, body, work)
-        sum = real_fma(now[i] - before[i], now[i] - before[i], sum);
+    EACH_OF_BODY (i, body, work) {
+        real change = now[i] - before[i];
+        if (HS_WIDE)
+            change +=
+                hs_error_part(work, part)[i] - hs_trial(work, HS_BEFORE + HS_Q_ERROR + part)[i];
+        sum = real_fma(change, change, sum);
+    }
     return sum;
 }
 
