@@ -111,11 +111,18 @@ static void weigh_bins(evidence *e)
     e->monotone = fabs(before) > 0.98 * path && changes >= 24;
 }
 
+static evidence record_of(const hs_trace *trace, hs_verdict_context context)
+{
+    const double record = trace->bins[trace->count - 1].record;
+    const double roughening = context.wide ? DBL_EPSILON / HS_WIDE_EPSILON : 1;
+    return (evidence){.trace = trace, .record = record, .rough_record = record * roughening};
+}
+
 static evidence weigh(const hs_trace *trace, const hs_verdict *fits, hs_verdict_context context)
 {
     const hs_bin *last = &trace->bins[trace->count - 1];
-    evidence e = {.trace = trace, .record = last->record, .exponent = fits->exponent};
-    e.rough_record = context.wide ? e.record * (DBL_EPSILON / HS_WIDE_EPSILON) : e.record;
+    evidence e = record_of(trace, context);
+    e.exponent = fits->exponent;
     e.growth = e.record / hs_trace_record_at(trace, last->last.time / 16);
     e.shift = fabs(fits->rate / e.record * last->last.time);
     /* The error is about (h omega)^order, so that root of it is roughly the angle of a step. */
@@ -277,7 +284,7 @@ hs_verdict_kind hs_verdict_kind_of(const hs_trace *trace, hs_verdict_context con
     *turns_matter = false;
     if (trace->count < FEWEST_SAMPLES || context.steps < FEWEST_STEPS)
         return HS_DRIFT_UNDETERMINED;
-    evidence e = {.trace = trace, .record = trace->bins[trace->count - 1].record};
+    evidence e = record_of(trace, context);
     if (!is_at_round_off(&e)) {
         const hs_verdict fits = {.exponent = hs_trace_exponent(trace, trace->count),
                                  .rate = hs_trace_rate(trace)};

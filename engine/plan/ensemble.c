@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-const char hs_no_solution[] = "no value gives the energy", hs_no_memory[] = "out of memory";
-
 bool hs_plan_member(const hs_plan *plan, hs_solver *solver, size_t member, double *k, double *q,
                     double *p)
 {

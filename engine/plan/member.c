@@ -6,6 +6,10 @@
 #include <math.h>
 #include <string.h>
 
+#ifndef HS_IN_BINARY128
+const char hs_no_solution[] = "no value gives the energy", hs_no_memory[] = "out of memory";
+#endif
+
 /* Output number `counter` of SplitMix64 (Steele, Lea and Flood 2014). */
 static uint64_t split_mix(uint64_t seed, uint64_t counter)
 {

@@ -79,3 +79,16 @@ def test_each_member_has_the_verdict_of_its_lone_run(hamsim, step):
         assert method["worst_member"]["swept"] == {"gravity": values[worst]}
         assert lone[0]["verdicts"] == {**NONE, lone[0]["drift"]: 1}
         assert lone[0]["worst_member"] is None
+
+
+def test_double_double_sees_a_drift_below_the_round_off_of_doubles(hamsim):
+    """A step of rk4 takes h^6/72 of an oscillator's energy: here 8.9e-19 in all."""
+    hamsim.write(
+        "a.cfg",
+        """model = "oscillator"; initial = { q = 1; p = 0; }; method = "rk4";
+        precision = "double-double"; ensemble = { perturb = { count = 3; scale = 0.1; }; };
+        time = { step = 2e-4; end = 200; }; output = { samples = 200; };""",
+    )
+    (method,) = hamsim.json("run", "a.cfg")["methods"]
+    assert_close(method["max_energy_error"], 1e6 * 2e-4**6 / 72, rtol=1e-3)
+    assert method["drift"] == "secular" and method["verdicts"] == {**NONE, "secular": 3}

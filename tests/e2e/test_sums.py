@@ -1,5 +1,7 @@
 """Formulas with indices and sums, and initial values that are expressions."""
 
+import math
+
 import numpy as np
 import pytest
 from harness import assert_close, assert_same_bits
@@ -86,7 +88,7 @@ def test_many_bodies_agree_with_the_built_in_model_on_any_threads(hamsim):
     q, p = (
         data[part][:, 0, 0].reshape(3, 3, -1).transpose(0, 2, 1).reshape(3, -1) for part in "qp"
     )
-    assert_close(q[0, ::3], np.sin(np.arange(400)), atol=1.2e-16)
+    assert_close(q[0, ::3], [math.sin(i) for i in range(400)], atol=1.2e-16)
     expected = hamsim.run(f"""model = {{ name = "nbody"; masses = 0.01; }};
         initial = {{ q = {q[0].tolist()}; p = {p[0].tolist()}; }}; {rest}""")
     assert_close(q, expected["q"][:, 0, 0], atol=1e-15)
