@@ -9,7 +9,7 @@ import numpy as np
 import rebound
 from measure import Bench, Result, Trial, heading
 from problems import SOLAR_SYSTEM, Problem, energy_error
-from programs import OUTPUT, ROOT, WORK, hamsim
+from programs import NARROW, OUTPUT, ROOT, WORK, hamsim
 from python_peers import from_bodies, rebound_with
 from races import COLUMNS
 
@@ -46,41 +46,48 @@ def asteroids(count: int) -> Problem:
     return Problem("nbody", system, 4000, 13, (1, 9.5e-4, 2.9e-4), G)
 
 
-def whfast_on_all(problem: Problem, step: float, **options: Any) -> Trial:
-    """Every member in turn, with any test particles."""
+def whfast_on_all(problem: Problem, step: float, integrator: str, **options: Any) -> Trial:
+    """Every member in turn, with any test particles. WHFast512 needs a unit of time with G = 1."""
     problem.starts()
     with h5py.File(OUTPUT) as file:
         starts = np.concatenate(
             [file[x][0, 0].reshape(len(file["member"]), -1, 3) for x in "qv"], 2
         )
     massive = len(problem.masses)
+    unit = problem.G**0.5
+    units = np.repeat([1, unit], 3)
+    steps = round(problem.end / problem.samples / step)  # from one sample to the next
+    options |= {"concatenate_steps": steps} if integrator == "whfast512" else {"safe_mode": 0}
 
     def trial() -> Result:
         seconds, error = 0.0, 0.0
-        for start in starts:
+        for start in starts / units:
             simulation = rebound.Simulation()
-            simulation.G, simulation.dt, simulation.integrator = problem.G, step, "whfast"
+            simulation.dt, simulation.integrator = step * unit, integrator
             for i, (x, y, z, vx, vy, vz) in enumerate(start):
                 m = problem.masses[i] if i < massive else 0
                 simulation.add(m=m, x=x, y=y, z=z, vx=vx, vy=vy, vz=vz)
             if len(start) > massive:
                 simulation.N_active = massive
-            for name, value in {"safe_mode": 0, **options}.items():
+            for name, value in options.items():
                 setattr(simulation.integrator, name, value)
             bodies = np.zeros((problem.samples + 1, len(start), 6))
-            for sample, t in enumerate(problem.times()):
+            for sample in range(problem.samples + 1):
                 started = time.perf_counter()
-                simulation.integrate(t, exact_finish_time=0)
+                if sample:
+                    simulation.integrate((sample * steps - 0.5) * step * unit, exact_finish_time=0)
                 seconds += time.perf_counter() - started
                 simulation.serialize_particle_data(xyzvxvyvz=bodies[sample])
-            error = max(error, energy_error(problem, from_bodies(problem, bodies[:, :massive])))
+            states = from_bodies(problem, bodies[:, :massive] * units)
+            error = max(error, energy_error(problem, states))
         return Result(seconds, error)
 
     return trial
 
 
 def planets(bench: Bench) -> None:
-    """The same map at the same step, and so the same error."""
+    """The same map at the same step, and so the same error. WHFast512 takes at most eight
+    planets, and its only corrector is of order 17."""
     heading("Wisdom-Holman, against WHFast", *COLUMNS)
     copies = "ensemble = { perturb = { count = 1024; relative = 1e-3; }; };"
     many = replace(PLANETS, system=PLANETS.system + copies, end=50, samples=5)
@@ -90,9 +97,12 @@ def planets(bench: Bench) -> None:
         ("2 planets, 1000 asteroids", asteroids(1000), 0.15, 0, 3),
         ("1024 systems of eight planets", many, 0.0123, 0, 5),
     ):
-        theirs = whfast_on_all(problem, step, corrector=corrector)
+        peers = [("WHFast", whfast_on_all(problem, step, "whfast", corrector=corrector))]
+        if rebound.avx512_available and not NARROW and problem.masses == PLANETS.masses:
+            theirs = whfast_on_all(problem, step, "whfast512", corrector=17 if corrector else 0)
+            peers.append(("WHFast512", theirs))
         ours = hamsim(problem.config(f"wisdom_holman(corrector={corrector})", step), tailored=False)
-        bench.race(work, ours, [("WHFast", theirs)], target)
+        bench.race(work, ours, peers, target)
 
 
 def whfast(bench: Bench) -> None:
