@@ -56,7 +56,7 @@ quietly() {
 build() {
     local folder=$1 target=$2
     shift 2
-    [[ -x $folder/hamsim ]] || echo "Building in $folder; the first time takes a minute or two." >&2
+    [[ -x $folder/hamsim ]] || echo "Building in $folder; the first time takes some minutes." >&2
     if (($#)) || [[ ! -f $folder/Makefile && ! -f $folder/build.ninja ]]; then
         quietly cmake -S "$root" -B "$folder" "$@" || return
     fi

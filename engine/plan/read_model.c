@@ -212,14 +212,14 @@ bool hs_read_parameters(hs_plan_reader *r)
     hs_plan *plan = r->plan;
     const hamsim_model_spec *spec = plan->model->spec;
     plan->parameter_values = hs_spec_parameter_values(spec, plan->dof);
-    for (hs_ensemble *it = plan->ensemble; it; it = it->low)
-        if (!(it->k = hs_alloc(plan->parameter_values, sizeof *it->k, r->err)))
-            return false;
+    hs_ensemble *lead = plan->ensemble, *low = lead->low;
+    if (!(lead->k = hs_alloc(plan->parameter_values, sizeof *lead->k, r->err)) ||
+        (low && !(low->k = hs_alloc(plan->parameter_values, sizeof *low->k, r->err))))
+        return false;
     for (int i = 0; i < hs_spec_parameters(spec); i++) {
         const int first = hs_spec_parameter_first(spec, i);
         if (!(is_supplied(r, i) ? supply_parameter : read_parameter)(
-                r, &spec->parameters[i], plan->ensemble->k + first,
-                HS_IF_WIDE(r, plan->ensemble->low->k + first),
+                r, &spec->parameters[i], lead->k + first, low ? low->k + first : NULL,
                 hs_spec_parameter_length(spec, i, plan->dof)))
             return false;
     }

@@ -172,14 +172,14 @@ HAMSIM_INLINE real hs_scale_exactly(real value, real remainder, real by)
 /* Entry k of the coefficients that carry the step, or its square. */
 HAMSIM_INLINE precise hs_scaled(const hs_workspace *work, const hs_step *step, int k, bool squared)
 {
-    const double *value = work->input->scaled + k,
-                 *remainder = value + hs_method_of(work)->remainders;
+    const double *value = work->input->scaled + k;
+    const size_t rest = hs_method_of(work)->remainders;
     if (!HS_OWN_LENGTHS)
-        return precise_spread(*value, *remainder);
+        return precise_spread(*value, value[rest]);
     const precise h = precise_from(step->length), by = squared ? precise_times(h, h) : h;
     if (HS_WIDE)
-        return precise_times(precise_spread(*value, *remainder), by);
-    return precise_from(hs_scale_exactly(real_of(*value), real_of(*remainder), precise_lead(by)));
+        return precise_times(precise_spread(*value, value[rest]), by);
+    return precise_from(hs_scale_exactly(real_of(*value), real_of(value[rest]), precise_lead(by)));
 }
 
 #endif

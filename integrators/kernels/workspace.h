@@ -23,9 +23,7 @@
 #if HS_SMALL
 #define HS_ARRAY_OF(type, name, work, index) type name[HS_INTERLEAVE * HS_DOF]
 #else
-#define HS_ARRAY_OF(type, name, work, index)                                                       \
-    type *const name = (type *)hs_scratch_from(work, index) /* NOLINT(bugprone-macro-parentheses)  \
-                                                             */
+#define HS_ARRAY_OF(type, name, work, index) type *const name = (type *)hs_scratch_from(work, index)
 #endif
 #define HS_ARRAY(name, work, index) HS_ARRAY_OF(real, name, work, index)
 #define HS_PRECISE_ARRAY(name, work, index) HS_ARRAY_OF(precise, name, work, index)

@@ -1,8 +1,8 @@
 /* Exact solutions and starts, for double-double (support/scalar.h). */
 #define HS_IN_BINARY128
 
-#include "models/exact/oscillator.c" /* NOLINT(bugprone-suspicious-include) */
-#include "models/exact/pendulum.c"   /* NOLINT(bugprone-suspicious-include) */
+#include "models/exact/oscillator.c"
+#include "models/exact/pendulum.c"
 
 #include "models/flows/universal.h"
 

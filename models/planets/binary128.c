@@ -1,4 +1,4 @@
 /* Placing a body, for double-double (support/scalar.h). */
 #define HS_IN_BINARY128
 
-#include "models/planets/placement.c" /* NOLINT(bugprone-suspicious-include) */
+#include "models/planets/placement.c"

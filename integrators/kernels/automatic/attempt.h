@@ -138,7 +138,8 @@ HAMSIM_INLINE real_mask hs_settle_doubts(const hs_workspace *work, const hs_step
     return (doubt & (second < 0)) | stuck | collided;
 }
 
-/* Returns the members that took the step. */
+/* Returns the members that took the step. A unit that lacks a shape leaves some values unread.
+ * NOLINTBEGIN(clang-analyzer-deadcode.DeadStores) */
 HS_LONG_INLINE real_mask hs_attempt_step(const hs_workspace *work, hs_shape shape,
                                          hs_stages *stages, hs_step *step)
 {
@@ -198,5 +199,6 @@ HS_LONG_INLINE real_mask hs_attempt_step(const hs_workspace *work, hs_shape shap
     hs_clock_move(work, step, took, step->length);
     return took;
 }
+/* NOLINTEND(clang-analyzer-deadcode.DeadStores) */
 
 #endif

@@ -56,9 +56,10 @@ HAMSIM_INLINE void hs_pass_gradient_on(const hs_workspace *work, real_mask took)
 HAMSIM_INLINE void hs_find_doubling_difference(const hs_workspace *work)
 {
     double share = 1 / (__builtin_ldexp(1, hs_method_of(work)->order) - 1);
-    const double finest =
-        (work->input->tolerance > 0 ? work->input->tolerance : 0x1p-113) / 0x1p-102;
-    share = HS_WIDE && finest < share ? finest : share;
+    if (HS_WIDE) {
+        const double tolerance = work->input->tolerance > 0 ? work->input->tolerance : 0x1p-113;
+        share = __builtin_fmin(share, tolerance / 0x1p-102);
+    }
     real *whole = hs_trial(work, HS_DIFFERENCE);
     const real *halves = work->q;
     for (size_t i = 0; i < 2 * work->size; i++) {
