@@ -169,17 +169,21 @@ HAMSIM_INLINE real hs_scale_exactly(real value, real remainder, real by)
 #endif
 }
 
+HAMSIM_INLINE real hs_scaled_remainder(const hs_workspace *work, int k)
+{
+    return real_of(work->input->scaled[hs_method_of(work)->remainders + k]);
+}
+
 /* Entry k of the coefficients that carry the step, or its square. */
 HAMSIM_INLINE precise hs_scaled(const hs_workspace *work, const hs_step *step, int k, bool squared)
 {
-    const double *value = work->input->scaled + k;
-    const size_t rest = hs_method_of(work)->remainders;
+    const real value = real_of(work->input->scaled[k]);
     if (!HS_OWN_LENGTHS)
-        return precise_spread(*value, value[rest]);
+        return precise_of(value, hs_scaled_remainder(work, k));
     const precise h = precise_from(step->length), by = squared ? precise_times(h, h) : h;
     if (HS_WIDE)
-        return precise_times(precise_spread(*value, value[rest]), by);
-    return precise_from(hs_scale_exactly(real_of(*value), real_of(value[rest]), precise_lead(by)));
+        return precise_times(precise_of(value, hs_scaled_remainder(work, k)), by);
+    return precise_from(hs_scale_exactly(value, hs_scaled_remainder(work, k), precise_lead(by)));
 }
 
 #endif

@@ -7,7 +7,7 @@ from typing import Any
 import h5py
 import heyoka as hy
 import numpy as np
-from measure import Bench, Result, Trial, heading
+from measure import Bench, Result, Trial, best_of, heading
 from problems import SOLAR_SYSTEM, Problem, kepler, pendulum
 from programs import OUTPUT, hamsim
 from python_peers import EQUAL_ERRORS, equations
@@ -42,12 +42,14 @@ def system_of(problem: Problem) -> tuple[Any, Any, Any]:
     return hy.model.nbody(count, **given), hy.model.nbody_energy(count, **given), bodies.ravel()
 
 
-def heyoka_with(problem: Problem, tolerance: str) -> Trial:
-    """Compact mode loses nothing where every operation is a call, and compiles in seconds."""
+def heyoka_with(problem: Problem, tolerance: str, fast_math: bool) -> Trial:
+    """For N bodies, compact mode is no slower, and saves a minute of compiling."""
     system, energy, start = system_of(problem)
+    options = {"compact_mode": problem.name == "nbody", "fast_math": fast_math}
     taylor = hy.taylor_adaptive(
-        system, start, fp_type=hy.real128, tol=hy.real128(tolerance), compact_mode=True
+        system, start, fp_type=hy.real128, tol=hy.real128(tolerance), **options
     )
+    note = f", tol {tolerance}" + ", fast_math" * fast_math
     energies = hy.cfunc([energy], [variable for variable, _ in system], fp_type=hy.real128)
     grid = binary128(problem.times())
 
@@ -57,13 +59,18 @@ def heyoka_with(problem: Problem, tolerance: str) -> Trial:
         states = taylor.propagate_grid(grid)[-1]
         seconds = time.perf_counter() - started
         H = energies(np.ascontiguousarray(states.T))[0]
-        return Result(seconds, float(np.abs((H - H[0]) / H[0]).max()), f", tol {tolerance}")
+        return Result(seconds, float(np.abs((H - H[0]) / H[0]).max()), note)
 
     return trial
 
 
+def loosest(problem: Problem, wanted: float, fast_math: bool) -> Trial:
+    peers = (heyoka_with(problem, tolerance, fast_math) for tolerance in TOLERANCES)
+    return next(peer for peer in peers if peer().error <= wanted)
+
+
 def precision(bench: Bench) -> None:
-    """heyoka gets the loosest tolerance that is as accurate as hamsim's default."""
+    """heyoka gets its fastest settings that are as accurate as hamsim's default."""
     heading("Double-double, against heyoka's real128", *COLUMNS)
     for work, problem, target in (
         ("Kepler, e = 0.6", kepler(1, 1000, samples=97), 20),
@@ -73,6 +80,6 @@ def precision(bench: Bench) -> None:
         ours = hamsim(config_of(problem), "output.global_error=false", tailored=False)
         ours()  # fills the cache
         wanted = EQUAL_ERRORS * ours().error
-        peers = (heyoka_with(problem, tolerance) for tolerance in TOLERANCES)
-        equal = next(peer for peer in peers if peer().error <= wanted)
+        peers = [loosest(problem, wanted, fast_math) for fast_math in (False, True)]
+        equal = min(peers, key=lambda peer: best_of(peer).seconds)
         bench.race(work, ours, [("heyoka", equal)], target)
