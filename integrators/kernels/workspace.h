@@ -30,6 +30,11 @@
 
 #ifdef HS_NO_UNROLLING
 #define HS_UNROLL
+/* In a quick build GCC cannot tell that two loops cover the same part of an array. The optimised
+ * builds of the same source keep this warning. */
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 #else
 #define HS_UNROLL _Pragma("GCC unroll 16")
 #endif
