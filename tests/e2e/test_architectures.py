@@ -65,6 +65,17 @@ def test_results_agree(hamsim, arm, name):
     assert_same_orbits(hamsim.read("a.h5"), hamsim.run(path, *shorter))
 
 
+@pytest.mark.parametrize("name", ["comet", "formula"])
+def test_results_agree_in_double_double(hamsim, arm, name):
+    """To 1e-24: an energy error of 1e-29 delays the comet by 1e-28, under a force of up to 1e4."""
+    path = hamsim.write("a.cfg", CASES[name] + 'precision = "double-double";')
+    arm("run", path, "-o", "a.h5")
+    one, other = hamsim.read("a.h5"), hamsim.run(path)
+    for part in "qp":
+        low = f"{part}_low"
+        assert_close(one[part] - other[part], other[low] - one[low], atol=1e-24, what=part)
+
+
 def test_results_and_checkpoints_move_both_ways(hamsim, arm):
     path = hamsim.write("a.cfg", SWEEP)
     hamsim("run", path, "--set", "time.end=1.5")
