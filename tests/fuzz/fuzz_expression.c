@@ -81,9 +81,9 @@ static void try_formula(char *text)
     hs_formula_culprit culprit = NULL;
     HS_AUTO_FREE char *code = hs_formula_to_c(&formula, NULL, &culprit, &err);
     HS_AUTO_FREE char *wide = code ? hs_formula_to_wide_c(&formula, &err) : NULL;
-    if (code && wide)
+    if (code)
         try_derivatives(&formula);
-    else
+    if (!wide)
         require_refusal(&err);
 }
 
