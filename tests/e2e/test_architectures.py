@@ -7,6 +7,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from digits import WIDE, assert_digits, joined
 from harness import CONFIGS, ROOT, assert_close
 
 pytestmark = pytest.mark.skipif(
@@ -68,12 +69,11 @@ def test_results_agree(hamsim, arm, name):
 @pytest.mark.parametrize("name", ["comet", "formula"])
 def test_results_agree_in_double_double(hamsim, arm, name):
     """To 1e-24: an energy error of 1e-29 delays the comet by 1e-28, under a force of up to 1e4."""
-    path = hamsim.write("a.cfg", CASES[name] + 'precision = "double-double";')
+    path = hamsim.write("a.cfg", CASES[name] + WIDE)
     arm("run", path, "-o", "a.h5")
     one, other = hamsim.read("a.h5"), hamsim.run(path)
     for part in "qp":
-        low = f"{part}_low"
-        assert_close(one[part] - other[part], other[low] - one[low], atol=1e-24, what=part)
+        assert_digits(joined(one, part), joined(other, part), atol=1e-24, what=part)
 
 
 def test_results_and_checkpoints_move_both_ways(hamsim, arm):
