@@ -52,7 +52,8 @@ HAMSIM_INLINE void hs_pass_gradient_on(const hs_workspace *work, real_mask took)
 
 /* HS_DIFFERENCE holds the state after the whole step. The halves' error is 2^order - 1 times
  * smaller than the difference. Double-double rounds the whole state in each step, and not only the
- * increment, so there no tolerance asks for a difference below 16 such roundings. */
+ * increment, so there no tolerance asks for a difference below 16 such roundings.
+ * Without a tolerance, the share is at most 2^-11. */
 HAMSIM_INLINE void hs_find_doubling_difference(const hs_workspace *work)
 {
     double share = 1 / (__builtin_ldexp(1, hs_method_of(work)->order) - 1);

@@ -6,8 +6,6 @@
 
 #include "integrators/kernels/automatic/trial.h"
 
-enum { HS_PROBED_STATE = 0, HS_PROBED_RATES = 2, HS_FIRST_RATES = 4 };
-
 HAMSIM_INLINE precise *hs_probe(const hs_workspace *work, int array)
 {
     return (precise *)hs_trial(work, HS_PROBE) + array * work->size;

@@ -9,14 +9,17 @@
 
 #include <float.h>
 
+/* The probe's arrays, of `precise`: a state [2], the gradient there [2] and at the start [2]. */
+enum { HS_PROBED_STATE = 0, HS_PROBED_RATES = 2, HS_FIRST_RATES = 4, HS_PROBE_ARRAYS = 6 };
+
 /* Where each thing begins among the trial's arrays. An index [2] is HS_Q or HS_P. */
 enum {
     HS_BEFORE = 0,                         /* the state: HS_ARRAYS of them */
     HS_DIFFERENCE = HS_BEFORE + HS_ARRAYS, /* [estimate][2] */
     HS_NOISE = HS_DIFFERENCE + 4,          /* [2] */
-    HS_PROBE =
-        HS_NOISE + 2, /* of `precise`: a state [2], the gradient there [2] and at the start [2] */
-    HS_POLYNOMIAL = HS_PROBE + 12, /* [2] stage arrays, and in double-double their low parts */
+    HS_PROBE = HS_NOISE + 2,
+    /* [2] stage arrays, and in double-double their low parts. A `precise` may take two arrays. */
+    HS_POLYNOMIAL = HS_PROBE + 2 * HS_PROBE_ARRAYS,
 };
 _Static_assert((int)HS_POLYNOMIAL == (int)HS_TRIAL_ARRAYS, "the engine makes room for these");
 
