@@ -62,7 +62,8 @@ endif()
 file(GLOB api_sources CONFIGURE_DEPENDS engine/api/*.c)
 add_library(hamsim_library SHARED ${api_sources})
 target_link_libraries(hamsim_library PRIVATE hamsim_core)
-target_link_options(hamsim_library PRIVATE
+# OpenMP's workers may still be leaving when a call returns, so dlclose must not unload their code.
+target_link_options(hamsim_library PRIVATE "LINKER:-z,nodelete"
                     "LINKER:--version-script=${PROJECT_SOURCE_DIR}/tools/packaging/exports.map")
 set_target_properties(hamsim_library PROPERTIES OUTPUT_NAME hamsim EXPORT_NAME hamsim
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
-#include <sched.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -57,15 +56,6 @@ hs_os_limits hs_os_group_limits(const char *root)
     if (file)
         fclose(file);
     return limits;
-}
-
-int hs_os_cores(void)
-{
-    cpu_set_t sets[16]; /* one has room for only 1024 */
-    const long allowed = sched_getaffinity(0, sizeof sets, sets) == 0
-                             ? CPU_COUNT_S(sizeof sets, sets)
-                             : sysconf(_SC_NPROCESSORS_ONLN);
-    return (int)fmax(1, fmin((double)allowed, round(hs_os_group_limits("").cores)));
 }
 
 double hs_os_memory(void)

@@ -13,8 +13,7 @@ typedef struct hs_os_limits {
 } hs_os_limits;
 hs_os_limits hs_os_group_limits(const char *root);
 
-/* The cores and the bytes that this process may use, under its affinity mask and those limits. */
-int hs_os_cores(void);
+/* The bytes that this process may use, under those limits. */
 double hs_os_memory(void);
 
 /* Gives a file its blocks now, where the file system can. False, with errno, if there is no room.

@@ -1,34 +1,32 @@
-/* Threads that last for one piece of work. None waits in a pool, so a forked child needs none of
- * its parent's, an idle run takes no time from others, and no OpenMP setting of a host matters. */
+/* How many OpenMP threads to use, and the thread on which the library opens its parallel regions.
+ */
 #ifndef HS_SUPPORT_THREADS_H
 #define HS_SUPPORT_THREADS_H
 
+#include <omp.h>
 #include <pthread.h>
 #include <stdbool.h>
 #include <stddef.h>
 
-/* OMP_NUM_THREADS, or else the cores that this process may use. */
-int hs_threads_default(void);
+/* The cores that this process may use, under its affinity mask and its cgroup's quota. */
+int hs_cores(void);
 
-/* Starts a thread that takes none of the process's signals. */
-bool hs_thread_start(pthread_t *thread, void *(*work)(void *), void *context);
+/* `wanted`, or for 0 OMP_NUM_THREADS or else the cores; but no more than OMP_THREAD_LIMIT. */
+int hs_threads_allowed(int wanted);
 
-/* Calls `work` on so many threads at once, or on as many as can be had. The caller is number 0. */
-typedef void hs_thread_work(void *context, int thread, int count);
-void hs_threads_run(int threads, hs_thread_work *work, void *context);
+/* The same, but no more than the system will start. libgomp ends the process if it is refused one.
+ */
+int hs_threads_available(int wanted);
 
-/* Calls `work` for each index below `count`, in runs of `chunk` that go to whichever thread is
- * free. */
-typedef void hs_index_work(void *context, size_t index, int thread);
-void hs_threads_for_each(int threads, size_t count, size_t chunk, hs_index_work *work,
-                         void *context);
-
-static inline void hs_add_atomically(double *sum, double term)
+/* As many of these threads as so many items give work to, if it takes `least` to be worth one. */
+static inline int hs_threads_for(int threads, size_t items, size_t least)
 {
-    double old = 0, new;
-    do
-        new = old + term;
-    while (!__atomic_compare_exchange(sum, &old, &new, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED));
+    return items / least < (size_t)threads ? (int)(items / least) + 1 : threads;
 }
+
+/* Starts a thread that takes none of the process's signals. OpenMP keeps its settings and its pool
+ * of workers for each thread, so the regions that a new one opens are independent of the host's:
+ * they work after a fork, and get a full team inside a parallel region. */
+bool hs_thread_start(pthread_t *thread, void *(*work)(void *), void *context);
 
 #endif

@@ -11,6 +11,10 @@ foreach(source IN LISTS unit_tests)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/cache")
 endforeach()
 
+# This one loads the shared library itself, as late as it likes.
+add_dependencies(test_engine_openmp_hosts hamsim_library)
+target_compile_definitions(test_engine_openmp_hosts PRIVATE "LIBRARY=\"$<TARGET_FILE:hamsim_library>\"")
+
 # Double-double differs with the instruction set, so its test is built for the wider ones too.
 foreach(isa IN LISTS HS_RUNNABLE_ISAS)
   if(NOT isa STREQUAL baseline)

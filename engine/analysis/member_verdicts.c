@@ -9,7 +9,8 @@
 
 #include <math.h>
 
-enum { TILE_VALUES = 1 << 20, FEWEST_MEMBERS = 128, MOST_MEMBERS = 1 << 15, MOST_THREADS = 16 };
+enum { TILE_VALUES = 1 << 20, FEWEST_MEMBERS = 128, MOST_MEMBERS = 1 << 15 };
+enum { MOST_THREADS = 16, WORTH_A_THREAD = 1 << 15 }; /* the second counts values */
 
 typedef struct member {
     double largest; /* energy error so far, or -1 */
@@ -20,6 +21,7 @@ typedef struct survey {
     const hs_reader *file;
     double start, span, step, order, steps;
     bool wide;
+    int threads;
     hs_box tile;
     size_t tile_rows;
     double *times, *errors, *peaks; /* of the tile; the times are elapsed */
@@ -72,15 +74,8 @@ static bool read_tile(const survey *self, hamsim_error *err)
                             self->peaks, err);
 }
 
-static int thread_count(const hs_box *tile)
+static void add_tile(const survey *self, size_t i, int thread)
 {
-    const int threads = tile->rows.count * tile->members.count < 1 << 15 ? 1 : hs_threads_default();
-    return threads < MOST_THREADS ? threads : MOST_THREADS;
-}
-
-static void add_tile(void *context, size_t i, int thread)
-{
-    survey *self = context;
     const size_t rows = self->file->rows;
     hs_trace *trace = &self->traces[rows <= self->tile_rows ? (size_t)thread : i];
     add_rows(self, i, trace);
@@ -104,8 +99,9 @@ static bool judge_block(survey *self, hamsim_error *err)
         tile->rows = hs_range_from(row, self->tile_rows, file->rows);
         if (tile->rows.count && !read_tile(self, err))
             return false;
-        hs_threads_for_each(thread_count(tile), tile->members.count, tile->members.count / 32 + 1,
-                            add_tile, self);
+#pragma omp parallel for num_threads(self->threads) schedule(guided)
+        for (size_t i = 0; i < tile->members.count; i++)
+            add_tile(self, i, omp_get_thread_num());
     }
     return hs_turns_are_few(file, tile->methods.first, tile->members, self->few_turns, err);
 }
@@ -179,18 +175,21 @@ bool hs_member_verdicts_count(const hs_reader *file, size_t method, hs_verdict_k
     HS_AUTO_FREE bool *few_turns = hs_alloc(block, sizeof *few_turns, err);
     if (!values || !traces || !members || !status || !few_turns)
         return false;
-    survey self = {.file = file,
-                   .wide = hs_reader_is_wide(file),
-                   .tile_rows = rows,
-                   .times = values,
-                   .errors = values + rows,
-                   .peaks = values + rows + rows * block,
-                   .steps_taken = values + rows + 2 * rows * block,
-                   .last_errors = values + rows + (2 * rows + 1) * block,
-                   .traces = traces,
-                   .members = members,
-                   .status = status,
-                   .few_turns = few_turns};
+    survey self = {
+        .file = file,
+        .wide = hs_reader_is_wide(file),
+        .threads = hs_threads_available(hs_threads_for(
+            (int)fmin(hs_threads_allowed(0), MOST_THREADS), file->rows * block, WORTH_A_THREAD)),
+        .tile_rows = rows,
+        .times = values,
+        .errors = values + rows,
+        .peaks = values + rows + rows * block,
+        .steps_taken = values + rows + 2 * rows * block,
+        .last_errors = values + rows + (2 * rows + 1) * block,
+        .traces = traces,
+        .members = members,
+        .status = status,
+        .few_turns = few_turns};
     if (!read_method(&self, (hs_range){method, 1}, err))
         return false;
     for (size_t first = 0; first < file->members; first += block) {

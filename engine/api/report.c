@@ -4,6 +4,7 @@
 #include "engine/report/json.h"
 #include "integrators/catalogue/expression.h"
 #include "output/library.h"
+#include "support/threads.h"
 
 static int add_piece(const char *bytes, size_t length, void *text)
 {
@@ -21,15 +22,33 @@ static char *text_of(json_t *value, hamsim_error *err)
     return hs_text_finish(&text, err);
 }
 
-char *hamsim_summary_json(const char *path, hamsim_error *err)
+typedef struct summary_request {
+    const char *path;
+    hamsim_error *err;
+} summary_request;
+
+static void *summarise(void *context)
 {
     HS_AS_GUEST;
-    err = HS_ERROR_OR_SPARE(err);
+    const summary_request *request = context;
     hs_hdf5_enter();
-    hs_summary *summary = hs_summary_read(path ? path : "", err);
-    char *text = summary ? text_of(hs_summary_json(summary), err) : NULL;
+    hs_summary *summary = hs_summary_read(request->path, request->err);
+    char *text = summary ? text_of(hs_summary_json(summary), request->err) : NULL;
     hs_summary_free(summary);
     hs_hdf5_leave();
+    return text;
+}
+
+/* It opens parallel regions, and so needs a thread of its own. */
+char *hamsim_summary_json(const char *path, hamsim_error *err)
+{
+    summary_request request = {path ? path : "", HS_ERROR_OR_SPARE(err)};
+    pthread_t thread;
+    void *text = NULL;
+    if (hs_thread_start(&thread, summarise, &request))
+        pthread_join(thread, &text);
+    else
+        hs_error_set(request.err, HAMSIM_ERROR_SYSTEM, "cannot start a thread");
     return text;
 }
 

@@ -155,13 +155,11 @@ typedef struct assembly {
     size_t bodies; /* or 1, where a state is taken whole */
 } assembly;
 
-static void assemble(void *context, size_t index, int thread)
+static void assemble(const assembly *self, size_t index)
 {
-    const assembly *self = context;
     const hs_simulation *simulation = self->simulation;
     const cell it = {simulation, self->targets, index / self->bodies,
                      index / self->bodies % (simulation->members / simulation->parts)};
-    (void)thread;
     if (index % self->bodies == 0)
         join_others(&it);
     if (simulation->column_of[HS_DATA_Q] < 0)
@@ -182,8 +180,9 @@ void hs_rows_assemble(hs_simulation *simulation)
     memcpy(simulation->waiting.time, simulation->filling.time, rows * sizeof(double));
     if (hs_plan_is_wide(plan))
         memcpy(simulation->waiting.time_low, simulation->filling.time_low, rows * sizeof(double));
-    hs_threads_for_each(simulation->threads,
-                        rows * plan->method_count * (simulation->members / simulation->parts) *
-                            self.bodies,
-                        WORTH_A_THREAD, assemble, &self);
+    const size_t count =
+        rows * plan->method_count * (simulation->members / simulation->parts) * self.bodies;
+#pragma omp parallel for num_threads(hs_threads_for(simulation->threads, count, WORTH_A_THREAD))
+    for (size_t index = 0; index < count; index++)
+        assemble(&self, index);
 }

@@ -3,7 +3,6 @@
 #include "engine/simulation/indicators.h"
 
 #include "integrators/stepping/newton.h"
-#include "support/os.h"
 
 #include <math.h>
 #include <string.h>
@@ -96,7 +95,7 @@ double hs_simulation_bytes(const hs_plan *plan, size_t members)
         const bool made = init_stepper(&stepper, plan, m, members, &ignored);
         doubles += (double)members * (double)stepper.record_length;
         for (const hs_stepper *it = &stepper; made && it; it = it->side)
-            doubles += fmin((double)members, hs_threads_default()) *
+            doubles += fmin((double)members, hs_threads_allowed(0)) *
                        (double)hs_arena_plan(&it->system, it->scheme, it->layout, 8, 1).total;
         hs_stepper_clear(&stepper);
     }
@@ -116,7 +115,7 @@ double hs_simulation_newton_bytes(const hs_plan *plan, size_t members)
             bytes += hs_newton_bytes(&it->system, it->scheme);
         hs_stepper_clear(&stepper);
     }
-    return fmin((double)members, hs_threads_default()) * bytes;
+    return fmin((double)members, hs_threads_allowed(0)) * bytes;
 }
 
 static bool make_block(const hs_simulation *self, hs_columns columns, size_t members,
@@ -318,8 +317,8 @@ static void form_team(hs_simulation *self)
         seconds = fmin(seconds, hs_clock() - before);
     }
     const double spans = ceil((double)self->system.n / HAMSIM_SPAN);
-    const int team = (int)fmin(fmin(seconds / SECONDS_PER_TEAM_THREAD, spans),
-                               fmin(self->threads, hs_os_cores()));
+    const int team =
+        (int)fmin(fmin(seconds / SECONDS_PER_TEAM_THREAD, spans), fmin(self->threads, hs_cores()));
     if ((size_t)team <= self->tasks)
         return;
     self->team = team;
@@ -334,7 +333,6 @@ hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_
     hs_simulation *self = hs_alloc(1, sizeof *self, err);
     if (!self)
         return NULL;
-    threads = threads > 0 ? threads : hs_threads_default();
     members *= plan->parts.count;
     if (members > UINT32_MAX) {
         free(self);
@@ -347,7 +345,7 @@ hs_simulation *hs_simulation_new(const hs_plan *plan, size_t first_member, size_
         .first_member = first_member,
         .members = members,
         .parts = plan->parts.count,
-        .threads = threads < HS_MAX_THREADS ? threads : HS_MAX_THREADS,
+        .threads = hs_threads_available(threads),
         .team = 1,
         .block_rows = block_rows(plan, members),
         .time = plan->schedule.start,

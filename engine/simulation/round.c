@@ -97,19 +97,19 @@ static void fill_queues(hs_simulation *self)
     }
 }
 
-static void run_tasks(hs_simulation *self, hs_round *round, atomic_size_t *next, int thread)
+static void run_task(hs_simulation *self, hs_round *round, size_t task, int thread)
 {
-    for (size_t task; (task = (*next)++) < self->tasks && !round->abandoned;) {
-        const size_t *method = self->order;
-        while (task >= self->tracks[*method].tasks)
-            task -= self->tracks[*method++].tasks;
-        hs_track *track = &self->tracks[*method];
-        const double started = hs_clock();
+    const size_t *method = self->order;
+    while (task >= self->tracks[*method].tasks)
+        task -= self->tracks[*method++].tasks;
+    hs_track *track = &self->tracks[*method];
+    const double started = hs_clock();
+    if (!round->abandoned)
         (track->stepper->side ? hs_task_run_varying : hs_task_run_fixed)(self, round, *method, task,
                                                                          thread);
-        const double seconds = hs_clock() - started;
-        hs_add_atomically(&track->seconds, seconds);
-    }
+    const double seconds = hs_clock() - started;
+#pragma omp atomic
+    track->seconds += seconds;
 }
 
 bool hs_simulation_drain(hs_simulation *simulation, hs_sink sink, hamsim_error *err)
@@ -120,33 +120,30 @@ bool hs_simulation_drain(hs_simulation *simulation, hs_sink sink, hamsim_error *
     return taken;
 }
 
-typedef struct shift {
-    hs_simulation *simulation;
-    hs_round *round;
-    hs_sink sink;
-    hamsim_error *err;
-    atomic_size_t next;
-    bool taken;
-} shift;
-
-/* The calling thread writes the last round's rows, and then joins the others. */
-static void do_shift(void *context, int thread, int count)
-{
-    shift *it = context;
-    (void)count;
-    if (thread == 0)
-        it->taken = hs_simulation_drain(it->simulation, it->sink, it->err);
-    run_tasks(it->simulation, it->round, &it->next, thread);
-}
-
+/* The calling thread writes the last round's rows, and then joins the others. One thread opens no
+ * region, since libgomp would start new workers for each region of a team inside it. */
 static bool work(hs_simulation *self, hs_round *round, hs_sink sink, hamsim_error *err)
 {
     const bool writing =
         self->waiting.rows * self->members * self->plan->method_count >= WORTH_A_THREAD_TO_WRITE;
-    const size_t wanted = self->team > 1 ? 1 : self->tasks + writing;
-    shift it = {self, round, sink, err, 0, true};
-    hs_threads_run(wanted < (size_t)self->threads ? (int)wanted : self->threads, do_shift, &it);
-    return it.taken;
+    const int threads =
+        self->team > 1 ? 1 : (int)fmin(self->threads, (double)self->tasks + writing);
+    bool taken = true;
+    if (threads <= 1) {
+        taken = hs_simulation_drain(self, sink, err);
+        for (size_t task = 0; task < self->tasks; task++)
+            run_task(self, round, task, 0);
+        return taken;
+    }
+#pragma omp parallel num_threads(threads)
+    {
+#pragma omp master
+        taken = hs_simulation_drain(self, sink, err);
+#pragma omp for schedule(dynamic) nowait
+        for (size_t task = 0; task < self->tasks; task++)
+            run_task(self, round, task, omp_get_thread_num());
+    }
+    return taken;
 }
 
 static bool check_batches(const hs_simulation *self, hamsim_error *err)

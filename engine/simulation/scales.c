@@ -177,10 +177,9 @@ static void gauge_member(hs_simulation *simulation, gauge *self, size_t whole)
         invariant_terms(self, invariants, simulation->invariant_terms + whole * invariants);
 }
 
-static void gauge_members(void *context, int thread, int count)
+/* One thread's share. */
+static void gauge_members(hs_simulation *simulation, size_t wholes)
 {
-    hs_simulation *simulation = context;
-    const size_t stride = (size_t)count * MEMBERS_PER_THREAD;
     const hs_system *system = &simulation->system;
     const hs_schedule *schedule = &simulation->plan->schedule;
     const size_t n = system->n, values = hs_spec_invariant_values(system->spec, system->n);
@@ -189,10 +188,6 @@ static void gauge_members(void *context, int thread, int count)
         hs_alloc_aligned(system->evaluator->scratch_bytes(system->n), 1, &ignored);
     HS_AUTO_FREE double *work =
         hs_alloc((2 + HS_MOTION_ARRAYS) * n + 2 * values, sizeof *work, &ignored);
-    if (!scratch || !work) {
-        simulation->lacks_memory = true;
-        return;
-    }
     gauge self = {.system = system,
                   .description = hs_describe(system->spec),
                   .span = schedule->end - schedule->start,
@@ -201,16 +196,18 @@ static void gauge_members(void *context, int thread, int count)
                   .values = work + 2 * n,
                   .nudged_values = work + 2 * n + values,
                   .motion_work = work + 2 * n + 2 * values};
-    const size_t wholes = simulation->members / simulation->parts;
-    for (size_t first = (size_t)thread * MEMBERS_PER_THREAD; first < wholes; first += stride)
-        for (size_t i = first; i < first + MEMBERS_PER_THREAD && i < wholes; i++)
-            gauge_member(simulation, &self, i);
+#pragma omp for schedule(dynamic, MEMBERS_PER_THREAD)
+    for (size_t whole = 0; whole < wholes; whole++)
+        if (scratch && work)
+            gauge_member(simulation, &self, whole);
+        else
+            simulation->lacks_memory = true;
 }
 
 bool hs_scales_find(hs_simulation *simulation, hamsim_error *err)
 {
-    const size_t parts = simulation->members / simulation->parts / MEMBERS_PER_THREAD + 1;
-    const int threads = parts < (size_t)simulation->threads ? (int)parts : simulation->threads;
-    hs_threads_run(threads, gauge_members, simulation);
+    const size_t wholes = simulation->members / simulation->parts;
+#pragma omp parallel num_threads(hs_threads_for(simulation->threads, wholes, MEMBERS_PER_THREAD))
+    gauge_members(simulation, wholes);
     return !simulation->lacks_memory || hs_fail(err, HAMSIM_ERROR_SYSTEM, "out of memory");
 }

@@ -30,28 +30,24 @@ static void start_member(hs_simulation *self, hs_solver *solver, size_t whole, d
 }
 
 /* Solving for an initial value may take hundreds of evaluations. */
-static void start_some_members(void *context, size_t chunk, int thread)
-{
-    hs_simulation *self = context;
-    const hs_plan *plan = self->plan;
-    const hs_range wholes =
-        hs_range_from(chunk * MEMBERS_AT_ONCE, MEMBERS_AT_ONCE, self->members / self->parts);
-    hamsim_error ignored;
-    HS_AUTO_FREE hs_solver *solver = hs_solver_new(plan, &ignored);
-    HS_AUTO_FREE double *room = hs_alloc(
-        plan->bodies.particles ? 4 * (size_t)plan->dof + 2 * (size_t)plan->parameter_values : 0,
-        sizeof *room, &ignored);
-    (void)thread;
-    if (!solver || !room)
-        self->lacks_memory = true;
-    for (size_t i = 0; solver && room && i < wholes.count; i++)
-        start_member(self, solver, wholes.first + i, room);
-}
-
 static bool find_initial_states(hs_simulation *self, hamsim_error *err)
 {
-    const size_t chunks = (self->members / self->parts + MEMBERS_AT_ONCE - 1) / MEMBERS_AT_ONCE;
-    hs_threads_for_each(self->threads, chunks, 1, start_some_members, self);
+    const hs_plan *plan = self->plan;
+    const size_t wholes = self->members / self->parts;
+#pragma omp parallel num_threads(hs_threads_for(self->threads, wholes, MEMBERS_AT_ONCE))
+    {
+        hamsim_error ignored;
+        HS_AUTO_FREE hs_solver *solver = hs_solver_new(plan, &ignored);
+        HS_AUTO_FREE double *room = hs_alloc(
+            plan->bodies.particles ? 4 * (size_t)plan->dof + 2 * (size_t)plan->parameter_values : 0,
+            sizeof *room, &ignored);
+#pragma omp for schedule(dynamic, MEMBERS_AT_ONCE)
+        for (size_t whole = 0; whole < wholes; whole++)
+            if (solver && room)
+                start_member(self, solver, whole, room);
+            else
+                self->lacks_memory = true;
+    }
     return !self->lacks_memory || hs_fail(err, HAMSIM_ERROR_SYSTEM, "out of memory");
 }
 

@@ -143,8 +143,10 @@ static void make_row(const job *self, size_t row, hs_position at, hs_sample *out
                               one_by_one ? NULL : out)
             : hs_batch_sample(self->batch, at.rest, 0, last, one_by_one ? NULL : out);
     if (last) {
-        hs_add_atomically(&self->track->last_step.evaluations, effort.evaluations);
-        hs_add_atomically(&self->track->last_step.iterations, effort.iterations);
+#pragma omp atomic
+        self->track->last_step.evaluations += effort.evaluations;
+#pragma omp atomic
+        self->track->last_step.iterations += effort.iterations;
     }
     const long double elapsed = (long double)at.steps * self->track->grid.step + at.rest;
     if (one_by_one)

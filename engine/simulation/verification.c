@@ -77,9 +77,8 @@ static double estimate(const hs_simulation *self, size_t row, size_t method, siz
     return largest;
 }
 
-static void estimate_member(void *context, size_t member, int thread)
+static void estimate_member(const hs_simulation *self, size_t member, int thread)
 {
-    const hs_simulation *self = context;
     double *work = self->work + thread * self->work_doubles;
     const hs_block *block = &self->filling;
     const size_t methods = self->plan->method_count;
@@ -105,8 +104,8 @@ void hs_verification_estimate(hs_simulation *simulation)
     const size_t values = rows * simulation->members * hs_verification_width(simulation->plan);
     if (!values)
         return;
-    hs_threads_for_each(simulation->threads, simulation->members,
-                        WORTH_A_THREAD * simulation->members / values + 1, estimate_member,
-                        simulation);
+#pragma omp parallel for num_threads(hs_threads_for(simulation->threads, values, WORTH_A_THREAD))
+    for (size_t member = 0; member < simulation->members; member++)
+        estimate_member(simulation, member, omp_get_thread_num());
     simulation->last_row_time = simulation->filling.time[rows - 1];
 }

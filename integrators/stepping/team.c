@@ -8,7 +8,7 @@
 #include <sched.h>
 #include <stdatomic.h>
 
-/* Starting the threads takes a good part of this. */
+/* Waking the threads takes a good part of this. */
 static const double SECONDS_WORTH_A_TEAM = 3e-4;
 
 /* A team moves at the pace of a thread that has lost its core. So once its threads have had less
@@ -20,7 +20,8 @@ typedef struct gate {
     _Alignas(64) atomic_uint openings;
 } gate;
 
-/* A barrier that makes a system call would take as long as the forces on a hundred bodies. */
+/* libgomp's own barrier makes a system call, which takes as long as the forces on a hundred bodies.
+ */
 static void barrier(const hs_team *team)
 {
     enum { SPINS_BEFORE_YIELDING = 2000 };
@@ -36,24 +37,6 @@ static void barrier(const hs_team *team)
         else
             sched_yield();
     }
-}
-
-typedef struct teamwork {
-    gate shared;
-    const hs_member_set *set;
-    int64_t count, taken;
-    double busy; /* the mean of the threads' own times */
-} teamwork;
-
-static void take_part(void *context, int thread, int count)
-{
-    teamwork *it = context;
-    const hs_team team = {thread, count, barrier, &it->shared};
-    const double before = hs_clock_of(CLOCK_THREAD_CPUTIME_ID);
-    const int64_t steps = it->set->batch->kernel->advance(&it->set->input, &team, it->count);
-    hs_add_atomically(&it->busy, (hs_clock_of(CLOCK_THREAD_CPUTIME_ID) - before) / count);
-    if (thread == 0)
-        it->taken = steps;
 }
 
 static void judge(hs_team_plan *plan, double now)
@@ -76,13 +59,23 @@ int64_t hs_team_advance(const hs_member_set *set, int64_t count)
     const double started = is_long ? hs_clock() : 0;
     if (!is_long || started < plan->alone_until)
         return batch->kernel->advance(&set->input, &alone, count);
-    teamwork work = {.set = set, .count = count};
-    hs_threads_run(plan->threads, take_part, &work);
+    gate shared = {0};
+    int64_t taken = 0;
+    double busy = 0; /* the mean of the threads' own times */
+#pragma omp parallel num_threads(plan->threads) reduction(+ : busy)
+    {
+        const hs_team team = {omp_get_thread_num(), omp_get_num_threads(), barrier, &shared};
+        const double before = hs_clock_of(CLOCK_THREAD_CPUTIME_ID);
+        const int64_t steps = batch->kernel->advance(&set->input, &team, count);
+        busy += (hs_clock_of(CLOCK_THREAD_CPUTIME_ID) - before) / team.count;
+#pragma omp master
+        taken = steps;
+    }
     const double now = hs_clock();
     plan->elapsed += now - started;
-    plan->busy += work.busy;
+    plan->busy += busy;
     judge(plan, now);
-    return work.taken;
+    return taken;
 }
 
 void hs_batch_set_team(hs_batch *batch, int threads, double force_seconds)

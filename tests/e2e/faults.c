@@ -4,11 +4,13 @@
  *     FAULT_AT     at which call, counted from 1
  *     FAULT_FILE   count only the calls on files whose names contain this
  *     FAULT_CALL   count only the calls of the functions listed here
- *     FAULT_CLOCK  let time pass this many times faster, so that a short run has many rounds */
+ *     FAULT_CLOCK  let time pass this many times faster, so that a short run has many rounds
+ *     FAULT_NO_THREADS  refuse to start any */
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -54,6 +56,13 @@ static bool strikes_open(const char *call, int file)
 }
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
+int pthread_create(pthread_t *thread, const pthread_attr_t *options, void *(*work)(void *),
+                   void *context)
+{
+    return number("FAULT_NO_THREADS") ? EAGAIN
+                                      : REAL(pthread_create)(thread, options, work, context);
+}
+
 ssize_t pwrite(int file, const void *bytes, size_t length, off_t at)
 {
     return strikes_open("pwrite", file) ? -1 : REAL(pwrite)(file, bytes, length, at);

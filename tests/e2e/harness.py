@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -13,6 +14,13 @@ CONFIGS = ROOT / "configs"
 HAMSIM = str(Path(os.environ.get("HAMSIM", ROOT / "build" / "hamsim")).resolve())
 SANITIZED = "HAMSIM_SANITIZED" in os.environ
 EPS = 2.0**-52
+
+# Makes OpenMP print a line for each thread of each new team.
+SHOW_TEAMS = {"OMP_DISPLAY_AFFINITY": "true", "OMP_AFFINITY_FORMAT": "team of %N on %A"}
+
+
+def largest_team(done):
+    return max(map(int, re.findall(r"team of (\d+)", done.stdout + done.stderr)), default=1)
 
 
 class Hamsim:

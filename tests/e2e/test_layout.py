@@ -64,6 +64,40 @@ def test_no_files_call_each_other_in_a_circle():
     graphlib.TopologicalSorter(calls).prepare()  # raises CycleError, which names the circle
 
 
+def imports_of(program):
+    return subprocess.check_output(["nm", "-DPu", program], text=True)
+
+
+@pytest.mark.parametrize(
+    ("package", "program", "symbol"),
+    [
+        ("HDF5", "hamsim", "H5Dwrite"),
+        ("libconfig", "hamsim", "config_read_string"),
+        ("OpenMP", "hamsim", "GOMP_parallel|__kmpc_fork_call"),
+        ("OpenMP", "libhamsim.so", "GOMP_parallel|__kmpc_fork_call"),
+        ("cmocka", "tests/test_engine_plan", "_cmocka_run_group_tests"),
+    ],
+)
+def test_the_packages_that_the_project_is_built_on_are_used(package, program, symbol):
+    path = Path(HAMSIM).parent / program
+    if not path.exists():
+        pytest.skip("needs a build folder")
+    assert re.search(symbol, imports_of(path)), f"{program} no longer calls {package}"
+
+
+def test_all_parallel_work_is_openmps():
+    """The only threads of our own are those on which the library opens its regions."""
+    starters = {
+        str(path.relative_to(ROOT))
+        for layer in LAYERS
+        for path in (ROOT / layer).rglob("*.c")
+        if re.search(r"(pthread_create|thrd_create|hs_thread_start)\(", path.read_text())
+    }
+    assert starters == {"support/threads.c", "engine/api/run.c", "engine/api/report.c"}
+    for name in ("CMakeLists.txt", "engine", "integrators", "models", "configs", "output", "tools"):
+        assert (ROOT / name).exists()
+
+
 def test_only_models_knows_a_model_by_name():
     names = re.findall(
         r"^hamsim_model\((?!library)(\w+)", (ROOT / "models/models.cmake").read_text(), re.M

@@ -1,8 +1,10 @@
 """On one instruction set, a member's result depends on nothing but the member."""
 
+import os
+
 import numpy as np
 import pytest
-from harness import assert_same_bits
+from harness import SHOW_TEAMS, assert_same_bits, largest_team
 
 TRAJECTORY = ("q", "p", "energy", "energy_error", "energy_error_max")
 GENERAL = '"rk4", "midpoint", "pair(rk5c)", "gauss(6)", "gauss(8)", "gauss(11)", "radau_iia(3)"'
@@ -145,11 +147,14 @@ def test_threads_within_one_large_system(hamsim, isa, model, method):
         "nbody": 'model = { name = "nbody"; softening = 0.1; G = 0.01; };'
         f"initial = {{ q = {cloud[0]}; p = {cloud[1]}; }};",
     }[model]
-    text = system + f'method = "{method}"; time = {{ step = 0.01; end = 0.055; }};'
-    one, *more = (hamsim.run(text, "--threads", n) for n in (1, 2, 8))
+    text = system + f'method = "{method}"; time = {{ step = 0.01; end = 0.405; }};'
+    text += "output = { samples = 2; };"
+    one = hamsim.run(text, "--threads", 1)
     assert one["energy_error_max"].max() < 1e-6
-    for data in more:
-        assert_same_bits(one, data)
+    for threads in (2, 8):
+        done = hamsim("run", "test.cfg", "--force", "--threads", threads, env=SHOW_TEAMS)
+        assert largest_team(done) >= min(2, len(os.sched_getaffinity(0)))
+        assert_same_bits(one, hamsim.read("test.h5"))
 
 
 @pytest.mark.parametrize("name", ["kepler", "double_pendulum"])

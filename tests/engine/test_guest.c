@@ -100,7 +100,7 @@ static void the_host_gets_its_own_hdf5_errors_and_none_of_ours(void **state)
     assert_int_equal(H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_ALL), 0);
 }
 
-static void a_forked_child_runs(void **state)
+static void a_forked_child_gets_the_same_bits(void **state)
 {
     (void)state;
     result it = {.file = "child.h5"};
@@ -214,7 +214,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_file_that_the_host_leaves_open_is_closed_at_exit),
         cmocka_unit_test(the_host_gets_its_own_hdf5_errors_and_none_of_ours),
-        cmocka_unit_test(a_forked_child_runs),
+        cmocka_unit_test(a_forked_child_gets_the_same_bits),
         cmocka_unit_test(the_hosts_arithmetic_is_kept_and_changes_nothing),
         cmocka_unit_test(threads_may_run_at_once),
         cmocka_unit_test(signals_and_descriptors_are_left_alone),

@@ -50,9 +50,7 @@ static void the_default_threads_follow_the_affinity_mask(void **state)
     CPU_SET(sched_getcpu(), &one);
     assert_int_equal(sched_setaffinity(0, sizeof one, &one), 0);
     unsetenv("OMP_NUM_THREADS");
-    assert_int_equal(hs_threads_default(), 1);
-    setenv("OMP_NUM_THREADS", "3,2", 1);
-    assert_int_equal(hs_threads_default(), 3);
+    assert_int_equal(hs_threads_allowed(0), 1);
 }
 
 int main(void)

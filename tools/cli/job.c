@@ -92,7 +92,7 @@ static int default_threads(const job *self)
     if (self->ranks.on_this_machine == 1 || getenv("OMP_NUM_THREADS"))
         return 0;
     const int share = (int)sysconf(_SC_NPROCESSORS_ONLN) / self->ranks.on_this_machine;
-    return share < 1 ? 1 : share < hs_threads_default() ? share : 0;
+    return share < 1 ? 1 : share < hs_threads_allowed(0) ? share : 0;
 }
 
 /* No rank changes a file until all have passed their checks. One that has not does not get here,

@@ -7,6 +7,7 @@ elseif(NOT CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 find_package(Threads REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(ZLIB)
 find_package(PkgConfig)
 if(PKG_CONFIG_FOUND)
@@ -49,7 +50,7 @@ check_library_exists("${SLEEF_LIBRARY};m" ${deterministic} "" HS_SLEEF_IS_DETERM
 add_library(hamsim_dependencies INTERFACE)
 target_include_directories(hamsim_dependencies SYSTEM INTERFACE "${HDF5_INCLUDE_DIR}")
 target_link_libraries(hamsim_dependencies INTERFACE
-  Threads::Threads PkgConfig::LIBCONFIG PkgConfig::JANSSON "${HDF5_HL_LIBRARY}" "${HDF5_LIBRARY}"
+  OpenMP::OpenMP_C Threads::Threads PkgConfig::LIBCONFIG PkgConfig::JANSSON "${HDF5_HL_LIBRARY}" "${HDF5_LIBRARY}"
   ZLIB::ZLIB "${SLEEF_LIBRARY}" m ${CMAKE_DL_LIBS})
 
 # A parallel HDF5's header includes mpi.h, although hamsim makes no parallel call.
