@@ -16,6 +16,12 @@ void hs_columns_add(hs_columns *columns, hs_dataset_id id, const char *name, siz
     columns->items[columns->count++] = column;
 }
 
+void hs_columns_add_extra(hs_columns *columns, const hs_dataset *dataset)
+{
+    hs_columns_add(columns, HS_DATA_EXTRA, dataset->name, 0);
+    columns->items[columns->count - 1].dataset = dataset;
+}
+
 const hs_column *hs_columns_find(const hs_columns *columns, hs_dataset_id id)
 {
     for (size_t c = 0; c < columns->count; c++)

@@ -9,7 +9,10 @@
 
 #include <stdint.h>
 
-enum { HS_MAX_COLUMNS = HS_DATASET_COUNT + HAMSIM_MAX_INVARIANTS + HS_MAX_SWEEPS };
+enum {
+    HS_MAX_COLUMNS =
+        HS_DATASET_COUNT + HAMSIM_MAX_INVARIANTS + HS_MAX_SWEEPS + HS_MAX_EXTRA_DATASETS
+};
 
 typedef struct hs_column {
     const hs_dataset *dataset;
@@ -28,6 +31,10 @@ typedef struct hs_columns {
 
 /* `name` is for a dataset that has none of its own. A width of 0 means no last axis. */
 void hs_columns_add(hs_columns *columns, hs_dataset_id id, const char *name, size_t width);
+
+/* One of HS_DATA_EXTRA, which is real, and is a series or has one value for each method and member.
+ */
+void hs_columns_add_extra(hs_columns *columns, const hs_dataset *dataset);
 
 /* The first column of a dataset, or NULL; and how many it has, which follow each other. */
 const hs_column *hs_columns_find(const hs_columns *columns, hs_dataset_id id);

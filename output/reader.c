@@ -5,6 +5,7 @@
 #include "support/limits.h"
 #include "support/text.h"
 
+#include <math.h>
 #include <string.h>
 
 typedef struct name_list {
@@ -16,7 +17,8 @@ typedef struct name_list {
 struct hs_reader_handles {
     hid_t file;
     hid_t columns[HS_MAX_COLUMNS];
-    name_list invariants, swept, events;
+    name_list invariants, swept, events, extra;
+    hs_dataset extra_datasets[HS_MAX_EXTRA_DATASETS];
 };
 
 static bool damaged(const hs_reader *reader, const char *name, hamsim_error *err)
@@ -145,7 +147,16 @@ static bool add_column(hs_reader *reader, hs_dataset_id id, const char *name, ha
     hsize_t shape[HS_MAX_RANK] = {0};
     const int rank = shape_of(dataset, shape);
     const bool wide = hs_datasets[id].last_axis && rank > __builtin_popcount(hs_datasets[id].axes);
-    hs_columns_add(&reader->columns, id, name, wide ? shape[rank - 1] : 0);
+    if (id == HS_DATA_EXTRA) {
+        hs_dataset *row = &reader->handles->extra_datasets[hs_columns_count(&reader->columns, id)];
+        *row = (hs_dataset){name, rank == 3 ? HS_SERIES : HS_BY_METHOD | HS_BY_MEMBER, .fill = NAN,
+                            .description = hs_h5_get_text(dataset, "description")};
+        hs_columns_add_extra(&reader->columns, row);
+        if (!row->description)
+            return damaged(reader, name, err);
+    } else {
+        hs_columns_add(&reader->columns, id, name, wide ? shape[rank - 1] : 0);
+    }
     return has_shape(reader, &reader->columns.items[index], rank, shape) ||
            damaged(reader, name, err);
 }
@@ -182,10 +193,14 @@ static bool open_columns(hs_reader *reader, hamsim_error *err)
 {
     struct hs_reader_handles *handles = reader->handles;
     bool ok = read_names(reader, "invariants", HAMSIM_MAX_INVARIANTS, &handles->invariants, err) &&
-              read_names(reader, "swept", HS_MAX_SWEEPS, &handles->swept, err);
+              read_names(reader, "swept", HS_MAX_SWEEPS, &handles->swept, err) &&
+              (H5Aexists(handles->file, "extra") <= 0 ||
+               read_names(reader, "extra", HS_MAX_EXTRA_DATASETS, &handles->extra, err));
     for (hs_dataset_id id = 0; ok && id < HS_DATASET_COUNT; id++) {
         const char *name = hs_datasets[id].name;
-        const name_list *list = id == HS_DATA_SWEPT ? &handles->swept : &handles->invariants;
+        const name_list *list = id == HS_DATA_SWEPT   ? &handles->swept
+                                : id == HS_DATA_EXTRA ? &handles->extra
+                                                      : &handles->invariants;
         for (int i = 0; ok && !name && i < list->count; i++)
             ok = add_column(reader, id, list->names[i], err);
         const bool optional = hs_datasets[id].needs || hs_datasets[id].added_later;
@@ -290,6 +305,9 @@ void hs_reader_close(hs_reader *reader)
         free(reader->handles->invariants.text);
         free(reader->handles->swept.text);
         free(reader->handles->events.text);
+        free(reader->handles->extra.text);
+        for (int i = 0; i < reader->handles->extra.count; i++)
+            free((char *)reader->handles->extra_datasets[i].description);
     }
 
     free(reader->method_names);
@@ -304,6 +322,15 @@ void hs_reader_close(hs_reader *reader)
 void hs_reader_close_indirect(hs_reader **reader)
 {
     hs_reader_close(*reader);
+}
+
+hs_variable_name hs_body_name_of(const hs_reader *file, int dof)
+{
+    const int each = file->description.body_dof;
+    if (dof >= 0 && each == 1)
+        return hs_variables_label(&file->variables, false, dof);
+    return dof < 0 ? (hs_variable_name){"the motion"}
+                   : hs_body_label(&file->variables.bodies, dof / each);
 }
 
 hid_t hs_reader_file(const hs_reader *reader)

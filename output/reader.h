@@ -53,6 +53,9 @@ static inline bool hs_reader_is_wide(const hs_reader *reader)
     return hs_reader_find(reader, HS_DATA_TIME_LOW) != NULL;
 }
 
+/* "Mars" or "body 2", a coordinate's name or "q[5]", or "the motion" for a `dof` of -1. */
+hs_variable_name hs_body_name_of(const hs_reader *file, int dof);
+
 /* The column that has the low parts of this one, or NULL. Sets the box's components to theirs. */
 const hs_column *hs_reader_low_parts(const hs_reader *reader, const hs_column *column, hs_box *box);
 

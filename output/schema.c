@@ -69,7 +69,7 @@ double hs_schema_bytes(const hs_schema *schema)
 {
     /* HDF5's own structures: a part for every file, and a part for each dataset and string. */
     double bytes = 12e3 + 1.2e3 * (double)schema->columns.count;
-    bytes += (double)(strlen(schema->config) + strlen(schema->facts) + strlen(schema->model));
+    bytes += (double)(strlen(schema->config) + strlen(schema->fingerprint) + strlen(schema->model));
     for (size_t m = 0; m < schema->methods; m++)
         bytes += 128 + 2 * (double)strlen(schema->method_names[m]);
     bytes +=
@@ -125,7 +125,7 @@ bool hs_stored_open(hs_stored *stored, const char *path, hamsim_error *err)
     stored->schema = (hs_schema){
         .isa = stored->texts[0],
         .config = stored->texts[1],
-        .facts = stored->texts[2],
+        .fingerprint = stored->texts[2],
         .event_names = stored->texts[3],
         .model = reader->model,
         .perturbation_warning = reader->perturbation_warning,

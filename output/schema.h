@@ -14,7 +14,7 @@ hs_range hs_shard_members(hs_shard shard, size_t total_members);
 
 /* Owns nothing that it points to. */
 typedef struct hs_schema {
-    const char *isa, *model, *config, *facts;
+    const char *isa, *model, *config, *fingerprint;
     const char *perturbation_warning; /* or NULL */
     const char *event_names;          /* with commas between them; or NULL */
     hs_shard shard;

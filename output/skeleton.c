@@ -257,8 +257,10 @@ static bool add_attributes(hid_t file, const hs_schema *schema)
         set_variables(file, &schema->variables) &&
         set_list(file, "invariants", &schema->columns, HS_DATA_INVARIANT) &&
         set_list(file, "swept", &schema->columns, HS_DATA_SWEPT) &&
+        (!hs_columns_find(&schema->columns, HS_DATA_EXTRA) ||
+         set_list(file, "extra", &schema->columns, HS_DATA_EXTRA)) &&
         (!schema->event_names || hs_h5_set_text(file, "event_names", schema->event_names)) &&
-        hs_h5_set_text(file, "physics", schema->facts) &&
+        hs_h5_set_text(file, "physics", schema->fingerprint) &&
         hs_h5_set_text(file, "config", schema->config) &&
         (!schema->perturbation_warning ||
          hs_h5_set_text(file, "perturbation_warning", schema->perturbation_warning));

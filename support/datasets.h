@@ -1,6 +1,5 @@
-/* The one table of a result file's datasets. Creating, writing, reading, copying, merging and
- * exporting a result all walk it, so a new dataset is a row here and the code that computes it, in
- * engine/simulation/. It lies this low because a model may not take its names. */
+/* The table of a result file's datasets. Creating, writing, reading, copying, merging and exporting
+ * a result all walk it. It lies this low because a model may not take its names. */
 #ifndef HS_SUPPORT_DATASETS_H
 #define HS_SUPPORT_DATASETS_H
 
@@ -62,6 +61,7 @@ typedef enum hs_dataset_id {
     HS_DATA_EVALUATIONS,
     HS_DATA_ITERATIONS,
     HS_DATA_SECONDS,
+    HS_DATA_EXTRA, /* one for each that an observer declares itself, and the file describes */
     HS_DATASET_COUNT
 } hs_dataset_id;
 

@@ -69,3 +69,22 @@ void *hs_alloc_aligned(size_t count, size_t size, hamsim_error *err)
         return checked(NULL, count, size, err);
     return memset(memory, 0, bytes);
 }
+
+void *hs_pool_keep(hs_pool *pool, void *memory, hamsim_error *err)
+{
+    void **items = memory ? reallocarray(pool->items, pool->count + 1, sizeof *items) : NULL;
+    if (items)
+        return (pool->items = items)[pool->count++] = memory;
+    if (memory)
+        hs_error_set(err, HAMSIM_ERROR_SYSTEM, "out of memory");
+    free(memory);
+    return NULL;
+}
+
+void hs_pool_clear(hs_pool *pool)
+{
+    while (pool->count)
+        free(pool->items[--pool->count]);
+    free(pool->items);
+    pool->items = NULL;
+}

@@ -35,6 +35,21 @@ static inline bool hs_false(void)
 void *hs_alloc(size_t count, size_t size, hamsim_error *err);
 void *hs_alloc_aligned(size_t count, size_t size, hamsim_error *err);
 
+/* Memory that is all freed together. It starts as {0}. */
+typedef struct hs_pool {
+    void **items;
+    size_t count;
+} hs_pool;
+
+/* Takes memory that is for free(), and returns it; or NULL, for NULL or if there is no room. */
+void *hs_pool_keep(hs_pool *pool, void *memory, hamsim_error *err);
+void hs_pool_clear(hs_pool *pool);
+
+static inline void *hs_pool_alloc(hs_pool *pool, size_t count, size_t size, hamsim_error *err)
+{
+    return hs_pool_keep(pool, hs_alloc(count, size, err), err);
+}
+
 /* `HS_AUTO_FREE char *name = ...;` is freed when it goes out of scope. */
 #define HS_AUTO_FREE __attribute__((cleanup(hs_free_indirect)))
 

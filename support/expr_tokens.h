@@ -1,4 +1,5 @@
-/* What the parser in expr.c stands on: a cursor in the text, its tokens, and the growing tree. */
+/* What the parser in expr_parse.c stands on: a cursor in the text, its tokens, and the growing
+ * tree. */
 #ifndef HS_SUPPORT_EXPR_TOKENS_H
 #define HS_SUPPORT_EXPR_TOKENS_H
 

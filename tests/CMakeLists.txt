@@ -26,6 +26,16 @@ foreach(isa IN LISTS HS_RUNNABLE_ISAS)
   endif()
 endforeach()
 
+# The command with the observer of docs/architecture.md, and the one other change that it needs.
+set(list_file "${PROJECT_SOURCE_DIR}/engine/observers/list.c")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${list_file}")
+file(READ "${list_file}" list_text)
+string(REPLACE "X(verify)" "X(verify) X(farthest)" list_text "${list_text}")
+file(CONFIGURE OUTPUT list.c CONTENT "@list_text@" @ONLY)
+add_executable(hamsim-farthest ../docs/examples/farthest.c
+               "${CMAKE_CURRENT_BINARY_DIR}/list.c")
+target_link_libraries(hamsim-farthest PRIVATE hamsim_examples hamsim_cli hamsim_core)
+
 # The command once more, with MPI, so that one build tests both kinds.
 find_package(MPI COMPONENTS C QUIET)
 if(MPI_FOUND)

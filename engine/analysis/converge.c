@@ -1,6 +1,6 @@
 #include "engine/analysis/converge.h"
 
-#include "engine/simulation/simulation.h"
+#include "engine/driver/simulation.h"
 #include "integrators/catalogue/catalogue.h"
 #include "integrators/catalogue/expression.h"
 
@@ -13,7 +13,7 @@ static const double LOOSE_TOLERANCE = 1e-6;
 
 /* One simulation of all the members to time.end, and what it leaves in memory. */
 typedef struct trial {
-    hs_plan plan; /* borrows from the user's */
+    hs_plan *plan; /* the user's, with other methods */
     hs_simulation *simulation;
     double *q, *p, *exact_distance; /* of the last row, as [method][member][width] */
     double *q_low, *p_low;          /* zero, but in double-double */
@@ -32,11 +32,8 @@ typedef struct survey {
 static void trial_free(trial *run)
 {
     hs_simulation_free(run->simulation);
+    hs_plan_free(run->plan);
     free(run->q);
-    free(run->p);
-    free(run->q_low);
-    free(run->p_low);
-    free(run->exact_distance);
     *run = (trial){0};
 }
 
@@ -51,10 +48,10 @@ static bool keep_last_row(void *context, const hs_block *block, hamsim_error *er
                                               [HS_DATA_Q_LOW] = run->q_low,
                                               [HS_DATA_P_LOW] = run->p_low,
                                               [HS_DATA_GLOBAL_ERROR] = run->exact_distance};
-    const hs_columns columns = hs_plan_columns(&run->plan);
+    const hs_columns columns = hs_plan_columns(run->plan);
     for (size_t c = 0; c < columns.count && block->rows; c++) {
         const hs_column *column = &columns.items[c];
-        const size_t length = run->plan.method_count * run->plan.members * column->width;
+        const size_t length = run->plan->method_count * run->plan->members * column->width;
         if (wanted[column->id])
             memcpy(wanted[column->id], block->data[c] + (block->rows - 1) * length,
                    length * sizeof(double));
@@ -63,36 +60,24 @@ static bool keep_last_row(void *context, const hs_block *block, hamsim_error *er
 }
 
 /* `cost` is the trial's part of the survey's total. */
-static bool trial_run(trial *run, survey *all, hs_plan_method *methods, size_t count, double cost)
+static bool trial_run(trial *run, survey *all, const hs_plan_method *methods, size_t count,
+                      double cost)
 {
-    hs_plan *plan = &run->plan;
+    const hs_plan *plan = run->plan = hs_plan_with_methods(all->plan, methods, count, all->err);
     const hs_schedule *span = &all->plan->schedule;
-    *plan = *all->plan;
-    plan->methods = methods;
-    plan->method_count = count;
-    plan->schedule = (hs_schedule){.start = span->start,
-                                   .end = span->end,
-                                   .samples = 1,
-                                   .wide = span->wide,
-                                   .start_low = span->start_low,
-                                   .end_low = span->end_low};
-    plan->energy_every = 0;
-    plan->events = (hs_plan_events){0};
-    plan->features =
-        (plan->features & (HS_WITH_VARYING_STEPS | HS_WITH_PARTICLES | HS_WITH_LOW_PARTS)) |
-        HS_WITH_STATES | (all->study->exact ? HS_WITH_EXACT_SOLUTION : 0);
-
-    double **const states[] = {&run->q, &run->p, &run->q_low, &run->p_low};
-    for (size_t i = 0; i < HS_COUNT(states); i++)
-        if (!(*states[i] = hs_alloc(count * plan->members, plan->dof * sizeof(double), all->err)))
-            return false;
-    if (!(run->exact_distance = hs_alloc(count * plan->members, sizeof(double), all->err)))
+    const size_t values = count * all->plan->members * all->plan->dof;
+    if (!plan || !(run->q = hs_alloc(4 * values + count * plan->members, sizeof(double), all->err)))
         return false;
-    run->simulation = hs_simulation_new(plan, 0, plan->members, all->threads, all->err);
+    run->p = run->q + values;
+    run->q_low = run->p + values;
+    run->p_low = run->q_low + values;
+    run->exact_distance = run->p_low + values;
+    run->simulation = hs_simulation_new(plan, (hs_range){0, plan->members}, all->threads,
+                                        (hs_notes){0}, all->err);
     if (!run->simulation)
         return false;
     const hs_sink sink = {keep_last_row, run, NULL};
-    while (hs_simulation_next_sample(run->simulation) <= 1) {
+    while (hs_simulation_trajectories(run->simulation)->next_sample <= 1) {
         if (!hs_simulation_round(run->simulation, 1, sink, NULL, all->err))
             return false;
         const double time = hs_simulation_time(run->simulation);
@@ -104,15 +89,20 @@ static bool trial_run(trial *run, survey *all, hs_plan_method *methods, size_t c
     return hs_simulation_drain(run->simulation, sink, all->err);
 }
 
+static int64_t integer_of(const trial *run, hs_dataset_id id, size_t method, size_t member)
+{
+    return hs_simulation_value(run->simulation, (hs_cell){id, .method = method, member}).integer;
+}
+
 static bool is_forbidden(const trial *run, size_t member)
 {
-    return hs_simulation_value(run->simulation, HS_DATA_STATUS, 0, member).integer == HS_FORBIDDEN;
+    return integer_of(run, HS_DATA_STATUS, 0, member) == HS_FORBIDDEN;
 }
 
 static size_t count_forbidden(const trial *run)
 {
     size_t count = 0;
-    for (size_t member = 0; member < run->plan.members; member++)
+    for (size_t member = 0; member < run->plan->members; member++)
         count += is_forbidden(run, member);
     return count;
 }
@@ -120,9 +110,8 @@ static size_t count_forbidden(const trial *run)
 /* The first failure among a method's members. */
 static hs_row_status trial_status(const trial *run, size_t method)
 {
-    for (size_t member = 0; member < run->plan.members; member++) {
-        const int64_t status =
-            hs_simulation_value(run->simulation, HS_DATA_STATUS, method, member).integer;
+    for (size_t member = 0; member < run->plan->members; member++) {
+        const int64_t status = integer_of(run, HS_DATA_STATUS, method, member);
         if (status != HS_GOOD && status != HS_FORBIDDEN)
             return status == HS_NOT_FINITE      ? HS_ROW_NOT_FINITE
                    : status == HS_NOT_CONVERGED ? HS_ROW_NOT_CONVERGED
@@ -135,7 +124,7 @@ static hs_row_status trial_status(const trial *run, size_t method)
  * A forbidden member's is NaN, which fmax passes over. */
 static double largest_distance(const trial *run, size_t method, const trial *other)
 {
-    const size_t n = run->plan.dof, members = run->plan.members;
+    const size_t n = run->plan->dof, members = run->plan->members;
     const double *q = run->q + method * members * n, *p = run->p + method * members * n;
     const double *q_low = run->q_low + method * members * n,
                  *p_low = run->p_low + method * members * n;
@@ -155,9 +144,9 @@ static double largest_distance(const trial *run, size_t method, const trial *oth
 /* NaN if the exact solution does not cover some member. */
 static double largest_exact_distance(const trial *run, size_t method)
 {
-    const double *error = run->exact_distance + method * run->plan.members;
+    const double *error = run->exact_distance + method * run->plan->members;
     double largest = 0;
-    for (size_t member = 0; member < run->plan.members; member++)
+    for (size_t member = 0; member < run->plan->members; member++)
         if (error[member] > largest || (isnan(error[member]) && !is_forbidden(run, member)))
             largest = error[member];
     return largest;
@@ -177,17 +166,16 @@ static hs_row_status judge_row(const hs_convergence_row *row, const hs_convergen
 static void fill_row(const survey *all, const trial *run, size_t method, int halving)
 {
     hs_convergence_row *row = &all->study->row[method][halving], *before = halving ? row - 1 : NULL;
-    const hs_plan_method *tried = &run->plan.methods[method];
+    const hs_plan_method *tried = &run->plan->methods[method];
     const bool automatic = tried->rule.stepping == HS_AUTOMATIC;
     *row = (hs_convergence_row){
         .step = automatic ? NAN : tried->step,
         .tolerance = automatic ? tried->rule.tolerance : NAN,
         .error = NAN,
         .order = NAN,
-        .evaluations =
-            (double)hs_simulation_value(run->simulation, HS_DATA_EVALUATIONS, method, 0).integer /
-            (double)(run->plan.members - all->study->forbidden),
-        .steps = hs_simulation_value(run->simulation, HS_DATA_STEPS, method, 0).integer,
+        .evaluations = (double)integer_of(run, HS_DATA_EVALUATIONS, method, 0) /
+                       (double)(run->plan->members - all->study->forbidden),
+        .steps = integer_of(run, HS_DATA_STEPS, method, 0),
         .status = trial_status(run, method),
     };
     if (row->status != HS_ROW_GOOD)
@@ -215,7 +203,7 @@ static bool measure_rows(survey *all)
             hs_step_rule *rule = &methods[m].rule;
             if (rule->stepping == HS_AUTOMATIC)
                 rule->tolerance =
-                    fmax(rule->wide ? HS_MIN_WIDE_TOLERANCE : HS_MIN_TOLERANCE,
+                    fmax(hs_plan_is_wide(all->plan) ? HS_MIN_WIDE_TOLERANCE : HS_MIN_TOLERANCE,
                          (double)((rule->tolerance > 0 ? rule->tolerance : LOOSE_TOLERANCE) /
                                   powl(10, halving)));
             else
@@ -249,7 +237,6 @@ static bool run_reference(survey *all, trial *run, hs_plan_method reference, dou
     const bool good = ran && trial_status(run, 0) == HS_ROW_GOOD;
     hs_simulation_free(run->simulation);
     run->simulation = NULL;
-    run->plan.methods = NULL;
     if (ran && !good && reference.rule.stepping == HS_AUTOMATIC)
         return hs_fail(all->err, HAMSIM_ERROR_TRAJECTORY,
                        "the reference solution, %s with automatic steps, met a singularity; try an "
@@ -269,7 +256,7 @@ static bool run_automatic_reference(survey *all, trial *run, hs_method_name name
     HS_AUTO_FREE hs_method *gauss = hs_method_parse(name.text, NULL, 0, all->err);
     hs_plan_method method = {.name = name.text,
                              .method = gauss,
-                             .rule = {.stepping = HS_AUTOMATIC, .wide = all->plan->model->wide},
+                             .rule = {.stepping = HS_AUTOMATIC},
                              .step = copysign(1, span->end - span->start)};
     return gauss && hs_method_find_traits(gauss, false, &method.traits, all->err) &&
            run_reference(all, run, method, 1);

@@ -41,7 +41,8 @@ typedef struct hs_convergence {
 /* Called now and then with the fraction of the steps that is done. */
 typedef void hs_convergence_progress(double fraction);
 
-/* Release with free(). `threads` 0 is the default; `progress` may be NULL. */
+/* Of a plan that was read HS_FOR_END_STATES. Release with free(). `threads` 0 is the default;
+ * `progress` may be NULL. */
 hs_convergence *hs_convergence_measure(const hs_plan *plan, int halvings, int threads,
                                        hs_convergence_progress *progress, hamsim_error *err);
 

@@ -1,7 +1,7 @@
 #include "engine/analysis/failure.h"
 
 #include "integrators/kernels/record.h"
-#include "integrators/stepping/findings.h"
+#include "integrators/stepping/diagnostics.h"
 #include "output/scan.h"
 
 #include <math.h>

@@ -223,9 +223,8 @@ static bool judge_energy(const survey *s, size_t index, hamsim_error *err)
          !hs_turns_are_few(file, index, (hs_range){t->worst_member, 1}, &context.few_turns, err)) ||
         ((method->failures || method->dynamics.stopped) && !add_last_errors(file, index, t, err)))
         return false;
-    hs_warning *warning = &method->warnings[HS_WARNING_ENERGY];
-    if (t->largest > HS_LOST_ENERGY_ERROR && !warning->members &&
-        !hs_warning_of_energy(file, t->worst_member, warning, err))
+    if (t->largest > HS_LOST_ENERGY_ERROR &&
+        !hs_warnings_add_energy(file, t->worst_member, method->warnings, err))
         return false;
     method->drift = hs_verdict_reach(trace, context);
     method->max_energy_error = largest_of(t);
@@ -362,7 +361,7 @@ size_t hs_summary_warnings(const hs_summary *summary)
 {
     size_t warnings = summary->file->perturbation_warning != NULL;
     for (size_t i = 0; i < summary->file->methods; i++)
-        for (hs_warning_kind kind = 0; kind < HS_WARNING_KINDS; kind++)
+        for (int kind = 0; kind < HS_MAX_OBSERVERS; kind++)
             warnings += summary->methods[i].warnings[kind].members > 0;
     return warnings;
 }

@@ -20,7 +20,7 @@ typedef struct hs_method_summary {
     int64_t order, symplectic, steps, evaluations, iterations;
     size_t failures;
     hs_dynamics dynamics;
-    hs_warning warnings[HS_WARNING_KINDS];
+    hs_warning warnings[HS_MAX_OBSERVERS];
     double max_error_estimate, trusted_until; /* of the worst members, under verification */
 
     /* The largest error in each of the file's columns that has one, failed members included. */

@@ -2,9 +2,8 @@
 #ifndef HS_ENGINE_API_HANDLES_H
 #define HS_ENGINE_API_HANDLES_H
 
-#include "engine/api/guest.h"
+#include "engine/api/environment.h"
 #include "engine/model/model.h"
-#include "integrators/methods/method.h"
 
 #include <hamsim/hamsim.h>
 
@@ -16,7 +15,7 @@ struct hamsim_model {
 };
 
 struct hamsim_method {
-    hs_method *method;
+    char *expression;
 };
 
 /* Callers may pass NULL for an error that they do not want to read. */

@@ -29,19 +29,19 @@ static hamsim_model *load(hs_model *(*loader)(const char *, hs_isa, hamsim_error
 
 hamsim_model *hamsim_model_new(const char *name, hamsim_error *err)
 {
-    HS_AS_GUEST;
+    HS_IN_DEFAULT_ENVIRONMENT;
     return load(hs_model_builtin, name, HS_ERROR_OR_SPARE(err));
 }
 
 hamsim_model *hamsim_model_from_source(const char *path, hamsim_error *err)
 {
-    HS_AS_GUEST;
+    HS_IN_DEFAULT_ENVIRONMENT;
     return load(hs_model_from_source, path, HS_ERROR_OR_SPARE(err));
 }
 
 hamsim_model *hamsim_model_from_library(const char *path, hamsim_error *err)
 {
-    HS_AS_GUEST;
+    HS_IN_DEFAULT_ENVIRONMENT;
     return load(hs_model_from_library, path, HS_ERROR_OR_SPARE(err));
 }
 
@@ -79,7 +79,7 @@ hamsim_model *hamsim_model_from_formula(const char *hamiltonian, const char *coo
                                         const char *momenta, const char *parameters,
                                         hamsim_error *err)
 {
-    HS_AS_GUEST;
+    HS_IN_DEFAULT_ENVIRONMENT;
     err = HS_ERROR_OR_SPARE(err);
     hs_formula formula = {.hamiltonian = hamiltonian};
     size_t momentum_count;
@@ -140,7 +140,7 @@ static bool set(hamsim_model *model, const char *name, const double *values, siz
 hamsim_status hamsim_model_set(hamsim_model *model, const char *parameter, const double *values,
                                size_t count, hamsim_error *err)
 {
-    HS_AS_GUEST;
+    HS_IN_DEFAULT_ENVIRONMENT;
     err = HS_ERROR_OR_SPARE(err);
     return set(model, parameter, values, count, err) ? HAMSIM_OK : err->status;
 }

@@ -29,7 +29,7 @@ typedef struct summary_request {
 
 static void *summarise(void *context)
 {
-    HS_AS_GUEST;
+    HS_IN_DEFAULT_ENVIRONMENT;
     const summary_request *request = context;
     hs_hdf5_enter();
     hs_summary *summary = hs_summary_read(request->path, request->err);
@@ -54,7 +54,7 @@ char *hamsim_summary_json(const char *path, hamsim_error *err)
 
 char *hamsim_method_json(const char *expression, hamsim_error *err)
 {
-    HS_AS_GUEST;
+    HS_IN_DEFAULT_ENVIRONMENT;
     err = HS_ERROR_OR_SPARE(err);
     HS_AUTO_FREE hs_method *method = hs_method_parse(expression ? expression : "", NULL, 0, err);
     HS_AUTO_FREE hs_profile *profile = method ? hs_profile_new(method, err) : NULL;

@@ -15,7 +15,7 @@
 
 enum { TICK_NANOSECONDS = 50000000 };
 
-typedef struct visit {
+typedef struct background_run {
     hs_run_options options;
     volatile sig_atomic_t stop;
     sem_t done;
@@ -25,7 +25,7 @@ typedef struct visit {
     char *file;
     bool succeeded;
     hamsim_error err;
-} visit;
+} background_run;
 
 const char *hamsim_version(void)
 {
@@ -34,7 +34,7 @@ const char *hamsim_version(void)
 
 static void keep_note(void *context, hs_note_level level, const char *text)
 {
-    visit *self = context;
+    background_run *self = context;
     pthread_mutex_lock(&self->lock);
     if (level == HS_WARNING)
         hs_text_add(&self->warnings, text, strlen(text) + 1);
@@ -43,13 +43,13 @@ static void keep_note(void *context, hs_note_level level, const char *text)
 
 static void keep_fraction(void *context, double fraction)
 {
-    visit *self = context;
+    background_run *self = context;
     pthread_mutex_lock(&self->lock);
     self->fraction = fraction;
     pthread_mutex_unlock(&self->lock);
 }
 
-static bool all_went_well(visit *self)
+static bool all_went_well(background_run *self)
 {
     hs_hdf5_enter();
     hs_summary *summary = hs_summary_read_totals(self->file, &self->err);
@@ -69,13 +69,13 @@ static bool all_went_well(visit *self)
 
 static void *work(void *context)
 {
-    HS_AS_GUEST;
-    visit *self = context;
+    HS_IN_DEFAULT_ENVIRONMENT;
+    background_run *self = context;
     hs_run_outcome outcome = HS_RUN_STOPPED;
     hs_process_heed(self->options.stop);
     hs_run *run = hs_run_new(&self->options, &self->err);
-    for (size_t i = 0; run && i < hs_run_plan(run)->warning_count; i++)
-        keep_note(self, HS_WARNING, hs_run_plan(run)->warnings[i]);
+    if (run)
+        hs_plan_tell(hs_run_plan(run), self->options.notes);
     const bool executed = run && (self->file = hs_format(&self->err, "%s", hs_run_path(run))) &&
                           hs_run_execute(run, &outcome, &self->err);
     const bool is_resumable = run && hs_run_is_resumable(run);
@@ -89,7 +89,7 @@ static void *work(void *context)
     return NULL;
 }
 
-static bool is_done_within_a_tick(visit *self)
+static bool is_done_within_a_tick(background_run *self)
 {
     struct timespec until;
     clock_gettime(CLOCK_REALTIME, &until);
@@ -98,7 +98,7 @@ static bool is_done_within_a_tick(visit *self)
     return sem_timedwait(&self->done, &until) == 0;
 }
 
-static void call_back(visit *self, const hamsim_run_options *given, bool done)
+static void call_back(background_run *self, const hamsim_run_options *given, bool done)
 {
     pthread_mutex_lock(&self->lock);
     const hs_text warnings = self->warnings;
@@ -141,7 +141,7 @@ hamsim_status hamsim_run(const hamsim_run_options *options, char **file, hamsim_
         *file = NULL;
     if (!check_options(options, err))
         return err->status;
-    visit self = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    background_run self = {.lock = PTHREAD_MUTEX_INITIALIZER};
     self.options = (hs_run_options){
         .config = {options->path ? options->path : "config", options->text, options->settings, 0},
         .states = {options->members, options->dof, options->q, options->p, options->q_low,

@@ -16,7 +16,7 @@ bool hs_config_read(hs_config *config, hs_config_input input, hamsim_error *err)
     const hs_config_source *source =
         text ? hs_config_add_source(config, input.path, true, err) : NULL;
     config->root = source ? hs_config_parse(config, source, text, err) : NULL;
-    if (!config->root || !hs_keys_check(config->root, err))
+    if (!config->root || !hs_keys_check(config, err))
         return false;
     for (size_t i = 0; i < input.setting_count; i++)
         if (!hs_config_set(config, input.settings[i], err))

@@ -11,7 +11,8 @@ typedef struct hs_config_input {
     size_t setting_count;
 } hs_config_input;
 
-/* Reads and checks it. `config` starts as {0}, and needs hs_config_clear whatever the result. */
+/* Reads and checks it. `config` starts with only its keys, and needs hs_config_clear whatever the
+ * result. */
 bool hs_config_read(hs_config *config, hs_config_input input, hamsim_error *err);
 
 #endif

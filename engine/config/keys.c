@@ -7,116 +7,119 @@
 #include <string.h>
 #include <unistd.h>
 
+/* The observers have keys of their own. */
 static const hs_key keys[] = {
-    {"model", HS_KEY_GROUP, 0},
-    {"model.name", HS_KEY_VALUE, 1},
-    {"model.hamiltonian", HS_KEY_VALUE, 2},
-    {"model.coordinates", HS_KEY_VALUES, 2},
-    {"model.momenta", HS_KEY_VALUES, 2},
-    {"model.parameters", HS_KEY_GROUP, 2},
-    {"model.parameters.*", HS_KEY_VALUES, 0},
-    {"model.sizes", HS_KEY_GROUP, 2},
-    {"model.sizes.*", HS_KEY_VALUE, 0},
-    {"model.definitions", HS_KEY_GROUP, 2},
-    {"model.definitions.*", HS_KEY_VALUE, 0},
-    {"model.invariants", HS_KEY_GROUP, 2},
-    {"model.invariants.*", HS_KEY_VALUE, 0},
-    {"model.source", HS_KEY_INPUT, 3},
-    {"model.library", HS_KEY_INPUT, 4},
-    {"model.angles", HS_KEY_VALUES, 0},
-    {"model.*", HS_KEY_VALUES, 0},
-    {"initial", HS_KEY_GROUP, 0},
-    {"initial.q", HS_KEY_VALUES, 1},
-    {"initial.p", HS_KEY_VALUES, 1},
-    {"initial.energy", HS_KEY_VALUE, 0},
-    {"initial.solve", HS_KEY_VALUE, 0},
-    {"initial.v", HS_KEY_VALUES, 0},
-    {"initial.frame", HS_KEY_VALUE, 0},
-    {"initial.bodies", HS_KEY_GROUPS_OR_TEXTS, 0},
-    {"initial.bodies.name", HS_KEY_VALUE, 0},
-    {"initial.bodies.mass", HS_KEY_VALUE, 0},
-    {"initial.bodies.primary", HS_KEY_VALUE, 0},
-    {"initial.bodies.position", HS_KEY_VALUES, 0},
-    {"initial.bodies.velocity", HS_KEY_VALUES, 0},
-    {"initial.bodies.horizons", HS_KEY_INPUT, 0},
-    {"initial.bodies.a", HS_KEY_VALUE, 0},
-    {"initial.bodies.e", HS_KEY_VALUE, 0},
-    {"initial.bodies.inclination", HS_KEY_VALUE, 0},
-    {"initial.bodies.node", HS_KEY_VALUE, 0},
-    {"initial.bodies.periapsis", HS_KEY_VALUE, 0},
-    {"initial.bodies.mean_anomaly", HS_KEY_VALUE, 0},
-    {"initial.bodies.periapsis_distance", HS_KEY_VALUE, 0},
-    {"initial.bodies.period", HS_KEY_VALUE, 0},
-    {"initial.bodies.periapsis_longitude", HS_KEY_VALUE, 0},
-    {"initial.bodies.true_anomaly", HS_KEY_VALUE, 0},
-    {"initial.bodies.mean_longitude", HS_KEY_VALUE, 0},
-    {"initial.bodies.true_longitude", HS_KEY_VALUE, 0},
-    {"initial.bodies.periapsis_time", HS_KEY_VALUE, 0},
-    {"initial.*", HS_KEY_VALUE, 2},
-    {"methods", HS_KEY_GROUPS, 0},
-    {"methods.name", HS_KEY_VALUE, 0},
-    {"methods.step", HS_KEY_VALUE, 0},
-    {"methods.tolerance", HS_KEY_VALUE, 0},
-    {"methods.max_step", HS_KEY_VALUE, 0},
-    {"methods.step_scale", HS_KEY_VALUE, 0},
+    {"model", .type = HS_KEY_GROUP},
+    {"model.name", HS_KEY_TEXT, HS_COMPARED_AS_READ, .choice = 1},
+    {"model.hamiltonian", HS_KEY_TEXT, .choice = 2},
+    {"model.coordinates", HS_KEY_VALUES, HS_ALWAYS_COMPARED, "q", .choice = 2},
+    {"model.momenta", HS_KEY_VALUES, HS_ALWAYS_COMPARED, "p", .choice = 2},
+    {"model.parameters", HS_KEY_GROUP, HS_COMPARED_AS_READ, .choice = 2},
+    {"model.parameters.*", .type = HS_KEY_VALUES},
+    {"model.sizes", HS_KEY_GROUP, .choice = 2},
+    {"model.sizes.*", .type = HS_KEY_TEXT},
+    {"model.definitions", HS_KEY_GROUP, .choice = 2},
+    {"model.definitions.*", .type = HS_KEY_TEXT},
+    {"model.invariants", HS_KEY_GROUP, .choice = 2},
+    {"model.invariants.*", .type = HS_KEY_TEXT},
+    {"model.source", HS_KEY_INPUT, HS_COMPARED_AS_READ, .choice = 3},
+    {"model.library", HS_KEY_INPUT, HS_COMPARED_AS_READ, .choice = 4},
+    {"model.angles", HS_KEY_VALUES, .effect = HS_NOT_COMPARED},
+    {"model.*", HS_KEY_VALUES, .effect = HS_COMPARED_AS_READ},
 
-    {"tableaux", HS_KEY_GROUP, 0},
-    {"tableaux.*", HS_KEY_GROUP, 0},
-    {"tableaux.*.A", HS_KEY_VALUES, 0},
-    {"tableaux.*.b", HS_KEY_VALUES, 0},
-    {"tableaux.*.c", HS_KEY_VALUES, 0},
-    {"time", HS_KEY_GROUP, 0},
-    {"time.start", HS_KEY_VALUE, 0},
-    {"time.step", HS_KEY_VALUE, 0},
-    {"time.tolerance", HS_KEY_VALUE, 0},
-    {"time.max_step", HS_KEY_VALUE, 0},
-    {"time.step_scale", HS_KEY_VALUE, 0},
+    {"initial", .type = HS_KEY_GROUP},
+    {"initial.q", HS_KEY_VALUES, HS_COMPARED_AS_READ, .choice = 1},
+    {"initial.p", HS_KEY_VALUES, HS_COMPARED_AS_READ, .choice = 1},
+    {"initial.energy", HS_KEY_TEXT, .effect = HS_COMPARED_AS_READ},
+    {"initial.solve", HS_KEY_TEXT, .effect = HS_COMPARED_AS_READ},
+    {"initial.v", HS_KEY_VALUES, .effect = HS_COMPARED_AS_READ},
+    {"initial.frame", HS_KEY_CHOICE, HS_COMPARED_AS_READ, .words = {"given", "barycentric"}},
+    {"initial.bodies", HS_KEY_GROUPS_OR_TEXTS, .effect = HS_COMPARED_AS_READ},
+    {"initial.bodies.name", .type = HS_KEY_TEXT},
+    {"initial.bodies.mass", .type = HS_KEY_NUMBER},
+    {"initial.bodies.primary", .type = HS_KEY_TEXT},
+    {"initial.bodies.position", .type = HS_KEY_VALUES},
+    {"initial.bodies.velocity", .type = HS_KEY_VALUES},
+    {"initial.bodies.horizons", .type = HS_KEY_INPUT},
+    {"initial.bodies.a", .type = HS_KEY_NUMBER},
+    {"initial.bodies.e", .type = HS_KEY_NUMBER},
+    {"initial.bodies.inclination", .type = HS_KEY_NUMBER},
+    {"initial.bodies.node", .type = HS_KEY_NUMBER},
+    {"initial.bodies.periapsis", .type = HS_KEY_NUMBER},
+    {"initial.bodies.mean_anomaly", .type = HS_KEY_NUMBER},
+    {"initial.bodies.periapsis_distance", .type = HS_KEY_NUMBER},
+    {"initial.bodies.period", .type = HS_KEY_NUMBER},
+    {"initial.bodies.periapsis_longitude", .type = HS_KEY_NUMBER},
+    {"initial.bodies.true_anomaly", .type = HS_KEY_NUMBER},
+    {"initial.bodies.mean_longitude", .type = HS_KEY_NUMBER},
+    {"initial.bodies.true_longitude", .type = HS_KEY_NUMBER},
+    {"initial.bodies.periapsis_time", .type = HS_KEY_NUMBER},
+    {"initial.*", HS_KEY_TEXT, HS_COMPARED_AS_READ, .choice = 2},
 
-    {"time.end", HS_KEY_VALUE, 1},
-    {"time.steps", HS_KEY_VALUE, 2},
-    {"time.equal_cost", HS_KEY_VALUE, 0},
-    {"output", HS_KEY_GROUP, 0},
-    {"output.file", HS_KEY_OUTPUT, 0},
-    {"output.samples", HS_KEY_VALUE, 1},
-    {"output.interval", HS_KEY_VALUE, 2},
-    {"output.times", HS_KEY_VALUES, 3},
-    {"output.spacing", HS_KEY_VALUE, 0},
-    {"output.states", HS_KEY_VALUE, 0},
-    {"output.elements", HS_KEY_VALUE, 0},
-    {"output.verify", HS_KEY_VALUE, 0},
-    {"output.check_steps", HS_KEY_VALUE, 0},
-    {"output.global_error", HS_KEY_VALUE, 0},
-    {"output.energy_every", HS_KEY_VALUE, 0},
-    {"output.compression", HS_KEY_VALUE, 0},
-    {"ensemble", HS_KEY_GROUP, 0},
-    {"ensemble.sweep", HS_KEY_GROUPS, 0},
-    {"ensemble.sweep.key", HS_KEY_VALUE, 0},
-    {"ensemble.sweep.from", HS_KEY_VALUE, 1},
-    {"ensemble.sweep.to", HS_KEY_VALUE, 1},
-    {"ensemble.sweep.count", HS_KEY_VALUE, 1},
-    {"ensemble.sweep.values", HS_KEY_VALUES, 2},
-    {"ensemble.perturb", HS_KEY_GROUP, 0},
-    {"ensemble.perturb.count", HS_KEY_VALUE, 0},
-    {"ensemble.perturb.scale", HS_KEY_VALUE, 1},
-    {"ensemble.perturb.relative", HS_KEY_VALUE, 2},
-    {"ensemble.perturb.seed", HS_KEY_VALUE, 0},
-    {"ensemble.file", HS_KEY_INPUT, 0},
-    {"events", HS_KEY_GROUPS, 0},
-    {"events.name", HS_KEY_VALUE, 0},
-    {"events.when", HS_KEY_VALUE, 0},
-    {"events.direction", HS_KEY_VALUE, 0},
-    {"events.action", HS_KEY_VALUE, 0},
-    {"events.limit", HS_KEY_VALUE, 0},
-    {"indicators", HS_KEY_VALUES, 0},
-    {"precision", HS_KEY_VALUE, 0},
-    {"checkpoint", HS_KEY_GROUP, 0},
-    {"checkpoint.every", HS_KEY_VALUE, 0},
+    {"methods", .type = HS_KEY_GROUPS},
+    {"methods.name", .type = HS_KEY_TEXT},
+    {"methods.step", HS_KEY_TEXT, .effect = HS_COMPARED_AS_READ},
+    {"methods.tolerance", .type = HS_KEY_NUMBER},
+    {"methods.max_step", .type = HS_KEY_NUMBER},
+    {"methods.step_scale", HS_KEY_TEXT, .fallback = "1"},
+    {"tableaux", HS_KEY_GROUP, .effect = HS_COMPARED_AS_READ},
+    {"tableaux.*", .type = HS_KEY_GROUP},
+    {"tableaux.*.A", .type = HS_KEY_VALUES},
+    {"tableaux.*.b", .type = HS_KEY_VALUES},
+    {"tableaux.*.c", .type = HS_KEY_VALUES},
+
+    {"time", .type = HS_KEY_GROUP},
+    {"time.start", HS_KEY_NUMBER, HS_ALWAYS_COMPARED, .fallback = "0"},
+    {"time.step", HS_KEY_TEXT, HS_COMPARED_AS_READ, .fallback = "auto"},
+    {"time.tolerance", .type = HS_KEY_NUMBER},
+    {"time.max_step", .type = HS_KEY_NUMBER},
+    {"time.step_scale", HS_KEY_TEXT, .fallback = "1"},
+    {"time.end", HS_KEY_NUMBER, HS_NOT_COMPARED, .choice = 1},
+    {"time.steps", HS_KEY_INTEGER, HS_NOT_COMPARED, .choice = 2, .least = 1, (int64_t)HS_MAX_STEPS},
+    {"time.equal_cost", HS_KEY_FLAG, HS_ALWAYS_COMPARED, .fallback = "false"},
+
+    {"output", .type = HS_KEY_GROUP},
+    {"output.file", HS_KEY_OUTPUT, .effect = HS_NOT_COMPARED},
+    {"output.samples", HS_KEY_INTEGER, HS_NOT_COMPARED, .choice = 1, .least = 1,
+     (int64_t)HS_MAX_SAMPLES},
+    {"output.interval", HS_KEY_NUMBER, HS_NOT_COMPARED, .choice = 2},
+    {"output.times", HS_KEY_VALUES, HS_NOT_COMPARED, .choice = 3},
+    {"output.spacing", HS_KEY_CHOICE, HS_NOT_COMPARED, "linear", .words = {"linear", "log"}},
+    {"output.states", HS_KEY_FLAG, HS_ALWAYS_COMPARED, .fallback = "true"},
+    {"output.elements", HS_KEY_FLAG, .fallback = "false"},
+    {"output.compression", HS_KEY_INTEGER, HS_NOT_COMPARED, "0", .least = 0, 9},
+
+    {"ensemble", .type = HS_KEY_GROUP},
+    {"ensemble.sweep", .type = HS_KEY_GROUPS},
+    {"ensemble.sweep.key", HS_KEY_TEXT, .effect = HS_COMPARED_AS_READ},
+    {"ensemble.sweep.from", HS_KEY_NUMBER, .choice = 1},
+    {"ensemble.sweep.to", HS_KEY_NUMBER, .choice = 1},
+    {"ensemble.sweep.count", HS_KEY_INTEGER, .choice = 1, .least = 1, HS_MAX_MEMBERS},
+    {"ensemble.sweep.values", HS_KEY_VALUES, HS_COMPARED_AS_READ, .choice = 2},
+    {"ensemble.perturb", .type = HS_KEY_GROUP},
+    {"ensemble.perturb.count", HS_KEY_INTEGER, .least = 1, HS_MAX_MEMBERS},
+    {"ensemble.perturb.scale", HS_KEY_NUMBER, .choice = 1},
+    {"ensemble.perturb.relative", HS_KEY_NUMBER, .choice = 2},
+    {"ensemble.perturb.seed", HS_KEY_INTEGER, HS_ALWAYS_COMPARED, "1", .least = INT64_MIN,
+     INT64_MAX},
+    {"ensemble.file", HS_KEY_INPUT, .effect = HS_COMPARED_AS_READ},
+
+    {"precision", HS_KEY_CHOICE, .fallback = "double", .words = {"double", "double-double"}},
+    {"checkpoint", HS_KEY_GROUP, .effect = HS_NOT_COMPARED},
+    {"checkpoint.every", HS_KEY_NUMBER, .fallback = "60"},
+    {NULL},
 };
 
-const hs_key *hs_key_at(size_t index)
+void hs_keys_gather(hs_config *config, const hs_key *const *more)
 {
-    return index < HS_COUNT(keys) ? &keys[index] : NULL;
+    size_t count = 0;
+    for (const hs_key *table = keys; table; table = more ? *more++ : NULL)
+        for (; table->path && count < HS_MOST_KEYS; table++)
+            config->keys[count++] = table;
 }
+
+#define EACH_KEY(key, config)                                                                      \
+    for (const hs_key *const *at_ = (config)->keys, *key; ((key) = *at_); at_++)
 
 static const char *last_name(const hs_key *key)
 {
@@ -137,12 +140,21 @@ static bool is_within(const hs_key *key, const hs_key *group)
     return length == strlen(group->path) + 1 && !strncmp(key->path, group->path, length - 1);
 }
 
-const hs_key *hs_key_find(const hs_key *group, const char *name)
+const hs_key *hs_key_find(const hs_config *config, const hs_key *group, const char *name)
 {
-    for (const hs_key *key = keys; key < keys + HS_COUNT(keys); key++)
-        if (is_within(key, group) && (is_wild(key) || !strcmp(last_name(key), name)))
+    const hs_key *wild = NULL;
+    EACH_KEY (key, config) {
+        if (is_within(key, group) && !strcmp(last_name(key), name))
             return key;
-    return NULL;
+        wild = is_wild(key) && is_within(key, group) ? key : wild;
+    }
+    return wild;
+}
+
+const hs_key *hs_key_of(const hs_config *config, const hs_setting *setting)
+{
+    const hs_key *outer = setting->parent ? hs_key_of(config, setting->parent) : NULL;
+    return setting->name ? hs_key_find(config, outer, setting->name) : outer;
 }
 
 const char *hs_key_top_name(const char *name)
@@ -169,28 +181,29 @@ void hs_set_unknown(const char *what, const char *word, const char *const *candi
 }
 
 /* A key of this name in another group, as when `step` stands outside `time`. */
-static const hs_key *find_elsewhere(const char *name)
+static const hs_key *find_elsewhere(const hs_config *config, const char *name)
 {
     const hs_key *found = NULL;
-    for (const hs_key *key = keys; key < keys + HS_COUNT(keys); key++)
+    EACH_KEY (key, config)
         if (!strcmp(last_name(key), name) && (!found || strlen(key->path) < strlen(found->path)))
             found = key;
     return found;
 }
 
 /* Whether the key is worth offering: a built-in model has no use for `coordinates`. */
-static bool is_open(const hs_key *key, const hs_key *group_key, const hs_setting *group)
+static bool is_open(const hs_config *config, const hs_key *key, const hs_key *group_key,
+                    const hs_setting *group)
 {
-    for (size_t i = 0; group_key == hs_key_find(NULL, "model") && i < group->count; i++) {
-        const int choice = hs_key_find(group_key, group->items[i]->name)->choice;
+    for (size_t i = 0; group_key == hs_key_find(config, NULL, "model") && i < group->count; i++) {
+        const int choice = hs_key_find(config, group_key, group->items[i]->name)->choice;
         if (choice)
             return !key->choice || choice == key->choice;
     }
     return true;
 }
 
-static bool refuse_unknown(const hs_setting *setting, const hs_key *group, const char *const *extra,
-                           size_t count, hamsim_error *err)
+static bool refuse_unknown(const hs_config *config, const hs_setting *setting, const hs_key *group,
+                           const char *const *extra, size_t count, hamsim_error *err)
 {
     const hs_key_text full = hs_setting_key(setting);
     const char *dot = strchr(setting->name, '.');
@@ -198,7 +211,7 @@ static bool refuse_unknown(const hs_setting *setting, const hs_key *group, const
         return hs_refuse_at(setting->location, err,
                             "keys have dots only in --set; here write %.*s = { %s = ...; };",
                             (int)(dot - setting->name), setting->name, dot + 1);
-    const hs_key *other = find_elsewhere(setting->name);
+    const hs_key *other = find_elsewhere(config, setting->name);
     if (other && other->path != last_name(other))
         return hs_refuse_at(setting->location, err, "unknown key \"%s\"; did you mean %s?",
                             full.text, other->path);
@@ -206,13 +219,13 @@ static bool refuse_unknown(const hs_setting *setting, const hs_key *group, const
         return hs_refuse_at(setting->location, err,
                             "unknown key \"%s\"; %s belongs at the top level, outside the braces",
                             full.text, other->path);
-    HS_AUTO_FREE const char **names = hs_alloc(count + HS_COUNT(keys), sizeof *names, err);
+    HS_AUTO_FREE const char **names = hs_alloc(count + HS_MOST_KEYS, sizeof *names, err);
     if (!names)
         return false;
     for (size_t i = 0; i < count; i++)
         names[i] = extra[i];
-    for (const hs_key *key = keys; key < keys + HS_COUNT(keys); key++)
-        if (is_within(key, group) && !is_wild(key) && is_open(key, group, setting->parent))
+    EACH_KEY (key, config)
+        if (is_within(key, group) && !is_wild(key) && is_open(config, key, group, setting->parent))
             names[count++] = last_name(key);
     hs_set_unknown("key", setting->name, names, count, err);
     if (group)
@@ -220,16 +233,16 @@ static bool refuse_unknown(const hs_setting *setting, const hs_key *group, const
     return hs_blame_location(setting->location, err);
 }
 
-bool hs_keys_check_names(const hs_setting *group, const char *const *names, size_t count,
-                         hamsim_error *err)
+bool hs_keys_check_names(const hs_config *config, const hs_setting *group, const char *const *names,
+                         size_t count, hamsim_error *err)
 {
-    const hs_key *group_key = hs_key_find(NULL, group->name);
+    const hs_key *group_key = hs_key_find(config, NULL, group->name);
     for (size_t i = 0; i < group->count; i++) {
-        bool known = !is_wild(hs_key_find(group_key, group->items[i]->name));
+        bool known = !is_wild(hs_key_find(config, group_key, group->items[i]->name));
         for (size_t j = 0; j < count && !known; j++)
             known = !strcmp(names[j], group->items[i]->name);
         if (!known)
-            return refuse_unknown(group->items[i], group_key, names, count, err);
+            return refuse_unknown(config, group->items[i], group_key, names, count, err);
     }
     return true;
 }
@@ -278,11 +291,13 @@ bool hs_setting_make_absolute(hs_setting *setting, hamsim_error *err)
     return setting->text != NULL;
 }
 
-static bool check_setting(hs_setting *setting, const hs_key *key, hamsim_error *err);
+static bool check_setting(const hs_config *config, hs_setting *setting, const hs_key *key,
+                          hamsim_error *err);
 
-static bool check_group(hs_setting *group, const hs_key *group_key, hamsim_error *err)
+static bool check_group(const hs_config *config, hs_setting *group, const hs_key *group_key,
+                        hamsim_error *err)
 {
-    const hs_key *name = hs_key_find(group_key, "name");
+    const hs_key *name = hs_key_find(config, group_key, "name");
     if (group->kind == HS_SCALAR && name && !is_wild(name) && !hs_setting_wrap(group, "name", err))
         return false;
     if (group->kind != HS_GROUP)
@@ -290,14 +305,14 @@ static bool check_group(hs_setting *group, const hs_key *group_key, hamsim_error
     const hs_setting *chosen = NULL;
     for (size_t i = 0; i < group->count; i++) {
         hs_setting *item = group->items[i];
-        const hs_key *key = hs_key_find(group_key, item->name);
+        const hs_key *key = hs_key_find(config, group_key, item->name);
         if (!key)
-            return refuse_unknown(item, group_key, NULL, 0, err);
-        if (!check_setting(item, key, err))
+            return refuse_unknown(config, item, group_key, NULL, 0, err);
+        if (!check_setting(config, item, key, err))
             return false;
         if (!key->choice || is_wild(key)) /* a misspelling is better reported as one, later */
             continue;
-        if (chosen && hs_key_find(group_key, chosen->name)->choice != key->choice)
+        if (chosen && hs_key_find(config, group_key, chosen->name)->choice != key->choice)
             return hs_refuse_at(item->location, err, "give either %s or %s, not both",
                                 hs_setting_key(chosen).text, hs_setting_key(item).text);
         chosen = item;
@@ -305,10 +320,11 @@ static bool check_group(hs_setting *group, const hs_key *group_key, hamsim_error
     return true;
 }
 
-static bool check_setting(hs_setting *setting, const hs_key *key, hamsim_error *err)
+static bool check_setting(const hs_config *config, hs_setting *setting, const hs_key *key,
+                          hamsim_error *err)
 {
-    switch (key->shape) {
-    case HS_KEY_VALUE:
+    switch (key->type) {
+    default:
         return check_scalar(setting, err) && check_values(setting, 0, err);
     case HS_KEY_VALUES:
         return check_values(setting, 0, err);
@@ -317,7 +333,7 @@ static bool check_setting(hs_setting *setting, const hs_key *key, hamsim_error *
     case HS_KEY_OUTPUT:
         return check_scalar(setting, err);
     case HS_KEY_GROUP:
-        return check_group(setting, key, err);
+        return check_group(config, setting, key, err);
     case HS_KEY_GROUPS_OR_TEXTS:
         if (setting->kind == HS_SCALAR)
             return check_scalar(setting, err);
@@ -328,15 +344,15 @@ static bool check_setting(hs_setting *setting, const hs_key *key, hamsim_error *
     if (setting->kind != HS_LIST && !hs_setting_wrap(setting, NULL, err))
         return false;
     for (size_t i = 0; i < setting->count; i++)
-        if ((key->shape == HS_KEY_GROUPS || setting->items[i]->kind != HS_SCALAR) &&
-            !check_group(setting->items[i], key, err))
+        if ((key->type == HS_KEY_GROUPS || setting->items[i]->kind != HS_SCALAR) &&
+            !check_group(config, setting->items[i], key, err))
             return false;
     return true;
 }
 
-bool hs_keys_check(hs_setting *root, hamsim_error *err)
+bool hs_keys_check(const hs_config *config, hamsim_error *err)
 {
-    hs_setting *method = hs_setting_find(root, "method");
+    hs_setting *root = config->root, *method = hs_setting_find(root, "method");
     if (method && hs_setting_find(root, "methods"))
         return hs_refuse_at(method->location, err, "give either method or methods, not both");
     if (method) {
@@ -346,5 +362,5 @@ bool hs_keys_check(hs_setting *root, hamsim_error *err)
         hs_setting_swap(method, methods);
         hs_setting_remove(method);
     }
-    return check_group(root, NULL, err);
+    return check_group(config, root, NULL, err);
 }

@@ -11,16 +11,17 @@
 
 /* How far a key such as "ensemble.sweep[0].count" has been followed through the tree. */
 typedef struct walk {
+    const hs_config *config;
     const char *rest;
     hs_setting *setting;
     const hs_key *key; /* NULL at the top, and after an unknown key, which hs_keys_check reports */
     hs_location location;
 } walk;
 
-static void remove_rivals(hs_setting *group, const hs_key *group_key, const hs_key *key)
+static void remove_rivals(const walk *w, hs_setting *group, const hs_key *key)
 {
     for (size_t i = group->count; key->choice && i-- > 0;) {
-        const hs_key *other = hs_key_find(group_key, group->items[i]->name);
+        const hs_key *other = hs_key_find(w->config, w->key, group->items[i]->name);
         if (other && other->choice && other->choice != key->choice)
             hs_setting_remove(group->items[i]);
     }
@@ -36,12 +37,11 @@ static bool enter_member(walk *w, const char *name, hamsim_error *err)
                             group->kind == HS_LIST ? "%s is a list; choose an item, such as [0]"
                                                    : "%s is a value, and has no keys within it",
                             hs_setting_key(group).text);
-    const hs_key *key = hs_key_find(w->key, name);
-    if (key && key->choice && (key->shape != HS_KEY_GROUP || !*w->rest))
-        remove_rivals(group, w->key, key);
+    const hs_key *key = hs_key_find(w->config, w->key, name);
+    if (key && key->choice && (key->type != HS_KEY_GROUP || !*w->rest))
+        remove_rivals(w, group, key);
     /* Only a number of samples can be spaced otherwise. */
     if (key && (!strcmp(key->path, "output.interval") || !strcmp(key->path, "output.times")))
-
         hs_setting_remove(hs_setting_find(group, "spacing"));
     const bool is_new = !hs_setting_find(group, name);
     w->key = key;
@@ -69,7 +69,7 @@ static bool follow_name(walk *w, hamsim_error *err)
     w->rest += length;
     /* model.k is short for model.parameters.k, and model.N for model.sizes.N. */
     static const char *const groups[] = {"parameters", "sizes"};
-    for (size_t i = 0; w->key == hs_key_find(NULL, "model") && i < HS_COUNT(groups); i++)
+    for (size_t i = 0; w->key == hs_key_find(w->config, NULL, "model") && i < HS_COUNT(groups); i++)
         if (hs_setting_find(hs_setting_find(w->setting, groups[i]), name) &&
             !enter_member(w, groups[i], err))
             return false;
@@ -81,14 +81,14 @@ static bool enter_item(walk *w, size_t index, bool flat, hamsim_error *err)
 {
     hs_setting *list = w->setting;
     const bool is_new = list->kind == HS_GROUP && !list->count;
-    if (is_new && w->key->shape >= HS_KEY_GROUPS)
+    if (is_new && w->key->type >= HS_KEY_GROUPS)
         list->kind = HS_LIST;
     if (list->kind == HS_GROUP)
         return hs_refuse_at(w->location, err, "the config has no list %s; set the whole of it",
                             hs_setting_key(list).text);
     if (list->kind == HS_SCALAR && !hs_setting_wrap(list, NULL, err))
         return false;
-    if (index == list->count && w->key->shape >= HS_KEY_GROUPS) {
+    if (index == list->count && w->key->type >= HS_KEY_GROUPS) {
         list->location = w->location;
         if (!hs_setting_add(list, NULL, HS_GROUP, NULL, err))
             return false;
@@ -109,13 +109,13 @@ static bool follow_index(walk *w, bool scalar_value, hamsim_error *err)
     const size_t length = hs_index_length(w->rest);
     if (!length)
         return hs_refuse_at(w->location, err, "expected an index such as [0]");
-    if (w->key->shape != HS_KEY_VALUES && w->key->shape < HS_KEY_GROUPS)
+    if (w->key->type != HS_KEY_VALUES && w->key->type < HS_KEY_GROUPS)
         return hs_refuse_at(w->location, err, "%s is not a list", hs_setting_key(w->setting).text);
     if (w->setting->kind == HS_SCALAR && !w->setting->name)
         return hs_refuse_at(w->location, err, "too many indexes");
     const size_t index = strtoull(w->rest + 1, NULL, 10);
     w->rest += length;
-    return enter_item(w, index, scalar_value && !*w->rest && w->key->shape == HS_KEY_VALUES, err);
+    return enter_item(w, index, scalar_value && !*w->rest && w->key->type == HS_KEY_VALUES, err);
 }
 
 static bool follow(walk *w, bool scalar_value, hamsim_error *err)
@@ -135,7 +135,7 @@ static bool follow(walk *w, bool scalar_value, hamsim_error *err)
 /* A key that takes a list needs no brackets: within ours, `a` and `a, b` both parse. */
 static bool assign_parsed(hs_config *config, const walk *w, const char *value, hamsim_error *err)
 {
-    const bool bracket = w->key->shape == HS_KEY_VALUES || w->key->shape >= HS_KEY_GROUPS;
+    const bool bracket = w->key->type == HS_KEY_VALUES || w->key->type >= HS_KEY_GROUPS;
     HS_AUTO_FREE char *text = hs_format(err, bracket ? "value = [%s\n]" : "value = %s", value);
     hs_setting *root = text ? hs_config_parse(config, w->location.source, text, err) : NULL;
     if (!root)
@@ -169,7 +169,7 @@ static char *trim(char *text, const char *unwanted)
 
 bool hs_config_set(hs_config *config, const char *assignment, hamsim_error *err)
 {
-    walk w = {.setting = config->root};
+    walk w = {config, .setting = config->root};
     w.location.source = hs_config_add_source(config, assignment, false, err);
     HS_AUTO_FREE char *key = hs_format(err, "%s", assignment);
     if (!w.location.source || !key)
@@ -186,9 +186,9 @@ bool hs_config_set(hs_config *config, const char *assignment, hamsim_error *err)
     if (!follow(&w, *value != '[' && *value != '(', err))
         return false;
     const bool is_path =
-        w.key && (w.key->shape == HS_KEY_INPUT || w.key->shape == HS_KEY_OUTPUT ||
-                  (w.key->shape == HS_KEY_GROUPS_OR_TEXTS && !strchr("[({", *value)));
+        w.key && (w.key->type == HS_KEY_INPUT || w.key->type == HS_KEY_OUTPUT ||
+                  (w.key->type == HS_KEY_GROUPS_OR_TEXTS && !strchr("[({", *value)));
     const bool verbatim = !w.key || (is_path && hs_character_at(value).plain != '"');
     return (verbatim ? assign_verbatim(&w, value, err) : assign_parsed(config, &w, value, err)) &&
-           hs_keys_check(config->root, err);
+           hs_keys_check(config, err);
 }

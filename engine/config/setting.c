@@ -171,6 +171,8 @@ hs_key_text hs_setting_key(const hs_setting *setting)
 
 void hs_location_prefix(hs_location location, hamsim_error *err)
 {
+    if (!location.source)
+        return;
     if (!location.source->is_file)
         hs_error_prefix(err, "--set %.200s", location.source->name);
     else if (location.line)

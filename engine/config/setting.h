@@ -13,8 +13,8 @@ typedef struct hs_config_source {
 } hs_config_source;
 
 typedef struct hs_location {
-    const hs_config_source *source;
-    int line; /* 0 for the whole of it */
+    const hs_config_source *source; /* NULL for an argument of a library call */
+    int line;                       /* 0 for the whole of it */
 } hs_location;
 
 typedef enum hs_setting_kind { HS_SCALAR, HS_LIST, HS_GROUP } hs_setting_kind;
@@ -28,7 +28,11 @@ typedef struct hs_setting {
     size_t count;
 } hs_setting;
 
+typedef struct hs_key hs_key; /* keys.h */
+enum { HS_MOST_KEYS = 256 };
+
 typedef struct hs_config {
+    const hs_key *keys[HS_MOST_KEYS + 1]; /* those that it may have, up to a NULL */
     hs_setting *root;
     hs_config_source *sources;
 } hs_config;
@@ -78,7 +82,8 @@ char *hs_setting_print(const hs_setting *root, hamsim_error *err);
 void hs_location_prefix(hs_location location, hamsim_error *err);
 #define hs_blame_location(location, err) (hs_location_prefix(location, err), hs_false())
 #define hs_blame(setting, err)                                                                     \
-    (hs_error_prefix(err, "%s", hs_setting_key(setting).text),                                     \
+    ((setting)->location.source ? hs_error_prefix(err, "%s", hs_setting_key(setting).text)         \
+                                : (void)0,                                                         \
      hs_blame_location((setting)->location, err))
 
 /* "FILE:LINE: message" and "FILE:LINE: key: message". */

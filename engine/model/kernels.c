@@ -168,9 +168,14 @@ void hs_model_tailor(hs_model *model, int n, hs_kernel_request *request)
                            tailored_dof(model, n, request), request, 1, &ignored);
 }
 
-const hs_unit *hs_model_evaluator(const hs_model *model, int n)
+hs_system hs_model_system(const hs_model *model, int n, bool wide)
 {
     const hs_program *program = model->private_->program;
-    return program ? hs_program_evaluator(program)
-                   : find_unit(model, n, HS_FIXED, HS_SINGLE, ANY_SHAPE);
+    return (hs_system){model->spec,
+                       program ? hs_program_evaluator(program)
+                               : find_unit(model, n, HS_FIXED, HS_SINGLE, ANY_SHAPE),
+                       model->host,
+                       n,
+                       (1 + wide) * hs_spec_parameter_values(model->spec, n),
+                       wide ? *hs_program_evaluator(model->wide)->wide_constants : 0};
 }

@@ -16,6 +16,7 @@ void hs_model_free(hs_model *model)
 {
     if (!model)
         return;
+    hs_model_free(model->private_->with_tangents);
     hs_program_free(model->private_->program);
     for (hs_variant *it = model->private_->variants, *next; it; it = next) {
         next = it->next;

@@ -3,6 +3,7 @@
 #define HS_ENGINE_MODEL_MODEL_H
 
 #include "engine/compile/program.h"
+#include "integrators/stepping/system.h"
 #include "models/description/variables.h"
 #include "models/exact/exact.h"
 #include "models/formula.h"
@@ -70,8 +71,8 @@ bool hs_model_widen(hs_model *model, int n, hamsim_error *err);
 bool hs_model_has_second_derivatives(const hs_model *model);
 
 /* The model with its variational equations for so many vectors (models/tangent/model.h). It has
- * (1 + vectors) n degrees of freedom. For hs_model_free, before the model is freed. */
-hs_model *hs_model_with_tangents(const hs_model *model, int n, int vectors, bool megno,
+ * (1 + vectors) n degrees of freedom. The model owns it, and can have only one. */
+hs_model *hs_model_with_tangents(hs_model *model, int n, int vectors, bool megno,
                                  hamsim_error *err);
 
 /* Finds the kernels for n degrees of freedom, compiling them or taking them from the cache. */
@@ -82,7 +83,14 @@ bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_
  * model has none, or if anything fails. */
 void hs_model_tailor(hs_model *model, int n, hs_kernel_request *request);
 
-/* The HS_SINGLE unit whose `evaluate` serves n degrees of freedom. */
-const hs_unit *hs_model_evaluator(const hs_model *model, int n);
+/* The model with n degrees of freedom. If `wide`, its parameters have their low parts. */
+hs_system hs_model_system(const hs_model *model, int n, bool wide);
+
+static inline hs_evaluator *hs_model_evaluator_new(const hs_model *model, int n, size_t work,
+                                                   hamsim_error *err)
+{
+    const hs_system system = hs_model_system(model, n, false);
+    return hs_evaluator_new(&system, work, err);
+}
 
 #endif

@@ -21,6 +21,7 @@ typedef struct hs_model_private {
     hs_program *tailored; /* of a built-in model, once a tailored kernel is wanted */
     hs_plugin *plugin;
     hs_variant *variants;
+    hs_model *with_tangents;
     char *path; /* of the user's code, which hs_model_verify does not take on trust; else NULL */
 } hs_model_private;
 

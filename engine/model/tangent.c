@@ -47,8 +47,7 @@ static char *tangent_text(const hs_model *model, int n, int vectors, bool megno,
     return hs_text_finish(&text, err);
 }
 
-hs_model *hs_model_with_tangents(const hs_model *model, int n, int vectors, bool megno,
-                                 hamsim_error *err)
+hs_model *hs_model_with_tangents(hs_model *model, int n, int vectors, bool megno, hamsim_error *err)
 {
     HS_AUTO_FREE char *text = tangent_text(model, n, vectors, megno, err);
     hs_program *program = text ? hs_model_compile_with(model, (hs_program_source){.tangents = text},
@@ -62,5 +61,5 @@ hs_model *hs_model_with_tangents(const hs_model *model, int n, int vectors, bool
     tangent->host = model->host;
     tangent->private_->program = program;
     tangent->private_->spec = *hs_program_evaluator(program)->spec;
-    return tangent;
+    return model->private_->with_tangents = tangent;
 }

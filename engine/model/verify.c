@@ -19,8 +19,7 @@ static const double rounding =
 
 typedef struct verifier {
     const hs_model *model;
-    const hs_unit *unit;
-    void *scratch;
+    hs_evaluator *evaluator;
     int n, parameters;
     const double *start_k;
     double *k;
@@ -52,7 +51,7 @@ static double evaluate(const verifier *v, const double *x, double *gradient)
         at.dH_dp = gradient + n;
         at.dH_dt = gradient + 2 * n;
     }
-    v->unit->evaluate(&at, v->scratch);
+    hs_evaluate_at(v->evaluator, at);
     return energy;
 }
 
@@ -276,7 +275,7 @@ static bool check_hessian(verifier *v)
                               v->x[2 * n],
                               .direction = v->other_x,
                               .hessian_times = product};
-    v->unit->evaluate(&at, v->scratch);
+    hs_evaluate_at(v->evaluator, at);
     for (int slot = 0; slot < 2 * checked_count(v); slot++) {
         const int i = v->index = index_of_slot(v, slot);
         const hs_slope slope = {slope_along, v, v->x[i], v->scales[i / n], v->size};
@@ -340,16 +339,16 @@ bool hs_model_verify(hs_model *model, int n, const double *k, double t, const do
 {
     if (!model->private_->path)
         return true;
-    verifier v = {model, hs_model_evaluator(model, n), .n = n, .start_k = k, .err = err};
+    verifier v = {model, .n = n, .start_k = k, .err = err};
     v.parameters = hs_spec_parameter_values(model->spec, n);
     const size_t length = 2 * (size_t)n + 1;
-    HS_AUTO_FREE void *scratch = v.scratch = hs_alloc_aligned(1, v.unit->scratch_bytes(n), err);
-    HS_AUTO_FREE double *memory = hs_alloc(5 * length + v.parameters, sizeof(double), err);
-    if (!scratch || !memory)
+    HS_AUTO_FREE hs_evaluator *evaluator = v.evaluator =
+        hs_model_evaluator_new(model, n, 5 * length + v.parameters, err);
+    if (!evaluator)
         return false;
     double **arrays[] = {&v.start, &v.x, &v.gradient, &v.other_x, &v.other_gradient, &v.k};
     for (size_t i = 0; i < HS_COUNT(arrays); i++)
-        *arrays[i] = memory + i * length;
+        *arrays[i] = evaluator->work + i * length;
     memcpy(v.start, q, n * sizeof *q);
     memcpy(v.start + n, p, n * sizeof *p);
     v.start[2 * n] = t;

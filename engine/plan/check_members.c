@@ -1,5 +1,6 @@
 /* Refusing a member that cannot start: one without a state, or on a singularity. */
 #include "engine/plan/reader.h"
+#include "integrators/stepping/first_step.h"
 
 #include <math.h>
 
@@ -14,8 +15,7 @@ static size_t members_to_check(const hs_plan *plan)
 typedef struct probe {
     double *k, *q, *p;
     double *results; /* dH/dq, dH/dp and H */
-    const hs_unit *unit;
-    void *scratch;
+    hs_evaluator *evaluator;
     hs_solver *solver;
 } probe;
 
@@ -47,36 +47,34 @@ static const hs_setting *suspect(const hs_setting *state)
     return state;
 }
 
-/* Unlike an asteroid that passes a planet, a moon would never be resolved. */
-static bool check_moons(hs_plan_reader *r, size_t m)
+/* Refuses a method of flows for bodies that have no dominant centre. */
+static bool check_centre(hs_plan_reader *r, const hs_plan_method *method, const probe *at)
 {
     const hs_plan *plan = r->plan;
-    for (size_t body = 1; plan->methods[m].method->on_flows && body < plan->bodies.count; body++)
-        if (plan->bodies.primaries[body] > 0)
-            return hs_refuse_at(hs_setting_find(r->root, "methods")->items[m]->location, r->err,
-                                "the Wisdom-Holman and SABA methods need one dominant centre, but "
-                                "%s goes about another body; use gauss(8) with step = \"auto\"",
-                                hs_body_label(&plan->variables.bodies, body).text);
-    return true;
+    double share = 0;
+    const size_t place = method->method->on_flows && plan->bodies.gravity == HS_MUTUAL_GRAVITY
+                             ? hs_most_disturbed(plan->dof / 3, at->k, at->q, &share)
+                             : 0;
+    const size_t number = plan->bodies.numbers ? (size_t)plan->bodies.numbers[place] : place;
+    return share <= HS_LARGEST_DISTURBANCE ||
+           hs_refuse(r->err,
+                     "the Wisdom-Holman and SABA methods need a dominant centre, about which the "
+                     "bodies are listed outward, but the other forces on %s are %.2g times that of "
+                     "the centre; use gauss(8) with step = \"auto\"",
+                     hs_body_label(&plan->variables.bodies, number).text, share);
 }
 
 static bool check_methods(hs_plan_reader *r, size_t member, const probe *at)
 {
     const hs_plan *plan = r->plan;
-    const hs_evaluation start = {.n = hs_plan_part_dof(plan),
-                                 .host = plan->model->host,
-                                 .k = at->k,
-                                 .q = at->q,
-                                 .p = at->p,
+    const hs_evaluation start = {hs_plan_part_dof(plan),   plan->model->host, at->k, at->q, at->p,
                                  .t = plan->schedule.start};
     for (size_t m = 0; m < plan->method_count; m++) {
-        if (!check_moons(r, m))
-            return false;
-        if (!hs_flows_check_start(plan->model, plan->methods[m].method, plan->dof, at->k, at->q,
-                                  &plan->variables.bodies, plan->bodies.numbers, r->err))
+        if (!check_centre(r, &plan->methods[m], at))
             return blame_member(r, member, hs_setting_find(r->root, "methods")->items[m]);
         const hs_step_rule *rule = &plan->methods[m].rule;
-        const double scale = rule->scaled ? hs_step_rule_scale_at(rule, start) : 1;
+        const double scale =
+            rule->scaled ? hs_step_scale_at(hs_program_evaluator(rule->scaled), start) : 1;
         if (scale > 0 && isfinite(scale))
             continue;
         const hs_setting *own =
@@ -88,25 +86,6 @@ static bool check_methods(hs_plan_reader *r, size_t member, const probe *at)
         return blame_member(
             r, member, own ? own : hs_setting_find(hs_setting_find(r->root, "time"), "step_scale"));
     }
-    return true;
-}
-
-/* It may become one later, so this is no error. */
-static bool warn_of_undefined_events(hs_plan_reader *r, const probe *at)
-{
-    const hs_plan *plan = r->plan;
-    double values[HS_EVENT_PARTS * HS_MAX_EVENTS];
-    const hs_evaluation start = {hs_plan_part_dof(plan), plan->model->host, at->k, at->q, at->p,
-                                 plan->schedule.start,   .events = values};
-    if (plan->events.count)
-        plan->events.evaluator->evaluate(&start, at->scratch);
-    for (int e = 0; e < plan->events.count; e++)
-        if (isnan(values[e]) &&
-            !hs_add_warning(r, hs_setting_find(r->root, "events")->items[e]->location,
-                            "events[%d].when is not a number at the start, and crosses nothing "
-                            "while that lasts",
-                            e))
-            return false;
     return true;
 }
 
@@ -146,16 +125,13 @@ static bool check_member(hs_plan_reader *r, size_t member, const probe *at)
     if (reason && !check_bodies(r, member, at))
         return false;
     if (!reason) {
-        const hs_evaluation evaluation = {.n = n,
-                                          .host = plan->model->host,
-                                          .k = at->k,
-                                          .q = at->q,
-                                          .p = at->p,
-                                          .t = plan->schedule.start,
-                                          .dH_dq = at->results,
-                                          .dH_dp = at->results + n,
-                                          .energy = at->results + 2 * n};
-        at->unit->evaluate(&evaluation, at->scratch);
+        hs_evaluate_at(at->evaluator, (hs_evaluation){.k = at->k,
+                                                      at->q,
+                                                      at->p,
+                                                      plan->schedule.start,
+                                                      .energy = at->results + 2 * n,
+                                                      .dH_dq = at->results,
+                                                      .dH_dp = at->results + n});
         for (int i = 0; i <= 2 * n; i++)
             if (!isfinite(at->results[i]))
                 reason = i == 2 * n ? "the start is on a singularity: H is not finite there"
@@ -178,20 +154,14 @@ bool hs_check_members(hs_plan_reader *r)
 {
     const hs_plan *plan = r->plan;
     const size_t n = plan->dof;
-    const hs_unit *unit = hs_model_evaluator(plan->model, plan->dof);
-    HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(plan->dof), 1, r->err);
-    HS_AUTO_FREE double *x = hs_alloc(4 * n + 1 + plan->parameter_values, sizeof *x, r->err);
+    HS_AUTO_FREE hs_evaluator *evaluator =
+        hs_model_evaluator_new(plan->model, plan->dof, 4 * n + 1 + plan->parameter_values, r->err);
     HS_AUTO_FREE hs_solver *solver = hs_solver_new(plan, r->err);
-    if (!scratch || !x || !solver)
+    if (!evaluator || !solver)
         return false;
-    const probe at = {.q = x,
-                      .p = x + n,
-                      .results = x + 2 * n,
-                      .k = x + 4 * n + 1,
-                      .unit = unit,
-                      .scratch = scratch,
-                      .solver = solver};
-    if (!check_member(r, plan->allowed_member, &at) || !warn_of_undefined_events(r, &at))
+    double *x = evaluator->work;
+    const probe at = {x + 4 * n + 1, x, x + n, x + 2 * n, evaluator, solver};
+    if (!check_member(r, plan->allowed_member, &at))
         return false;
     if (!hs_model_verify(plan->model, plan->dof, at.k, plan->schedule.start, at.q, at.p, r->err))
         return hs_blame_location(r->model->location, r->err);

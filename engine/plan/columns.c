@@ -1,5 +1,5 @@
 /* Which datasets a plan's result has. */
-#include "engine/plan/reader.h"
+#include "engine/plan/observer.h"
 
 #include <string.h>
 
@@ -17,11 +17,7 @@ static size_t last_axis_length(const hs_plan *plan, hs_dataset_id id, int dof)
         return hs_spec_invariant_values(plan->model->spec, plan->dof);
     if (hs_dataset_is_by_body(id))
         return plan->bodies.count;
-    if (id == HS_DATA_EVENT_COUNT)
-        return plan->events.count;
-    return id == HS_DATA_SPECTRUM      ? 2 * (size_t)hs_plan_part_dof(plan)
-           : hs_datasets[id].last_axis ? (size_t)dof
-                                       : 0;
+    return plan->widths[id] ? plan->widths[id] : hs_datasets[id].last_axis ? (size_t)dof : 0;
 }
 
 static hs_columns columns_of(const hs_plan *plan, unsigned features, int dof)
@@ -38,6 +34,9 @@ static hs_columns columns_of(const hs_plan *plan, unsigned features, int dof)
         if (row->name && !row->added_later && !(row->needs & ~features))
             hs_columns_add(&columns, id, NULL, last_axis_length(plan, id, dof));
     }
+    for (size_t i = 0; i < plan->observer_count; i++)
+        for (const hs_dataset *it = plan->observers[i].observer->datasets; it && it->name; it++)
+            hs_columns_add_extra(&columns, it);
     hs_columns_add_later_ones(&columns);
     return columns;
 }
@@ -58,10 +57,10 @@ hs_columns hs_plan_part_columns(const hs_plan *plan)
 bool hs_check_names(hs_plan_reader *r)
 {
     const hs_columns columns = hs_plan_columns(r->plan);
-    for (size_t c = 0; c < columns.count; c++)
+    for (size_t c = 0; r->plan->purpose == HS_FOR_RESULT && c < columns.count; c++)
         for (size_t before = 0; before < c; before++)
             if (!strcmp(columns.items[c].name, columns.items[before].name) ||
-                (r->plan->events.count && !strcmp(columns.items[c].name, "events")))
+                (r->plan->event_names && !strcmp(columns.items[c].name, "events")))
                 return hs_refuse_setting(r->model, r->err,
                                          "this run's result has a dataset \"%s\" of its own; give "
                                          "the invariant or swept parameter another name",

@@ -1,5 +1,6 @@
 /* Which bodies are test particles, and how they are divided into parts. */
 #include "engine/plan/reader.h"
+#include "integrators/stepping/scheme_choice.h"
 
 /* So many particles in a part fit in the first cache, and outweigh their copy of the other bodies.
  */
@@ -31,20 +32,35 @@ bool hs_order_bodies(hs_plan_reader *r)
             bodies->particles += particles;
         }
     }
-    if (r->solve && (plan->ensemble->bodies || bodies->particles))
-        return hs_refuse_setting(r->solve, r->err, "cannot be used with %s",
-                                 bodies->particles ? "test particles"
-                                                   : "bodies or their full elements; give q and p");
+    size_t moon = 1;
+    while (moon < bodies->count && bodies->primaries[moon] <= 0)
+        moon++;
+    const bool moons = moon < bodies->count;
+    if (moons)
+        r->uses.names[HS_USES_MOONS] =
+            hs_plan_keep(r, hs_format(r->err, "a moon, such as %s",
+                                      hs_body_label(&plan->variables.bodies, moon).text));
+    const hs_setting *perturb = hs_setting_find(hs_setting_find(r->root, "ensemble"), "perturb");
+    if ((moons && !hs_use(r, NULL, HS_USES_MOONS, r->state)) ||
+        (bodies->particles && !hs_use(r, NULL, HS_USES_PARTICLES, r->state)) ||
+        (bodies->particles > 1 && !hs_use(r, NULL, HS_USES_SEVERAL_PARTICLES, r->state)) ||
+        (plan->ensemble->bodies && !hs_use(r, NULL, HS_USES_ORBITS, r->state)) ||
+        (r->solve && !hs_use(r, NULL, HS_USES_SOLVE, r->solve)) ||
+        (plan->ensemble->scale > 0 && !hs_use(r, NULL, HS_USES_PERTURBED_MOMENTA, perturb)))
+        return false;
     if (!bodies->particles)
         return true;
-    if (plan->ensemble->scale > 0)
-        return hs_refuse_setting(hs_setting_find(hs_setting_find(r->root, "ensemble"), "perturb"),
-                                 r->err,
-                                 "scale is added to p, and a test particle has none; use relative");
     plan->features |= HS_WITH_PARTICLES;
     plan->parts = (hs_plan_parts){.count = bodies->particles + 1, .each = 1, .apart = true};
     hs_model_drop_spans(plan->model);
     return true;
+}
+
+int hs_part_body(const hs_plan *plan, size_t part, int place)
+{
+    const int massive = (int)hs_plan_massive(plan);
+    place = place < massive ? place : hs_plan_particle(plan, part, place - massive);
+    return place < 0 ? -1 : plan->bodies.numbers[place];
 }
 
 static size_t divide_up(size_t a, size_t b)

@@ -125,7 +125,7 @@ bool HS_FOR_SCALAR(hs_sort_bodies)(const hs_plan *plan, hs_scalar *k, hs_scalar 
     }
 #ifdef HS_IN_BINARY128 /* which has no flows, and needs only the sign */
     for (size_t place = hs_plan_massive(plan); place < count; place++)
-        k[HS_GRAVITY_MASSES + place] *= -1;
+        k[HS_GRAVITY_MASSES + place] *= HS_PARTICLE_SIGN;
 #else
     hs_mark_particles(hs_plan_massive(plan), count, k, q, p);
 #endif

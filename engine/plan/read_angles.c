@@ -1,4 +1,4 @@
-/* model.angles, with the names that it chooses from. Only plots heed it, so it is not a fact. */
+/* model.angles, with the names that it chooses from. Only plots heed it. */
 #include "engine/plan/reader.h"
 
 #include <string.h>

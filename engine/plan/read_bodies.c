@@ -329,5 +329,6 @@ bool hs_read_bodies(hs_plan_reader *r, hs_setting *bodies)
         hash = hs_hash(hash, plan->ensemble->bodies[i].fields, HS_FIELD_MASS * sizeof(double));
     plan->dof = 3 * (int)g.count;
     return name_bodies(&g, words) && check_centre(&g) &&
-           hs_add_fact(r, "initial.bodies", "%zu bodies with hash %016" PRIx64, g.count, hash);
+           hs_fingerprint_add(r, "initial.bodies", "%zu bodies with hash %016" PRIx64, g.count,
+                              hash);
 }

@@ -165,8 +165,7 @@ static bool add_name(hs_plan_reader *r, const sweep_key *key, const hs_sweep *sw
         HS_AUTO_FREE char *taken = name;
         name = hs_format(r->err, "%s_%s", key->section, taken);
     }
-    plan->swept_names[plan->swept_count++] = name;
-    return name != NULL;
+    return (plan->swept_names[plan->swept_count++] = hs_plan_keep(r, name));
 }
 
 /* "e", "mass" or "position[0]". Returns -1 for any other. */
@@ -236,7 +235,7 @@ static bool read_list(hs_plan_reader *r, hs_setting *list, const sweep_key *key,
         if (!hs_parameter_check(key->parameter, sweep->values[i], list, r->err))
             return false;
     return sweep->values &&
-           hs_add_numbers_fact(r, hs_setting_key(list).text, sweep->values, sweep->count);
+           hs_fingerprint_numbers(r, hs_setting_key(list).text, sweep->values, sweep->count);
 }
 
 /* Its low part goes two places after the value. */
@@ -248,8 +247,7 @@ static bool read_end(hs_plan_reader *r, const hs_setting *end, const sweep_key *
         return false;
     *unrounded = (long double)exact;
     value[2] = hs_rest_of(exact, *value);
-    return hs_parameter_check(key->parameter, *value, end, r->err) &&
-           hs_add_numbers_fact(r, hs_setting_key(end).text, value, 1);
+    return hs_parameter_check(key->parameter, *value, end, r->err);
 }
 
 static bool read_range(hs_plan_reader *r, hs_setting *group, const sweep_key *key, hs_sweep *sweep)
@@ -263,8 +261,7 @@ static bool read_range(hs_plan_reader *r, hs_setting *group, const sweep_key *ke
                              &sweep->values[0], &sweep->from) &&
                     read_end(r, hs_setting_require(group, "to", "1", r->err), key,
                              &sweep->values[1], &sweep->to) &&
-                    hs_read_integer_fact(r, hs_setting_require(group, "count", "11", r->err), 1,
-                                         HS_MAX_MEMBERS, &count);
+                    hs_read_integer(r, hs_setting_require(group, "count", "11", r->err), &count);
     sweep->count = count;
     return ok;
 }
@@ -274,8 +271,8 @@ static bool read_sweep(hs_plan_reader *r, hs_setting *group, hs_sweep *sweep)
     sweep_key key = {.setting = hs_setting_require(group, "key", "\"initial.q[0]\"", r->err)};
     if (!key.setting || !resolve_key(r, &key, sweep) || !check_target(r, &key, sweep) ||
         !add_name(r, &key, sweep) ||
-        !hs_add_fact(r, hs_setting_key(key.setting).text, "%s",
-                     r->plan->swept_names[r->plan->swept_count - 1]))
+        !hs_fingerprint_add(r, hs_setting_key(key.setting).text, "%s",
+                            r->plan->swept_names[r->plan->swept_count - 1]))
         return false;
     hs_setting *list = hs_setting_find(group, "values");
     return list ? read_list(r, list, &key, sweep) : read_range(r, group, &key, sweep);
@@ -285,19 +282,17 @@ static bool read_sweeps(hs_plan_reader *r, const hs_setting *list)
 {
     if (list->count > HS_MAX_SWEEPS)
         return hs_refuse_setting(list, r->err, "more keys than the limit of %d", HS_MAX_SWEEPS);
-    r->plan->swept_names = hs_alloc(list->count, sizeof(char *), r->err);
-    for (size_t i = 0; r->plan->swept_names && i < list->count; i++)
+    for (size_t i = 0; i < list->count; i++)
         if (!read_sweep(r, list->items[i], &r->plan->ensemble->sweeps[i]))
             return false;
-    return r->plan->swept_names != NULL;
+    return true;
 }
 
 static bool read_size(hs_plan_reader *r, const hs_setting *setting, double *size)
 {
     static const hamsim_parameter rule = {.flags = HAMSIM_NONNEGATIVE};
     return hs_setting_number(setting, size, r->err) &&
-           hs_parameter_check(&rule, *size, setting, r->err) &&
-           hs_add_numbers_fact(r, hs_setting_key(setting).text, size, 1);
+           hs_parameter_check(&rule, *size, setting, r->err);
 }
 
 static bool starts_at_zero(const hs_plan *plan)
@@ -315,10 +310,8 @@ static bool read_perturb(hs_plan_reader *r, hs_setting *group)
 {
     hs_ensemble *ensemble = r->plan->ensemble;
     int64_t count = 0, seed = 0;
-    if (!hs_read_integer_fact(r, hs_setting_require(group, "count", "100", r->err), 1,
-                              HS_MAX_MEMBERS, &count) ||
-        !hs_read_integer_fact(r, hs_setting_default(group, "seed", "1", r->err), INT64_MIN,
-                              INT64_MAX, &seed))
+    if (!hs_read_integer(r, hs_setting_require(group, "count", "100", r->err), &count) ||
+        !hs_read_integer(r, hs_read_key(r, group, "seed"), &seed))
         return false;
     ensemble->perturbations = count;
     ensemble->seed = seed;

@@ -178,13 +178,13 @@ static bool read_file(hs_plan_reader *r, const hs_setting *file)
     if (csv.wants_low)
         r->plan->ensemble->low->states = csv.low;
     free(csv.ignored);
-    return ok && hs_add_numbers_fact(r, "ensemble.file", csv.states, csv.rows * 2 * csv.dof);
+    return ok && hs_fingerprint_numbers(r, "ensemble.file", csv.states, csv.rows * 2 * csv.dof);
 }
 
 /* The effective config gets a path that leads nowhere, so that it is not run without them. */
 static hs_setting *stand_for_arrays(hs_plan_reader *r)
 {
-    hs_setting *ensemble = hs_setting_default(r->root, "ensemble", NULL, r->err);
+    hs_setting *ensemble = hs_read_section(r, "ensemble");
     const hs_setting *file = hs_setting_find(ensemble, "file");
     if (file)
         (void)hs_refuse_setting(file, r->err, "give either this or arrays of q and p, not both");
@@ -194,7 +194,7 @@ static hs_setting *stand_for_arrays(hs_plan_reader *r)
 
 static bool read_arrays(hs_plan_reader *r)
 {
-    const hs_given_states given = r->states;
+    const hs_given_states given = r->request->states;
     const size_t n = given.dof;
     hs_ensemble *ensemble = r->plan->ensemble;
     if (!set_dof(r, (double)n, r->state->parent) || !make_states(r, given.members))
@@ -213,7 +213,7 @@ static bool read_arrays(hs_plan_reader *r)
                 ensemble->low->states[at] = hs_rest_of(hs_joined(lead, low), ensemble->states[at]);
         }
     }
-    return hs_add_numbers_fact(r, "ensemble.file", ensemble->states, given.members * 2 * n);
+    return hs_fingerprint_numbers(r, "ensemble.file", ensemble->states, given.members * 2 * n);
 }
 
 static bool check_names(hs_plan_reader *r, const hs_setting *initial, size_t *elements)
@@ -224,7 +224,7 @@ static bool check_names(hs_plan_reader *r, const hs_setting *initial, size_t *el
         hs_parameter_names(spec->elements, spec->start ? HAMSIM_MAX_ELEMENTS : 0, names);
     for (int field = 0; r->plan->bodies.gravity == HS_FIXED_CENTRE && field < HS_FIELD_X; field++)
         names[count++] = hs_fields[field].name;
-    return !initial || hs_keys_check_names(initial, names, count, r->err);
+    return !initial || hs_keys_check_names(r->config, initial, names, count, r->err);
 }
 
 /* Bodies exclude q, p and v, and v excludes p and a model's elements. */
@@ -240,14 +240,12 @@ static void settle_all_rivals(const hs_plan_reader *r, hs_setting *initial)
 
 static bool read_frame(hs_plan_reader *r, const hs_setting *frame, bool has_bodies)
 {
-    static const char *const frames[] = {"given", "barycentric"};
     size_t choice = has_bodies;
-    if (frame && r->plan->bodies.gravity != HS_MUTUAL_GRAVITY)
-        return hs_refuse_setting(frame, r->err, "needs the model nbody");
-    if (frame && !hs_read_choice(frame, "frame", frames, HS_COUNT(frames), &choice, r->err))
+    if (frame && !(hs_use(r, NULL, HS_USES_FRAME, frame) && hs_read_choice(r, frame, &choice)))
         return false;
     r->plan->ensemble->barycentric = choice;
-    return !choice || hs_add_fact(r, "initial.frame", "%s", frames[choice]);
+    return !choice || (hs_fingerprint_add(r, "initial.frame", "barycentric") &&
+                       (!frame || hs_use(r, NULL, HS_USES_BARYCENTRE, frame)));
 }
 
 static bool read_by_velocity(hs_plan_reader *r, hs_setting *bodies, const hs_setting *velocity)
@@ -265,11 +263,8 @@ static bool read_by_velocity(hs_plan_reader *r, hs_setting *bodies, const hs_set
                                 r->state->items[i]->name);
     if (bodies)
         return hs_read_bodies(r, bodies);
-    if (!plan->model->spec->inverse_mass)
-        return hs_refuse_setting(velocity, r->err,
-                                 "needs a kinetic energy that is a sum of p^2/(2 m) with constant "
-                                 "masses; for this H, give p");
-    return read_vectors(r, r->state) && (!mutual || hs_list_bodies(r, plan->dof / 3, NULL));
+    return hs_use(r, NULL, HS_USES_VELOCITIES, velocity) && read_vectors(r, r->state) &&
+           (!mutual || hs_list_bodies(r, plan->dof / 3, NULL));
 }
 
 bool hs_read_initial(hs_plan_reader *r)
@@ -280,24 +275,21 @@ bool hs_read_initial(hs_plan_reader *r)
         return false;
     settle_all_rivals(r, initial);
     hs_setting *bodies = hs_find_initial_key(r, "bodies");
-    if (!read_frame(r, hs_find_initial_key(r, "frame"), bodies))
+    if (!read_frame(r, hs_find_initial_key(r, "frame"), bodies) ||
+        (bodies && !hs_use(r, NULL, HS_USES_BODY_LIST, bodies)))
         return false;
 
     const hs_setting *ensemble = hs_setting_find(r->root, "ensemble");
-    r->state = r->states.members ? stand_for_arrays(r) : hs_setting_find(ensemble, "file");
-    if (r->states.members && !r->state)
+    r->state = r->request->states.members ? stand_for_arrays(r) : hs_setting_find(ensemble, "file");
+    if (r->request->states.members && !r->state)
         return false;
-    if (r->state && (bodies || r->plan->ensemble->barycentric))
-        return hs_refuse_setting(r->state, r->err,
-                                 "gives q and p as they are, so it cannot be used with initial.%s",
-                                 bodies ? "bodies" : "frame");
     if (r->state)
-        return hs_drop_initial_state(r, initial) &&
-               (r->states.members ? read_arrays(r) : read_file(r, r->state));
+        return hs_use(r, NULL, HS_USES_STATE_FILE, r->state) && hs_drop_initial_state(r, initial) &&
+               (r->request->states.members ? read_arrays(r) : read_file(r, r->state));
 
     r->plan->ensemble->rows = 1;
     r->state = elements && hs_setting_find(ensemble, "sweep")
-                   ? hs_setting_default(r->root, "initial", NULL, r->err)
+                   ? hs_read_section(r, "initial")
                    : hs_setting_require(r->root, "initial", "{ q = [1, 0]; p = [0, 1]; }", r->err);
     if (!r->state)
         return false;

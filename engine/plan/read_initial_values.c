@@ -90,11 +90,11 @@ static bool compute(hs_plan_reader *r)
     return finite || refuse_not_finite(r, arrays);
 }
 
-static bool add_fact(hs_plan_reader *r, hs_setting *setting, const double *values, size_t count)
+static bool fingerprint(hs_plan_reader *r, hs_setting *setting, const double *values, size_t count)
 {
     return r->plan->ensemble->values
-               ? hs_add_text_fact(r, setting)
-               : hs_add_numbers_fact(r, hs_setting_key(setting).text, values, count);
+               ? hs_fingerprint_text(r, setting)
+               : hs_fingerprint_numbers(r, hs_setting_key(setting).text, values, count);
 }
 
 bool hs_read_initial_values(hs_plan_reader *r)
@@ -103,20 +103,20 @@ bool hs_read_initial_values(hs_plan_reader *r)
     const hs_ensemble *ensemble = plan->ensemble;
     if ((r->energy && !hs_take_initial_value(r, r->energy, HS_ENERGY, 0, 1)) ||
         (r->expression_count && !compute(r)) ||
-        (r->energy && !add_fact(r, r->energy, &ensemble->energy, 1)))
+        (r->energy && !fingerprint(r, r->energy, &ensemble->energy, 1)))
         return false;
     if (r->state->kind != HS_GROUP || ensemble->bodies)
         return true;
     if (ensemble->states)
-        return add_fact(r, hs_setting_find(r->state, "q"), ensemble->states, plan->dof) &&
-               add_fact(r, hs_setting_find(r->state, ensemble->by_velocity ? "v" : "p"),
-                        ensemble->states + plan->dof, plan->dof);
+        return fingerprint(r, hs_setting_find(r->state, "q"), ensemble->states, plan->dof) &&
+               fingerprint(r, hs_setting_find(r->state, ensemble->by_velocity ? "v" : "p"),
+                           ensemble->states + plan->dof, plan->dof);
     const hamsim_parameter *elements = plan->model->spec->elements;
     for (int i = 0; i < HAMSIM_MAX_ELEMENTS && elements[i].name; i++) {
         hs_setting *setting = hs_setting_find(r->state, elements[i].name);
         if (!(ensemble->values ||
               hs_parameter_check(&elements[i], ensemble->elements[i], setting, r->err)) ||
-            !add_fact(r, setting, &ensemble->elements[i], 1))
+            !fingerprint(r, setting, &ensemble->elements[i], 1))
             return false;
     }
     return true;

@@ -2,18 +2,17 @@
 #include "engine/config/config.h"
 #include "engine/plan/read_tableaux.h"
 #include "engine/plan/reader.h"
-#include "integrators/catalogue/catalogue.h"
 #include "integrators/catalogue/expression.h"
 
 #include <inttypes.h>
 
-hs_method *hs_config_method(const char *path, const char *expression, hamsim_error *err)
+hs_method *hs_config_method(const hs_plan_request *request, const char *expression,
+                            hamsim_error *err)
 {
     hs_config config = {0};
     hs_tableaux all = {0};
     hs_method *method = NULL;
-    if (hs_config_read(&config, (hs_config_input){.path = path}, err) &&
-        hs_tableaux_read(config.root, &all, err))
+    if (hs_plan_read_config(request, &config, err) && hs_tableaux_read(config.root, &all, err))
         method = hs_method_parse(expression, all.items, all.count, err);
     hs_tableaux_clear(&all);
     hs_config_clear(&config);
@@ -37,34 +36,30 @@ static uint64_t hash_tableau(uint64_t hash, const hs_tableau *tableau)
     return hash_row(hash, tableau->b, tableau->s);
 }
 
-static bool add_method_facts(hs_plan_reader *r, hs_setting *name, const hs_method *method)
+static bool fingerprint_coefficients(hs_plan_reader *r, hs_setting *name, const hs_method *method)
 {
     HS_AUTO_FREE char *key = hs_format(r->err, "%s (its coefficients, as from tableaux)",
                                        hs_setting_key(name->parent).text);
-    return key && hs_add_text_fact(r, name) &&
-           hs_add_fact(r, key, "hash %016" PRIx64,
-                       hash_tableau(hash_tableau(HS_HASH_START, &method->p), &method->q));
+    return key &&
+           hs_fingerprint_add(r, key, "hash %016" PRIx64,
+                              hash_tableau(hash_tableau(HS_HASH_START, &method->p), &method->q));
 }
 
 static bool read_method(hs_plan_reader *r, const hs_setting *group, const hs_tableaux *all,
                         hs_plan_method *entry)
 {
     hs_setting *name = hs_setting_require(group, "name", "\"rk4\"", r->err);
-    entry->name = name ? hs_format(r->err, "%s", name->text) : NULL;
+    entry->name = name ? hs_plan_keep(r, hs_format(r->err, "%s", name->text)) : NULL;
     if (!entry->name)
         return false;
     const bool separable = hs_spec_separable(r->plan->model->spec);
     const hs_method *method = entry->method =
-        hs_method_parse(name->text, all->items, all->count, r->err);
-    if (!method || !hs_method_find_traits(method, separable, &entry->traits, r->err) ||
-        !hs_flows_check(r->plan->model, method, false, r->err))
+        hs_plan_keep(r, hs_method_parse(name->text, all->items, all->count, r->err));
+    if (!method || !hs_method_find_traits(method, separable, &entry->traits, r->err))
         return hs_blame_location(name->location, r->err);
-    if (method->separable_only && !separable)
-        return hs_refuse_at(name->location, r->err,
-                            "%s is a splitting method, which needs a separable H = T(p) + V(q); "
-                            "%s is symplectic for this H too",
-                            name->text, hs_method_alternative(entry->traits.order).text);
-    return add_method_facts(r, name, method) &&
+    return (!method->on_flows || hs_use(r, entry, HS_USES_FLOWS, name)) &&
+           (!method->separable_only || hs_use(r, entry, HS_USES_SPLITTING, name)) &&
+           fingerprint_coefficients(r, name, method) &&
            (!*method->warning ||
             hs_add_warning(r, name->location, "%s: %s", name->text, method->warning));
 }
@@ -92,7 +87,7 @@ bool hs_read_methods(hs_plan_reader *r)
         return hs_refuse_setting(list, r->err, "must not be empty");
     if (list->count > HS_MAX_METHODS)
         return hs_refuse_setting(list, r->err, "more than the limit of %d", HS_MAX_METHODS);
-    plan->methods = hs_alloc(list->count + HS_TWINS, sizeof *plan->methods, r->err);
+    plan->methods = hs_plan_alloc(r, list->count, sizeof *plan->methods);
     hs_tableaux all = {0};
     bool ok = plan->methods && hs_tableaux_read(r->root, &all, r->err);
     for (size_t i = 0; ok && i < list->count; i++)

@@ -44,17 +44,6 @@ const hs_setting *hs_find_owner(const hs_setting *setting, const char *text)
     return owner;
 }
 
-static bool add_formula_facts(hs_plan_reader *r, hs_setting *group)
-{
-    for (size_t i = 0; i < group->count; i++) {
-        hs_setting *item = group->items[i];
-        if (item != r->parameters && item != hs_setting_find(r->model, "angles") &&
-            !(item->kind == HS_GROUP ? add_formula_facts(r, item) : hs_add_text_fact(r, item)))
-            return false;
-    }
-    return true;
-}
-
 static bool compile_formula(hs_plan_reader *r, hs_setting *coordinates, hs_setting *momenta)
 {
     const hs_setting *hamiltonian = hs_setting_find(r->model, "hamiltonian");
@@ -86,19 +75,19 @@ static bool compile_formula(hs_plan_reader *r, hs_setting *coordinates, hs_setti
     formula.definitions = definitions;
     formula.invariants = invariants;
     hs_formula_culprit culprit = NULL;
-    r->plan->model = hs_model_from_formula(&formula, r->isa, &culprit, r->err);
+    r->plan->model = hs_model_from_formula(&formula, r->request->isa, &culprit, r->err);
     const hs_setting *owner = culprit ? hs_find_owner(r->model, culprit) : NULL;
     return r->plan->model || hs_blame(owner ? owner : hamiltonian, r->err);
 }
 
 static bool read_formula(hs_plan_reader *r)
 {
-    hs_setting *coordinates = hs_setting_default(r->model, "coordinates", "q", r->err);
-    hs_setting *momenta = hs_setting_default(r->model, "momenta", "p", r->err);
+    hs_setting *coordinates = hs_read_key(r, r->model, "coordinates");
+    hs_setting *momenta = hs_read_key(r, r->model, "momenta");
     r->parameters = hs_setting_default(r->model, "parameters", NULL, r->err);
     if (!coordinates || !momenta || !r->parameters)
         return false;
-    if (!hs_keys_check_names(r->model, NULL, 0, r->err)) {
+    if (!hs_keys_check_names(r->config, r->model, NULL, 0, r->err)) {
         const size_t used = strlen(r->err->message);
         snprintf(r->err->message + used, sizeof r->err->message - used,
                  " (a formula's parameters are declared in model.parameters)");
@@ -108,7 +97,7 @@ static bool read_formula(hs_plan_reader *r)
         return hs_refuse_at(momenta->location, r->err,
                             "model.coordinates has %zu names, but model.momenta has %zu",
                             hs_setting_leaf_count(coordinates), hs_setting_leaf_count(momenta));
-    return compile_formula(r, coordinates, momenta) && add_formula_facts(r, r->model);
+    return compile_formula(r, coordinates, momenta);
 }
 
 static const struct {
@@ -120,7 +109,7 @@ static const struct {
     {"library", hs_model_from_library},
 };
 
-bool hs_read_model(hs_plan_reader *r)
+static bool find_model(hs_plan_reader *r)
 {
     r->model = hs_setting_require(r->root, "model", "{ name = \"kepler\"; }", r->err);
     r->parameters = r->model;
@@ -132,17 +121,16 @@ bool hs_read_model(hs_plan_reader *r)
         const hs_setting *setting = hs_setting_find(r->model, makers[i].key);
         if (!setting)
             continue;
-        r->plan->model = makers[i].make(setting->text, r->isa, r->err);
+        r->plan->model = makers[i].make(setting->text, r->request->isa, r->err);
         if (!r->plan->model)
             return hs_blame_location(setting->location, r->err);
         const char *names[HAMSIM_MAX_PARAMETERS];
         size_t count =
             hs_parameter_names(r->plan->model->spec->parameters, HAMSIM_MAX_PARAMETERS, names);
-        r->plan->bodies.gravity = hs_model_gravity(r->plan->model);
-        if (r->plan->bodies.gravity == HS_MUTUAL_GRAVITY)
+        if (hs_model_gravity(r->plan->model) == HS_MUTUAL_GRAVITY)
             names[count++] = "units";
-        return hs_keys_check_names(r->model, names, count, r->err) &&
-               hs_add_fact(r, hs_setting_key(setting).text, "%s", r->plan->model->identity);
+        return hs_keys_check_names(r->config, r->model, names, count, r->err) &&
+               hs_fingerprint_add(r, hs_setting_key(setting).text, "%s", r->plan->model->identity);
     }
     static const char *const kinds[] = {"name", "hamiltonian", "source", "library"};
     for (size_t i = 0; i < r->model->count; i++) {
@@ -153,6 +141,26 @@ bool hs_read_model(hs_plan_reader *r)
                                 "model: unknown key \"%s\"; did you mean %s?", item->name, near);
     }
     return hs_refuse_setting(r->model, r->err, "needs a name, hamiltonian, source or library");
+}
+
+bool hs_read_model(hs_plan_reader *r)
+{
+    hs_plan *plan = r->plan;
+    plan->borrows_model = (plan->model = r->request->model);
+    r->model = r->parameters = r->root;
+    if (!plan->model && !find_model(r))
+        return false;
+    const hs_model *model = plan->model;
+    plan->bodies.gravity = hs_model_gravity(model);
+    const bool has[] = {[HS_USES_C_MODEL] = !model->is_builtin && !model->formula,
+                        [HS_USES_NO_CENTRE] = !plan->bodies.gravity,
+                        [HS_USES_NO_BODIES] = plan->bodies.gravity != HS_MUTUAL_GRAVITY,
+                        [HS_USES_NO_SEPARATION] = !hs_spec_separable(model->spec),
+                        [HS_USES_NO_MASSES] = !model->spec->inverse_mass};
+    for (hs_feature feature = 0; feature < HS_COUNT(has); feature++)
+        if (has[feature] && !hs_use(r, NULL, feature, r->model))
+            return false;
+    return true;
 }
 
 static bool read_parameter(hs_plan_reader *r, const hamsim_parameter *parameter, double *values,
@@ -179,7 +187,7 @@ static bool read_parameter(hs_plan_reader *r, const hamsim_parameter *parameter,
         if (low)
             low[i] = low[0];
     }
-    return hs_add_numbers_fact(r, hs_setting_key(setting).text, values, width);
+    return hs_fingerprint_numbers(r, hs_setting_key(setting).text, values, width);
 }
 
 /* G from model.units, and the masses from initial.bodies. */
@@ -204,7 +212,7 @@ static bool supply_parameter(hs_plan_reader *r, const hamsim_parameter *paramete
                                 : hs_low_part(gravity);
     }
     HS_AUTO_FREE char *key = hs_format(r->err, "model.%s", parameter->name);
-    return key && hs_add_numbers_fact(r, key, values, width);
+    return key && hs_fingerprint_numbers(r, key, values, width);
 }
 
 bool hs_read_parameters(hs_plan_reader *r)
@@ -216,6 +224,8 @@ bool hs_read_parameters(hs_plan_reader *r)
     if (!(lead->k = hs_alloc(plan->parameter_values, sizeof *lead->k, r->err)) ||
         (low && !(low->k = hs_alloc(plan->parameter_values, sizeof *low->k, r->err))))
         return false;
+    if (r->request->k)
+        return memcpy(lead->k, r->request->k, plan->parameter_values * sizeof *lead->k);
     for (int i = 0; i < hs_spec_parameters(spec); i++) {
         const int first = hs_spec_parameter_first(spec, i);
         if (!(is_supplied(r, i) ? supply_parameter : read_parameter)(

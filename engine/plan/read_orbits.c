@@ -97,7 +97,7 @@ bool hs_read_orbit(hs_plan_reader *r, hs_setting *initial)
         if (field >= 0 &&
             !(hs_read_field(r, key, field, &body->fields[field],
                             low ? &low->bodies->fields[field] : NULL) &&
-              hs_add_numbers_fact(r, hs_setting_key(key).text, &body->fields[field], 1)))
+              hs_fingerprint_numbers(r, hs_setting_key(key).text, &body->fields[field], 1)))
             return false;
     }
     plan->dof = is_given(r, hs_fields[HS_FIELD_INCLINATION].name) ? 3 : 2;
@@ -110,7 +110,7 @@ bool hs_list_bodies(hs_plan_reader *r, size_t count, const char *const *names)
     hs_plan_bodies *bodies = &r->plan->bodies;
     HS_AUTO_FREE hs_number *numbers = hs_alloc(names ? 0 : count, sizeof *numbers, r->err);
     HS_AUTO_FREE const char **texts = hs_alloc(names ? 0 : count, sizeof *texts, r->err);
-    if (!numbers || !texts || !(bodies->primaries = hs_alloc(count, 3 * sizeof(int), r->err)))
+    if (!numbers || !texts || !(bodies->primaries = hs_plan_alloc(r, count, 3 * sizeof(int))))
         return false;
     bodies->count = count;
     bodies->numbers = bodies->primaries + count;
@@ -139,15 +139,14 @@ bool hs_check_body_number(hs_plan_reader *r, hs_location where, const char *digi
 bool hs_read_elements(hs_plan_reader *r)
 {
     hs_plan *plan = r->plan;
-    const hs_setting *setting;
-    if (!hs_read_output_flag(r, "elements", &setting))
+    bool wanted = false;
+    const hs_setting *setting = hs_read_key(r, hs_read_section(r, "output"), "elements");
+    if (!hs_setting_flag(setting, &wanted, r->err))
         return false;
-    if (!setting)
+    if (!wanted || plan->purpose != HS_FOR_RESULT)
         return true;
-    if (!plan->bodies.gravity)
-        return hs_refuse_setting(setting, r->err, "needs the model nbody or kepler");
     plan->features |= HS_WITH_ELEMENTS;
-    return (plan->bodies.count ||
-            hs_list_bodies(r, plan->bodies.gravity == HS_FIXED_CENTRE ? 1 : plan->dof / 3, NULL)) &&
-           hs_add_fact(r, "output.elements", "true");
+    return hs_use(r, NULL, HS_USES_ELEMENTS, setting) &&
+           (plan->bodies.count ||
+            hs_list_bodies(r, plan->bodies.gravity == HS_FIXED_CENTRE ? 1 : plan->dof / 3, NULL));
 }

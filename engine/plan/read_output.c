@@ -14,7 +14,7 @@ static bool read_file_name(hs_plan_reader *r, hs_setting *output)
         dot && dot > base && strcmp(dot, ".h5") != 0 ? (size_t)(dot - base) : strlen(base);
     HS_AUTO_FREE char *fallback = hs_format(r->err, "%.*s.h5", (int)length, base);
     const hs_setting *file = fallback ? hs_setting_default(output, "file", fallback, r->err) : NULL;
-    r->plan->output_file = file ? hs_format(r->err, "%s", file->text) : NULL;
+    r->plan->output_file = file ? hs_plan_keep(r, hs_format(r->err, "%s", file->text)) : NULL;
     return r->plan->output_file != NULL;
 }
 
@@ -71,7 +71,7 @@ static bool read_times(hs_plan_reader *r, hs_setting *list)
     if (!count)
         return hs_refuse_setting(list, r->err, "must not be empty");
     if (!leaves ||
-        !(schedule->times = hs_alloc(count, (1 + schedule->wide) * sizeof(double), r->err)))
+        !(schedule->times = hs_plan_alloc(r, count, (1 + schedule->wide) * sizeof(double))))
         return false;
     schedule->times_low = HS_IF_WIDE(r, schedule->times + count);
     double last = schedule->start;
@@ -118,10 +118,9 @@ static bool check_resolution(hs_plan_reader *r, const hs_setting *setting)
 
 static bool read_sampling(hs_plan_reader *r, hs_setting *output)
 {
-    static const char *const spacings[] = {"linear", "log"};
-    const hs_setting *spacing = hs_setting_default(output, "spacing", "linear", r->err);
+    const hs_setting *spacing = hs_read_key(r, output, "spacing");
     size_t is_log;
-    if (!hs_read_choice(spacing, "spacing", spacings, HS_COUNT(spacings), &is_log, r->err))
+    if (!hs_read_choice(r, spacing, &is_log))
         return false;
     const hs_setting *interval = hs_setting_find(output, "interval");
     hs_setting *times = hs_setting_find(output, "times");
@@ -135,16 +134,13 @@ static bool read_sampling(hs_plan_reader *r, hs_setting *output)
     if (is_log)
         start_log_spacing(r->plan);
     const hs_setting *samples = samples_setting(r, output);
-    return hs_setting_integer(samples, 1, (int64_t)HS_MAX_SAMPLES, &r->plan->schedule.samples,
-                              r->err) &&
-           check_resolution(r, samples);
+    return hs_read_integer(r, samples, &r->plan->schedule.samples) && check_resolution(r, samples);
 }
 
 static bool read_checkpoint(hs_plan_reader *r)
 {
     static const hamsim_parameter rule = {.flags = HAMSIM_NONNEGATIVE};
-    hs_setting *group = hs_setting_default(r->root, "checkpoint", NULL, r->err);
-    const hs_setting *every = group ? hs_setting_default(group, "every", "60", r->err) : NULL;
+    const hs_setting *every = hs_read_key(r, hs_read_section(r, "checkpoint"), "every");
     return hs_setting_number(every, &r->plan->checkpoint_every, r->err) &&
            hs_parameter_check(&rule, r->plan->checkpoint_every, every, r->err);
 }
@@ -152,21 +148,18 @@ static bool read_checkpoint(hs_plan_reader *r)
 bool hs_read_output(hs_plan_reader *r)
 {
     hs_plan *plan = r->plan;
-    hs_setting *output = hs_setting_default(r->root, "output", NULL, r->err);
+    if (plan->purpose != HS_FOR_RESULT) { /* the start and the end, as q and p */
+        plan->schedule.samples = 1;
+        plan->features = (plan->features | HS_WITH_STATES) & ~HS_WITH_VELOCITIES;
+        return true;
+    }
+    hs_setting *output = hs_read_section(r, "output");
     int64_t compression = 0;
-    bool states = false, exact = false;
+    bool states = false;
     const bool ok = output && read_file_name(r, output) && read_sampling(r, output) &&
-                    hs_read_flag_fact(r, output, "states", "true", &states) &&
-                    hs_read_flag_fact(r, output, "global_error", "true", &exact) &&
-                    hs_read_integer_fact(r, hs_setting_default(output, "energy_every", "1", r->err),
-                                         0, (int64_t)HS_MAX_STEPS, &plan->energy_every) &&
-                    hs_setting_integer(hs_setting_default(output, "compression", "0", r->err), 0, 9,
-                                       &compression, r->err);
+                    hs_setting_flag(hs_read_key(r, output, "states"), &states, r->err) &&
+                    hs_read_integer(r, hs_read_key(r, output, "compression"), &compression);
     plan->compression = (int)compression;
-    plan->features |= (states ? HS_WITH_STATES : 0) |
-                      (exact && plan->model->spec->exact ? HS_WITH_EXACT_SOLUTION : 0);
-    const hs_setting *check = ok ? hs_setting_find(output, "check_steps") : NULL;
-    plan->check_steps = true;
-    return ok && (!check || hs_setting_flag(check, &plan->check_steps, r->err)) &&
-           read_checkpoint(r);
+    plan->features |= states ? HS_WITH_STATES : 0;
+    return ok && read_checkpoint(r);
 }

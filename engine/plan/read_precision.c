@@ -6,36 +6,23 @@
 #include <inttypes.h>
 #include <math.h>
 
-bool hs_refuse_wide(hs_plan_reader *r, hs_location where, const char *what, const char *why)
-{
-    return hs_refuse_at(where, r->err, "%s cannot be used with precision = \"double-double\": %s",
-                        what, why);
-}
-
 bool hs_read_precision(hs_plan_reader *r)
 {
-    static const char *const words[] = {"double", "double-double"};
     hs_plan *plan = r->plan;
-    const hs_setting *setting = hs_setting_find(r->root, "precision");
+    const hs_setting *setting = hs_read_key(r, r->root, "precision");
     size_t wide = 0;
-    if (setting && !hs_read_choice(setting, "precision", words, HS_COUNT(words), &wide, r->err))
+    if (!hs_read_choice(r, setting, &wide))
         return false;
     if (!wide)
         return true;
-    if (!plan->model->is_builtin && !plan->model->formula)
-        return hs_refuse_wide(r, r->model->location, "a model in C",
-                              "it computes in double; give its H as model.hamiltonian");
     plan->features |= HS_WITH_LOW_PARTS;
     plan->schedule.wide = true;
-    plan->ensemble->low = hs_alloc(1, sizeof *plan->ensemble->low, r->err);
-    return plan->ensemble->low && hs_add_fact(r, "precision", "%s", words[wide]);
+    return hs_use(r, NULL, HS_USES_DOUBLE_DOUBLE, setting) &&
+           (plan->ensemble->low = hs_alloc(1, sizeof *plan->ensemble->low, r->err));
 }
 
 static bool check_method(hs_plan_reader *r, const hs_setting *group, const hs_plan_method *method)
 {
-    if (method->method->on_flows)
-        return hs_refuse_wide(r, group->location, method->name,
-                              "its Kepler solver works in double; use gauss(16)");
     const double precision = (double)method->method->precision;
     return precision < 10 * HS_COMPUTED_PRECISION ||
            hs_add_warning(r, group->location,
@@ -52,8 +39,8 @@ static uint64_t hash_numbers(uint64_t hash, const double *numbers, size_t count)
     return hash;
 }
 
-/* The other facts have the numbers as doubles. */
-static bool add_low_parts_fact(hs_plan_reader *r)
+/* The other entries have the numbers as doubles. */
+static bool fingerprint_low_parts(hs_plan_reader *r)
 {
     const hs_plan *plan = r->plan;
     const hs_ensemble *given = plan->ensemble, *low = given->low;
@@ -67,7 +54,8 @@ static bool add_low_parts_fact(hs_plan_reader *r)
         hash = hash_numbers(hash, it->low, it->is_range ? 2 : it->count);
     for (size_t m = 0; m < plan->method_count; m++)
         hash = hash_numbers(hash, &plan->methods[m].step_low, 1);
-    return hs_add_fact(r, "some number, beyond its 16th digit,", "hashed as %016" PRIx64, hash);
+    return hs_fingerprint_add(r, "some number, beyond its 16th digit,", "hashed as %016" PRIx64,
+                              hash);
 }
 
 bool hs_widen_methods(hs_plan_reader *r)
@@ -80,7 +68,5 @@ bool hs_widen_methods(hs_plan_reader *r)
             return false;
     if (!hs_model_widen(plan->model, hs_plan_part_dof(plan), r->err))
         return hs_blame(hs_setting_find(r->root, "precision"), r->err);
-    for (size_t m = 0; m < plan->method_count; m++)
-        plan->methods[m].rule.wide = plan->model->wide;
-    return add_low_parts_fact(r);
+    return fingerprint_low_parts(r);
 }

@@ -157,8 +157,8 @@ bool hs_read_solve(hs_plan_reader *r)
         return hs_refuse_setting(r->solve, r->err,
                                  "needs q and p, as this model has an element named energy");
     if (!read_unknown(r, &ensemble->unknown) || !check_sweeps(r, &sweeps_energy) ||
-        !hs_add_fact(r, "initial.solve", "%c%d", ensemble->unknown.is_momentum ? 'p' : 'q',
-                     ensemble->unknown.index))
+        !hs_fingerprint_add(r, "initial.solve", "%c%d", ensemble->unknown.is_momentum ? 'p' : 'q',
+                            ensemble->unknown.index))
         return false;
     return r->energy || sweeps_energy ||
            hs_setting_require(r->solve->parent, "energy", "0.125", r->err);

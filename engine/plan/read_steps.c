@@ -1,6 +1,7 @@
 /* Each method's step: fixed, automatic, or following a step scale. A method's own key comes before
  * that of `time`. */
 #include "engine/plan/reader.h"
+#include "integrators/analysis/structure.h"
 
 #include <float.h>
 #include <math.h>
@@ -15,12 +16,11 @@ typedef struct step_reader {
     bool used[KEYS]; /* whether that key of `time` has served some method */
 } step_reader;
 
-/* The setting that applies to a method, or NULL. `is_new` tells if it has yet to become a fact. */
-static hs_setting *take(step_reader *s, const hs_setting *method, int key, bool *is_new)
+/* The setting that applies to a method, or NULL. */
+static hs_setting *take(step_reader *s, const hs_setting *method, int key)
 {
     hs_setting *own = hs_setting_find(method, key_names[key]);
     hs_setting *setting = own ? own : hs_setting_find(s->time, key_names[key]);
-    *is_new = setting && (own || !s->used[key]);
     s->used[key] |= setting && !own;
     return setting;
 }
@@ -44,22 +44,31 @@ static bool read_length(hs_plan_reader *r, const hs_setting *setting, double *st
     return true;
 }
 
+static double least_tolerance(const hs_plan *plan)
+{
+    return hs_plan_is_wide(plan) ? HS_MIN_WIDE_TOLERANCE : HS_MIN_TOLERANCE;
+}
+
 static bool read_limit(step_reader *s, const hs_setting *group, int key, double *value)
 {
     static const hamsim_parameter positive = {.flags = HAMSIM_POSITIVE};
     hamsim_error *err = s->r->err;
-    bool is_new;
-    const hs_setting *setting = take(s, group, key, &is_new);
+    const hs_setting *setting = take(s, group, key);
     if (!setting)
         return true;
     if (!hs_setting_number(setting, value, err))
         return false;
-    if (key == TOLERANCE && !hs_tolerance_check(*value, hs_plan_is_wide(s->r->plan), err))
-        return hs_blame(setting, err);
+    const double least = least_tolerance(s->r->plan);
     double length;
-    return hs_parameter_check(&positive, *value, setting, err) &&
-           (key == TOLERANCE || read_length(s->r, setting, &length, NULL)) &&
-           (!is_new || hs_add_numbers_fact(s->r, hs_setting_key(setting).text, value, 1));
+    if (key == MAX_STEP)
+        return hs_parameter_check(&positive, *value, setting, err) &&
+               read_length(s->r, setting, &length, NULL);
+    return (*value >= least && *value <= HS_MAX_TOLERANCE) ||
+           hs_refuse_setting(
+               setting, err,
+               "the tolerance is relative, and must lie between %g and %g, but is %g; "
+               "without one, the steps are good to round-off",
+               least, HS_MAX_TOLERANCE, *value);
 }
 
 static bool read_automatic(step_reader *s, const hs_setting *group, hs_plan_method *method)
@@ -71,16 +80,14 @@ static bool read_automatic(step_reader *s, const hs_setting *group, hs_plan_meth
         return hs_refuse_setting(
             scale, r->err,
             "needs a step that is a number, such as step = 0.05; automatic steps choose their own");
-    if (!hs_flows_check(r->plan->model, method->method, true, r->err))
-        return hs_blame_location(group->location, r->err);
+    if (!hs_use(r, method, HS_USES_VARYING_STEPS, group))
+        return false;
     rule->stepping = HS_AUTOMATIC;
     method->step = copysign(1, r->plan->schedule.end - r->plan->schedule.start);
     if (!read_limit(s, group, TOLERANCE, &rule->tolerance) ||
         !read_limit(s, group, MAX_STEP, &rule->max_step))
         return false;
-    const double steps = pow(rule->tolerance > 0        ? rule->tolerance
-                             : hs_plan_is_wide(r->plan) ? HS_MIN_WIDE_TOLERANCE
-                                                        : HS_MIN_TOLERANCE,
+    const double steps = pow(rule->tolerance > 0 ? rule->tolerance : least_tolerance(r->plan),
                              -1.0 / (method->traits.order + 1));
     return steps < 1e4 ||
            hs_add_warning(
@@ -89,6 +96,16 @@ static bool read_automatic(step_reader *s, const hs_setting *group, hs_plan_meth
                "of the motion; give a step, a looser tolerance or a method of higher order",
                method->name, method->traits.order,
                rule->tolerance > 0 ? "this tolerance" : "round-off", steps);
+}
+
+/* A splitting follows the scale reversibly, as all are symmetric. Any other method takes fixed
+ * steps of a transformed H, which is not separable. */
+static bool follow_scale(hs_plan_reader *r, const hs_setting *scale, hs_plan_method *it)
+{
+    it->rule.stepping = it->method->separable_only ? HS_REVERSIBLE : HS_TRANSFORMED;
+    return (it->method->separable_only ||
+            hs_method_find_traits(it->method, false, &it->traits, r->err)) &&
+           hs_use(r, it, HS_USES_VARYING_STEPS, scale) && hs_use(r, it, HS_USES_STEP_SCALE, scale);
 }
 
 /* A scale of 1 is none, which is how one method does without that of `time`. */
@@ -100,13 +117,11 @@ static bool read_scale(step_reader *s, const hs_setting *group, hs_plan_method *
         if (own)
             return hs_refuse_setting(own, r->err, "needs step = \"auto\" beside it");
     }
-    bool is_new;
-    hs_setting *scale = take(s, group, STEP_SCALE, &is_new);
+    const hs_setting *scale = take(s, group, STEP_SCALE);
     if (!scale || !strcmp(scale->text, "1"))
         return true;
-    if (hs_plan_is_wide(r->plan))
-        return hs_refuse_wide(r, scale->location, "a step_scale",
-                              "the scale is computed in double; use step = \"auto\"");
+    if (!follow_scale(r, scale, method))
+        return false;
     int particle;
     HS_AUTO_FREE char *text = hs_translate_bodies(r, scale, &particle);
     if (!text)
@@ -115,24 +130,23 @@ static bool read_scale(step_reader *s, const hs_setting *group, hs_plan_method *
         return hs_refuse_setting(scale, r->err,
                                  "a test particle cannot set the steps of the other bodies; give "
                                  "it a small mass, or use step = \"auto\"");
-    if (!hs_flows_check(r->plan->model, method->method, true, r->err) ||
-        !hs_step_rule_scale(&method->rule, r->plan->model, hs_plan_part_dof(r->plan),
-                            method->method, text, &method->traits, r->err))
-        return hs_blame(scale, r->err);
-    return !is_new || hs_add_text_fact(r, scale);
+    method->rule.scaled =
+        hs_model_with_scale(r->plan->model, hs_plan_part_dof(r->plan), text, r->err);
+    return method->rule.scaled || hs_blame(scale, r->err);
 }
 
 static bool read_method(step_reader *s, const hs_setting *group, hs_plan_method *method)
 {
     hs_plan_reader *r = s->r;
     method->own_step = hs_setting_find(group, "step") != NULL;
-    if (!method->own_step && !hs_setting_default(s->time, "step", "auto", r->err))
+    if (!method->own_step && !hs_read_key(r, s->time, "step"))
         return false;
-    bool is_new;
-    const hs_setting *step = take(s, group, STEP, &is_new);
+    const bool is_new = method->own_step || !s->used[STEP];
+    const hs_setting *step = take(s, group, STEP);
     const hs_key_text key = hs_setting_key(step);
     if (hs_step_is_auto(step))
-        return read_automatic(s, group, method) && (!is_new || hs_add_fact(r, key.text, "auto"));
+        return read_automatic(s, group, method) &&
+               (!is_new || hs_fingerprint_add(r, key.text, "auto"));
     /* Under a step scale, the step is in other units than the time. */
     if (!read_scale(s, group, method) ||
         !(method->rule.scaled
@@ -140,7 +154,7 @@ static bool read_method(step_reader *s, const hs_setting *group, hs_plan_method 
               : read_length(r, step, &method->step, HS_IF_WIDE(r, &method->step_low))))
         return false;
     method->step = copysign(method->step, r->plan->schedule.end - r->plan->schedule.start);
-    return !is_new || hs_add_numbers_fact(r, key.text, &method->step, 1);
+    return !is_new || hs_fingerprint_numbers(r, key.text, &method->step, 1);
 }
 
 static bool is_repeated(const hs_plan *plan, const hs_plan_method *method)
@@ -175,27 +189,16 @@ static bool check_unused(const step_reader *s)
                            "time.step has no effect: each method has its own"));
 }
 
-/* Neither the count of varying steps nor their cost is known beforehand. */
-static bool check_needs_fixed_steps(const step_reader *s)
+/* Whether the end is counted in a method's steps, and whether time.equal_cost needs its cost. */
+static bool use_steps(const step_reader *s, hs_plan_method *method)
 {
     const hs_plan *plan = s->r->plan;
     const hs_setting *steps = hs_setting_find(s->time, "steps");
-    for (size_t m = 0; m < plan->method_count; m++) {
-        const hs_plan_method *method = &plan->methods[m];
-        if (method->rule.stepping == HS_FIXED)
-            continue;
-        if (steps && (!method->own_step || !hs_setting_find(s->time, "step")))
-            return hs_refuse_setting(
-                steps, s->r->err,
-                "the steps of %s vary, so their number sets no end; give time.end", method->name);
-        if (plan->equal_cost && (m == 0 || !method->own_step))
-            return hs_refuse_setting(
-                hs_setting_find(s->time, "equal_cost"), s->r->err,
-                "the steps of %s vary, so its cost is not known beforehand; put a method with a "
-                "fixed step first, and give this one a step of its own",
-                method->name);
-    }
-    return true;
+    const bool is_counted = steps && (!method->own_step || !hs_setting_find(s->time, "step"));
+    const bool is_costed = plan->equal_cost && (method == plan->methods || !method->own_step);
+    return (!is_counted || hs_use(s->r, method, HS_USES_COUNTED_STEPS, steps)) &&
+           (!is_costed ||
+            hs_use(s->r, method, HS_USES_EQUAL_COST, hs_setting_find(s->time, "equal_cost")));
 }
 
 bool hs_read_steps(hs_plan_reader *r)
@@ -212,7 +215,9 @@ bool hs_read_steps(hs_plan_reader *r)
                                 "%s is listed twice with the same step", method->name);
         plan->features |= method->rule.stepping != HS_FIXED ? HS_WITH_VARYING_STEPS : 0;
     }
-    return check_unused(&s) &&
-           hs_read_flag_fact(r, s.time, "equal_cost", "false", &plan->equal_cost) &&
-           check_needs_fixed_steps(&s);
+    bool ok = check_unused(&s) &&
+              hs_setting_flag(hs_read_key(r, s.time, "equal_cost"), &plan->equal_cost, r->err);
+    for (size_t m = 0; ok && m < plan->method_count; m++)
+        ok = use_steps(&s, &plan->methods[m]);
+    return ok;
 }

@@ -50,9 +50,9 @@ static bool read_end(hs_plan_reader *r, hs_setting *time)
         double step = 0, low = 0;
         const hs_setting *counted = counted_step(r, time);
         if (hs_step_is_auto(counted))
-            return hs_refuse_setting(steps, r->err,
-                                     "automatic steps cannot be counted beforehand; give time.end");
-        if (!hs_setting_integer(steps, 1, (int64_t)HS_MAX_STEPS, &count, r->err) ||
+            return hs_use(r, NULL, HS_USES_VARYING_STEPS, counted) &&
+                   hs_use(r, NULL, HS_USES_COUNTED_STEPS, steps);
+        if (!hs_read_integer(r, steps, &count) ||
             !hs_read_step(counted, &step, HS_IF_WIDE(r, &low), r->err))
             return false;
         const hs_quad exact =
@@ -74,10 +74,10 @@ bool hs_read_time(hs_plan_reader *r)
 {
     hs_plan *plan = r->plan;
     const bool has_times = hs_setting_find(hs_setting_find(r->root, "output"), "times");
-    hs_setting *time = has_times ? hs_setting_default(r->root, "time", NULL, r->err)
+    hs_setting *time = has_times ? hs_read_section(r, "time")
                                  : hs_setting_require(r->root, "time", "{ end = 100; }", r->err);
     return time &&
-           hs_setting_parts(hs_setting_default(time, "start", "0", r->err), &plan->schedule.start,
+           hs_setting_parts(hs_read_key(r, time, "start"), &plan->schedule.start,
                             HS_IF_WIDE(r, &plan->schedule.start_low), r->err) &&
-           hs_add_numbers_fact(r, "time.start", &plan->schedule.start, 1) && read_end(r, time);
+           read_end(r, time);
 }

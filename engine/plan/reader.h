@@ -5,6 +5,7 @@
 
 #include "engine/config/keys.h"
 #include "engine/config/value.h"
+#include "engine/plan/capabilities.h"
 #include "engine/plan/ensemble.h"
 #include "support/text.h"
 
@@ -17,10 +18,11 @@ typedef struct hs_body_origin {
 
 typedef struct hs_plan_reader {
     hs_plan *plan;
+    const hs_plan_request *request;
+    const hs_config *config;
     hs_setting *root;
     hamsim_error *err;
-    hs_isa isa;
-    hs_given_states states;
+    hs_features uses;
     hs_setting *model;
     hs_setting *parameters;     /* `model`, or a formula's `model.parameters` */
     hs_setting *state;          /* `initial`, or `ensemble.file` */
@@ -48,23 +50,45 @@ bool hs_read_steps(hs_plan_reader *r);
 bool hs_widen_methods(hs_plan_reader *r);
 bool hs_read_output(hs_plan_reader *r);
 bool hs_read_elements(hs_plan_reader *r);
-bool hs_read_events(hs_plan_reader *r);
-bool hs_read_indicators(hs_plan_reader *r);
-bool hs_read_verify(hs_plan_reader *r);
-bool hs_divide_particles(hs_plan_reader *r);
 bool hs_read_angles(hs_plan_reader *r);
-bool hs_check_names(hs_plan_reader *r);
 bool hs_find_allowed_member(hs_plan_reader *r);
 bool hs_check_members(hs_plan_reader *r);
+bool hs_divide_particles(hs_plan_reader *r);
+bool hs_check_names(hs_plan_reader *r);
+bool hs_fingerprint_keys(hs_plan_reader *r);
+
+/* The request's settings, with the observers' keys. For hs_config_clear, whatever the result. */
+bool hs_plan_read_config(const hs_plan_request *request, hs_config *config, hamsim_error *err);
+
+/* A section, which is added if it is missing; and a key within one, with the default in its row. */
+hs_setting *hs_read_section(hs_plan_reader *r, const char *name);
+hs_setting *hs_read_key(hs_plan_reader *r, hs_setting *group, const char *name);
+
+/* These take the range or the words from the setting's row. As in value.h, it may be NULL. */
+bool hs_read_integer(hs_plan_reader *r, const hs_setting *setting, int64_t *value);
+bool hs_read_choice(hs_plan_reader *r, const hs_setting *setting, size_t *choice);
+
+/* Says that the plan, or one of its methods, uses a feature. A refusal is at the setting. */
+static inline bool hs_use(hs_plan_reader *r, hs_plan_method *method, hs_feature feature,
+                          const hs_setting *setting)
+{
+    return hs_features_add(&r->uses, method, feature, r->err) ||
+           hs_blame_location(setting->location, r->err);
+}
+
+/* Zeroed memory that the plan owns; and giving it some that is for free(). */
+static inline void *hs_plan_alloc(hs_plan_reader *r, size_t count, size_t size)
+{
+    return hs_pool_alloc(&r->plan->pool, count, size, r->err);
+}
+
+static inline void *hs_plan_keep(hs_plan_reader *r, void *memory)
+{
+    return hs_pool_keep(&r->plan->pool, memory, r->err);
+}
 
 /* Where the low part of a number goes: nowhere, unless the run is in double-double. */
 #define HS_IF_WIDE(r, place) (hs_plan_is_wide((r)->plan) ? (place) : NULL)
-
-/* Refuses, at `where`, what double-double cannot do. `why` ends the sentence. */
-bool hs_refuse_wide(hs_plan_reader *r, hs_location where, const char *what, const char *why);
-
-/* For a flag of `output` that is off by default: sets `setting` if it is on, and else to NULL. */
-bool hs_read_output_flag(hs_plan_reader *r, const char *name, const hs_setting **setting);
 
 /* A key of `initial`, unless it is absent or an element of the model. */
 hs_setting *hs_find_initial_key(const hs_plan_reader *r, const char *name);
@@ -95,8 +119,11 @@ bool hs_check_body_number(hs_plan_reader *r, hs_location where, const char *digi
 /* Puts the place and the name of a body before the error. */
 bool hs_blame_body(hs_plan_reader *r, size_t body, const char *name);
 
+/* What an expression is about, unless that is one test particle, whose place it then has. */
+enum { HS_NO_PARTICLE = -1, HS_EVERY_PARTICLE = -2 };
+
 /* An expression of the state as kernels must have it, for free(): with numbers for the bodies'
- * names, and places in a part for those. `particle` gets what hs_plan_events.particles has. */
+ * names, and places in a part for those. `particle` gets what it is about. */
 char *hs_translate_bodies(hs_plan_reader *r, const hs_setting *expression, int *particle);
 
 /* Tells of the columns and rows that were skipped in a table. */
@@ -127,23 +154,16 @@ bool hs_parameter_check(const hamsim_parameter *parameter, double value, const h
 bool hs_step_is_auto(const hs_setting *step);
 bool hs_read_step(const hs_setting *setting, double *step, double *low, hamsim_error *err);
 
-bool hs_add_fact(hs_plan_reader *r, const char *key, const char *format, ...) HS_PRINTF(3, 4);
-bool hs_add_numbers_fact(hs_plan_reader *r, const char *key, const double *values, size_t count);
-
-/* A fact from a setting's text, without regard to spaces. */
-bool hs_add_text_fact(hs_plan_reader *r, hs_setting *setting);
-
-/* Reads a flag or whole number with a default, and records it as a fact. */
-bool hs_read_flag_fact(hs_plan_reader *r, hs_setting *group, const char *name, const char *fallback,
-                       bool *value);
-bool hs_read_integer_fact(hs_plan_reader *r, const hs_setting *setting, int64_t low, int64_t high,
-                          int64_t *value);
-
-/* Which of these words the setting is, whatever its case. */
-bool hs_read_choice(const hs_setting *setting, const char *what, const char *const *words,
-                    size_t count, size_t *choice, hamsim_error *err);
-
-bool hs_add_warning(hs_plan_reader *r, hs_location location, const char *format, ...)
+/* For keys that are HS_COMPARED_AS_READ. */
+bool hs_fingerprint_add(hs_plan_reader *r, const char *key, const char *format, ...)
     HS_PRINTF(3, 4);
+bool hs_fingerprint_numbers(hs_plan_reader *r, const char *key, const double *values, size_t count);
+
+/* From a setting's text, without regard to spaces. */
+bool hs_fingerprint_text(hs_plan_reader *r, hs_setting *setting);
+
+bool hs_add_note(hs_plan_reader *r, hs_note_level level, hs_location location, const char *format,
+                 ...) HS_PRINTF(4, 5);
+#define hs_add_warning(r, ...) hs_add_note(r, HS_WARNING, __VA_ARGS__)
 
 #endif

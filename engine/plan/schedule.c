@@ -1,36 +1,5 @@
 #include "engine/plan/schedule.h"
 
-#include <float.h>
-#include <math.h>
-
-/* How far rounding may have moved a time: the step, the end and a sample's time are each rounded
- * once, and a user's "end = 0.3; step = 0.1" means three whole steps. */
-static double slack(double start, double time)
-{
-    return 2 * DBL_EPSILON * (fabs(start) + fabs(time));
-}
-
-/* Twice that, so that no two grid points are one. */
-double hs_time_resolution(double start, double time)
-{
-    return 2 * slack(start, time);
-}
-
-hs_position hs_position_of(double start, double step, double time)
-{
-    const long double elapsed = (long double)time - start;
-    const double quotient = (double)elapsed / step;
-    hs_position at = {.steps = (int64_t)(quotient + 0.5)};
-    at.rest = (double)(elapsed - (long double)at.steps * step);
-    if (fabs(at.rest) <= slack(start, time)) {
-        at.rest = 0;
-    } else if ((at.rest < 0) != (step < 0)) {
-        at.steps--;
-        at.rest = (double)(elapsed - (long double)at.steps * step);
-    }
-    return at;
-}
-
 int64_t hs_schedule_steps(const hs_schedule *schedule, double step)
 {
     const hs_position end = hs_position_of(schedule->start, step, schedule->end);
@@ -95,7 +64,8 @@ int64_t hs_schedule_after(const hs_schedule *schedule, double time)
     int64_t low = 0, high = schedule->samples + 1;
     while (low < high) {
         const int64_t middle = low + (high - low) / 2;
-        if (direction * (hs_schedule_time(schedule, middle) - time) > slack(schedule->start, time))
+        if (direction * (hs_schedule_time(schedule, middle) - time) >
+            hs_time_slack(schedule->start, time))
             high = middle;
         else
             low = middle + 1;

@@ -6,13 +6,6 @@
 #include <float.h>
 #include <math.h>
 
-/* The evaluator's scratch follows the doubles, aligned like them. */
-struct hs_solver {
-    const hs_unit *unit;
-    void *scratch;
-    _Alignas(64) double results[]; /* dH/dq, dH/dp and the inverse masses */
-};
-
 /* H - E for one member, as a function of the unknown. */
 typedef struct equation {
     hs_solver *solver;
@@ -22,18 +15,12 @@ typedef struct equation {
     int place; /* of the unknown, among q and then p */
 } equation;
 
+/* Its work is dH/dq, dH/dp and the inverse masses. */
 hs_solver *hs_solver_new(const hs_plan *plan, hamsim_error *err)
 {
-    const int n = plan->ensemble->unknown.is_set ? plan->dof : 0;
-    const hs_unit *unit = hs_model_evaluator(plan->model, plan->dof);
-    const size_t doubles = (3 * (size_t)n + 7) / 8 * 8;
-    hs_solver *self = hs_alloc_aligned(
-        1, sizeof *self + doubles * sizeof(double) + (n ? unit->scratch_bytes(n) : 0), err);
-    if (self) {
-        self->unit = unit;
-        self->scratch = self->results + doubles;
-    }
-    return self;
+    if (!plan->ensemble->unknown.is_set)
+        return hs_alloc_aligned(1, sizeof(hs_solver), err);
+    return hs_model_evaluator_new(plan->model, plan->dof, 3 * (size_t)plan->dof, err);
 }
 
 bool hs_solve_searches(const hs_plan *plan)
@@ -47,12 +34,12 @@ static hs_curve_point excess_at(void *context, double x)
 {
     const equation *self = context;
     const int n = self->at.n;
-    const double *gradient = self->solver->results;
+    const double *gradient = self->solver->work;
     double H;
     hs_evaluation at = self->at;
     at.energy = &H;
     *self->unknown = x;
-    self->solver->unit->evaluate(&at, self->solver->scratch);
+    hs_evaluate_at(self->solver, at);
     double terms = fabs(H) + fabs(self->energy);
     for (int i = 0; i < 2 * n; i++) {
         const double term = fabs((i < n ? at.q[i] : at.p[i - n]) * gradient[i]);
@@ -65,7 +52,7 @@ static hs_curve_point excess_at(void *context, double x)
 static double quadratic_root(equation *self)
 {
     const int n = self->at.n;
-    self->at.inverse_mass = self->solver->results + 2 * n;
+    self->at.inverse_mass = self->solver->work + 2 * n;
     const hs_curve_point rest = excess_at(self, 0);
     if (!isfinite(rest.f))
         return NAN;
@@ -82,13 +69,12 @@ bool hs_solve(const hs_plan *plan, hs_solver *solver, double energy, const doubl
     const int n = plan->dof;
     equation it = {.solver = solver,
                    .at = {.n = n,
-                          .host = plan->model->host,
                           .k = k,
                           .q = q,
                           .p = p,
                           .t = plan->schedule.start,
-                          .dH_dq = solver->results,
-                          .dH_dp = solver->results + n},
+                          .dH_dq = solver->work,
+                          .dH_dp = solver->work + n},
                    .energy = energy,
                    .place = (unknown.is_momentum ? n : 0) + unknown.index};
     it.unknown = (unknown.is_momentum ? p : q) + unknown.index;
@@ -102,11 +88,10 @@ bool hs_find_inverse_masses(const hs_plan *plan, const double *k, const double *
                             double *w)
 {
     hamsim_error ignored;
-    const hs_unit *unit = hs_model_evaluator(plan->model, plan->dof);
-    HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(plan->dof), 1, &ignored);
-    if (scratch)
-        unit->evaluate(&(hs_evaluation){plan->dof, plan->model->host, k, q, p, plan->schedule.start,
-                                        .inverse_mass = w},
-                       scratch);
-    return scratch != NULL;
+    HS_AUTO_FREE hs_evaluator *evaluator =
+        hs_model_evaluator_new(plan->model, plan->dof, 0, &ignored);
+    if (evaluator)
+        hs_evaluate_at(evaluator,
+                       (hs_evaluation){.k = k, q, p, plan->schedule.start, .inverse_mass = w});
+    return evaluator != NULL;
 }

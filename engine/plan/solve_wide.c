@@ -9,26 +9,25 @@
 /* A point as the model's two forms take it. Each array is followed by its low parts. */
 typedef struct probe {
     const hs_plan *plan;
-    const hs_unit *unit;
-    void *scratch;
+    hs_evaluator *evaluator;
     double *q, *p, *w, *k;
 } probe;
 
 static void clear_probe(probe *at)
 {
-    free(at->scratch);
-    free(at->q);
+    free(at->evaluator);
 }
 
 static bool make_probe(probe *at, const hs_plan *plan, const hs_quad *k)
 {
     hamsim_error ignored;
     const size_t n = plan->dof;
-    *at = (probe){plan, hs_program_evaluator(plan->model->wide), NULL, NULL, NULL, NULL, NULL};
-    at->scratch = hs_alloc_aligned(at->unit->scratch_bytes(plan->dof), 1, &ignored);
-    at->q = hs_alloc(3 * n + plan->parameter_values, 2 * sizeof(double), &ignored);
-    if (!at->scratch || !at->q)
+    const hs_system system = {.unit = hs_program_evaluator(plan->model->wide), .n = plan->dof};
+    *at = (probe){plan, .evaluator = hs_evaluator_new(&system, 2 * (3 * n + plan->parameter_values),
+                                                      &ignored)};
+    if (!at->evaluator)
         return false;
+    at->q = at->evaluator->work;
     at->p = at->q + 2 * n;
     at->w = at->p + 2 * n;
     at->k = at->w + 2 * n;
@@ -38,8 +37,7 @@ static bool make_probe(probe *at, const hs_plan *plan, const hs_quad *k)
 
 static hs_evaluation evaluation_at(const probe *at)
 {
-    return (hs_evaluation){
-        .n = at->plan->dof, .k = at->k, .q = at->q, .p = at->p, .t = at->plan->schedule.start};
+    return (hs_evaluation){.k = at->k, .q = at->q, .p = at->p, .t = at->plan->schedule.start};
 }
 
 /* Also leaves the inverse masses in the probe, if the model has them. */
@@ -55,7 +53,7 @@ static hs_quad energy_at(const probe *at, const hs_quad *q, const hs_quad *p)
     evaluation.energy = &energy;
     evaluation.inverse_mass = at->w;
     evaluation.low = &parts;
-    at->unit->evaluate(&evaluation, at->scratch);
+    hs_evaluate_at(at->evaluator, evaluation);
     return hs_joined(energy, low);
 }
 
@@ -78,7 +76,7 @@ static double slope_at(const probe *at, int place, double *terms)
     hs_evaluation evaluation = evaluation_at(at);
     evaluation.dH_dq = at->w;
     evaluation.dH_dp = at->w + n;
-    at->unit->evaluate(&evaluation, at->scratch);
+    hs_evaluate_at(at->evaluator, evaluation);
     *terms = 0;
     for (int i = 0; i < 2 * n; i++) {
         const double term = fabs(at->w[i] * (i < n ? at->q[i] : at->p[i - n]));

@@ -39,11 +39,11 @@ static json_t *warnings_json(const hs_summary *summary)
                                               (json_int_t)hs_summary_started(summary), "time",
                                               "message", json_text(file->perturbation_warning)));
     for (size_t m = 0; m < file->methods; m++) {
-        for (hs_warning_kind kind = 0; kind < HS_WARNING_KINDS; kind++) {
+        for (int kind = 0; kind < HS_MAX_OBSERVERS; kind++) {
             const hs_warning *warning = &summary->methods[m].warnings[kind];
             if (warning->members)
                 json_array_append_new(list, json_pack("{ss so sI sI so so}", "kind",
-                                                      hs_warning_name(kind), "method",
+                                                      hs_observers[kind]->warning.kind, "method",
                                                       json_text(summary->methods[m].name), "member",
                                                       (json_int_t)warning->member, "members",
                                                       (json_int_t)warning->members, "time",

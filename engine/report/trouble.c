@@ -27,7 +27,7 @@ void hs_tell_warnings(const hs_summary *summary, hs_notes notes)
         hs_note(notes, HS_WARNING, "%s", stored);
     }
     for (size_t m = 0; m < summary->file->methods; m++)
-        for (hs_warning_kind kind = 0; kind < HS_WARNING_KINDS; kind++)
+        for (int kind = 0; kind < HS_MAX_OBSERVERS; kind++)
             if (summary->methods[m].warnings[kind].members)
                 tell_warning(summary, m, &summary->methods[m].warnings[kind], notes);
 }

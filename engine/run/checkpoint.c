@@ -1,6 +1,6 @@
 #include "engine/run/checkpoint.h"
 
-#include "engine/run/facts_json.h"
+#include "engine/run/fingerprint_json.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -14,15 +14,15 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
 enum { VERSION = 2 };
 static const char MAGIC[8] = {'H', 'A', 'M', 'S', 'I', 'M', 'C', 'K'};
 
-/* The layout on disk. A part is a header, an entry and its sections for each method, the facts, a
- * checksum of those, the records as [method][member], and a checksum of them. */
+/* The layout on disk. A part is a header, an entry and its sections for each method, the
+ * fingerprint, a checksum of those, the records as [method][member], and a checksum of them. */
 typedef struct header {
     char magic[8];
     uint64_t version;
     char isa[16];
     uint64_t first_member, members, rows;
     double last_row_time;
-    uint64_t methods, facts_bytes;
+    uint64_t methods, fingerprint_bytes;
 } header;
 
 typedef struct entry {
@@ -111,10 +111,26 @@ static bool damaged(const stream *self, hamsim_error *err)
     return hs_refuse(err, "the checkpoint %s is truncated or damaged", self->path);
 }
 
-bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *facts,
+/* A member's record is those of its parts, of which only the first is divided into sections. */
+static const char OTHER_PARTS[] = "other parts";
+
+static hs_sections sections_of(const hs_trajectories *all, size_t track)
+{
+    const hs_record_layout *layout = &all->tracks[track].spec.steps.record;
+    hs_sections sections = layout->sections;
+    if (all->parts > 1) {
+        sections.items[sections.count] =
+            (hs_section){.version = 1, (all->parts - 1) * layout->length};
+        memcpy(sections.items[sections.count++].name, OTHER_PARTS, sizeof OTHER_PARTS);
+    }
+    return sections;
+}
+
+bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *fingerprint,
                          const hs_simulation *simulation, hamsim_error *err)
 {
     AUTO_STREAM stream out = {0};
+    const hs_trajectories *all = hs_simulation_trajectories(simulation);
     if (!stream_open(&out, checkpoint->path.text, "wbxe", err))
         return false;
     header head = {.version = VERSION,
@@ -123,26 +139,24 @@ bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *facts,
                    .rows = checkpoint->rows,
                    .last_row_time = checkpoint->last_row_time,
                    .methods = checkpoint->methods,
-                   .facts_bytes = strlen(facts)};
+                   .fingerprint_bytes = strlen(fingerprint)};
     memcpy(head.magic, MAGIC, sizeof MAGIC);
     memcpy(head.isa, checkpoint->isa, sizeof head.isa);
     put(&out, &head, sizeof head);
     for (size_t m = 0; m < head.methods; m++) {
-        const hs_sections sections = hs_simulation_sections(simulation, m);
-        const entry method = {checkpoint->steps[m],
-                              hs_simulation_value(simulation, HS_DATA_SECONDS, m, 0).real,
-                              sections.count};
+        const hs_sections sections = sections_of(all, m);
+        const entry method = {
+            checkpoint->steps[m],
+            hs_simulation_value(simulation, (hs_cell){HS_DATA_SECONDS, .method = m}).real,
+            sections.count};
         put(&out, &method, sizeof method);
         put(&out, sections.items, sections.count * sizeof *sections.items);
     }
-    put(&out, facts, head.facts_bytes);
+    put(&out, fingerprint, head.fingerprint_bytes);
     put_checksum(&out);
-    for (size_t m = 0; m < head.methods; m++) {
-        const hs_sections sections = hs_simulation_sections(simulation, m);
-        const size_t bytes = hs_sections_length(&sections) * sizeof(double);
-        for (size_t i = 0; i < head.members && !out.failed; i++)
-            put(&out, hs_simulation_record(simulation, m, i), bytes);
-    }
+    for (size_t m = 0; m < head.methods; m++)
+        put(&out, all->tracks[m].records,
+            all->members * all->tracks[m].spec.steps.record.length * sizeof(double));
     put_checksum(&out);
     return stream_sync(&out, err);
 }
@@ -159,14 +173,14 @@ typedef struct saved_method {
 typedef struct part {
     header head;
     saved_method *methods;
-    char *facts;
+    char *fingerprint;
     double record_bytes; /* of all its records */
 } part;
 
 static void part_free(part *self)
 {
     free(self->methods);
-    free(self->facts);
+    free(self->fingerprint);
 }
 
 static bool get_method_of_format_1(stream *in, saved_method *method)
@@ -199,16 +213,16 @@ static bool get_part(stream *in, part *self, hamsim_error *err)
     if (head->version > VERSION)
         return hs_refuse(err, "the checkpoint %s has format %llu, and this hamsim reads up to %d",
                          in->path, (unsigned long long)head->version, VERSION);
-    if (head->methods > HS_MAX_METHODS || (double)head->facts_bytes > bytes_left(in))
+    if (head->methods > HS_MAX_METHODS || (double)head->fingerprint_bytes > bytes_left(in))
         return damaged(in, err);
-    self->facts = hs_alloc(head->facts_bytes + 1, 1, err);
+    self->fingerprint = hs_alloc(head->fingerprint_bytes + 1, 1, err);
     self->methods = hs_alloc(head->methods, sizeof *self->methods, err);
-    if (!self->facts || !self->methods)
+    if (!self->fingerprint || !self->methods)
         return false;
     for (size_t m = 0; m < head->methods; m++)
         if (!(head->version == 1 ? get_method_of_format_1 : get_method)(in, &self->methods[m]))
             return damaged(in, err);
-    if (!get(in, self->facts, head->facts_bytes) || !get_checksum(in))
+    if (!get(in, self->fingerprint, head->fingerprint_bytes) || !get_checksum(in))
         return damaged(in, err);
     for (size_t m = 0; m < head->methods; m++)
         self->record_bytes += 8 * (double)self->methods[m].record_length * (double)head->members;
@@ -224,63 +238,65 @@ static size_t overlap(const header *head, hs_range members)
     return high > low ? high - low : 0;
 }
 
-/* Reads one method's records, and loads those of the members into the simulation if there is one.
- */
-static bool get_records(stream *in, const part *self, size_t m, hs_range members,
-                        hs_simulation *simulation, hamsim_error *err)
+/* The sections of one part of a member, if a track can go on from them. */
+static bool find_sections(const part *self, size_t m, const hs_trajectories *all,
+                          hs_sections *saved, hamsim_error *err)
 {
     const saved_method *method = &self->methods[m];
-    const size_t length = method->record_length;
+    const bool is_first_format = self->head.version == 1;
+    *saved = is_first_format ? hs_sections_of_format_1(method->record_length, all->plan->dof)
+                             : method->sections;
+    saved->count -= saved->count &&
+                    !memcmp(saved->items[saved->count - 1].name, OTHER_PARTS, sizeof OTHER_PARTS);
+    hs_sections_upgrade(saved);
+    return hs_sections_check(saved, &all->tracks[m].spec.steps.record.sections, err) &&
+           (hs_sections_length(saved) * all->parts == method->record_length + is_first_format ||
+            hs_refuse(err, "the saved state divides the test particles in another way"));
+}
+
+/* Reads one method's records, and loads those of the members if there are trajectories for them. */
+static bool get_records(stream *in, const part *self, size_t m, hs_range members,
+                        const hs_trajectories *all, hamsim_error *err)
+{
+    const size_t length = self->methods[m].record_length;
     HS_AUTO_FREE double *record = hs_alloc(length + 1, sizeof *record, err);
-    if (!record)
+    hs_sections saved = {0};
+    if (!record || (all && !find_sections(self, m, all, &saved, err)))
         return false;
-    hs_sections saved = method->sections, wanted = {0};
-    if (simulation) {
-        if (self->head.version == 1) {
-            saved = hs_sections_of_format_1(length, hs_simulation_plan(simulation)->dof);
-            record[length] = (double)method->steps;
-        }
-        wanted = hs_simulation_sections(simulation, m);
-        if (!hs_sections_check(&saved, &wanted, err))
-            return false;
-    }
+    record[length] = (double)self->methods[m].steps;
     for (size_t i = 0; i < self->head.members; i++) {
         const size_t member = self->head.first_member + i - members.first; /* may wrap */
         if (!get(in, record, length * sizeof *record))
             return damaged(in, err);
-        if (simulation && member < members.count)
-            hs_sections_copy(&saved, record, &wanted, hs_simulation_record(simulation, m, member));
+        for (size_t j = 0; all && member < members.count && j < all->parts; j++)
+            hs_sections_copy(&saved, record + j * (length / all->parts),
+                             &all->tracks[m].spec.steps.record.sections,
+                             hs_track_record(&all->tracks[m], member * all->parts + j));
     }
     return true;
 }
 
 /* Skips a part that has none of the members, so that a rank reads little more than its share. */
 static bool get_all_records(stream *in, const part *self, hs_range members,
-                            hs_simulation *simulation, hamsim_error *err)
+                            const hs_trajectories *all, hamsim_error *err)
 {
+    if (all && self->head.methods != all->plan->track_count)
+        return damaged(in, err);
     if (!overlap(&self->head, members))
         return fseeko(in->file, (off_t)self->record_bytes + 8, SEEK_CUR) == 0 || damaged(in, err);
     for (size_t m = 0; m < self->head.methods; m++)
-        if (!get_records(in, self, m, members, simulation, err))
+        if (!get_records(in, self, m, members, all, err))
             return false;
     return get_checksum(in) || damaged(in, err);
-}
-
-static size_t tracks_of(const hs_reader *result)
-{
-    unsigned features = 0;
-    for (size_t c = 0; c < result->columns.count; c++)
-        features |= result->columns.items[c].dataset->needs;
-    return hs_plan_tracks(&(hs_plan){.method_count = result->methods, .features = features});
 }
 
 static bool check_part(const stream *in, const part *self, const hs_stored *result,
                        hamsim_error *err)
 {
     const char *name = result->reader->path;
-    if (!hs_facts_compare(self->facts, in->path, result->schema.facts, name, err))
+    if (!hs_fingerprint_compare(self->fingerprint, in->path, result->schema.fingerprint, name, err))
         return hs_fail_within(err, "the checkpoint is from another run");
-    if (self->head.methods != tracks_of(result->reader) ||
+    if (self->head.methods < result->reader->methods ||
         hs_stored_time(result, self->head.rows - 1) != self->head.last_row_time)
         return hs_refuse(err, "the checkpoint %s follows rows that %s does not have", in->path,
                          name);
@@ -330,7 +346,8 @@ bool hs_checkpoint_read(hs_checkpoint *checkpoint, const char *path, const hs_st
 bool hs_checkpoint_load(const hs_checkpoint *checkpoint, hs_simulation *simulation,
                         hamsim_error *err)
 {
-    for (size_t m = 0; m < checkpoint->methods; m++)
+    const hs_trajectories *all = hs_simulation_trajectories(simulation);
+    for (size_t m = 0; m < all->plan->track_count; m++)
         hs_simulation_add_seconds(simulation, m, checkpoint->seconds[m]);
     AUTO_STREAM stream in = {0};
     if (!stream_open(&in, checkpoint->path.text, "rbe", err))
@@ -338,7 +355,7 @@ bool hs_checkpoint_load(const hs_checkpoint *checkpoint, hs_simulation *simulati
     do {
         __attribute__((cleanup(part_free))) part next = {0};
         if (!get_part(&in, &next, err) ||
-            !get_all_records(&in, &next, checkpoint->members, simulation, err))
+            !get_all_records(&in, &next, checkpoint->members, all, err))
             return false;
     } while (bytes_left(&in) > 0);
     return hs_simulation_resume(simulation, checkpoint->last_row_time, err);

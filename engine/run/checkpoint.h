@@ -5,7 +5,7 @@
 #ifndef HS_ENGINE_RUN_CHECKPOINT_H
 #define HS_ENGINE_RUN_CHECKPOINT_H
 
-#include "engine/simulation/simulation.h"
+#include "engine/driver/simulation.h"
 #include "output/schema.h"
 #include "support/files.h"
 
@@ -22,7 +22,7 @@ typedef struct hs_checkpoint {
 } hs_checkpoint;
 
 /* Writes and syncs checkpoint->path. Takes the records from the drained simulation. */
-bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *facts,
+bool hs_checkpoint_write(const hs_checkpoint *checkpoint, const char *fingerprint,
                          const hs_simulation *simulation, hamsim_error *err);
 
 /* Verifies that the file is whole, goes with `result`, and holds these members. */

@@ -1,7 +1,11 @@
 /* Making a run from its config, and freeing it. */
-#include "engine/run/facts_json.h"
+#include "engine/driver/equal_cost.h"
+#include "engine/driver/perturbation.h"
+#include "engine/observers/list.h"
+#include "engine/run/fingerprint_json.h"
 #include "engine/run/state.h"
-#include "engine/simulation/perturbation.h"
+
+#include <string.h>
 
 static void describe_file(hs_run *run)
 {
@@ -14,12 +18,12 @@ static void describe_file(hs_run *run)
         .isa = hs_isa_name(plan->model->isa),
         .model = plan->model->spec->name ? plan->model->spec->name : "",
         .config = plan->config_text,
-        .facts = run->facts,
+        .fingerprint = run->fingerprint,
         .shard = run->options.shard,
         .total_members = plan->members,
         .capacity = plan->schedule.samples + 1,
         .perturbation_warning = run->perturbation_warning,
-        .event_names = plan->events.names,
+        .event_names = plan->event_names,
         .methods = plan->method_count,
         .method_names = run->method_names,
         .description = hs_describe(plan->model->spec),
@@ -33,18 +37,37 @@ static void describe_file(hs_run *run)
 bool hs_run_read_plan(hs_run *run, hs_isa isa, hamsim_error *err)
 {
     const hs_run_options *options = &run->options;
-    hs_plan *plan = hs_plan_read(options->config, options->states, isa, err);
+    hs_plan *plan = hs_plan_read(&(hs_plan_request){HS_FOR_RESULT, options->config, options->states,
+                                                    isa, .observers = hs_observers},
+                                 err);
     if (!plan)
         return false;
-    if (run->plan)
-        hs_plan_free(run->plan);
-    run->plan = plan;
-    free(run->facts);
-    run->facts = hs_facts_json(plan, err);
+    hs_plan_free(run->given);
+    run->plan = run->given = plan;
+    free(run->fingerprint);
+    run->fingerprint = hs_fingerprint_json(plan, err);
     free(run->perturbation_warning);
     const bool checked = hs_perturbation_check(plan, &run->perturbation_warning, err);
     describe_file(run);
-    return run->facts && checked;
+    return run->fingerprint && checked;
+}
+
+/* time.equal_cost measures, and might come out otherwise on another instruction set. */
+bool hs_run_settle_steps(hs_run *run, hamsim_error *err)
+{
+    const hs_plan *given = run->given;
+    if (!given->equal_cost || run->plan != given)
+        return true;
+    hs_plan_method methods[HS_MAX_METHODS];
+    memcpy(methods, given->methods, given->method_count * sizeof *methods);
+    for (size_t m = 1; m < given->method_count; m++)
+        if (!methods[m].own_step)
+            methods[m].step = run->resume.checkpoint.steps[m], methods[m].step_low = 0;
+    hs_plan *settled = run->resume.start == HS_START_CHECKPOINT
+                           ? hs_plan_with_methods(given, methods, given->method_count, err)
+                           : hs_cost_equalize(given, run->options.notes, err);
+    run->plan = settled ? settled : run->plan;
+    return settled;
 }
 
 static bool name_files(hs_run *run, hamsim_error *err)
@@ -80,11 +103,10 @@ void hs_run_free(hs_run *run)
         return;
     hs_result_release(run->path.text, run->lock);
     hs_result_release(run->whole_path.text, run->whole_lock);
-    if (run->simulation)
-        hs_simulation_free(run->simulation);
-    if (run->plan)
-        hs_plan_free(run->plan);
-    free(run->facts);
+    hs_simulation_free(run->simulation);
+    hs_plan_free(run->plan != run->given ? run->plan : NULL);
+    hs_plan_free(run->given);
+    free(run->fingerprint);
     free(run->perturbation_warning);
     free(run);
 }

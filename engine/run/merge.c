@@ -1,7 +1,7 @@
 #include "engine/run/merge.h"
 
 #include "engine/run/checkpoint.h"
-#include "engine/run/facts_json.h"
+#include "engine/run/fingerprint_json.h"
 #include "engine/run/result_files.h"
 #include "output/copy.h"
 #include "output/event_log.h"
@@ -58,7 +58,7 @@ static bool check_alike(const hs_stored *a, const hs_stored *b, const char *b_na
                         hamsim_error *err)
 {
     const char *name = a->reader->path, *difference = NULL;
-    if (!hs_facts_compare(a->schema.facts, name, b->schema.facts, b_name, err))
+    if (!hs_fingerprint_compare(a->schema.fingerprint, name, b->schema.fingerprint, b_name, err))
         return hs_fail_within(err, "the shards do not belong together");
     if (!same_datasets(&a->schema, &b->schema))
         difference = "datasets";

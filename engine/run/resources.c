@@ -1,6 +1,5 @@
 /* Whether a run fits in memory, on the disk and under the file-size limit. */
 #include "engine/run/state.h"
-#include "engine/simulation/equal_cost.h"
 #include "support/os.h"
 
 #include <math.h>
@@ -9,7 +8,7 @@
 
 bool hs_run_check_memory(const hs_run *run, hamsim_error *err)
 {
-    const double needed = hs_simulation_bytes(run->plan, run->members.count);
+    const double needed = hs_simulation_memory(run->plan, run->members.count).bytes;
     const double available = needed < 100e6 ? INFINITY : hs_os_memory();
     return needed <= available ||
            hs_fail(err, HAMSIM_ERROR_SYSTEM,
@@ -20,12 +19,11 @@ bool hs_run_check_memory(const hs_run *run, hamsim_error *err)
 
 static double checkpoint_bytes(const hs_run *run)
 {
-    double bytes = 4096 + (double)strlen(run->facts);
-    for (size_t m = 0; m < hs_plan_tracks(run->plan); m++) {
-        const hs_sections sections = hs_simulation_sections(run->simulation, m);
-        bytes += (double)sizeof sections +
-                 8 * (double)hs_sections_length(&sections) * (double)run->members.count;
-    }
+    double bytes = 4096 + (double)strlen(run->fingerprint);
+    const hs_trajectories *all = hs_simulation_trajectories(run->simulation);
+    for (size_t m = 0; m < run->plan->track_count; m++)
+        bytes += (double)sizeof(hs_sections) +
+                 8 * (double)all->tracks[m].spec.steps.record.length * (double)all->members;
     return bytes;
 }
 
@@ -66,7 +64,8 @@ bool hs_run_size_file(hs_run *run, hamsim_error *err)
     const hs_resume_point *resume = &run->resume;
     run->last_sample = run->plan->schedule.samples;
     run->schema.capacity =
-        run->rows + (size_t)(run->last_sample + 1 - hs_simulation_next_sample(run->simulation));
+        run->rows +
+        (size_t)(run->last_sample + 1 - hs_simulation_trajectories(run->simulation)->next_sample);
     if (!apply_size_limit(run, err))
         return false;
     const hs_schema *earlier = &resume->result.schema;
@@ -74,7 +73,7 @@ bool hs_run_size_file(hs_run *run, hamsim_error *err)
                              earlier->capacity == run->schema.capacity;
     run->in_place = same_length && earlier->columns.count == run->schema.columns.count &&
                     !earlier->compression &&
-                    !(run->plan->events.count && resume->result.reader->complete) &&
+                    !(run->plan->event_names && resume->result.reader->complete) &&
                     !strcmp(earlier->config, run->schema.config);
     run->totals_final = same_length && run->rows == run->schema.capacity;
     return check_disk(run, err);
@@ -82,10 +81,9 @@ bool hs_run_size_file(hs_run *run, hamsim_error *err)
 
 bool hs_run_estimate(hs_run *run, hs_run_needs *needs, hamsim_error *err)
 {
+    const hs_memory_needs memory = hs_simulation_memory(run->plan, run->members.count);
     *needs =
-        (hs_run_needs){.members = run->members,
-                       .memory = hs_simulation_bytes(run->plan, run->members.count),
-                       .newton_memory = hs_simulation_newton_bytes(run->plan, run->members.count),
+        (hs_run_needs){run->members, .memory = memory.bytes, .newton_memory = memory.newton_bytes,
                        .file = hs_schema_bytes(&run->schema)};
     hamsim_error obstacle;
     if (!hs_run_check_memory(run, &obstacle))
@@ -94,5 +92,5 @@ bool hs_run_estimate(hs_run *run, hs_run_needs *needs, hamsim_error *err)
         !hs_result_check_disk_space(run->path.text, needs->file, &obstacle))
         hs_note(run->options.notes, HS_WARNING, "%s", obstacle.message);
     return hs_plan_count_forbidden(run->plan, run->members, &needs->forbidden, err) &&
-           hs_cost_equalize(run->plan, run->options.notes, err);
+           hs_run_settle_steps(run, err);
 }

@@ -9,23 +9,6 @@
 
 enum { TILE_VALUES = 4096 };
 
-static hs_value value_of(const hs_run *run, const hs_column *column, size_t method, size_t member,
-                         size_t component)
-{
-    if (column->id == HS_DATA_INVARIANT_TERMS)
-        return (hs_value){.real =
-                              hs_simulation_invariant_terms(run->simulation, member)[component]};
-    if (column->id == HS_DATA_EVENT_COUNT)
-        return (hs_value){.integer = (int64_t)hs_simulation_event_count(run->simulation, method,
-                                                                        member, (int)component)};
-    if (hs_dataset_is_by_body(column->id))
-        return hs_simulation_body_value(run->simulation, column->id, method, member, component);
-    if (column->id != HS_DATA_SWEPT)
-        return hs_simulation_value(run->simulation, column->id, method, member);
-    return (hs_value){
-        .real = hs_plan_swept_value(run->plan, column->number, run->members.first + member)};
-}
-
 static bool write_column(hs_run *run, const hs_column *column, hamsim_error *err)
 {
     const hs_box whole = hs_box_for(column, hs_schema_box(&run->schema));
@@ -36,9 +19,10 @@ static bool write_column(hs_run *run, const hs_column *column, hamsim_error *err
     for (hs_box tile = {0}; hs_box_next(whole, cells, &tile);) {
         for (size_t i = 0; i < tile.methods.count * tile.members.count; i++)
             for (size_t k = 0; k < column->width; k++)
-                values[i * column->width + k] =
-                    value_of(run, column, tile.methods.first + i / tile.members.count,
-                             tile.members.first + i % tile.members.count, k);
+                values[i * column->width + k] = hs_simulation_value(
+                    run->simulation, (hs_cell){column->id, column->number,
+                                               tile.methods.first + i / tile.members.count,
+                                               tile.members.first + i % tile.members.count, k});
         if (!hs_writer_column(run->writer, column, tile, values, err))
             return false;
     }

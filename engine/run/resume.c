@@ -1,5 +1,5 @@
 /* --resume: finding what to go on from, and refusing what does not continue it. */
-#include "engine/run/facts_json.h"
+#include "engine/run/fingerprint_json.h"
 #include "engine/run/state.h"
 #include "support/text.h"
 
@@ -50,8 +50,8 @@ static bool open_result(const hs_run *run, const char *path, hs_shard shard, hs_
     if (!hs_file_exists(path))
         return hs_refuse(err, "its checkpoint is there, but the result is missing");
     if (!hs_stored_open(result, path, err) || !check_direction(&run->plan->schedule, result, err) ||
-        !hs_facts_compare(run->facts, run->options.config.path, result->schema.facts, "the result",
-                          err))
+        !hs_fingerprint_compare(run->fingerprint, run->options.config.path,
+                                result->schema.fingerprint, "the result", err))
         return false;
     const hs_schema *schema = &result->schema;
     if (schema->shard.count != shard.count || schema->shard.index != shard.index ||

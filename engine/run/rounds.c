@@ -47,13 +47,13 @@ bool hs_run_save(hs_run *run, hamsim_error *err)
                                 .members = run->members,
                                 .rows = run->rows,
                                 .last_row_time = run->last_row_time,
-                                .methods = hs_plan_tracks(run->plan)};
+                                .methods = run->plan->track_count};
     snprintf(checkpoint.isa, sizeof checkpoint.isa, "%s", run->schema.isa);
     for (size_t m = 0; m < checkpoint.methods; m++)
-        checkpoint.steps[m] = hs_plan_track_method(run->plan, m)->step;
+        checkpoint.steps[m] = run->plan->tracks[m].method->step;
     const hs_path newest = hs_path_with(path, HS_CHECKPOINT);
     return hs_writer_sync(run->writer, err) && (!run->log || hs_event_log_sync(run->log, err)) &&
-           hs_checkpoint_write(&checkpoint, run->facts, run->simulation, err) &&
+           hs_checkpoint_write(&checkpoint, run->fingerprint, run->simulation, err) &&
            (!hs_file_exists(newest.text) ||
             hs_file_rename(newest.text, hs_path_with(path, HS_CHECKPOINT_BEFORE).text, err)) &&
            hs_file_rename(checkpoint.path.text, newest.text, err) &&

@@ -1,7 +1,6 @@
 /* A run from beginning to end: read hs_run_execute, at the bottom, first. */
-#include "engine/run/facts_json.h"
+#include "engine/run/fingerprint_json.h"
 #include "engine/run/state.h"
-#include "engine/simulation/equal_cost.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -30,8 +29,9 @@ static bool adopt_isa(hs_run *run, hamsim_error *err)
     for (hs_isa isa = 0; isa < HS_ISA_COUNT && !(forced && *forced); isa++)
         if (!strcmp(wanted, hs_isa_name(isa)) && hs_isa_supported(isa))
             return hs_run_read_plan(run, isa, err) &&
-                   hs_facts_compare(run->facts, run->options.config.path,
-                                    run->resume.result.schema.facts, run->path.text, err);
+                   hs_fingerprint_compare(run->fingerprint, run->options.config.path,
+                                          run->resume.result.schema.fingerprint, run->path.text,
+                                          err);
     hs_note(run->options.notes, HS_WARNING,
             "%s was begun with %s and goes on with %s, so its last bits may differ from those of "
             "an uninterrupted run",
@@ -39,29 +39,21 @@ static bool adopt_isa(hs_run *run, hamsim_error *err)
     return true;
 }
 
-/* time.equal_cost measures, and might come out otherwise on another instruction set. */
-static void adopt_steps(hs_run *run)
-{
-    for (size_t m = 0; m < run->plan->method_count; m++)
-        if (run->plan->methods[m].rule.stepping == HS_FIXED)
-            run->plan->methods[m].step = run->resume.checkpoint.steps[m];
-    run->plan->equal_cost = false;
-}
-
 /* New rows must be relative to the same energy as the old ones, whatever rule or end gave it. */
 static bool adopt_energy_scales(const hs_run *run, hamsim_error *err)
 {
     const hs_range members = {run->resume.is_whole ? run->members.first : 0, run->members.count};
     return hs_reader_doubles(run->resume.result.reader, hs_datasets[HS_DATA_ENERGY_SCALE].name,
-                             members, hs_simulation_energy_scales(run->simulation), err);
+                             members, hs_simulation_trajectories(run->simulation)->energy_scale,
+                             err);
 }
 
 static bool build_simulation(hs_run *run, hamsim_error *err)
 {
     hs_hdf5_leave(); /* as the compiler may take seconds */
-    if (hs_run_check_memory(run, err) && hs_cost_equalize(run->plan, run->options.notes, err))
-        run->simulation = hs_simulation_new(run->plan, run->members.first, run->members.count,
-                                            run->options.threads, err);
+    if (hs_run_check_memory(run, err) && hs_run_settle_steps(run, err))
+        run->simulation = hs_simulation_new(run->plan, run->members, run->options.threads,
+                                            run->options.notes, err);
     hs_hdf5_enter();
     if (!run->simulation || run->resume.start == HS_START_AFRESH)
         return run->simulation != NULL;
@@ -87,7 +79,7 @@ static void announce_start(const hs_run *run)
 /* A complete result holds its events itself. */
 static void remove_log(const hs_run *run)
 {
-    if (run->plan->events.count)
+    if (run->plan->event_names)
         unlink(hs_path_with(run->path.text, HS_EVENT_LOG).text);
 }
 
@@ -148,11 +140,8 @@ bool hs_run_execute(hs_run *run, hs_run_outcome *outcome, hamsim_error *err)
         (options->resume && !hs_run_find_resume_point(run, err)))
         return false;
     const hs_start start = run->resume.start;
-    if (start == HS_START_CHECKPOINT) {
-        if (!adopt_isa(run, err))
-            return false;
-        adopt_steps(run);
-    }
+    if (start == HS_START_CHECKPOINT && !adopt_isa(run, err))
+        return false;
 
     /* Build the simulation, and make sure that the disk can hold its rows. */
     if (start != HS_START_FINISHED && (!build_simulation(run, err) || !hs_run_size_file(run, err)))

@@ -22,8 +22,9 @@ typedef struct hs_resume_point {
 
 struct hs_run {
     hs_run_options options;
-    hs_plan *plan;
-    char *facts, *perturbation_warning;
+    hs_plan *given; /* as it was read */
+    hs_plan *plan;  /* the same, until its steps are settled */
+    char *fingerprint, *perturbation_warning;
 
     const char *method_names[HS_MAX_METHODS];
     hs_schema schema;
@@ -54,11 +55,14 @@ static inline bool hs_run_stopped(const hs_run *run)
 
 static inline bool hs_run_has_work(const hs_run *run)
 {
-    return hs_simulation_next_sample(run->simulation) <= run->last_sample;
+    return hs_simulation_trajectories(run->simulation)->next_sample <= run->last_sample;
 }
 
 /* Reads the config, again if it has been read, and derives the schema of the file. */
 bool hs_run_read_plan(hs_run *run, hs_isa isa, hamsim_error *err);
+
+/* Replaces run->plan with one whose steps are those of time.equal_cost, or of the checkpoint. */
+bool hs_run_settle_steps(hs_run *run, hamsim_error *err);
 
 /* What --resume would go on from, for these members of the file at `path`, which holds `shard`. */
 bool hs_resume_point_find(const hs_run *run, const char *path, hs_shard shard, hs_range members,

@@ -56,7 +56,7 @@ HAMSIM_API hamsim_integrator *hamsim_integrator_new(hamsim_model *model,
                                                     const double *p, hamsim_error *err);
 
 /* The same with automatic steps, to a relative `tolerance`, or to round-off if that is 0. `end`
- * gives the direction and the rough length of the run; the trajectory may stop before it or go on.
+ * gives only the direction; the trajectory may stop before it or go on.
  */
 HAMSIM_API hamsim_integrator *hamsim_integrator_new_auto(hamsim_model *model,
                                                          const hamsim_method *method,

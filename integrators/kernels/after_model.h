@@ -1,6 +1,7 @@
 /* The second half of a unit (integrators/kernels/unit.h): the kernels, around the `model` just
  * defined. */
 #include "integrators/kernels/advance.h"
+#include "integrators/kernels/evaluate.h"
 #include "integrators/kernels/observe.h"
 
 #define HS_KERNEL(advance, vectors)                                                                \

@@ -21,7 +21,7 @@ typedef struct hs_step {
 /* Never a running sum. */
 HAMSIM_INLINE real hs_grid_time(const hs_workspace *work, real steps)
 {
-    return work->input->origin + steps * work->input->grid_step;
+    return work->input->grid.origin + steps * work->input->grid.step;
 }
 
 HAMSIM_INLINE hs_step hs_clock_load(const hs_workspace *work)
@@ -30,7 +30,7 @@ HAMSIM_INLINE hs_step hs_clock_load(const hs_workspace *work)
     EACH_VECTOR (u, work)
         step.before[u] = *hs_head(work, HS_STEPS, u);
     if (HS_VARIES)
-        step.start = work->input->origin + *hs_head(work, HS_ELAPSED, 0);
+        step.start = work->input->grid.origin + *hs_head(work, HS_ELAPSED, 0);
     return step;
 }
 
@@ -55,13 +55,13 @@ HAMSIM_INLINE void hs_clock_move(const hs_workspace *work, hs_step *step, real_m
     *error = real_select(took, lost, *error);
     *last = real_select(took, duration, *last);
     *hs_head(work, HS_STEPS, 0) += real_select(took, real_of(1), real_of(0));
-    step->start = work->input->origin + *elapsed;
+    step->start = work->input->grid.origin + *elapsed;
 }
 
 /* The members whose clocks have reached their targets. input->step gives the direction. */
 HAMSIM_INLINE real_mask hs_clock_has_arrived(const hs_workspace *work)
 {
-    const real beyond = *hs_head(work, HS_ELAPSED, 0) - *(const real *)work->input->target;
+    const real beyond = *hs_head(work, HS_ELAPSED, 0) - *(real *)work->input->arrays.target;
     return (beyond + *hs_head(work, HS_ELAPSED_ERROR, 0)) *
                __builtin_copysign(1, work->input->step) >=
            0;
@@ -83,7 +83,7 @@ HAMSIM_INLINE void hs_fail_members(const hs_workspace *work, real_mask members, 
     members &= hs_is_good(work, 0);
     real *failed_at = hs_head(work, HS_FAILED_AT, 0), *recorded = hs_head(work, HS_STATUS, 0);
     *failed_at =
-        real_select(members, work->input->origin + *hs_head(work, HS_ELAPSED, 0), *failed_at);
+        real_select(members, work->input->grid.origin + *hs_head(work, HS_ELAPSED, 0), *failed_at);
     *recorded = real_select(members, real_of(status), *recorded);
 }
 
@@ -117,12 +117,12 @@ HAMSIM_INLINE precise hs_precise_start(const hs_workspace *work, const hs_step *
 {
 #if HS_WIDE
     const hs_kernel_input *input = work->input;
-    const wide origin = wide_of(input->origin, input->origin_low);
+    const wide origin = wide_of(input->grid.origin, input->grid.origin_low);
     if (!HS_DRIVEN)
         return PRECISE_ZERO;
     if (!HS_VARIES)
         return wide_fma(wide_from(step->before[u] + (double)step->since),
-                        wide_of(input->grid_step, input->grid_step_low), origin);
+                        wide_of(input->grid.step, input->grid.step_low), origin);
     const wide elapsed = {*hs_head(work, HS_ELAPSED, 0), *hs_head(work, HS_ELAPSED_ERROR, 0)};
     return wide_add(wide_add(elapsed, wide_from(step->offset)), origin);
 #else

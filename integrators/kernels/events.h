@@ -7,12 +7,13 @@
 #define HS_KERNELS_EVENTS_H
 
 #include "integrators/kernels/clock.h"
+#include "integrators/kernels/event_values.h"
 #include "integrators/kernels/forces.h"
 
 /* For each vector of members: what hs_event_values gives where they stand. */
-typedef struct hs_event_watch {
+typedef struct hs_event_monitor {
     real last[HS_INTERLEAVE][3 * HS_EVENTS];
-} hs_event_watch;
+} hs_event_monitor;
 
 HAMSIM_INLINE void hs_read_events(const hs_workspace *work, const hs_step *step, int u, real *out)
 {
@@ -23,17 +24,17 @@ HAMSIM_INLINE void hs_read_events(const hs_workspace *work, const hs_step *step,
     hs_event_values(hs_model_point(x), HS_QUADRATIC ? work->w + u * work->n : NULL, H_q, H_p, out);
 }
 
-HAMSIM_INLINE void hs_event_watch_load(const hs_workspace *work, const hs_step *step,
-                                       hs_event_watch *watch)
+HAMSIM_INLINE void hs_event_monitor_load(const hs_workspace *work, const hs_step *step,
+                                         hs_event_monitor *monitor)
 {
     if (HS_LAYOUT != HS_SPANS)
         EACH_VECTOR (u, work)
-            hs_read_events(work, step, u, watch->last[u]);
+            hs_read_events(work, step, u, monitor->last[u]);
 }
 
 HAMSIM_INLINE void hs_keep_start_of_step(const hs_workspace *work, const hs_step *step)
 {
-    real *before = work->input->before;
+    real *before = (real *)work->input->arrays.before;
     EACH_DOF (i, work) {
         before[i] = work->q[i];
         before[work->size + i] = work->p[i];
@@ -82,21 +83,21 @@ HAMSIM_INLINE real_mask hs_may_have_crossed(const real *last, const real *now, r
     return any;
 }
 
-HAMSIM_INLINE hs_members hs_watch_events(const hs_workspace *work, const hs_step *next,
-                                         real_mask took, hs_event_watch *watch)
+HAMSIM_INLINE hs_members hs_monitor_events(const hs_workspace *work, const hs_step *next,
+                                           real_mask took, hs_event_monitor *monitor)
 {
     if (HS_LAYOUT == HS_SPANS)
         return 1;
     const real length = HS_VARIES ? *hs_head(work, HS_LAST_STEP, 0) : real_of(next->h);
-    hs_event_watch now;
+    hs_event_monitor now;
     real_mask far = ~(real_mask){0};
     EACH_VECTOR (u, work) {
         hs_read_events(work, next, u, now.last[u]);
         HS_UNROLL
         for (int e = 0; e < HS_EVENTS; e++)
             far &= (real_abs(now.last[u][e]) >
-                    hs_reach_of(watch->last[u] + e, now.last[u] + e, length)) &
-                   ~hs_turns_far(watch->last[u] + e, now.last[u] + e, length);
+                    hs_reach_of(monitor->last[u] + e, now.last[u] + e, length)) &
+                   ~hs_turns_far(monitor->last[u] + e, now.last[u] + e, length);
     }
     hs_members flagged = 0;
     if (__builtin_expect(hs_lanes_with(far) != HS_ALL_LANES, 0)) {
@@ -105,14 +106,14 @@ HAMSIM_INLINE hs_members hs_watch_events(const hs_workspace *work, const hs_step
         EACH_VECTOR (u, work) {
             const unsigned lanes =
                 hs_lanes_with(took & hs_is_good(work, u) &
-                              hs_may_have_crossed(watch->last[u], now.last[u], length));
+                              hs_may_have_crossed(monitor->last[u], now.last[u], length));
             flagged |= HS_LAYOUT == HS_MEMBERS ? lanes << u * HAMSIM_LANES : lanes != 0;
         }
     }
     EACH_VECTOR (u, work) {
         HS_UNROLL
         for (int i = 0; i < (2 + HS_EVENTS_TURN) * HS_EVENTS; i++)
-            watch->last[u][i] = now.last[u][i];
+            monitor->last[u][i] = now.last[u][i];
     }
     return flagged;
 }

@@ -9,7 +9,7 @@
  * A model names its header in HS_FLOWS_HEADER. A state is four arrays of flow.length vectors:
  * positions, velocities and their rounding errors, each as x, y and z in turn. The header defines
  *
- *     hs_flow_prepare     makes an hs_flow for n degrees of freedom, in room for 7 n vectors
+ *     hs_flow_prepare     makes an hs_flow for n degrees of freedom, in HS_FLOW_ROOM arrays
  *     hs_flow_enter       from q and p to the positions and velocities; hs_flow_leave goes back
  *     hs_flow_pack        from n values to an inner array, unchanged; hs_flow_unpack goes back
  *     hs_flow_drift       moves a state on by a time
@@ -106,16 +106,17 @@ static inline void hs_start_afresh(const hs_workspace *work, real_mask fresh)
 
 static inline void hs_flows_load(hs_workspace *work, hs_flows *flows)
 {
-    const real *memory = work->input->memory;
+    const real *memory = (real *)work->input->members.memory;
     real *room = work->scratch + HS_SCRATCH_ARRAYS * work->size;
     flows->flow = hs_flow_prepare(work->n / (1 + HS_FLOW_TANGENTS), work->k, room);
     const int length = flows->flow.length;
-    flows->state = room + 7 * work->size;
-    flows->copy = flows->state + HS_ARRAYS * length;
-    flows->push = flows->copy + HS_ARRAYS * length;
-    flows->kick = flows->push + length;
-    flows->last_kick = flows->kick + length;
-    flows->bar = flows->last_kick + length;
+    real *inner = room + HS_FLOW_ROOM * work->size;
+    flows->state = inner + HS_FLOW_STATE * length;
+    flows->copy = inner + HS_FLOW_COPY * length;
+    flows->push = inner + HS_FLOW_PUSH * length;
+    flows->kick = inner + HS_FLOW_KICK * length;
+    flows->last_kick = inner + HS_FLOW_LAST_KICK * length;
+    flows->bar = inner + HS_FLOW_BAR * length;
     flows->shown = true;
     work->flows = flows;
 
@@ -129,10 +130,10 @@ static inline void hs_flows_load(hs_workspace *work, hs_flows *flows)
     const double *times = work->input->scaled;
     flows->first_drift =
         real_select(fresh, real_of(times[0]), real_of(times[2 * hs_method_of(work)->kicks + 1]));
-    if (HS_FLOW_TANGENTS || !work->input->watched)
+    if (HS_FLOW_TANGENTS || !work->input->members.monitored)
         flows->kick = NULL;
     for (int array = 0; flows->kick && array < HS_KICK_ARRAYS; array++)
-        hs_flow_pack(&flows->flow, hs_watched(work, array), flows->last_kick + array * length);
+        hs_flow_pack(&flows->flow, hs_monitored(work, array), flows->last_kick + array * length);
     for (int i = 0; flows->kick && i < length; i++)
         flows->last_kick[i] = real_select(fresh, real_of(0), flows->last_kick[i]);
 }
@@ -144,9 +145,9 @@ static inline void hs_flows_store(const hs_workspace *work)
     hs_show_state(work);
     for (int array = 0; array < HS_ARRAYS; array++)
         hs_flow_unpack(&flows->flow, flows->state + array * length,
-                       (real *)work->input->memory + array * work->size);
+                       (real *)work->input->members.memory + array * work->size);
     for (int array = 0; flows->kick && array < HS_KICK_ARRAYS; array++)
-        hs_flow_unpack(&flows->flow, flows->last_kick + array * length, hs_watched(work, array));
+        hs_flow_unpack(&flows->flow, flows->last_kick + array * length, hs_monitored(work, array));
 }
 
 HAMSIM_INLINE void hs_flows_step(const hs_workspace *work)
@@ -168,7 +169,7 @@ HAMSIM_INLINE void hs_flows_step(const hs_workspace *work)
 
 /* The check of resolution.h, on the pushes alone: the drift is exact however long it is. A large
  * first kick is suspect too. */
-HAMSIM_INLINE hs_members hs_watch_pushes(const hs_workspace *work, const hs_step *next)
+HAMSIM_INLINE hs_members hs_monitor_pushes(const hs_workspace *work, const hs_step *next)
 {
     const hs_flows *flows = work->flows;
     const real *v = flows->state + flows->flow.length;

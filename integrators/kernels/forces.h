@@ -32,7 +32,7 @@ HAMSIM_INLINE hamsim_span hs_span(const hs_workspace *work, int first, int last,
 /* Threads take the parts in turn, and they are added in their order, whoever computed them. */
 HAMSIM_INLINE void hs_forces_in_parts(const hs_workspace *work, const real *Q, real *out)
 {
-    real *parts = work->input->parts;
+    real *parts = (real *)work->input->arrays.force_parts;
     for (int part = work->team->index; model.span_dH_dq && part < model.own.force_parts;
          part += work->team->count)
         model.span_dH_dq(hs_span(work, part * HS_SPAN_VECTORS, (part + 1) * HS_SPAN_VECTORS, Q),
@@ -77,7 +77,7 @@ HAMSIM_INLINE real hs_state_energy(const hs_workspace *work, int u, real t)
 {
 #if HS_LAYOUT == HS_SPANS
     (void)u, (void)t;
-    double *shares = work->input->shared, sum = 0, error = 0;
+    double *shares = work->input->arrays.shared, sum = 0, error = 0;
     hs_barrier(work);
     for (int i = work->first; model.span_energy && i < work->last; i += HS_SPAN_VECTORS)
         shares[i / HS_SPAN_VECTORS] =

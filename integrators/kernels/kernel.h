@@ -75,61 +75,80 @@ typedef struct hs_team {
     void *gate; /* the barrier's own */
 } hs_team;
 
-/* A batch of members in lanes. Each pointer is to aligned vectors. An array has `size` of them:
+/* Fixed step number i starts at origin + i step. An automatic `step` gives only the direction. */
+typedef struct hs_grid {
+    double origin, step;
+    double origin_low, step_low; /* in double-double */
+    double tolerance, max_step;  /* of automatic steps; 0 for round-off, and for no limit */
+} hs_grid;
+
+/* Each pointer below is to aligned vectors. An array has hs_kernel_input.size of them:
  * [vector][dof], or under HS_SPANS the padded degrees of freedom and a vector of zeros. */
+
+/* The members' records (record.h), as they lie in the lanes. */
+typedef struct hs_member_arrays {
+    double *head;      /* [HS_HEAD or HS_LONG_HEAD][vector] */
+    double *state;     /* HS_ARRAYS arrays */
+    double *monitored; /* the monitors' arrays, or NULL if none are to be kept */
+    double *memory;    /* [depth][part][stage or group of stages] arrays */
+} hs_member_arrays;
+
+/* The model's constants, and the room that a kernel works in. */
+typedef struct hs_work_arrays {
+    double *k, *c; /* [vector][value]; k is plain doubles under HS_SPANS */
+    double *w;     /* an array of inverse masses */
+    double *wide;  /* k, w and c once more, in double-double */
+    double *scratch;
+    double *observed; /* [vector][H, invariants...], and in double-double then their low parts */
+    double *force_parts, *shared; /* for a team: an array for each part; a value for each span, and
+                                     for each thread */
+    double *target, *trial; /* for a controller: the elapsed time that each member is to reach; and
+                               HS_TRIAL_ARRAYS arrays, and two stage arrays, or four */
+    double *momenta, *before; /* for the monitors: an array; and q and p before the last step, with
+                                 a vector of its starting times */
+} hs_work_arrays;
+
 typedef struct hs_kernel_input {
     int n, size;
     const void *host;
+    hs_member_arrays members;
+    hs_work_arrays arrays;
 
-    void *head;   /* [HS_HEAD or HS_LONG_HEAD][vector] */
-    void *state;  /* HS_ARRAYS arrays */
-    void *memory; /* [depth][part][stage or group of stages] arrays */
-    void *k, *c;  /* [vector][value]; k is plain doubles under HS_SPANS */
-    void *w;      /* an array of inverse masses */
-    void *wide;   /* k, w and c once more, in double-double */
-    void *scratch;
-    void *observed; /* [vector][H, invariants...], and in double-double then their low parts */
-    void *parts;    /* an array for each of the model's force_parts */
-    double *shared; /* for a team: a value for each span, and for each thread */
-
+    hs_grid grid;
     const hs_coefficients *coefficients;
     const double *scaled;
-    double origin, grid_step; /* a member that has taken i steps stands at origin + i grid_step */
-    double step;              /* the length of the next ones, which `scaled` is for */
-    double origin_low, grid_step_low, step_low; /* in double-double */
+    double step, step_low; /* the length of the next steps, which `scaled` is for */
     bool aside; /* a copy takes one step off the grid, which has no history and is not counted */
-    int64_t energy_every;
 
-    void *watched;      /* the watchers' arrays, or NULL if they are not to be kept */
-    void *momenta;      /* an array for the watchers to work in */
-    unsigned *suspects; /* gets a bit for each member whose last step should be examined */
-
-    /* A unit with events or tangent vectors watches those, unless `flagged` is NULL. That gets a
-     * bit for each member whose last step needs attention. */
-    unsigned *flagged;
-    void *before;       /* events: q and p before that step, and a vector of its starting times */
-    double tangent_bar; /* the squared length that a vector may grow to, or 1 over the least */
-
-    /* Varying steps. */
-    void *target;     /* a vector: the elapsed time that each member is to reach */
-    void *trial;      /* automatic steps: HS_TRIAL_ARRAYS arrays, and two stage arrays, or four */
-    double tolerance; /* 0: round-off */
-    double max_step;  /* positive */
+    /* The two masks get a bit for each member whose last step should be examined, or has been
+     * flagged for its events or tangent vectors. Without `flagged`, those are not monitored. */
+    struct {
+        int64_t energy_every;
+        unsigned *suspects, *flagged;
+        double tangent_bar; /* the squared length that a vector may grow to, or 1 over the least */
+    } monitors;
 
     /* An implicit kernel calls `keep` before it updates the state in a step that some members, a
      * bit each, could not solve, and `rescue` afterwards. That step came after `since` others in
      * this call. */
-    void (*keep)(const struct hs_kernel_input *input);
-    void (*rescue)(const struct hs_kernel_input *input, unsigned members, int64_t since);
-    int max_sweeps;
+    struct {
+        void (*keep)(const struct hs_kernel_input *input);
+        void (*rescue)(const struct hs_kernel_input *input, unsigned members, int64_t since);
+        int max_sweeps;
+    } iteration;
 } hs_kernel_input;
 
 /* Scratch arrays that a kernel may use: so many, and so many more for each stage. */
 enum { HS_SCRATCH_ARRAYS = 6, HS_EXPLICIT_STAGE_ARRAYS = 2, HS_IMPLICIT_STAGE_ARRAYS = 8 };
 
 /* In double-double, it may use twice as many, and an implicit one so many more for each stage. */
-enum { HS_REFINING_STAGE_ARRAYS = 8 };
-enum { HS_FLOWS_ARRAYS = 7 + 18, HS_TRIAL_ARRAYS = 22 };
+enum { HS_REFINING_STAGE_ARRAYS = 8, HS_TRIAL_ARRAYS = 22 };
+
+/* Flows use the model's own room, and then these inner arrays. One of those has x, y and z even in
+ * a plane, and so may be half as long again. */
+enum { HS_FLOW_STATE, HS_FLOW_COPY = HS_ARRAYS, HS_FLOW_PUSH = 2 * HS_ARRAYS, HS_FLOW_KICK };
+enum { HS_FLOW_LAST_KICK = HS_FLOW_KICK + 1, HS_FLOW_BAR, HS_FLOW_INNER_ARRAYS };
+enum { HS_FLOW_ROOM = 7, HS_FLOWS_ARRAYS = HS_FLOW_ROOM + HS_FLOW_INNER_ARRAYS * 3 / 2 };
 
 /* To bound their cost, examinations come at most once in so many steps, but for a burst of 64:
  * an approach may be suspect for many steps before it is too much. */

@@ -1,24 +1,24 @@
-/* The one step loop. It chooses each step, keeps the members' clocks and calls the watchers. A
+/* The one step loop. It chooses each step, keeps the members' clocks and calls the monitors. A
  * shape only takes a step. */
 #ifndef HS_KERNELS_LOOP_H
 #define HS_KERNELS_LOOP_H
 
 #include "integrators/kernels/automatic/attempt.h"
+#include "integrators/kernels/monitors.h"
 #include "integrators/kernels/step_scale.h"
-#include "integrators/kernels/watch.h"
 
 /* Returns how often it has turned. `stages` is the implicit shape's alone. */
 HAMSIM_INLINE int64_t hs_step_loop(const hs_workspace *work, hs_shape shape, hs_stages *stages,
                                    int64_t count)
 {
     hs_step step = hs_clock_load(work);
-    hs_watchers watchers = hs_watchers_load(work, &step);
+    hs_monitor_state monitors = hs_monitor_state_load(work, &step);
     __attribute__((unused)) const real_mask running = hs_is_good(work, 0);
     if (HS_STEPPING == HS_AUTOMATIC)
         hs_before_attempts(work, shape, &step);
     for (bool done = false; !done && step.since < count;) {
         real_mask took = ~(real_mask){0};
-        hs_watch_start(work, &step);
+        hs_monitor_start(work, &step);
         if (HS_STEPPING == HS_FIXED)
             hs_take_step(work, shape, stages, &step);
         else if (HS_STEPPING == HS_AUTOMATIC)
@@ -26,12 +26,12 @@ HAMSIM_INLINE int64_t hs_step_loop(const hs_workspace *work, hs_shape shape, hs_
         else
             took = hs_scaled_step(work, shape, stages, &step);
         step.since++;
-        done = hs_watch(work, &watchers, &step, took);
+        done = hs_monitor(work, &monitors, &step, took);
         done |= HS_VARIES
                     ? hs_lanes_with(running & (hs_clock_has_arrived(work) | ~hs_is_good(work, 0)))
                     : shape == HS_IMPLICIT && !stages->alive;
     }
-    hs_watchers_store(work, &watchers);
+    hs_monitor_state_store(work, &monitors);
     hs_clock_store(work, &step);
     return step.since;
 }

@@ -16,7 +16,7 @@ HAMSIM_INLINE real hs_member_max(const hs_workspace *work, real x)
     for (int lane = 1; lane < HAMSIM_LANES; lane++)
         largest = x[lane] > largest ? x[lane] : largest;
     if (HS_LAYOUT == HS_SPANS && work->team->count > 1) {
-        double *slots = work->input->shared + hs_span_count(work->n);
+        double *slots = work->input->arrays.shared + hs_span_count(work->n);
         slots[work->team->index] = largest;
         hs_barrier(work);
         for (int thread = 0; thread < work->team->count; thread++)

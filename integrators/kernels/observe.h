@@ -9,7 +9,7 @@
 #if HS_WIDE
 HAMSIM_INLINE void hs_prepare_wide_batch(const hs_workspace *work)
 {
-    wide *k = work->input->wide, *w = k + work->parameters;
+    wide *k = (wide *)work->input->arrays.wide, *w = k + work->parameters;
     for (int i = 0; i < work->parameters; i++)
         k[i] = (wide){work->k[i], work->k[work->parameters + i]};
     hs_prepare_wide(hs_wide_arguments(work, PRECISE_ZERO, NULL, NULL), w + work->n, w);
@@ -23,7 +23,7 @@ HAMSIM_INLINE void hs_observe_wide(const hs_workspace *work, double rest, int va
     const hs_step step = hs_clock_load(work);
     const wide_point x =
         hs_wide_state(work, hs_precise_time(work, &step, 0, wide_of(rest != 0, 0)), q, p);
-    real *out = work->input->observed;
+    real *out = (real *)work->input->arrays.observed;
     for (int i = 0; i < values; i++) {
         wide value;
         if (i == 0)
@@ -45,7 +45,7 @@ static inline void hs_prepare(const hs_kernel_input *input)
     const hs_workspace work = hs_workspace_of(input, &alone, 1);
     for (int u = 0; HS_LAYOUT != HS_SPANS && u < input->size / work.n; u++) {
         const hamsim_point x =
-            hs_model_arguments(&work, u, real_of(input->origin), work.q, work.q + input->size);
+            hs_model_arguments(&work, u, real_of(input->grid.origin), work.q, work.q + input->size);
         if (model.prepare)
             model.prepare(hs_model_point(x), work.c + u * model.constants);
         if (HS_QUADRATIC)
@@ -60,7 +60,7 @@ static inline void hs_observe(const hs_kernel_input *input, const hs_team *team,
     const int n = HS_DOF ? HS_DOF : input->n, values = 1 + hs_spec_invariant_values(&model, n);
     const hs_workspace work =
         hs_workspace_of(input, team, HS_LAYOUT == HS_MEMBERS ? input->size / n : 1);
-    real *out = input->observed;
+    real *out = (real *)input->arrays.observed;
     hs_observe_wide(&work, rest, values);
     for (int u = 0; !HS_WIDE && u < work.vectors; u++, out += values) {
         const real t = hs_grid_time(&work, *hs_head(&work, HS_STEPS, u)) + rest;

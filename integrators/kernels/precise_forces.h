@@ -8,7 +8,7 @@
 HAMSIM_INLINE wide_point hs_wide_arguments(const hs_workspace *work, wide t, const wide *Q,
                                            const wide *P)
 {
-    const wide *k = work->input->wide;
+    const wide *k = (wide *)work->input->arrays.wide;
     return (wide_point){k, k + work->parameters + work->n, Q, P, t};
 }
 

@@ -5,10 +5,9 @@
  *     their rounding errors   n each, from compensated summation; in double-double, the low parts
  *     the memory              an implicit method's predictor, [depth][part][stage][n]; or the inner
  *                             state of flows.h, [4][n]
- *     the watchers' arrays    n each, below
- *     the pace, below         varying steps only
- *     the tally               integrators/stepping/scheme.h; kernels never see it
- *     the findings            integrators/stepping/findings.h; kernels never see them
+ *     the monitors' arrays    n each, below
+ *     the controller, below   varying steps only
+ *     the observers' sections, the stop and the diagnostics, which kernels never see
  *
  * integrators/stepping/sections.c divides it into the named sections that checkpoints hold. */
 #ifndef HS_KERNELS_RECORD_H
@@ -46,12 +45,12 @@ enum {
     HS_SAFE_STEP,              /* a length up to which the step may grow quickly; positive */
     HS_LEAD, /* log2 of the next length over the one that would have suited the last step taken */
     HS_LONG_HEAD,
-    HS_PACE = HS_LONG_HEAD - HS_HEAD
+    HS_CONTROLLER_FIELDS = HS_LONG_HEAD - HS_HEAD
 };
 
 enum { HS_Q, HS_P, HS_Q_ERROR, HS_P_ERROR, HS_ARRAYS };
 
-/* The watchers' arrays: for the check on the step (resolution.h), or with automatic steps, for the
+/* The monitors' arrays: for the check on the step (resolution.h), or with automatic steps, for the
  * extent of the motion. */
 enum { HS_P_BEFORE, HS_KICK_BAR, HS_KICK_ARRAYS }; /* p before the last step is NaN at first */
 enum { HS_LOWEST = 0, HS_HIGHEST = 2, HS_EXTENT_ARRAYS = 4 }; /* each for q, and then for p */

@@ -41,8 +41,8 @@ HAMSIM_INLINE void hs_hold_parameters(hs_workspace *work, hs_held *held)
                                       : given[kind == HS_SHARED ? i : u * work->parameters + i];
         }
         if (model.prepare)
-            model.prepare(hs_model_point(hs_model_arguments(work, u, real_of(work->input->origin),
-                                                            work->q, work->p)),
+            model.prepare(hs_model_point(hs_model_arguments(
+                              work, u, real_of(work->input->grid.origin), work->q, work->p)),
                           held->c + u * model.constants);
     }
 }
@@ -62,7 +62,7 @@ HAMSIM_INLINE void hs_hold(hs_workspace *work, hs_held *held)
                                held->w + u * work->n);
     }
     if (HS_HOLDS_STATE) {
-        hs_copy_state(work, held->state, work->input->state);
+        hs_copy_state(work, held->state, (real *)work->input->members.state);
         hs_use_state(work, held->state);
     }
 }
@@ -70,7 +70,7 @@ HAMSIM_INLINE void hs_hold(hs_workspace *work, hs_held *held)
 HAMSIM_INLINE void hs_write_back(const hs_workspace *work)
 {
     if (HS_HOLDS_STATE)
-        hs_copy_state(work, work->input->state, work->q);
+        hs_copy_state(work, (real *)work->input->members.state, work->q);
 }
 
 #endif

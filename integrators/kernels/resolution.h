@@ -13,14 +13,14 @@ typedef struct hs_kicks {
     real *last, *earlier;
 } hs_kicks;
 
-HAMSIM_INLINE real *hs_watched(const hs_workspace *work, int array)
+HAMSIM_INLINE real *hs_monitored(const hs_workspace *work, int array)
 {
-    return (real *)work->input->watched + array * work->size;
+    return (real *)work->input->members.monitored + array * work->size;
 }
 
 HAMSIM_INLINE hs_kicks hs_kicks_load(const hs_workspace *work)
 {
-    const hs_kicks kicks = {work->input->momenta, hs_watched(work, HS_P_BEFORE)};
+    const hs_kicks kicks = {(real *)work->input->arrays.momenta, hs_monitored(work, HS_P_BEFORE)};
     EACH_DOF (i, work) {
         kicks.last[i] = work->p[i];
         kicks.earlier[i] = real_select(hs_is_nan(kicks.earlier[i]), work->p[i], kicks.earlier[i]);
@@ -30,9 +30,9 @@ HAMSIM_INLINE hs_kicks hs_kicks_load(const hs_workspace *work)
 
 HAMSIM_INLINE void hs_kicks_store(const hs_workspace *work, hs_kicks kicks)
 {
-    if (kicks.earlier != hs_watched(work, HS_P_BEFORE))
+    if (kicks.earlier != hs_monitored(work, HS_P_BEFORE))
         EACH_DOF (i, work)
-            hs_watched(work, HS_P_BEFORE)[i] = kicks.earlier[i];
+            hs_monitored(work, HS_P_BEFORE)[i] = kicks.earlier[i];
 }
 
 HAMSIM_INLINE real hs_change_in_kick(const hs_workspace *work, hs_kicks kicks, int i)
@@ -48,7 +48,7 @@ HAMSIM_INLINE hs_members hs_raise_bar(const hs_workspace *work, const hs_step *n
     const int u = HS_INTERLEAVE > 1 ? i / work->n : 0;
     const real kick = work->p[i] - kicks.last[i], last_kick = kicks.last[i] - kicks.earlier[i];
     const real change = hs_change_in_kick(work, kicks, i);
-    real *bar = hs_watched(work, HS_KICK_BAR) + i;
+    real *bar = hs_monitored(work, HS_KICK_BAR) + i;
     const real_mask over = change > *bar;
     *bar = real_select(over & (last_kick != 0), 1.25 * change, *bar);
     const real steps =
@@ -61,11 +61,11 @@ HAMSIM_INLINE hs_members hs_raise_bar(const hs_workspace *work, const hs_step *n
 }
 
 /* Returns the suspects. A small system's bars are all tested at once. */
-HAMSIM_INLINE hs_members hs_watch_kicks(const hs_workspace *work, const hs_step *next,
-                                        hs_kicks *watch)
+HAMSIM_INLINE hs_members hs_monitor_kicks(const hs_workspace *work, const hs_step *next,
+                                          hs_kicks *monitor)
 {
-    const hs_kicks kicks = *watch;
-    const real *bars = hs_watched(work, HS_KICK_BAR);
+    const hs_kicks kicks = *monitor;
+    const real *bars = hs_monitored(work, HS_KICK_BAR);
     hs_members suspects = 0;
     unsigned calm = HS_ALL_LANES;
     if (HS_SMALL)
@@ -85,7 +85,7 @@ HAMSIM_INLINE hs_members hs_watch_kicks(const hs_workspace *work, const hs_step 
             suspects |= hs_raise_bar(work, next, kicks, i);
         kicks.earlier[i] = work->p[i];
     }
-    *watch = (hs_kicks){kicks.earlier, kicks.last};
+    *monitor = (hs_kicks){kicks.earlier, kicks.last};
     if (HS_LAYOUT == HS_SPANS && work->team->count > 1)
         return hs_member_max(work, real_of(suspects))[0] != 0;
     return suspects;

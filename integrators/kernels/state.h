@@ -67,7 +67,7 @@ HAMSIM_INLINE void hs_accumulate_p_t(const hs_workspace *work, int u, precise te
 
 HAMSIM_INLINE precise hs_inverse_mass(const hs_workspace *work, int i)
 {
-    return HS_WIDE ? ((const precise *)work->input->wide)[work->parameters + i]
+    return HS_WIDE ? ((const precise *)work->input->arrays.wide)[work->parameters + i]
                    : precise_from(work->w[i]);
 }
 

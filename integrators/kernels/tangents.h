@@ -1,5 +1,5 @@
-/* Watching the tangent vectors of models/tangent/model.h. A member is flagged when one of them has
- * grown or shrunk so far that integrators/stepping/tangents.c should renormalise them. */
+/* Monitoring the tangent vectors of models/tangent/model.h. A member is flagged when one of them
+ * has grown or shrunk so far that integrators/stepping/tangents.c should renormalise them. */
 #ifndef HS_KERNELS_TANGENTS_H
 #define HS_KERNELS_TANGENTS_H
 
@@ -10,7 +10,7 @@
 /* The vector begins at `at`, within vector u of the members. */
 HAMSIM_INLINE real hs_tangent_square(const hs_workspace *work, int u, int at)
 {
-    const real *weights = hs_watched(work, HS_METRIC) + u * work->n;
+    const real *weights = hs_monitored(work, HS_METRIC) + u * work->n;
     const real *dq = work->q + u * work->n + at, *dp = work->p + u * work->n + at;
     real of_q = real_of(0), of_p = real_of(0);
     HS_EACH_BASE_DOF (i) {
@@ -44,19 +44,19 @@ HAMSIM_INLINE void hs_advance_megno(const hs_workspace *work, const hs_step *nex
     const real end = HS_VARIES ? real_abs(*hs_head(work, HS_ELAPSED, 0))
                                : (next->before[u] + (double)next->since) * length;
     const real start = end - length, now = 0.5 * hs_quick_log(square);
-    real *log_length = hs_watched(work, HS_LOG_LENGTH) + u * work->n;
-    real *megno = hs_watched(work, HS_MEGNO) + u * work->n;
-    real *integral = hs_watched(work, HS_MEGNO_INTEGRAL) + u * work->n;
+    real *log_length = hs_monitored(work, HS_LOG_LENGTH) + u * work->n;
+    real *megno = hs_monitored(work, HS_MEGNO) + u * work->n;
+    real *integral = hs_monitored(work, HS_MEGNO_INTEGRAL) + u * work->n;
     const real latest = (*megno * start + (start + end) * (now - *log_length)) / end;
     *integral = real_select(took, real_fma(0.5 * length, *megno + latest, *integral), *integral);
     *megno = real_select(took, latest, *megno);
     *log_length = real_select(took, now, *log_length);
 }
 
-HAMSIM_INLINE hs_members hs_watch_tangents(const hs_workspace *work, const hs_step *next,
-                                           real_mask took)
+HAMSIM_INLINE hs_members hs_monitor_tangents(const hs_workspace *work, const hs_step *next,
+                                             real_mask took)
 {
-    const double bar = work->input->tangent_bar;
+    const double bar = work->input->monitors.tangent_bar;
     hs_members flagged = 0;
     EACH_VECTOR (u, work) {
         real_mask strayed = {0};

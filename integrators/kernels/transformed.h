@@ -6,7 +6,7 @@
  * are steps of about h g in time. K is a Hamiltonian, so a symplectic method stays symplectic.
  *
  * The last degree of freedom is (t, p_t). Its coordinate counts from the start of the step, which
- * the loop then moves into the clock. This file is a part of evaluate.h. */
+ * the loop then moves into the clock. This file is a part of model_calls.h. */
 #ifndef HS_KERNELS_TRANSFORMED_H
 #define HS_KERNELS_TRANSFORMED_H
 

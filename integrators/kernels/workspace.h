@@ -2,7 +2,7 @@
 #ifndef HS_KERNELS_WORKSPACE_H
 #define HS_KERNELS_WORKSPACE_H
 
-#include "integrators/kernels/evaluate.h"
+#include "integrators/kernels/model_calls.h"
 #include "integrators/kernels/sums.h"
 
 /* Vectors of members that the explicit and splitting kernels advance side by side. */
@@ -120,12 +120,12 @@ HAMSIM_INLINE hs_workspace hs_workspace_of(const hs_kernel_input *input, const h
         work.last = work.last < used ? work.last : used;
     }
 
-    work.head = input->head;
-    hs_use_state(&work, input->state);
-    work.k = input->k;
-    work.c = input->c;
-    work.w = input->w;
-    work.scratch = input->scratch;
+    work.head = (real *)input->members.head;
+    hs_use_state(&work, (real *)input->members.state);
+    work.k = (real *)input->arrays.k;
+    work.c = (real *)input->arrays.c;
+    work.w = (real *)input->arrays.w;
+    work.scratch = (real *)input->arrays.scratch;
     return work;
 }
 

@@ -1,5 +1,5 @@
-/* Fixed steps, with a stop for each failure, suspect step and flagged step on the way. */
-#include "integrators/stepping/batch_state.h"
+/* Stepping a batch, with a pause for each failure, suspect step and flagged step on the way. */
+#include "integrators/stepping/batch.h"
 
 #include <string.h>
 
@@ -20,49 +20,37 @@ int64_t hs_batch_advance(hs_batch *batch, int64_t count)
     return count - left;
 }
 
-unsigned hs_batch_take_flagged(hs_batch *batch)
+void hs_batch_pursue(hs_batch *batch, int64_t most)
 {
-    unsigned flagged = 0;
-    for (size_t place = 0; place < batch->count && batch->flagged >> place; place++)
-        flagged |= (unsigned)(batch->flagged >> place & 1 && is_good(&batch->members, place))
-                   << place;
-    batch->flagged = 0;
-    return flagged;
+    const hs_member_set *members = &batch->members;
+    unsigned were_good = 0;
+    for (size_t slot = 0; slot < batch->count; slot++)
+        were_good |= (unsigned)is_good(members, slot) << slot;
+    const int64_t attempts = batch->kernel->advance(&members->input, &alone, most);
+    for (size_t slot = 0; slot < batch->count; slot++) {
+        set_head(members, slot, HS_EVALUATIONS,
+                 *head_of(members, slot, HS_EVALUATIONS) +
+                     (double)attempts * batch->scheme->fixed_evaluations);
+        if ((were_good >> slot & 1) && !is_good(members, slot))
+            hs_batch_diagnose(members, slot);
+    }
+    if (batch->suspects)
+        hs_batch_examine(batch);
 }
 
 /* Meanwhile the copy holds the members as they were. */
-void hs_batch_look_ahead(hs_batch *batch)
+void hs_batch_try_step(hs_batch *batch)
 {
-    hs_findings *findings[HS_LARGEST_BATCH];
-    memcpy(findings, batch->findings, sizeof findings);
-    memset(batch->findings, 0, sizeof findings);
+    hs_diagnostics *diagnostics[HS_LARGEST_BATCH];
+    memcpy(diagnostics, batch->diagnostics, sizeof diagnostics);
+    memset(batch->diagnostics, 0, sizeof diagnostics);
     memcpy(batch->copy.carried, batch->members.carried, batch->arena.carried * sizeof(double));
     hs_member_set_try_steps(&batch->members, 1);
-    memcpy(batch->findings, findings, sizeof findings);
+    memcpy(batch->diagnostics, diagnostics, sizeof diagnostics);
     batch->suspects = 0;
 }
 
-void hs_batch_come_back(hs_batch *batch)
+void hs_batch_undo_step(hs_batch *batch)
 {
     memcpy(batch->members.carried, batch->copy.carried, batch->arena.carried * sizeof(double));
-}
-
-double hs_batch_last_step(const hs_batch *batch, size_t place, hs_past_step *step)
-{
-    const hs_member_set *members = &batch->members;
-    const hs_arena *arena = &batch->arena;
-    const size_t first = hs_arena_first(arena, place), stride = hs_arena_stride(arena);
-    const double *before = batch->base + arena->before + first,
-                 *after = members->carried + arena->state + first;
-    const bool fixed = batch->scheme->stepping == HS_FIXED;
-    step->number = *head_of(members, place, HS_STEPS);
-    step->start = fixed ? time_of(members, place, -1) : before[2 * arena->array];
-    step->end = time_of(members, place, 0);
-    step->length = fixed ? members->input.step : *head_of(members, place, HS_LAST_STEP);
-    const double *const arrays[] = {before, before + arena->array, after, after + arena->array};
-    const size_t n = model_dof(batch);
-    for (size_t array = 0; array < HS_COUNT(arrays); array++)
-        for (size_t d = 0; d < n; d++)
-            step->states[array * n + d] = arrays[array][d * stride] + 0.0; /* never -0 */
-    return *head_of(members, place, HS_WORST);
 }

@@ -12,62 +12,70 @@ static size_t reserve(size_t *used, size_t count)
     return offset;
 }
 
-hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layout layout,
-                       int lanes, int vectors)
+static size_t scratch_arrays(const hs_scheme *scheme, size_t groups)
 {
+    static const size_t by_stage[HS_SHAPE_COUNT] = {[HS_EXPLICIT] = HS_EXPLICIT_STAGE_ARRAYS,
+                                                    [HS_IMPLICIT] = HS_IMPLICIT_STAGE_ARRAYS,
+                                                    [HS_FLOWS] = HS_FLOWS_ARRAYS};
+    const size_t stages = groups + (scheme->stepping == HS_AUTOMATIC); /* may have one more */
+    const bool refines = scheme->wide && scheme->shape == HS_IMPLICIT;
+    return (1 + scheme->wide) * (HS_SCRATCH_ARRAYS + by_stage[scheme->shape] * stages) +
+           (refines ? HS_REFINING_STAGE_ARRAYS * groups : 0);
+}
+
+hs_arena hs_arena_of(const hs_propagator *propagator, int lanes, int vectors, double *base)
+{
+    const hs_system *system = &propagator->system;
+    const hs_scheme *scheme = propagator->scheme;
     const size_t n = system->n, across = (size_t)lanes * vectors;
-    const int doubles = 1 + scheme->wide; /* in a number */
-    const size_t spans = (n + HAMSIM_SPAN - 1) / HAMSIM_SPAN;
-    const int s = scheme->coefficients.stages;
+    const size_t spans = propagator->layout == HS_SPANS ? (n + HAMSIM_SPAN - 1) / HAMSIM_SPAN : 0;
+    const int doubles = 1 + scheme->wide, s = scheme->coefficients.stages; /* in a number */
     hs_arena a = {
-        .layout = layout,
+        .layout = propagator->layout,
+        .record = &propagator->record,
         .n = system->n,
         .lanes = lanes,
         .vectors = vectors,
         .stages = s,
         .memory_arrays = hs_scheme_memory_arrays(scheme),
-        .watched_arrays = scheme->watched_arrays,
         .parameters = system->parameters,
-        .head = scheme->stepping == HS_FIXED ? HS_HEAD : HS_LONG_HEAD,
-        .pace = hs_pace_offset(scheme, system->n, HS_HEAD),
+        .head = hs_steps_vary(propagator) ? HS_LONG_HEAD : HS_HEAD,
         .observed_values = 1 + hs_spec_invariant_values(system->spec, system->n),
-        .array = layout == HS_SPANS ? spans * HAMSIM_SPAN + lanes : n * across,
-        .groups = layout == HS_STAGES ? (s + lanes - 1) / lanes : s,
+        .array = spans ? spans * HAMSIM_SPAN + lanes : n * across,
+        .groups = propagator->layout == HS_STAGES ? (s + lanes - 1) / lanes : s,
     };
-    const size_t stage_arrays = scheme->shape == HS_IMPLICIT   ? HS_IMPLICIT_STAGE_ARRAYS
-                                : scheme->shape == HS_EXPLICIT ? HS_EXPLICIT_STAGE_ARRAYS
-                                : scheme->shape == HS_FLOWS    ? HS_FLOWS_ARRAYS
-                                                               : 0;
-
     a.observed_length = doubles * a.observed_values;
-    size_t used = 0;
-    reserve(&used, a.head * across);
-    a.state = reserve(&used, HS_ARRAYS * a.array);
-    a.watched = reserve(&used, a.watched_arrays * a.array);
-    a.memory = reserve(&used, a.memory_arrays * a.groups * a.array);
-    a.carried = used;
-    a.spare = reserve(&used, a.carried);
-    a.kept = reserve(&used, scheme->shape == HS_IMPLICIT ? a.memory : 0);
-    a.k = reserve(&used,
-                  layout == HS_SPANS ? (size_t)a.parameters + HAMSIM_SPAN : a.parameters * across);
-    a.c = reserve(&used, system->spec->constants * across);
-    a.w = reserve(&used, a.array);
-    a.wide = reserve(&used,
-                     scheme->wide ? (a.parameters + 2 * (n + system->wide_constants)) * across : 0);
-    a.observed = reserve(&used, a.observed_length * across);
-    a.shared = reserve(&used, layout == HS_SPANS ? spans + HS_MAX_THREADS : 0);
-    a.parts = reserve(&used, layout == HS_SPANS ? system->spec->own.force_parts * a.array : 0);
-    const bool automatic = scheme->stepping == HS_AUTOMATIC; /* and may have one more stage */
-    a.momenta = reserve(&used, a.array);
-    a.before = reserve(&used, scheme->flagging == HS_FLAGS_EVENTS ? 2 * a.array + lanes : 0);
-    a.target = reserve(&used, across);
-    a.trial = reserve(&used, automatic ? (HS_TRIAL_ARRAYS + 2 * doubles * a.groups) * a.array : 0);
-    const size_t refining =
-        scheme->wide && scheme->shape == HS_IMPLICIT ? HS_REFINING_STAGE_ARRAYS * a.groups : 0;
-    a.scratch = reserve(
-        &used, (doubles * (HS_SCRATCH_ARRAYS + stage_arrays * (a.groups + automatic)) + refining) *
-                   a.array);
-    a.total = used;
+    reserve(&a.carried, a.head * across);
+    a.state = reserve(&a.carried, HS_ARRAYS * a.array);
+    a.monitored = reserve(&a.carried, a.record->monitored_arrays * a.array);
+    a.memory = reserve(&a.carried, a.memory_arrays * a.groups * a.array);
+
+    const size_t trial =
+        scheme->stepping == HS_AUTOMATIC ? HS_TRIAL_ARRAYS + 2 * doubles * a.groups : 0;
+    const struct {
+        double **array;
+        size_t length;
+    } arrays[] = {
+        {&a.members, a.carried},
+        {&a.copy, a.carried},
+        {&a.kept, scheme->shape == HS_IMPLICIT ? a.memory : 0},
+        {&a.arrays.k, spans ? (size_t)a.parameters + HAMSIM_SPAN : a.parameters * across},
+        {&a.arrays.c, system->spec->constants * across},
+        {&a.arrays.w, a.array},
+        {&a.arrays.wide, scheme->wide * (a.parameters + 2 * (n + system->wide_constants)) * across},
+        {&a.arrays.observed, a.observed_length * across},
+        {&a.arrays.shared, spans ? spans + HS_MAX_THREADS : 0},
+        {&a.arrays.force_parts, spans ? system->spec->own.force_parts * a.array : 0},
+        {&a.arrays.momenta, a.array},
+        {&a.arrays.before, propagator->monitors.events ? 2 * a.array + lanes : 0},
+        {&a.arrays.target, across},
+        {&a.arrays.trial, trial * a.array},
+        {&a.arrays.scratch, scratch_arrays(scheme, a.groups) * a.array},
+    };
+    for (size_t i = 0; i < HS_COUNT(arrays); i++) {
+        const size_t offset = reserve(&a.total, arrays[i].length);
+        *arrays[i].array = base ? base + offset : NULL;
+    }
     return a;
 }
 
@@ -108,14 +116,14 @@ void hs_arena_put(const hs_arena *arena, double *carried, size_t member, const d
 {
     const size_t n = arena->n, first = hs_arena_first(arena, member),
                  stride = hs_arena_stride(arena);
-    const double *watched = record + arena->pace - arena->watched_arrays * n;
-    for (int array = 0; array < arena->watched_arrays; array++)
+    const double *monitored = record + arena->record->monitored;
+    for (int array = 0; array < arena->record->monitored_arrays; array++)
         for (int copy = 0; copy < copies_of(arena); copy++)
-            scatter(carried + arena->watched + array * arena->array + first + copy, stride,
-                    watched + array * n, n);
+            scatter(carried + arena->monitored + array * arena->array + first + copy, stride,
+                    monitored + array * n, n);
     for (int field = HS_HEAD; field < arena->head; field++)
         hs_arena_set(arena, carried + hs_arena_head(arena, member, field),
-                     record[arena->pace + field - HS_HEAD]);
+                     record[arena->record->controller + field - HS_HEAD]);
     for (int field = 0; field < HS_HEAD; field++)
         hs_arena_set(arena, carried + hs_arena_head(arena, member, field), *record++);
     for (int array = 0; array < HS_ARRAYS; array++, record += n)
@@ -136,12 +144,13 @@ void hs_arena_get(const hs_arena *arena, const double *carried, size_t member, d
 {
     const size_t n = arena->n, first = hs_arena_first(arena, member),
                  stride = hs_arena_stride(arena);
-    double *watched = record + arena->pace - arena->watched_arrays * n;
-    for (int array = 0; array < arena->watched_arrays; array++)
-        gather(watched + array * n, carried + arena->watched + array * arena->array + first, stride,
-               n);
+    double *monitored = record + arena->record->monitored;
+    for (int array = 0; array < arena->record->monitored_arrays; array++)
+        gather(monitored + array * n, carried + arena->monitored + array * arena->array + first,
+               stride, n);
     for (int field = HS_HEAD; field < arena->head; field++)
-        record[arena->pace + field - HS_HEAD] = carried[hs_arena_head(arena, member, field)];
+        record[arena->record->controller + field - HS_HEAD] =
+            carried[hs_arena_head(arena, member, field)];
     for (int field = 0; field < HS_HEAD; field++)
         *record++ = carried[hs_arena_head(arena, member, field)];
     for (int array = 0; array < HS_ARRAYS; array++, record += n)
@@ -151,9 +160,9 @@ void hs_arena_get(const hs_arena *arena, const double *carried, size_t member, d
             gather(record, carried + stage_offset(arena, array, stage) + first, stride, n);
 }
 
-void hs_arena_put_parameters(const hs_arena *arena, double *base, size_t member, const double *k)
+void hs_arena_put_parameters(const hs_arena *arena, size_t member, const double *k)
 {
-    double *first = base + arena->k + hs_arena_value(arena, member, arena->parameters, 0);
+    double *first = arena->arrays.k + hs_arena_value(arena, member, arena->parameters, 0);
     for (int copy = 0; copy < copies_of(arena); copy++)
         scatter(first + copy, hs_arena_stride(arena), k, arena->parameters);
 }

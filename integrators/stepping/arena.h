@@ -2,27 +2,28 @@
 #ifndef HS_INTEGRATORS_ARENA_H
 #define HS_INTEGRATORS_ARENA_H
 
-#include "integrators/stepping/scheme.h"
-#include "integrators/stepping/system.h"
+#include "integrators/stepping/propagator.h"
 
-/* Counts and offsets are in doubles. What a step carries over (head, state, watchers' arrays,
+/* Counts and offsets are in doubles. What a step carries over (head, state, monitors' arrays,
  * memory) is one run of `carried` doubles, so that it can be copied whole. */
 typedef struct hs_arena {
     hs_layout layout;
+    const hs_record_layout *record;
     int n, lanes, vectors;
-    int stages, memory_arrays, watched_arrays, parameters, observed_values;
+    int stages, memory_arrays, parameters, observed_values;
     int observed_length; /* with their low parts, if they have any */
-    int head;            /* its fields, with the pace if there is one */
-    size_t pace;         /* where that begins in a record */
+    int head;            /* its fields, with the controller's if there is one */
     size_t array;        /* one array */
     size_t groups;       /* arrays in a stage array */
-    size_t state, watched, memory, carried;
-    size_t spare, kept; /* room for two copies of what is carried */
-    size_t k, c, w, wide, observed, shared, parts, momenta, before, target, trial, scratch, total;
+    size_t state, monitored, memory, carried;
+
+    double *members, *copy, *kept; /* what is carried; the last without the memory */
+    hs_work_arrays arrays;
+    size_t total;
 } hs_arena;
 
-hs_arena hs_arena_plan(const hs_system *system, const hs_scheme *scheme, hs_layout layout,
-                       int lanes, int vectors);
+/* Divides `total` aligned doubles at `base` among the arrays. With NULL, it only counts them. */
+hs_arena hs_arena_of(const hs_propagator *propagator, int lanes, int vectors, double *base);
 
 /* How many members fit. */
 static inline size_t hs_arena_capacity(const hs_arena *arena)
@@ -59,6 +60,6 @@ void hs_arena_set(const hs_arena *arena, double *at, double value);
 
 void hs_arena_put(const hs_arena *arena, double *carried, size_t member, const double *record);
 void hs_arena_get(const hs_arena *arena, const double *carried, size_t member, double *record);
-void hs_arena_put_parameters(const hs_arena *arena, double *base, size_t member, const double *k);
+void hs_arena_put_parameters(const hs_arena *arena, size_t member, const double *k);
 
 #endif

@@ -1,5 +1,5 @@
 /* Making a batch, and moving members in and out of it. */
-#include "integrators/stepping/batch_state.h"
+#include "integrators/stepping/batch.h"
 
 #include "support/files.h"
 
@@ -17,70 +17,62 @@ static int max_sweeps(const hs_batch *batch)
                                                                       : OTHERWISE;
 }
 
-static bool make_member_set(hs_batch *batch, hs_member_set *set, size_t offset, hamsim_error *err)
+static bool make_member_set(hs_batch *batch, hs_member_set *set, double *carried, hamsim_error *err)
 {
     const hs_arena *arena = &batch->arena;
-    double *base = batch->base;
+    const hs_monitors *monitors =
+        set == &batch->members ? &batch->propagator->monitors : &(hs_monitors){0};
+    const bool flags = monitors->events || monitors->arrays == HS_KEEPS_TANGENTS;
     set->batch = batch;
-    set->carried = base + offset;
+    set->carried = carried;
     set->scaled = hs_alloc_aligned(2 * (size_t)batch->scheme->scaled_count, sizeof(double), err);
     set->input = (hs_kernel_input){
         .n = arena->n,
-        .size = (int)(arena->array / batch->kernel->lanes),
-        .host = batch->system.host,
-        .head = set->carried,
-        .state = set->carried + arena->state,
-        .memory = set->carried + arena->memory,
-        .k = base + arena->k,
-        .c = base + arena->c,
-        .w = base + arena->w,
-        .wide = base + arena->wide,
-        .scratch = base + arena->scratch,
-        .observed = base + arena->observed,
-        .parts = base + arena->parts,
-        .shared = base + arena->shared,
-        .target = base + arena->target,
-        .trial = base + arena->trial,
-        .momenta = base + arena->momenta,
-        .suspects = &batch->suspects,
-        .flagged = batch->scheme->flagging && set == &batch->members ? &batch->flagged : NULL,
-        .before = base + arena->before,
+        .size = (int)(arena->array / arena->lanes),
+        .host = batch->propagator->system.host,
+        .members = {carried, carried + arena->state,
+                    monitors->arrays ? carried + arena->monitored : NULL, carried + arena->memory},
+        .arrays = arena->arrays,
         .coefficients = &batch->scheme->coefficients,
         .scaled = set->scaled,
         .aside = set == &batch->copy,
-        .keep = hs_member_set_keep,
-        .rescue = hs_member_set_rescue,
-        .max_sweeps = max_sweeps(batch),
+        .monitors = {monitors->energy_every, &batch->suspects, flags ? &batch->flagged : NULL,
+                     monitors->tangent_bar},
+        .iteration = {hs_member_set_keep, hs_member_set_rescue, max_sweeps(batch)},
     };
     return set->scaled != NULL;
 }
 
 static bool allocate(hs_batch *batch, hamsim_error *err)
 {
-    const hs_system *system = &batch->system;
-    const size_t length = hs_scheme_record_length(batch->scheme, system->n);
-    if (!(batch->base = hs_alloc_aligned(batch->arena.total, sizeof(double), err)) ||
-        !(batch->record = hs_alloc(length + batch->arena.observed_values, sizeof(double), err)))
+    const hs_propagator *propagator = batch->propagator;
+    const int lanes = batch->kernel->lanes, vectors = batch->kernel->vectors;
+    const size_t work = HS_BATCH_WORK * (size_t)propagator->system.n,
+                 length = propagator->record.length;
+    batch->arena = hs_arena_of(
+        propagator, lanes, vectors,
+        hs_alloc_aligned(hs_arena_of(propagator, lanes, vectors, NULL).total, sizeof(double), err));
+    if (!batch->arena.members ||
+        !(batch->evaluator = hs_evaluator_new(&propagator->system,
+                                              work + length + batch->arena.observed_values, err)))
         return false;
+    batch->record = batch->evaluator->work + work;
     batch->invariants = batch->record + length;
-    if (!(batch->work = hs_alloc(HS_BATCH_WORK * (size_t)system->n, sizeof(double), err)) ||
-        !(batch->scratch = hs_alloc_aligned(system->evaluator->scratch_bytes(system->n), 1, err)))
-        return false;
-    return make_member_set(batch, &batch->members, 0, err) &&
-           make_member_set(batch, &batch->copy, batch->arena.spare, err);
+    batch->count = hs_arena_capacity(&batch->arena);
+    return make_member_set(batch, &batch->members, batch->arena.members, err) &&
+           make_member_set(batch, &batch->copy, batch->arena.copy, err);
 }
 
-hs_batch *hs_batch_new(const hs_system *system, const hs_scheme *scheme, const hs_kernel *kernel,
-                       hamsim_error *err)
+hs_batch *hs_batch_new(const hs_propagator *propagator, hamsim_error *err)
 {
+    const hamsim_model_spec *spec = propagator->system.spec;
     hs_batch *batch = hs_alloc_aligned(1, sizeof *batch, err);
     if (!batch)
         return NULL;
-    *batch = (hs_batch){.system = *system, .scheme = scheme, .kernel = kernel};
-    batch->arena = hs_arena_plan(system, scheme, kernel->layout, kernel->lanes, kernel->vectors);
-    for (int i = 0; i < hs_spec_invariants(system->spec); i++)
+    *batch = (hs_batch){propagator, propagator->scheme, .kernel = propagator->kernel};
+    for (int i = 0; i < hs_spec_invariants(spec); i++)
         batch->invariant_widths[i] =
-            hs_invariant_components(&system->spec->invariants[i], model_dof(batch));
+            hs_invariant_components(&spec->invariants[i], hs_propagator_dof(propagator));
     if (allocate(batch, err))
         return batch;
     hs_batch_free(batch);
@@ -94,10 +86,8 @@ void hs_batch_free(hs_batch *batch)
     hs_newton_free(batch->newton);
     free(batch->members.scaled);
     free(batch->copy.scaled);
-    free(batch->scratch);
-    free(batch->work);
-    free(batch->record);
-    free(batch->base);
+    free(batch->evaluator);
+    free(batch->arena.members);
     free(batch);
 }
 
@@ -107,12 +97,7 @@ bool hs_batch_check(const hs_batch *batch, hamsim_error *err)
            hs_fail(err, HAMSIM_ERROR_SYSTEM,
                    "out of memory: a step needs Newton's method, which takes %s more; a smaller "
                    "step may do without it",
-                   hs_size_text(hs_newton_bytes(&batch->system, batch->scheme)).text);
-}
-
-void hs_batch_set_kernel(hs_batch *batch, const hs_kernel *kernel)
-{
-    batch->kernel = kernel;
+                   hs_size_text(hs_newton_bytes(&batch->propagator->system, batch->scheme)).text);
 }
 
 void hs_member_set_scale(hs_member_set *set, double step, double step_low)
@@ -125,87 +110,54 @@ void hs_member_set_scale(hs_member_set *set, double step, double step_low)
 
 void hs_batch_set_grid(hs_batch *batch, const hs_grid *grid)
 {
-    hs_kernel_input *members = &batch->members.input, *copy = &batch->copy.input;
-    members->origin = copy->origin = grid->origin;
-    members->grid_step = copy->grid_step = grid->step;
-    members->origin_low = copy->origin_low = grid->origin_low;
-    members->grid_step_low = copy->grid_step_low = grid->step_low;
-    members->energy_every = grid->energy_every;
-    members->watched = grid->watched ? batch->members.carried + batch->arena.watched : NULL;
-    members->tangent_bar = grid->tangent_bar;
-    members->tolerance = grid->tolerance;
-    members->max_step = grid->max_step > 0 ? grid->max_step : INFINITY;
+    batch->members.input.grid = batch->copy.input.grid = *grid;
     hs_member_set_scale(&batch->members, grid->step, grid->step_low);
 }
 
 void hs_member_set_evaluate(const hs_member_set *set, hs_evaluation at)
 {
-    const hs_batch *batch = set->batch;
-    at.n = batch->arena.n;
-    at.host = batch->system.host;
-    at.k = batch->k[0];
-    at.q = set->carried + batch->arena.state;
-    at.p = at.q + batch->arena.array;
-    batch->system.evaluator->evaluate(&at, batch->scratch);
+    at.k = set->batch->k[0];
+    at.q = set->input.members.state;
+    at.p = at.q + set->batch->arena.array;
+    hs_evaluate_at(set->batch->evaluator, at);
 }
 
-void hs_batch_load(hs_batch *batch, const hs_grid *grid, size_t count, const double *records,
-                   const double *k)
+/* The last member also has the lanes beyond it. */
+static size_t end_of_lanes(const hs_batch *batch, size_t slot)
 {
-    hs_batch_gather(batch, grid, count, NULL, records, k);
+    return slot + 1 == batch->count ? hs_arena_capacity(&batch->arena) : slot + 1;
 }
 
-void hs_batch_gather(hs_batch *batch, const hs_grid *grid, size_t count, const uint32_t *numbers,
-                     const double *records, const double *k)
+void hs_batch_assign(hs_batch *batch, size_t slot, const double *k, hs_diagnostics *diagnostics)
 {
-    const hs_arena *arena = &batch->arena;
-    const size_t length = hs_scheme_record_length(batch->scheme, arena->n);
-    batch->count = count;
-
-    hs_batch_set_grid(batch, grid);
-    for (size_t member = 0; member < hs_arena_capacity(arena); member++) {
-        const size_t source =
-            numbers ? numbers[source_of(batch, member)] : source_of(batch, member);
-        hs_arena_put(arena, batch->base, member, records + source * length);
-        batch->k[member] = k + source * arena->parameters;
-        batch->findings[member] = NULL;
-        hs_arena_put_parameters(arena, batch->base, member, batch->k[member]);
+    for (size_t lane = slot; lane < end_of_lanes(batch, slot); lane++) {
+        hs_arena_put_parameters(&batch->arena, lane, k);
+        batch->k[lane] = k;
+        batch->diagnostics[lane] = lane == slot ? diagnostics : NULL;
     }
-    if (arena->layout == HS_SPANS)
+    batch->unprepared = true;
+}
+
+void hs_batch_prepare(hs_batch *batch)
+{
+    if (batch->unprepared && batch->arena.layout == HS_SPANS)
         hs_member_set_evaluate(&batch->members,
-                               (hs_evaluation){.inverse_mass = batch->base + arena->w});
-    else
+                               (hs_evaluation){.inverse_mass = batch->arena.arrays.w});
+    else if (batch->unprepared)
         batch->kernel->prepare(&batch->members.input);
+    batch->unprepared = false;
 }
 
-void hs_batch_report_to(hs_batch *batch, size_t place, hs_findings *findings)
+/* A vacant lane holds a failed member, whose NaN costs no time, and whose predictor needs no care.
+ */
+void hs_batch_put(hs_batch *batch, size_t slot, const double *record)
 {
-    batch->findings[place] = findings;
-}
-
-void hs_batch_copy_members(hs_batch *batch)
-{
-    const hs_arena *arena = &batch->arena;
-    double *copy = batch->copy.carried;
-    memcpy(copy, batch->base, arena->memory * sizeof *copy);
-    memset(copy + arena->memory, 0, (arena->carried - arena->memory) * sizeof *copy);
-}
-
-void hs_batch_store(const hs_batch *batch, double *records)
-{
-    const size_t length = hs_scheme_record_length(batch->scheme, batch->arena.n);
-    for (size_t member = 0; member < batch->count; member++)
-        hs_arena_get(&batch->arena, batch->base, member, records + member * length);
-}
-
-void hs_batch_get(const hs_batch *batch, size_t place, double *record)
-{
-    hs_arena_get(&batch->arena, batch->base, place, record);
-}
-
-void hs_batch_replace(hs_batch *batch, size_t place, const double *record)
-{
-    for (size_t lane = place;
-         lane < hs_arena_capacity(&batch->arena) && source_of(batch, lane) == place; lane++)
-        hs_arena_put(&batch->arena, batch->base, lane, record);
+    if (!record) {
+        for (size_t i = 0; i < batch->arena.record->observers; i++)
+            batch->record[i] = NAN;
+        batch->record[HS_STATUS] = HS_NOT_FINITE;
+        batch->record[HS_STEPS] = HS_MAX_STEPS;
+    }
+    for (size_t lane = slot; lane < end_of_lanes(batch, slot); lane++)
+        hs_arena_put(&batch->arena, batch->members.carried, lane, record ? record : batch->record);
 }

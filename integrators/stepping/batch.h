@@ -1,112 +1,159 @@
-/* As many members as one kernel takes at once: load their records, step, sample, store them. This
- * is how fixed steps go; varying.h has the others. */
+/* As many members as one kernel takes at once, in its lanes. The inside of a stepper. */
 #ifndef HS_INTEGRATORS_BATCH_H
 #define HS_INTEGRATORS_BATCH_H
 
 #include "integrators/stepping/arena.h"
-#include "integrators/stepping/findings.h"
+#include "integrators/stepping/newton.h"
+#include "integrators/stepping/sample.h"
 
 typedef struct hs_batch hs_batch;
 
-enum { HS_LARGEST_BATCH = 32 };
+/* What a kernel is called on: the members themselves, or the copy of them that steps aside. */
+typedef struct hs_member_set {
+    hs_kernel_input input; /* first, so that the kernel's calls find the rest */
+    hs_batch *batch;
+    double *carried, *scaled;
+} hs_member_set;
 
-/* A test particle that is not there, or has failed, lies so far out along x that nothing pulls it.
- */
-#define HS_PARKED 0x1p400
+typedef struct hs_team_plan {
+    int threads;
+    double step_seconds;       /* on one of them, roughly */
+    double elapsed, busy;      /* since the team was last judged */
+    double pause, alone_until; /* while other programs want the cores */
+} hs_team_plan;
 
-/* Fixed step number i starts at origin + i step. An automatic `step` gives only the direction. */
-typedef struct hs_grid {
-    double origin, step;
-    int64_t energy_every;       /* 0: never between samples */
-    double tolerance, max_step; /* of automatic steps; 0 for round-off, and for no limit */
-    bool watched;       /* whether to keep the watchers' arrays, and examine suspect steps */
-    double tangent_bar; /* as in hs_kernel_input */
-    double origin_low, step_low; /* in double-double */
-} hs_grid;
+enum { HS_BATCH_WORK = 8 };
 
-/* The scheme and the kernel must outlive the batch. */
-hs_batch *hs_batch_new(const hs_system *system, const hs_scheme *scheme, const hs_kernel *kernel,
-                       hamsim_error *err);
-void hs_batch_free(hs_batch *batch);
+struct hs_batch {
+    const hs_propagator *propagator;
+    const hs_scheme *scheme; /* the propagator's */
+    const hs_kernel *kernel; /* the same, or one with its layout, lanes and vectors */
+    hs_arena arena;
+    hs_evaluator *evaluator; /* with HS_BATCH_WORK values of work for each degree of freedom */
+    double *record, *invariants;
+    hs_newton *newton; /* once a step has needed it */
+    bool lacks_memory; /* for that */
+    hs_member_set members, copy;
+    const hs_member_set *sampled;
 
-/* The memory for Newton's method is taken when a step first needs it. This fails if there was none.
- * Members have then been marked as failed through no fault of theirs, and must not be saved. */
-bool hs_batch_check(const hs_batch *batch, hamsim_error *err);
+    size_t count; /* of the members; the lanes beyond repeat the last */
+    const double *k[HS_LARGEST_BATCH];
+    hs_diagnostics *diagnostics[HS_LARGEST_BATCH]; /* or NULL */
+    bool unprepared; /* some member's constants have yet to be worked out */
 
-/* Changes to a kernel with the same layout, lanes and vectors. */
-void hs_batch_set_kernel(hs_batch *batch, const hs_kernel *kernel);
+    int invariant_widths[HAMSIM_MAX_INVARIANTS + 1]; /* ends with 0 */
+    unsigned suspects, flagged;
+    hs_team_plan team;
+};
 
-/* The threads that share the work on an HS_SPANS member; one unless set. */
-void hs_batch_set_team(hs_batch *batch, int threads, double force_seconds);
-
-/* Takes `count` consecutive records and sets of parameters. The latter must stay where they are. */
-void hs_batch_load(hs_batch *batch, const hs_grid *grid, size_t count, const double *records,
-                   const double *k);
-void hs_batch_store(const hs_batch *batch, double *records);
-
-/* The same for records that lie apart: those with these numbers. */
-void hs_batch_gather(hs_batch *batch, const hs_grid *grid, size_t count, const uint32_t *numbers,
-                     const double *records, const double *k);
-
-/* One member's record, and changing it. */
-void hs_batch_get(const hs_batch *batch, size_t place, double *record);
-void hs_batch_replace(hs_batch *batch, size_t place, const double *record);
-
-/* Says where the findings about a member go, once it is in the batch. Otherwise there are none. */
-void hs_batch_report_to(hs_batch *batch, size_t place, hs_findings *findings);
-
-/* Sets each member's H0 from its state. */
-void hs_batch_start(hs_batch *batch);
-
-/* Every member takes so many more steps, or fewer if one is flagged. Returns how many. One that
- * fails is marked in its record; the others go on. */
-int64_t hs_batch_advance(hs_batch *batch, int64_t count);
-
-/* A bit for each place whose last step the kernel has flagged since this was last asked. */
-unsigned hs_batch_take_flagged(hs_batch *batch);
-
-/* Takes one step that may flag members, but of which the second leaves no trace. */
-void hs_batch_look_ahead(hs_batch *batch);
-void hs_batch_come_back(hs_batch *batch);
-
-/* A step that has been taken. */
-typedef struct hs_past_step {
-    double number; /* from 1 */
-    double start, end, length;
-    double states[]; /* the model's q and p at the start, and then at the end */
-} hs_past_step;
-
-static inline size_t hs_past_step_length(int n)
+/* How diagnostics name the body that has this degree of freedom. */
+static inline int name_of_body(const hs_batch *batch, int dof)
 {
-    return sizeof(hs_past_step) / sizeof(double) + 4 * (size_t)n;
+    const int n = hs_propagator_dof(batch->propagator),
+              each = hs_spec_body_dof(batch->propagator->system.spec, n);
+    return each == n ? -1 : dof - dof % each;
 }
 
-/* Of a member that was flagged for its events. Returns the record's HS_WORST. */
-double hs_batch_last_step(const hs_batch *batch, size_t place, hs_past_step *step);
+static inline double *head_of(const hs_member_set *set, size_t member, int field)
+{
+    return set->carried + hs_arena_head(&set->batch->arena, member, field);
+}
 
-/* Where a sample goes: a value for each member, or [member][n] and [member][component]. Any may be
- * NULL. A failed member's values are NaN. */
-typedef struct hs_sample {
-    double *q, *p;
-    double *energy;
-    double *error; /* H + p_t - H0 */
-    double *worst; /* the largest |error| checked since the sample before */
-    double *invariants[HAMSIM_MAX_INVARIANTS];
-    double *q_low, *p_low, *invariants_low; /* in double-double; the last has all the invariants */
-} hs_sample;
+static inline void set_head(const hs_member_set *set, size_t member, int field, double value)
+{
+    hs_arena_set(&set->batch->arena, head_of(set, member, field), value);
+}
 
-/* What a sample off the grid cost. */
-typedef struct hs_effort {
-    double evaluations, iterations;
-} hs_effort;
+static inline bool is_good(const hs_member_set *set, size_t member)
+{
+    return *head_of(set, member, HS_STATUS) == HS_GOOD;
+}
 
-/* Samples the members where they stand. Unless `rest` is 0, a copy first takes a step of
- * that length, which leaves the trajectory as it is. If that step fails, the sample alone is NaN,
- * but at the `last` sample the member fails too. */
-hs_effort hs_batch_sample(hs_batch *batch, double rest, double rest_low, bool last,
-                          const hs_sample *out);
+/* The time at which a member stands, after so many more steps of a fixed grid. */
+static inline double time_of(const hs_member_set *set, size_t member, int64_t more)
+{
+    const hs_grid *grid = &set->input.grid;
+    if (set->batch->scheme->stepping != HS_FIXED)
+        return grid->origin + *head_of(set, member, HS_ELAPSED);
+    const double steps = *head_of(set, member, HS_STEPS);
+    return set->input.aside ? grid->origin + steps * grid->step + (double)more * set->input.step
+                            : grid->origin + (steps + (double)more) * grid->step;
+}
 
-/* After hs_batch_sample with `out` NULL: one member's sample, as if it were the only one. */
-void hs_batch_read(hs_batch *batch, size_t place, const hs_sample *out);
+static inline void mark_failed(const hs_member_set *set, size_t member, int status, double time)
+{
+    set_head(set, member, HS_STATUS, status);
+    set_head(set, member, HS_FAILED_AT, time);
+}
+
+static const hs_team alone = {.count = 1};
+
+/* The propagator must outlive the batch. */
+hs_batch *hs_batch_new(const hs_propagator *propagator, hamsim_error *err);
+void hs_batch_free(hs_batch *batch);
+
+/* As hs_stepper_check. */
+bool hs_batch_check(const hs_batch *batch, hamsim_error *err);
+
+void hs_batch_set_grid(hs_batch *batch, const hs_grid *grid);
+
+/* Gives a slot its member's parameters, which must stay where they are, and says where the
+ * diagnostics go. hs_batch_prepare must follow before any step. */
+void hs_batch_assign(hs_batch *batch, size_t slot, const double *k, hs_diagnostics *diagnostics);
+void hs_batch_prepare(hs_batch *batch);
+
+/* Writes a record into a slot. With NULL, the slot is vacant. */
+void hs_batch_put(hs_batch *batch, size_t slot, const double *record);
+
+/* Fixed steps: every member takes so many more, or fewer if one is flagged. Returns how many. One
+ * that fails is marked in its record; the others go on. */
+int64_t hs_batch_advance(hs_batch *batch, int64_t count);
+
+/* Varying steps: makes at most so many attempts, and none after some member has failed, has been
+ * flagged or has passed its target. */
+void hs_batch_pursue(hs_batch *batch, int64_t most);
+
+/* Takes one fixed step on trial, which may flag members. The second function undoes it. */
+void hs_batch_try_step(hs_batch *batch);
+void hs_batch_undo_step(hs_batch *batch);
+
+/* The one way to a state within a step: a copy of the members takes so many steps of this length,
+ * and becomes `sampled`. Only those in `wanted` count. Returns what they cost. */
+hs_effort hs_batch_step_copy(hs_batch *batch, unsigned wanted, int steps, double length,
+                             double length_low);
+
+/* Sets the H0 of these members from their states. */
+void hs_batch_start(hs_batch *batch, unsigned slots);
+
+/* Finds H and the invariants of `sampled`, which is `rest` ahead of the members. If the copy has
+ * failed, the sample alone is NaN, but at the `last` sample the member fails too. */
+void hs_batch_observe(hs_batch *batch, double rest, bool last);
+
+/* Then writes one member's values, or NaN if it is `blank`, and resets its HS_WORST. */
+void hs_batch_read(hs_batch *batch, size_t slot, const hs_sample *out, hs_sample_place place,
+                   bool blank);
+
+/* Makes the next steps this long. */
+void hs_member_set_scale(hs_member_set *set, double step, double step_low);
+
+/* The model's ordinary functions at an HS_SPANS member's state, for what its span functions lack.
+ */
+void hs_member_set_evaluate(const hs_member_set *set, hs_evaluation at);
+
+/* Calls the kernel, on the batch's team if that pays. */
+int64_t hs_team_advance(const hs_member_set *set, int64_t count);
+
+/* Takes up to so many steps, and returns how many: none if a member fails among several. */
+int64_t hs_member_set_try_steps(const hs_member_set *set, int64_t count);
+
+/* Settles batch->suspects, using the copy. */
+void hs_batch_examine(hs_batch *batch);
+
+/* Fills in the diagnostics of a member that has failed, from a set that has its last good state. */
+void hs_batch_diagnose(const hs_member_set *last_good, size_t member);
+
+/* hs_kernel_input.iteration.keep and .rescue */
+void hs_member_set_keep(const hs_kernel_input *input);
+void hs_member_set_rescue(const hs_kernel_input *input, unsigned members, int64_t since);
 
 #endif

@@ -1,5 +1,5 @@
 /* What the last good state of a member says about why its next step failed. */
-#include "integrators/stepping/batch_state.h"
+#include "integrators/stepping/batch.h"
 
 #include <math.h>
 
@@ -10,16 +10,13 @@ typedef struct point {
 
 static void evaluate(const hs_batch *batch, size_t member, double t, point *at)
 {
-    const hs_evaluation evaluation = {.n = batch->system.n,
-                                      .host = batch->system.host,
-                                      .k = batch->k[member],
-                                      .q = at->q,
-                                      .p = at->p,
-                                      .t = t,
-                                      .energy = &at->energy,
-                                      .dH_dq = at->force,
-                                      .dH_dp = at->velocity};
-    batch->system.evaluator->evaluate(&evaluation, batch->scratch);
+    hs_evaluate_at(batch->evaluator, (hs_evaluation){.k = batch->k[member],
+                                                     at->q,
+                                                     at->p,
+                                                     t,
+                                                     .energy = &at->energy,
+                                                     .dH_dq = at->force,
+                                                     .dH_dp = at->velocity});
 }
 
 /* The degree of freedom on which the most work is being done, which is a measure free of units. */
@@ -45,7 +42,7 @@ static int first_not_finite(const point *at, int n)
 static int look_ahead(const hs_batch *batch, size_t member, double t, double reach,
                       const point *last, point *ahead, int *dof)
 {
-    const int n = batch->system.n;
+    const int n = batch->propagator->system.n;
     for (int halvings = 24; halvings >= 0; halvings -= halvings > 4 ? 4 : 1) {
         const double h = ldexp(reach, -halvings);
         for (int d = 0; d < n; d++) {
@@ -53,7 +50,7 @@ static int look_ahead(const hs_batch *batch, size_t member, double t, double rea
             ahead->p[d] = last->p[d] - h * last->force[d];
         }
         evaluate(batch, member, t + h, ahead);
-        const int bad = first_not_finite(ahead, model_dof(batch));
+        const int bad = first_not_finite(ahead, hs_propagator_dof(batch->propagator));
         *dof = bad >= 0 ? bad : *dof;
         if (bad >= 0 || !isfinite(ahead->energy))
             return isfinite(ahead->energy) ? HS_AHEAD_BAD_GRADIENT : HS_AHEAD_BAD_ENERGY;
@@ -65,12 +62,12 @@ void hs_batch_diagnose(const hs_member_set *last_good, size_t member)
 {
     const hs_batch *batch = last_good->batch;
     const hs_arena *arena = &batch->arena;
-    hs_findings *findings = batch->findings[member];
-    if (!findings)
+    hs_diagnostics *diagnostics = batch->diagnostics[member];
+    if (!diagnostics)
         return;
     const size_t n = arena->n, stride = hs_arena_stride(arena);
     const double *state = last_good->carried + arena->state + hs_arena_first(arena, member);
-    double *room = batch->work;
+    double *room = batch->evaluator->work;
     point last = {room, room + n, room + 2 * n, room + 3 * n, 0};
     point ahead = {room + 4 * n, room + 5 * n, room + 6 * n, room + 7 * n, 0};
     for (size_t d = 0; d < n; d++) {
@@ -82,7 +79,7 @@ void hs_batch_diagnose(const hs_member_set *last_good, size_t member)
     const double checked = *head_of(last_good, member, HS_WORST);
     const double error = fabs(last.energy + *head_of(last_good, member, HS_P_T) -
                               *head_of(last_good, member, HS_ENERGY0));
-    findings->failure_error = fmax(isfinite(checked) ? checked : 0, isfinite(error) ? error : 0);
+    diagnostics->failure_error = fmax(isfinite(checked) ? checked : 0, isfinite(error) ? error : 0);
     if (!isfinite(last.energy)) /* a step under a step scale is not undone */
         return;
 
@@ -93,7 +90,7 @@ void hs_batch_diagnose(const hs_member_set *last_good, size_t member)
                                    fmax(fabs(*head_of(last_good, member, HS_ELAPSED)),
                                         *head_of(last_good, member, HS_SAFE_STEP))
                              : 1.5 * step;
-    int dof = busiest(&last, model_dof(batch));
-    findings->failure_ahead = look_ahead(batch, member, t, reach, &last, &ahead, &dof);
-    findings->failure_dof = name_of_body(batch, dof);
+    int dof = busiest(&last, hs_propagator_dof(batch->propagator));
+    diagnostics->failure_ahead = look_ahead(batch, member, t, reach, &last, &ahead, &dof);
+    diagnostics->failure_dof = name_of_body(batch, dof);
 }

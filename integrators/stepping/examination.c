@@ -1,6 +1,6 @@
 /* Finding out whether a suspect step (integrators/kernels/resolution.h) was too long. A copy goes
  * back over it in two halves, and should arrive at the momenta from which the step began. */
-#include "integrators/stepping/batch_state.h"
+#include "integrators/stepping/batch.h"
 #include "integrators/stepping/bodies.h"
 
 #include <math.h>
@@ -17,20 +17,7 @@ static double tolerable_error(const hs_scheme *scheme)
 
 static void go_back(hs_batch *batch, unsigned suspects, int parts)
 {
-    hs_member_set *copy = &batch->copy;
-    const double part = -batch->members.input.step / parts, origin = copy->input.origin;
-    const bool fixed = batch->scheme->stepping == HS_FIXED;
-    hs_batch_copy_members(batch);
-    for (size_t member = 0; member < hs_arena_capacity(&batch->arena); member++) {
-        if (!(suspects >> member & 1))
-            mark_failed(copy, member, HS_NOT_FINITE, 0);
-        else if (!fixed) /* so that it starts afresh */
-            hs_arena_set(&batch->arena, head_of(copy, member, HS_STEPS), 0);
-    }
-    hs_member_set_scale(copy, part, 0);
-    for (int i = 0; i < parts; i++, copy->input.origin += fixed ? part : 0)
-        hs_member_set_try_steps(copy, 1);
-    copy->input.origin = origin;
+    hs_batch_step_copy(batch, suspects, parts, -batch->members.input.step / parts, 0);
 }
 
 /* Flows have not shown the momenta from which the step began, so a whole step back finds them. A
@@ -42,7 +29,7 @@ static void examine_flows(hs_batch *batch, unsigned suspects)
     plain.corrector_kicks = 0;
     batch->copy.input.coefficients = &plain;
     go_back(batch, suspects, 1);
-    memcpy(batch->base + arena->momenta, batch->copy.carried + arena->state + arena->array,
+    memcpy(arena->arrays.momenta, batch->copy.carried + arena->state + arena->array,
            arena->array * sizeof(double));
     go_back(batch, suspects, 2);
     batch->copy.input.coefficients = &batch->scheme->coefficients;
@@ -56,25 +43,25 @@ static double step_error(const hs_batch *batch, size_t member, int *dof)
     const size_t first = hs_arena_first(arena, member), stride = hs_arena_stride(arena);
     const double *now = batch->members.carried + arena->state + first;
     const double *back = batch->copy.carried + arena->state + first;
-    const double *watched = batch->members.carried + arena->watched + first;
-    const int n = model_dof(batch);
-    double *error = batch->work, *distance = error + n, *scale = distance + n;
+    const double *monitored = batch->members.carried + arena->monitored + first;
+    const int n = hs_propagator_dof(batch->propagator);
+    double *error = batch->evaluator->work, *distance = error + n, *scale = distance + n;
     double *q = scale + n, *p = q + n;
     const bool arrived = is_good(&batch->copy, member), flows = batch->scheme->shape == HS_FLOWS;
     for (int d = 0; d < n; d++) {
         const size_t i = d * stride;
-        const double before = flows ? batch->base[arena->momenta + first + i]
-                                    : watched[HS_P_BEFORE * arena->array + i],
+        const double before = flows ? arena->arrays.momenta[first + i]
+                                    : monitored[HS_P_BEFORE * arena->array + i],
                      kick = now[arena->array + i] - before;
         q[d] = now[i];
         p[d] = now[arena->array + i];
         error[d] = arrived ? back[arena->array + i] - before : kick;
         distance[d] = arrived ? back[i] - q[d] : 1;
         scale[d] = flows ? fabs(p[d])
-                         : fabs(kick) + watched[HS_KICK_BAR * arena->array + i] + fabs(p[d]) / 16;
+                         : fabs(kick) + monitored[HS_KICK_BAR * arena->array + i] + fabs(p[d]) / 16;
     }
     const hs_body_errors errors = {.n = n,
-                                   .body_dof = hs_spec_body_dof(batch->system.spec, n),
+                                   .body_dof = hs_spec_body_dof(batch->propagator->system.spec, n),
                                    .error[HS_P] = error,
                                    .motion = {distance, scale},
                                    .state = {q, p},
@@ -102,11 +89,11 @@ void hs_batch_examine(hs_batch *batch)
         const double steps = *head_of(members, member, HS_STEPS);
         hs_arena_set(&batch->arena, due,
                      resolved ? fmax(*due, steps) + HS_STEPS_PER_EXAMINATION : INFINITY);
-        hs_findings *findings = batch->findings[member];
-        if (!resolved && findings) {
-            findings->unresolved_at = time_of(members, member, 0);
-            findings->unresolved_dof = name_of_body(batch, dof);
-            findings->unresolved_error = error;
+        hs_diagnostics *diagnostics = batch->diagnostics[member];
+        if (!resolved && diagnostics) {
+            diagnostics->unresolved_at = time_of(members, member, 0);
+            diagnostics->unresolved_dof = name_of_body(batch, dof);
+            diagnostics->unresolved_error = error;
         }
     }
 }

@@ -1,5 +1,7 @@
 /* Calling a kernel, and dealing with the members for which a step goes wrong. */
-#include "integrators/stepping/batch_state.h"
+#include "integrators/stepping/batch.h"
+
+#include "models/planets/gravity.h"
 
 #include <math.h>
 #include <string.h>
@@ -7,8 +9,7 @@
 void hs_member_set_keep(const hs_kernel_input *input)
 {
     const hs_member_set *set = (const hs_member_set *)input;
-    memcpy(set->batch->base + set->batch->arena.kept, set->carried,
-           set->batch->arena.memory * sizeof(double));
+    memcpy(set->batch->arena.kept, set->carried, set->batch->arena.memory * sizeof(double));
 }
 
 /* Newton's method works in double, and would throw away half the digits of double-double. */
@@ -18,15 +19,15 @@ static bool has_newton(hs_batch *batch)
         return false;
     hamsim_error ignored; /* hs_batch_check says it */
     if (!batch->newton && !batch->lacks_memory)
-        batch->newton = hs_newton_new(&batch->system, batch->scheme, &ignored);
+        batch->newton = hs_newton_new(&batch->propagator->system, batch->scheme, &ignored);
     batch->lacks_memory = !batch->newton;
     return batch->newton != NULL;
 }
 
-static void note_noise(hs_findings *findings, double time, double noise)
+static void note_noise(hs_diagnostics *diagnostics, double time, double noise)
 {
-    findings->noise_at = isnan(findings->noise_at) ? time : findings->noise_at;
-    findings->noise = fmax(findings->noise, noise);
+    diagnostics->noise_at = isnan(diagnostics->noise_at) ? time : diagnostics->noise_at;
+    diagnostics->noise = fmax(diagnostics->noise, noise);
 }
 
 /* Takes the step again for these members, from the state that was kept. */
@@ -42,19 +43,19 @@ void hs_member_set_rescue(const hs_kernel_input *input, unsigned members, int64_
         if (member < batch->count || !(members >> (batch->count - 1) & 1)) {
             /* A transformed H has the time within the step among its coordinates. */
             const double duration = batch->scheme->stepping == HS_TRANSFORMED ? 0 : input->step;
-            hs_arena_get(&without_memory, batch->base + batch->arena.kept, member, batch->record);
+            hs_arena_get(&without_memory, batch->arena.kept, member, batch->record);
             double noise = 0;
             batch->record[HS_STATUS] =
                 has_newton(batch)
                     ? hs_newton_step(batch->newton, set->scaled, batch->k[member],
                                      time_of(set, member, since), duration, batch->record, &noise)
                     : HS_NOT_CONVERGED;
-            if (noise > 0 && set == &batch->members && batch->findings[member])
-                note_noise(batch->findings[member], time_of(set, member, since), noise);
+            if (noise > 0 && set == &batch->members && batch->diagnostics[member])
+                note_noise(batch->diagnostics[member], time_of(set, member, since), noise);
         }
         if (batch->record[HS_STATUS] != HS_GOOD) {
             batch->record[HS_FAILED_AT] = time_of(set, member, since + 1);
-            for (size_t i = HS_HEAD; i < batch->arena.pace; i++)
+            for (size_t i = HS_HEAD; i < batch->arena.record->controller; i++)
                 batch->record[i] = NAN;
         }
         hs_arena_put(&batch->arena, set->carried, member, batch->record);
@@ -75,7 +76,7 @@ static bool are_finite(const hs_member_set *set, size_t member, size_t first, si
 
 static size_t first_particle_dof(const hs_batch *batch)
 {
-    return batch->arena.n - 3 * (size_t)batch->scheme->particles;
+    return batch->arena.n - 3 * (size_t)batch->propagator->monitors.particles;
 }
 
 /* After a step in which only test particles have failed. */
@@ -83,15 +84,15 @@ static void park_failed_particles(const hs_member_set *set, size_t member)
 {
     hs_batch *batch = set->batch;
     const size_t n = batch->arena.n, first = first_particle_dof(batch);
-    double *times = batch->findings[member]
-                        ? (double *)batch->findings[member] - batch->scheme->particles
-                        : NULL;
+    double *times = batch->diagnostics[member] ? (double *)batch->diagnostics[member] -
+                                                     batch->propagator->monitors.particles
+                                               : NULL;
     hs_arena_get(&batch->arena, set->carried, member, batch->record);
     for (size_t d = first; d < n; d += 3) {
         if (are_finite(set, member, d, d + 3))
             continue;
-        for (double *array = batch->record + HS_HEAD; array < batch->record + batch->arena.pace;
-             array += n)
+        for (double *array = batch->record + HS_HEAD;
+             array < batch->record + batch->arena.record->controller; array += n)
             array[d] = array[d + 1] = array[d + 2] = 0;
         batch->record[HS_HEAD + d] = HS_PARKED;
         if (batch->scheme->shape == HS_FLOWS)
@@ -105,9 +106,8 @@ static void park_failed_particles(const hs_member_set *set, size_t member)
 /* The kernel has counted the step, which then turned out not to be finite. */
 static void fail_last_step(const hs_member_set *set, size_t member)
 {
-    double *steps = head_of(set, member, HS_STEPS);
     if (!set->input.aside)
-        hs_arena_set(&set->batch->arena, steps, *steps - 1);
+        set_head(set, member, HS_STEPS, *head_of(set, member, HS_STEPS) - 1);
     mark_failed(set, member, HS_NOT_FINITE, time_of(set, member, 1));
 }
 

@@ -8,7 +8,7 @@
 struct hs_newton {
     hs_equations equations;
     hs_probe probe;
-    hs_dense *dense; /* if the equations are few enough */
+    hs_dense_solver *dense; /* if the equations are few enough */
     hs_krylov *krylov;
 };
 
@@ -23,7 +23,8 @@ double hs_newton_bytes(const hs_system *system, const hs_scheme *scheme)
         return 0;
     const hs_equations equations = hs_equations_of(system, scheme);
     return hs_equations_bytes(&equations) + hs_probe_bytes(&equations) +
-           hs_krylov_bytes(&equations) + (are_few(&equations) ? hs_dense_bytes(&equations) : 0);
+           hs_krylov_bytes(&equations) +
+           (are_few(&equations) ? hs_dense_solver_bytes(&equations) : 0);
 }
 
 hs_newton *hs_newton_new(const hs_system *system, const hs_scheme *scheme, hamsim_error *err)
@@ -35,7 +36,7 @@ hs_newton *hs_newton_new(const hs_system *system, const hs_scheme *scheme, hamsi
     *equations = hs_equations_of(system, scheme);
     if (hs_equations_allocate(equations, err) && hs_probe_init(&self->probe, equations, err) &&
         (self->krylov = hs_krylov_new(equations, &self->probe, err)) &&
-        (!are_few(equations) || (self->dense = hs_dense_new(equations, err))))
+        (!are_few(equations) || (self->dense = hs_dense_solver_new(equations, err))))
         return self;
     hs_newton_free(self);
     return NULL;
@@ -45,7 +46,7 @@ void hs_newton_free(hs_newton *newton)
 {
     if (!newton)
         return;
-    hs_dense_free(newton->dense);
+    hs_dense_solver_free(newton->dense);
     hs_krylov_free(newton->krylov);
     hs_probe_clear(&newton->probe);
     hs_equations_clear(&newton->equations);
@@ -94,10 +95,10 @@ static void remember(const hs_equations *equations)
 
 static int solve_few(hs_newton *self, double *residual)
 {
-    const int status = hs_dense_solve(self->dense);
+    const int status = hs_dense_solver_run(self->dense);
     if (status == HS_NOT_CONVERGED) /* its differences drown in loud noise */
         return hs_krylov_solve_noisy(self->krylov, residual);
-    const double *r = status == HS_GOOD ? hs_dense_doubtful_residual(self->dense) : NULL;
+    const double *r = status == HS_GOOD ? hs_dense_solver_doubtful_residual(self->dense) : NULL;
     if (r) {
         /* Like an energy check, this only watches the step, and is not counted. */
         double *record = self->equations.record;

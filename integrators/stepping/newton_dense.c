@@ -12,7 +12,7 @@ enum { MAX_ITERATIONS = 60, MAX_JACOBIANS = 5 };
  * unless it is shrinking, and the residual then tells whether that was round-off. */
 static const double NEGLIGIBLE = 0x1p-62, ROUND_OFF = 0x1p-50, NOISE = 0x1p-36;
 
-struct hs_dense {
+struct hs_dense_solver {
     hs_equations *equations;
     int width, size;
     double *correction, *residual, *nudged, *matrix;
@@ -26,21 +26,21 @@ static size_t doubles_for(const hs_equations *equations)
     return equations->size * (3 + equations->size + equations->width);
 }
 
-double hs_dense_bytes(const hs_equations *equations)
+double hs_dense_solver_bytes(const hs_equations *equations)
 {
     return (double)(doubles_for(equations) * sizeof(double) + equations->size * sizeof(int));
 }
 
-hs_dense *hs_dense_new(hs_equations *equations, hamsim_error *err)
+hs_dense_solver *hs_dense_solver_new(hs_equations *equations, hamsim_error *err)
 {
-    hs_dense *self = hs_alloc(1, sizeof *self, err);
+    hs_dense_solver *self = hs_alloc(1, sizeof *self, err);
     if (!self)
         return NULL;
     const int size = (int)equations->size;
-    *self = (hs_dense){.equations = equations, .width = (int)equations->width, .size = size};
+    *self = (hs_dense_solver){.equations = equations, .width = (int)equations->width, .size = size};
     if (!(self->correction = hs_alloc(doubles_for(equations), sizeof(double), err)) ||
         !(self->pivot = hs_alloc(size, sizeof(int), err))) {
-        hs_dense_free(self);
+        hs_dense_solver_free(self);
         return NULL;
     }
     self->residual = self->correction + size;
@@ -50,7 +50,7 @@ hs_dense *hs_dense_new(hs_equations *equations, hamsim_error *err)
     return self;
 }
 
-void hs_dense_free(hs_dense *dense)
+void hs_dense_solver_free(hs_dense_solver *dense)
 {
     if (!dense)
         return;
@@ -67,7 +67,7 @@ static double reach(const hs_equations *equations, int i, int first, int count)
                 fabs(hs_step_weight(equations, i, first)) * hs_largest(equations->f + at, count));
 }
 
-static double nudge_scale(const hs_dense *self, int i, int a)
+static double nudge_scale(const hs_dense_solver *self, int i, int a)
 {
     const int n = self->equations->system.n;
     const double own = self->own_units ? reach(self->equations, i, a, 1) : 0;
@@ -76,7 +76,7 @@ static double nudge_scale(const hs_dense *self, int i, int a)
 }
 
 /* I - h b_i f'(Y_i) mu_ij, with f' from forward differences. */
-static void build_matrix(hs_dense *self)
+static void build_matrix(hs_dense_solver *self)
 {
     const hs_equations *equations = self->equations;
     const int s = equations->stages, width = self->width;
@@ -102,7 +102,7 @@ static void build_matrix(hs_dense *self)
 }
 
 /* The larger of y and L in one component. */
-static double own_size(const hs_dense *self, int a)
+static double own_size(const hs_dense_solver *self, int a)
 {
     double size = fmax(fabs(self->equations->record[HS_HEAD + a]), DBL_MIN);
     for (int at = a; at < self->size; at += self->width)
@@ -111,7 +111,7 @@ static double own_size(const hs_dense *self, int a)
 }
 
 /* The last correction, relative to y and L. */
-static double relative_correction(const hs_dense *self)
+static double relative_correction(const hs_dense_solver *self)
 {
     const double whole = hs_largest(self->correction, self->size);
     if (whole == 0 || whole == INFINITY)
@@ -129,7 +129,7 @@ static double relative_correction(const hs_dense *self)
 /* Corrects L, and returns by how much. The slopes make up for f being taken at rounded stages,
  * which would otherwise leave an error that depends on the path of the iteration, and so has a
  * bias. */
-static double correct(hs_dense *self)
+static double correct(hs_dense_solver *self)
 {
     hs_equations *equations = self->equations;
     const int width = self->width;
@@ -147,7 +147,7 @@ static double correct(hs_dense *self)
 
 /* Like the fixed-point iteration, goes on until it stops improving. Where progress is slow, the
  * Jacobian is taken afresh. */
-static int find_increments(hs_dense *self)
+static int find_increments(hs_dense_solver *self)
 {
     if (!hs_equations_start(self->equations))
         return HS_NOT_FINITE;
@@ -173,7 +173,7 @@ static int find_increments(hs_dense *self)
     return HS_NOT_CONVERGED;
 }
 
-int hs_dense_solve(hs_dense *dense)
+int hs_dense_solver_run(hs_dense_solver *dense)
 {
     /* Coordinates may differ in their units, as a radius and an angle do. But one that is nothing
      * but rounding noise, at the node of a wave, can only be measured against the others. */
@@ -185,7 +185,7 @@ int hs_dense_solve(hs_dense *dense)
     return find_increments(dense);
 }
 
-const double *hs_dense_doubtful_residual(const hs_dense *dense)
+const double *hs_dense_solver_doubtful_residual(const hs_dense_solver *dense)
 {
     return dense->own_units && relative_correction(dense) <= ROUND_OFF ? NULL : dense->residual;
 }

@@ -96,14 +96,11 @@ static void find_inverse_masses(hs_krylov *self)
 {
     const hs_equations *equations = self->equations;
     const hs_system *system = &equations->system;
-    const hs_evaluation at = {.n = system->n,
-                              .host = system->host,
-                              .k = equations->k,
-                              .q = equations->Y,
-                              .p = equations->Y + system->n,
-                              .t = equations->t,
-                              .inverse_mass = self->w};
-    system->evaluator->evaluate(&at, equations->scratch);
+    hs_evaluate_at(equations->evaluator, (hs_evaluation){.k = equations->k,
+                                                         equations->Y,
+                                                         equations->Y + system->n,
+                                                         equations->t,
+                                                         .inverse_mass = self->w});
 }
 
 /* b_i mu_ij over the largest b, which is similar to a multiple of the method's matrix A. */

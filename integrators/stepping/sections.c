@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* A run can go on without these: they only seed an iteration, or watch. */
+/* A run can go on without these: they only seed an iteration, or feed a warning. */
 static bool is_optional(const hs_section *section)
 {
     static const char *const names[] = {"predictor", "examination", "kicks", "findings"};
@@ -21,14 +21,26 @@ static hs_sections without_empty(const hs_section *list, size_t count)
     return sections;
 }
 
-hs_sections hs_sections_of(const hs_scheme *scheme, int n)
+enum { STOP_LENGTH = sizeof(hs_stop) / sizeof(double) };
+
+/* Returns where it begins. */
+static size_t append(hs_record_layout *layout, hs_section section)
 {
-    const size_t dof = n;
-    const bool varies = scheme->stepping != HS_FIXED, automatic = scheme->stepping == HS_AUTOMATIC;
-    const bool tangents = scheme->flagging == HS_FLAGS_TANGENTS;
-    const size_t watched = dof * scheme->watched_arrays;
+    if (section.length)
+        layout->sections.items[layout->sections.count++] = section;
+    layout->length += section.length;
+    return layout->length - section.length;
+}
+
+hs_record_layout hs_record_layout_of(const hs_scheme *scheme, int n, const hs_monitors *monitors,
+                                     const hs_section *observers, size_t count)
+{
+    static const hs_section monitored[] = {[HS_KEEPS_KICKS] = {"kicks", 1, HS_KICK_ARRAYS},
+                                           [HS_KEEPS_EXTENT] = {"extent", 1, HS_EXTENT_ARRAYS},
+                                           [HS_KEEPS_TANGENTS] = {"growth", 1, HS_TANGENT_ARRAYS}};
+    const size_t dof = n, varies = scheme->stepping != HS_FIXED;
     const size_t memory = dof * hs_scheme_memory_arrays(scheme) * scheme->coefficients.stages;
-    const hs_section list[] = {
+    const hs_section first[] = {
         {"energy", 1, HS_EVALUATIONS - HS_ENERGY0},
         {"effort", 1, HS_STATUS - HS_EVALUATIONS},
         {"status", 1, HS_STEPS - HS_STATUS},
@@ -38,17 +50,43 @@ hs_sections hs_sections_of(const hs_scheme *scheme, int n)
         {"compensation", 1, 2 * dof},
         {"predictor", 1, scheme->shape == HS_FLOWS ? 0 : memory},
         {"inner state", 1, scheme->shape == HS_FLOWS ? memory : 0},
-        {"kicks", 1, automatic || tangents ? 0 : watched},
-        {"extent", 1, automatic && !tangents ? watched : 0},
-        {"growth", 1, tangents ? watched : 0},
-        {"elapsed", 1, varies ? HS_NEXT_STEP - HS_ELAPSED : 0},
-        {"controller", 1, varies ? HS_LONG_HEAD - HS_NEXT_STEP : 0},
-        {"events", 1, scheme->flagging == HS_FLAGS_EVENTS ? scheme->tally_length : 0},
-        {"particles", 1, scheme->particles},
-        {"stretching", 1, tangents ? scheme->tally_length : 0},
-        {"findings", 1, HS_FINDINGS},
     };
-    return without_empty(list, HS_COUNT(list));
+    hs_section arrays = monitored[monitors->arrays];
+    hs_record_layout it = {.monitored_arrays = (int)arrays.length};
+    arrays.length *= dof;
+    for (size_t i = 0; i < HS_COUNT(first); i++)
+        append(&it, first[i]);
+    it.monitored = append(&it, arrays);
+    it.controller = append(&it, (hs_section){"elapsed", 1, varies * (HS_NEXT_STEP - HS_ELAPSED)});
+    append(&it, (hs_section){"controller", 1, varies * (HS_LONG_HEAD - HS_NEXT_STEP)});
+    if (monitors->events || monitors->may_stop)
+        it.stop = append(&it, (hs_section){"stop", 1, STOP_LENGTH});
+    it.observers = it.length;
+    for (size_t i = 0; i < count; i++)
+        append(&it, observers[i]);
+    it.particles = append(&it, (hs_section){"particles", 1, monitors->particles});
+    it.diagnostics = append(&it, (hs_section){"findings", 1, HS_DIAGNOSTICS});
+    return it;
+}
+
+void hs_record_clear(const hs_record_layout *layout, double *record)
+{
+    for (size_t i = 0; i < layout->length; i++)
+        record[i] = i < layout->particles ? 0 : NAN;
+    if (layout->stop)
+        *(hs_stop *)(record + layout->stop) = (hs_stop){NAN, NAN, 0};
+}
+
+void hs_sections_upgrade(hs_sections *saved)
+{
+    for (size_t i = 0; i < saved->count && saved->count < HS_MAX_SECTIONS; i++) {
+        hs_section *it = &saved->items[i];
+        if (strncmp(it->name, "events", sizeof it->name) != 0 || it->length < STOP_LENGTH)
+            continue;
+        memmove(it + 1, it, (saved->count++ - i) * sizeof *it);
+        it[1] = (hs_section){"crossings", it->version, it->length - STOP_LENGTH};
+        it[0] = (hs_section){"stop", 1, STOP_LENGTH};
+    }
 }
 
 hs_sections hs_sections_of_format_1(size_t length, int n)

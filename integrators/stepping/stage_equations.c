@@ -16,26 +16,25 @@ hs_equations hs_equations_of(const hs_system *system, const hs_scheme *scheme)
 double hs_equations_bytes(const hs_equations *equations)
 {
     return (double)(equations->size * (sizeof(long double) + VECTORS * sizeof(double)) +
-                    equations->system.evaluator->scratch_bytes(equations->system.n));
+                    equations->system.unit->scratch_bytes(equations->system.n));
 }
 
 bool hs_equations_allocate(hs_equations *equations, hamsim_error *err)
 {
-    const hs_system *system = &equations->system;
     if (!(equations->L = hs_alloc(equations->size, sizeof *equations->L, err)) ||
         !(equations->Y = hs_alloc(equations->size, VECTORS * sizeof(double), err)))
         return false;
     equations->lost = equations->Y + equations->size;
     equations->f = equations->lost + equations->size;
-    equations->scratch = hs_alloc_aligned(system->evaluator->scratch_bytes(system->n), 1, err);
-    return equations->scratch != NULL;
+    equations->evaluator = hs_evaluator_new(&equations->system, 0, err);
+    return equations->evaluator != NULL;
 }
 
 void hs_equations_clear(hs_equations *equations)
 {
     free(equations->L);
     free(equations->Y);
-    free(equations->scratch);
+    free(equations->evaluator);
 }
 
 double hs_largest(const double *x, ptrdiff_t count)
@@ -54,16 +53,13 @@ void hs_equations_evaluate(const hs_equations *equations, int stage, const doubl
 {
     const int n = equations->system.n;
     const double c = equations->scheme->coefficients.c[stage];
-    const hs_evaluation at = {.n = n,
-                              .host = equations->system.host,
-                              .k = equations->k,
-                              .q = Y,
-                              .p = Y + n,
-                              .t = equations->t + c * equations->h,
-                              .dH_dp = f,
-                              .dH_dq = f ? f + n : NULL,
-                              .dH_dt = dH_dt};
-    equations->system.evaluator->evaluate(&at, equations->scratch);
+    hs_evaluate_at(equations->evaluator, (hs_evaluation){.k = equations->k,
+                                                         Y,
+                                                         Y + n,
+                                                         equations->t + c * equations->h,
+                                                         .dH_dp = f,
+                                                         .dH_dq = f ? f + n : NULL,
+                                                         .dH_dt = dH_dt});
     equations->record[HS_EVALUATIONS] += f != NULL;
 }
 

@@ -20,7 +20,7 @@ typedef struct hs_equations {
     long double *L;
     double *Y, *lost; /* the stages, and what rounding them to double lost */
     double *f;        /* (H_p, H_q) at each. The sign of H_q is in the weights */
-    void *scratch;
+    hs_evaluator *evaluator;
 
     /* The step at hand. */
     const double *scaled, *k;

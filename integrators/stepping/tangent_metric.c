@@ -16,22 +16,23 @@ static const double SHORT_FOR_DIFFERENCES = 0x1p-17, SHORT_OTHERWISE = 0x1p-4;
 /* Replaces a vector (dq, dp) with its rate under the variational equations. */
 static void take_rate(const hs_metric_task *task, double *vector)
 {
-    const int n = task->tangents->n, all = task->with_tangents->n;
-    double *q = task->work, *p = q + all, *H_q = p + all, *H_p = H_q + all;
-    const double extent_q = hs_largest_size(task->q, n), extent_p = hs_largest_size(task->p, n);
+    const int n = task->tangents->n, all = task->with_tangents->system.n;
+    double *q = task->with_tangents->work, *p = q + all, *H_q = p + all, *H_p = H_q + all;
+    const double extent_q = hs_largest_size(task->start.q, n),
+                 extent_p = hs_largest_size(task->start.p, n);
     const double scale = SHORT_FOR_DIFFERENCES /
                          fmax(hs_largest_size(vector, n) / (extent_q > 0 ? extent_q : 1),
                               hs_largest_size(vector + n, n) / (extent_p > 0 ? extent_p : 1));
     memset(q, 0, 2 * (size_t)all * sizeof *q);
     for (int i = 0; i < n; i++) {
-        q[i] = task->q[i];
-        p[i] = task->p[i];
+        q[i] = task->start.q[i];
+        p[i] = task->start.p[i];
         q[n + i] = scale * vector[i];
         p[n + i] = scale * vector[n + i];
     }
-    const hs_evaluation at = {all, task->model->host, task->k,      q,
-                              p,   task->t,           .dH_dq = H_q, .dH_dp = H_p};
-    task->with_tangents->evaluator->evaluate(&at, task->scratch);
+    hs_evaluate_at(
+        task->with_tangents,
+        (hs_evaluation){.k = task->start.k, q, p, task->start.t, .dH_dq = H_q, .dH_dp = H_p});
     for (int i = 0; i < n; i++) {
         vector[i] = H_p[n + i] / scale;
         vector[n + i] = -H_q[n + i] / scale;
@@ -42,11 +43,11 @@ static void take_rate(const hs_metric_task *task, double *vector)
 static void find_masses(const hs_metric_task *task, double *vector, double *masses)
 {
     const int n = task->tangents->n;
-    const bool quadratic = task->model->spec->inverse_mass;
-    const hs_evaluation at = {n,       task->model->host,     task->k, task->q, task->p,
-                              task->t, .inverse_mass = masses};
+    const bool quadratic = task->model->system.spec->inverse_mass;
+    hs_evaluation at = task->start;
+    at.inverse_mass = masses;
     if (quadratic)
-        task->model->evaluator->evaluate(&at, task->scratch);
+        hs_evaluate_at(task->model, at);
     for (int i = 0; !quadratic && i < n; i++) {
         memset(vector, 0, 2 * (size_t)n * sizeof *vector);
         vector[n + i] = 1;
@@ -84,22 +85,26 @@ static double find_frequency(const hs_metric_task *task, double *vector, const d
         take_rate(task, vector);
         square = weighted_length(masses, vector, n);
     }
-    const double bending = hs_bending_time(task->model, task->k, task->t, task->q, task->p,
-                                           task->span, task->work, task->scratch);
+    const double bending = hs_bending_time(task->model, task->start, task->time);
     const double frequency = fmax(isfinite(square) ? sqrt(square) : 0, 0.25 / bending);
-    return frequency > 0 ? frequency : 1 / fabs(task->span);
+    if (frequency > 0)
+        return frequency;
+    /* Free flight only shears the vectors, and shows that from a small share of its time on. */
+    const double time = 0x1p-10 * hs_unforced_time(task->model, task->start, task->time);
+    return 1 / (isfinite(time) ? time : fabs(task->time));
 }
 
 void hs_tangent_metric(const hs_metric_task *task, double *weights)
 {
     const int n = task->tangents->n;
-    double *masses = weights, *vector = task->work + 4 * (size_t)task->with_tangents->n;
+    double *masses = weights,
+           *vector = task->with_tangents->work + 4 * (size_t)task->with_tangents->system.n;
     find_masses(task, vector, masses);
     const double frequency = find_frequency(task, vector, masses);
     double lightest = INFINITY, extent = 0;
     for (int i = 0; i < n; i++) {
         lightest = fmin(lightest, masses[i]);
-        extent = fmax(extent, hypot(task->q[i], task->p[i] / (masses[i] * frequency)));
+        extent = fmax(extent, hypot(task->start.q[i], task->start.p[i] / (masses[i] * frequency)));
     }
     const double length =
         (extent > 0 ? extent : 1) *

@@ -7,11 +7,10 @@
 
 typedef struct hs_metric_task {
     const hs_tangents *tangents;
-    const hs_system *model, *with_tangents;
-    const double *k, *q, *p;
-    double t, span;
-    double *work;  /* HS_METRIC_WORK values for each degree of freedom of `with_tangents` */
-    void *scratch; /* for either evaluator */
+    hs_evaluator *model;         /* with the work that first_step.h asks for */
+    hs_evaluator *with_tangents; /* with HS_METRIC_WORK values for each of its degrees of freedom */
+    hs_evaluation start;         /* k, t, q and p */
+    double time; /* with the sign of the run; for a start that has none of its own */
 } hs_metric_task;
 
 enum { HS_METRIC_WORK = 6 };

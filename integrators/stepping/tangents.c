@@ -8,13 +8,13 @@
 #include <math.h>
 #include <string.h>
 
-typedef struct tally {
+typedef struct stretching {
     double area; /* the symplectic area so far, over the partner's present one */
     double along,
         off;     /* the second vector of SALI, as a unit vector in the first two of the basis */
     double peak; /* the largest that the first of these has been: */
     double stretches[]; /* the logarithm of what each vector of the basis has been divided by */
-} tally;
+} stretching;
 
 /* Arrays that all change as the vectors do: q, p, and in a record their errors and the predictor's.
  */
@@ -25,9 +25,9 @@ typedef struct frame {
     size_t count, stride;
 } frame;
 
-size_t hs_tangents_tally_length(const hs_tangents *tangents)
+size_t hs_tangents_section_length(const hs_tangents *tangents)
 {
-    return sizeof(tally) / sizeof(double) + tangents->basis;
+    return sizeof(stretching) / sizeof(double) + tangents->basis;
 }
 
 /* Several vectors lose digits as they turn toward each other, and a difference needs its length. */
@@ -85,7 +85,7 @@ static void add_turned(const frame *it, int to, int from, double by)
 
 /* In chaos the partner would fall in line with the first vector, and their area drown in round-off.
  * So it starts again at a right angle, and the relative changes of the area are multiplied up. */
-static void orthonormalise(const hs_tangents *tangents, const frame *it, tally *sums)
+static void orthonormalise(const hs_tangents *tangents, const frame *it, stretching *sums)
 {
     const int partner = tangents->basis;
     if (tangents->partner)
@@ -124,7 +124,7 @@ static double arbitrary(int vector, int component)
 }
 
 void hs_tangents_start(const hs_tangents *tangents, const double *weights, double *state,
-                       double *tally_)
+                       double *section)
 {
     const int n = tangents->n;
     const frame it = {n, weights, state, 2, hs_tangents_dof(tangents)};
@@ -143,46 +143,47 @@ void hs_tangents_start(const hs_tangents *tangents, const double *weights, doubl
         add_turned(&it, j, 2 * n - 1 - j, 1);
     if (tangents->partner)
         add_turned(&it, tangents->basis, 0, 1);
-    memset(tally_, 0, hs_tangents_tally_length(tangents) * sizeof *tally_);
-    ((tally *)tally_)->area = ((tally *)tally_)->off = 1;
+    memset(section, 0, hs_tangents_section_length(tangents) * sizeof *section);
+    ((stretching *)section)->area = ((stretching *)section)->off = 1;
 }
 
-static double *watched_of(const hs_scheme *scheme, int n, double *record, int array)
+static double *monitored(const hs_propagator *steps, double *record, int array)
 {
-    return record + hs_pace_offset(scheme, n, HS_HEAD) - (size_t)(HS_TANGENT_ARRAYS - array) * n;
+    return record + steps->record.monitored + (size_t)array * steps->system.n;
 }
 
 /* In a very close encounter a vector swells and shrinks again, and keeps the rounding errors of its
  * largest size. They would pass for chaos. */
-bool hs_tangents_renormalise(const hs_tangents *tangents, const hs_scheme *scheme, int n,
-                             double *record)
+bool hs_tangents_renormalise(const hs_tangents *tangents, const hs_propagator *steps,
+                             double *record, double *section)
 {
+    const hs_scheme *scheme = steps->scheme;
+    const int n = steps->system.n;
     const size_t arrays =
         HS_ARRAYS + (size_t)hs_scheme_memory_arrays(scheme) * scheme->coefficients.stages;
-    const frame it = {tangents->n, watched_of(scheme, n, record, HS_METRIC), record + HS_HEAD,
-                      arrays, n};
-    tally *sums = (tally *)hs_tally_of(scheme, n, record);
+    const frame it = {tangents->n, monitored(steps, record, HS_METRIC), record + HS_HEAD, arrays,
+                      n};
+    stretching *sums = (stretching *)section;
     orthonormalise(tangents, &it, sums);
     if (scheme->shape == HS_FLOWS) /* so that it starts afresh from q and p */
         memset(record + HS_HEAD + HS_ARRAYS * (size_t)n, 0,
                (arrays - HS_ARRAYS) * n * sizeof *record);
-    *watched_of(scheme, n, record, HS_LOG_LENGTH) = 0;
+    *monitored(steps, record, HS_LOG_LENGTH) = 0;
     sums->peak = fmax(sums->peak, sums->stretches[0]);
     return sums->peak - sums->stretches[0] < log(0x1p28);
 }
 
 /* One more trapezium of integrators/kernels/tangents.h, from the record's time to the sample's. */
-static double mean_megno(const hs_scheme *scheme, int n, double *record, hs_tangent_sample sample,
+static double mean_megno(const hs_propagator *steps, double *record, hs_tangent_sample sample,
                          double log_length)
 {
     const double start = sample.record_elapsed, end = sample.elapsed;
     if (record[HS_STEPS] == 1 && end < start) /* the first trapezium, which is from 0 */
         return log_length / 2;
-    const double megno = *watched_of(scheme, n, record, HS_MEGNO);
-    const double growth = log_length - *watched_of(scheme, n, record, HS_LOG_LENGTH);
+    const double megno = *monitored(steps, record, HS_MEGNO);
+    const double growth = log_length - *monitored(steps, record, HS_LOG_LENGTH);
     const double latest = (megno * start + (start + end) * growth) / end;
-    return (*watched_of(scheme, n, record, HS_MEGNO_INTEGRAL) +
-            (end - start) * (megno + latest) / 2) /
+    return (*monitored(steps, record, HS_MEGNO_INTEGRAL) + (end - start) * (megno + latest) / 2) /
            end;
 }
 
@@ -191,16 +192,16 @@ static int largest_first(const void *a, const void *b)
     return (*(const double *)a < *(const double *)b) - (*(const double *)a > *(const double *)b);
 }
 
-void hs_tangents_read(const hs_tangents *tangents, const hs_scheme *scheme, int n, double *record,
-                      hs_tangent_sample sample, const hs_indicators *out)
+void hs_tangents_read(const hs_tangents *tangents, const hs_propagator *steps, double *record,
+                      const double *section, hs_tangent_sample sample, const hs_indicators *out)
 {
-    const frame it = {tangents->n, watched_of(scheme, n, record, HS_METRIC), sample.state, 2,
-                      hs_tangents_dof(tangents)};
+    const frame it = {tangents->n, monitored(steps, record, HS_METRIC), sample.q, 2,
+                      sample.p - sample.q};
     const bool begun = sample.elapsed > 0;
     if (out->megno)
-        *out->megno = begun ? mean_megno(scheme, n, record, sample, log(dot(&it, 0, 0)) / 2) : 0;
-    tally *sums = memcpy(sample.room, hs_tally_of(scheme, n, record),
-                         hs_tangents_tally_length(tangents) * sizeof(double));
+        *out->megno = begun ? mean_megno(steps, record, sample, log(dot(&it, 0, 0)) / 2) : 0;
+    stretching *sums =
+        memcpy(sample.room, section, hs_tangents_section_length(tangents) * sizeof(double));
     orthonormalise(tangents, &it, sums);
     if (out->lyapunov)
         *out->lyapunov = begun ? sums->stretches[0] / sample.elapsed : 0;

@@ -5,7 +5,7 @@
 #ifndef HS_INTEGRATORS_STEPPING_TANGENTS_H
 #define HS_INTEGRATORS_STEPPING_TANGENTS_H
 
-#include "integrators/stepping/scheme.h"
+#include "integrators/stepping/propagator.h"
 
 typedef struct hs_tangents {
     int n;        /* the model's own degrees of freedom */
@@ -25,20 +25,21 @@ static inline int hs_tangents_dof(const hs_tangents *tangents)
     return (1 + hs_tangents_count(tangents)) * tangents->n;
 }
 
-size_t hs_tangents_tally_length(const hs_tangents *tangents);
+/* Of the section of a record in which their stretching adds up. */
+size_t hs_tangents_section_length(const hs_tangents *tangents);
 
-/* For hs_grid.tangent_bar. */
+/* For hs_monitors.tangent_bar. */
 double hs_tangents_bar(const hs_tangents *tangents);
 
-/* Sets the first vectors and their tally. `state` is q and then p of the model with them, and
+/* Sets the first vectors and their section. `state` is q and then p of the model with them, and
  * `weights` are as in HS_METRIC. */
 void hs_tangents_start(const hs_tangents *tangents, const double *weights, double *state,
-                       double *tally);
+                       double *section);
 
-/* Makes the vectors orthonormal again. `n` is the record's. False if they have lost their digits.
+/* Makes the vectors orthonormal again. False if they have lost their digits.
  */
-bool hs_tangents_renormalise(const hs_tangents *tangents, const hs_scheme *scheme, int n,
-                             double *record);
+bool hs_tangents_renormalise(const hs_tangents *tangents, const hs_propagator *steps,
+                             double *record, double *section);
 
 /* Any may be NULL. */
 typedef struct hs_indicators {
@@ -47,12 +48,12 @@ typedef struct hs_indicators {
 
 /* A sample of a record, which is used up; and the times since the start, taken positive. */
 typedef struct hs_tangent_sample {
-    double *state;
-    double *room; /* for a tally */
+    double *q, *p;
+    double *room; /* for a copy of the section */
     double elapsed, record_elapsed;
 } hs_tangent_sample;
 
-void hs_tangents_read(const hs_tangents *tangents, const hs_scheme *scheme, int n, double *record,
-                      hs_tangent_sample sample, const hs_indicators *out);
+void hs_tangents_read(const hs_tangents *tangents, const hs_propagator *steps, double *record,
+                      const double *section, hs_tangent_sample sample, const hs_indicators *out);
 
 #endif

@@ -1,5 +1,5 @@
 /* Sharing the steps of one large member among threads. No result depends on how many there are. */
-#include "integrators/stepping/batch_state.h"
+#include "integrators/stepping/batch.h"
 
 #include "support/clock.h"
 #include "support/threads.h"
@@ -76,12 +76,4 @@ int64_t hs_team_advance(const hs_member_set *set, int64_t count)
     plan->busy += busy;
     judge(plan, now);
     return taken;
-}
-
-void hs_batch_set_team(hs_batch *batch, int threads, double force_seconds)
-{
-    const hs_scheme *scheme = batch->scheme;
-    const int forces =
-        scheme->shape == HS_IMPLICIT ? 4 * scheme->coefficients.stages : scheme->fixed_evaluations;
-    batch->team = (hs_team_plan){.threads = threads, .step_seconds = forces * force_seconds};
 }

@@ -2,7 +2,7 @@
 #ifndef HS_MODELS_FORMULA_STATEMENTS_H
 #define HS_MODELS_FORMULA_STATEMENTS_H
 
-#include "models/formula/emit.h"
+#include "models/formula/emitter.h"
 
 typedef struct hs_writing {
     hs_emitter *e;

@@ -50,7 +50,7 @@ void hs_mark_particles(size_t massive, size_t bodies, double *k, const double *q
         while (inside < massive && is_inside(k, q, inside, particle, periapsis))
             inside++;
         const double factor = inside <= MOST_DOUBLINGS ? ldexp(1, (int)inside) : 1;
-        k[HS_GRAVITY_MASSES + particle] *= -factor;
+        k[HS_GRAVITY_MASSES + particle] *= HS_PARTICLE_SIGN * factor;
         for (size_t i = 0; i < 3; i++)
             p[3 * particle + i] *= factor;
     }

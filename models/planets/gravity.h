@@ -21,7 +21,18 @@ double hs_token_mass(const double *k);
  * mass is negative (nbody.c). It is also doubled once for each body that lies inside the particle's
  * periapsis, unless those are very many: under flows, the particle drifts about their barycentre.
  */
+enum { HS_PARTICLE_SIGN = -1 };
 void hs_mark_particles(size_t massive, size_t bodies, double *k, const double *q, double *p);
+
+/* A test particle that is not there, or has failed, lies so far out along x that nothing pulls it.
+ */
+#define HS_PARKED 0x1p400
+
+/* What turns a body's velocity into its p, be it a test particle or not. */
+static inline double hs_inertia_of(const double *k, size_t body)
+{
+    return __builtin_fabs(k[HS_GRAVITY_MASSES + body]);
+}
 
 /* The mass of a body, as the user gave it. */
 double hs_mass_of(const double *k, size_t body);

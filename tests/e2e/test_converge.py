@@ -175,3 +175,9 @@ def test_plot(hamsim):
 )
 def test_refusals(hamsim, args, cause):
     assert cause in hamsim("converge", TABLE, *args, status=2).stderr
+
+
+def test_it_says_that_no_event_stops_a_member(hamsim):
+    stop = 'events=({ when = "q0"; }, { when = "q1 - 0.1"; action = "stop"; })'
+    done = hamsim("converge", TABLE, "--set", stop)
+    assert "events[1] stops no member here" in done.stderr and "events[0]" not in done.stderr

@@ -190,9 +190,9 @@ def test_each_member_stops_at_its_own_time_whatever_the_threads_and_samples(hams
 
 def test_a_free_rotor_turns_many_times_in_one_step(hamsim):
     data = hamsim.run("""model = { name = "pendulum"; gravity = 0; }; initial = { q = 0; p = 1; };
-        method = "dop853"; time = { end = 1e5; }; events = { when = "sin(q)"; };""")
+        method = "dop853"; time = { end = 1e6; }; events = { when = "sin(q)"; };""")
     assert data["events.count"] > 4 * data["steps"]
-    assert_close(times(data, "event0"), np.pi * np.arange(1, 1e5 / np.pi), rtol=1e-14)
+    assert_close(times(data, "event0"), np.pi * np.arange(1, 1e6 / np.pi), rtol=1e-14)
 
 
 def test_a_fast_strobe_is_followed_within_each_step(hamsim):

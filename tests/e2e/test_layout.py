@@ -15,7 +15,8 @@ FOLDERS = {
         "report",
         "analysis",
         "run",
-        "simulation",
+        "driver",
+        "observers",
         "plan",
         "config",
         "model",
@@ -62,6 +63,17 @@ def test_no_files_call_each_other_in_a_circle():
     assert len(needs) > 100
     calls = {source: {homes[name] for name in needs[source] if name in homes} for source in needs}
     graphlib.TopologicalSorter(calls).prepare()  # raises CycleError, which names the circle
+
+
+def test_no_modules_include_each_other_in_a_circle():
+    """A module is a header with the source of the same name, which may have a private header."""
+    needs = {}
+    for layer in LAYERS:
+        for path, name in includes(layer):
+            if path.suffix == ".c" and not (ROOT / name).with_suffix(".c").exists():
+                continue
+            needs.setdefault(str(path.with_suffix("")), set()).add(name.removesuffix(".h"))
+    graphlib.TopologicalSorter({it: others - {it} for it, others in needs.items()}).prepare()
 
 
 def imports_of(program):

@@ -143,3 +143,12 @@ def test_plot(hamsim, name, label):
     hamsim("method", name, "--plot", "region.svg")
     picture = (hamsim.folder / "region.svg").read_text()
     assert name in picture and label in picture
+
+
+def test_every_splitting_is_symmetric(hamsim):
+    """A step scale relies on it."""
+    rows = [row.split() for row in hamsim("list", "methods").stdout.splitlines()]
+    names = [row[0] for row in rows if len(row) > 1 and row[1].startswith("splitting")]
+    assert len(names) >= 8
+    for name in names:
+        assert hamsim.json("method", name)["symmetric"], name

@@ -44,3 +44,13 @@ def test_a_system_that_refuses_threads(hamsim):
     """libgomp would end the process."""
     refusing = {**fault("", clock=1), "FAULT_NO_THREADS": "1", "OMP_NUM_THREADS": "4"}
     assert_same_bits(hamsim.run(ENSEMBLE, env=refusing), hamsim.run(ENSEMBLE))
+
+
+@pytest.mark.skipif(CORES < 2, reason="needs two cores")
+def test_a_large_system_says_why_it_stays_on_one_thread(hamsim):
+    line = [x for body in range(1000) for x in (body, 0, 0)]
+    text = f"""model = "nbody"; initial = {{ q = {line}; p = 0; }}; method = "dop853";
+        time = {{ end = 0.01; tolerance = 1e-6; }}; output = {{ samples = 1; }};"""
+    done = hamsim("run", hamsim.write("a.cfg", text), "--threads", 2)
+    assert "only 1 of 2 threads have work" in done.stderr and "steps that vary" in done.stderr
+    assert "have work" not in hamsim("run", "a.cfg", "--force", "--threads", 1).stderr

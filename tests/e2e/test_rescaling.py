@@ -74,7 +74,7 @@ def driven_from_rest(u):
 def free_fall(u):
     return f"""model = {{ hamiltonian = "p^2/(2*m) + F*q";
         parameters = {{ m = {u.mass}; F = {9.8 * u(1, -2, 1)}; }}; }};
-        initial = {{ q = 0; p = 0; }};"""
+        initial = {{ q = {100 * u.length}; p = 0; }};"""
 
 
 def seeded_units(seed, count=3):

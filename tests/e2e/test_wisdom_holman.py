@@ -219,3 +219,11 @@ def test_an_encounter_is_warned_of_and_verify_finds_it(hamsim):
 def test_without_a_centre_or_a_fixed_step_it_is_refused(hamsim, config, message):
     path = hamsim.write("a.cfg", config + 'method = "wisdom_holman";')
     assert message in hamsim("run", path, status=2).stderr
+
+
+def test_a_run_says_that_it_checks_the_energy_less_often(hamsim):
+    timing = 'method = "wisdom_holman"; time = { step = 0.1; end = 1; };'
+    config = hamsim.write("a.cfg", PLANETS + timing)
+    for every, said in ((2, True), (1000, False), (0, False)):
+        done = hamsim("run", config, "--force", "--set", f"output.energy_every={every}")
+        assert ("checks the energy at the samples and every" in done.stderr) == said

@@ -1,6 +1,7 @@
 /* Decoding, syntax and --set: from bytes to a tree of settings. */
 #include "engine/config/config.h"
 #include "engine/config/decode.h"
+#include "engine/config/keys.h"
 #include "engine/config/parse.h"
 #include "engine/config/value.h"
 #include "support/limits.h"
@@ -12,6 +13,7 @@ static const char *reread(const char *path, const char *setting)
 {
     static hamsim_error err;
     hs_config config = {0};
+    hs_keys_gather(&config, NULL);
     if (hs_config_read(&config, (hs_config_input){path, NULL, &setting, setting != NULL}, &err)) {
         HS_AUTO_FREE char *text = hs_setting_print(config.root, &err);
         snprintf(err.message, sizeof err.message, "%s", text);

@@ -43,7 +43,7 @@ static void evaluate(const hs_model *model, int n, double *results)
     unsigned short seed[] = {1, 2, 3};
     for (int i = 0; i < 3 * 32; i++)
         x[i % 3][i / 3] = 0.5 + erand48(seed);
-    const hs_unit *unit = hs_model_evaluator(model, n);
+    const hs_unit *unit = hs_model_system(model, n, false).unit;
     HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(n), 1, &err);
     unit->evaluate(&(hs_evaluation){n, .k = x[0], .q = x[1], .p = x[2], .energy = results,
                                     .dH_dq = results + 1, .dH_dp = results + 1 + n},
@@ -93,7 +93,7 @@ static void check_spans(const hs_builtin_unit *row, int n)
     k[1] *= n % 2; /* with and without softening */
 
     double energy, plain[MOST] = {0}, whole[MOST] = {0}, cut[MOST] = {0}, shares = 0;
-    const hs_unit *unit = hs_model_evaluator(model, n);
+    const hs_unit *unit = hs_model_system(model, n, false).unit;
     HS_AUTO_FREE void *scratch = hs_alloc_aligned(1, unit->scratch_bytes(n), &err);
     unit->evaluate(&(hs_evaluation){n, NULL, k, q, p, .energy = &energy, .dH_dq = plain}, scratch);
 

@@ -1,4 +1,5 @@
-#include "engine/plan/plan.h"
+#include "engine/config/decode.h"
+#include "engine/observers/list.h"
 #include "support/text.h"
 #include "tests/engine/input_files.h"
 
@@ -20,8 +21,10 @@ static hs_plan *try_plan(const char *config, const char *settings, hamsim_error 
     size_t count = 0;
     for (char *rest = copy; rest && *rest;)
         list[count++] = strsep(&rest, "&");
-    return hs_plan_read((hs_config_input){"orbit.cfg", NULL, list, count}, (hs_given_states){0},
-                        HS_ISA_BASELINE, err);
+    return hs_plan_read(
+        &(hs_plan_request){
+            HS_FOR_RESULT, {"orbit.cfg", NULL, list, count}, .isa = HS_ISA_BASELINE, hs_observers},
+        err);
 }
 
 /* The plan lasts until the next call. NULL frees the last one. */
@@ -58,8 +61,8 @@ static void test_defaults(void **state)
     assert_string_equal(plan->output_file, "orbit.h5");
     assert_true(plan->members == 1 && plan->dof == 2 && plan->schedule.samples == 1000);
     assert_int_equal(plan->features, HS_WITH_STATES | HS_WITH_EXACT_SOLUTION);
-    assert_true(!plan->equal_cost && !plan->warning_count);
-    assert_true(plan->energy_every == 1 && plan->checkpoint_every == 60);
+    assert_true(!plan->equal_cost && !plan->note_count);
+    assert_true(plan->tracks->monitors.energy_every == 1 && plan->checkpoint_every == 60);
     assert_same_member(member_of(plan, 0), (member){{1, 1}, {0.4, 0}, {0, 2}});
     assert_int_equal(plan_with("time.end=0.3 & time.step=0.1")->schedule.samples, 3);
     assert_false(plan_with("model=henon_heiles")->features & HS_WITH_EXACT_SOLUTION);
@@ -237,17 +240,18 @@ static void test_perturbations_are_uniform_and_independent(void **state)
     assert_near(along, 0, 4 * sqrt(1.0 / 9 / COUNT));
 }
 
-/* The key of the first fact in which two plans differ, or "". */
+/* The key of the first entry of the fingerprint in which two plans differ, or "". */
 static const char *first_difference(const hs_plan *a, const hs_plan *b)
 {
-    for (size_t i = 0; i < b->fact_count; i++)
-        if (i == a->fact_count || strcmp(a->facts[i].key, b->facts[i].key) != 0 ||
-            strcmp(a->facts[i].value, b->facts[i].value) != 0)
-            return b->facts[i].key;
-    return a->fact_count == b->fact_count ? "" : "a missing fact";
+    for (size_t i = 0; i < b->fingerprint_length; i++)
+        if (i == a->fingerprint_length ||
+            strcmp(a->fingerprint[i].key, b->fingerprint[i].key) != 0 ||
+            strcmp(a->fingerprint[i].value, b->fingerprint[i].value) != 0)
+            return b->fingerprint[i].key;
+    return a->fingerprint_length == b->fingerprint_length ? "" : "a missing entry";
 }
 
-static void test_facts_name_what_changed(void **state)
+static void test_the_fingerprint_names_what_changed(void **state)
 {
     (void)state;
     static const char *const cases[][2] = {
@@ -285,6 +289,70 @@ static void test_facts_name_what_changed(void **state)
     hs_plan_free(plan);
 }
 
+static void test_the_manual_has_the_table_of_conflicts(void **state)
+{
+    (void)state;
+    hamsim_error err;
+    HS_AUTO_FREE char *page = hs_decode_file(SOURCE_DIR "/docs/config.md", 1 << 20, &err);
+    assert_ok(page, err);
+    char *table = strstr(page, "| this | cannot be used with |\n| --- | --- |\n"), *end = table;
+    for (const char *c = table; *c && strncmp(c, "\n\n", 2) != 0; c++)
+        if (*c != '`')
+            *end++ = *c;
+    *end = '\0';
+    hs_text rows = {0};
+    hs_text_printf(&rows, "| this | cannot be used with |\n| --- | ---");
+    for (size_t i = 0; hs_conflict_at(i); i++) {
+        const hs_conflict *it = hs_conflict_at(i);
+        if (i == 0 || it->one != it[-1].one)
+            hs_text_printf(&rows, " |\n| %s | %s", hs_feature_names[it->one],
+                           hs_feature_names[it->other]);
+        else
+            hs_text_printf(&rows, "; %s", hs_feature_names[it->other]);
+    }
+    hs_text_printf(&rows, " |");
+    HS_AUTO_FREE char *expected = hs_text_finish(&rows, &err);
+    assert_string_equal(table, expected);
+}
+
+#define PLANETS(more) "model=nbody & initial={bodies=({mass=1},{mass=1e-3;a=1}" more ")}"
+#define DUST ",{mass=0;a=2}"
+
+/* One config for each row of the table, in its order. */
+static void test_every_conflict_is_refused(void **state)
+{
+    (void)state;
+    static const char *const cases[] = {
+        "model={source=\"" SOURCE_DIR "/models/kepler.c\"} & precision=double-double",
+        "time.step_scale=q0 & precision=double-double",
+        "indicators=megno & precision=double-double",
+        "method=wisdom_holman & precision=double-double",
+        "method=wisdom_holman & model=henon_heiles",
+        "method=wisdom_holman & " PLANETS(",{mass=1e-9;a=0.01;primary=1}"),
+        "method=wisdom_holman & time.step=auto",
+        "method=verlet & model=double_pendulum",
+        "time={steps=10;step=0.1;step_scale=q0}",
+        "time.equal_cost=true & time.step=auto",
+        PLANETS("") " & ensemble.file=one.csv",
+        "model=nbody & initial.frame=barycentric & ensemble.file=one.csv",
+        "initial.frame=given",
+        "model=double_pendulum & initial={q=[1,0];v=[0,1]}",
+        "model={name=nbody;masses=[1,0]} & initial={q=[0,0,0,1,0,0];v=0;solve=p0;energy=1}",
+        PLANETS("") " & initial.solve=p0 & initial.energy=1",
+        PLANETS(DUST) " & ensemble.perturb={count=2;scale=1e-9}",
+        "output.elements=true & model=henon_heiles",
+        PLANETS(DUST ",{mass=0;a=3}") " & indicators=megno",
+    };
+    assert_true(hs_conflict_at(HS_COUNT(cases) - 1) && !hs_conflict_at(HS_COUNT(cases)));
+    for (size_t i = 0; i < HS_COUNT(cases); i++) {
+        hamsim_error err;
+        assert_null(try_plan(base, cases[i], &err));
+        assert_contains(err.message, hs_feature_names[hs_conflict_at(i)->one]);
+        assert_contains(err.message, hs_feature_names[hs_conflict_at(i)->other]);
+        assert_contains(err.message, hs_conflict_at(i)->why);
+    }
+}
+
 static void test_warnings(void **state)
 {
     (void)state;
@@ -295,8 +363,8 @@ static void test_warnings(void **state)
     };
     for (size_t i = 0; i < HS_COUNT(cases); i++) {
         const hs_plan *plan = plan_with(cases[i][0]);
-        assert_int_equal(plan->warning_count, 1);
-        assert_contains(plan->warnings[0], cases[i][1]);
+        assert_int_equal(plan->note_count, 1);
+        assert_contains(plan->notes[0].text, cases[i][1]);
     }
 }
 
@@ -352,7 +420,8 @@ static void test_tableaux_alone(void **state)
     hamsim_error err;
     write_text("t.cfg",
                "tableaux = { mine = { A = ((0, 0), (\"2/3\", 0)); b = (0.25, 0.75); }; };");
-    HS_AUTO_FREE hs_method *method = hs_config_method("t.cfg", "pair(mine)", &err);
+    HS_AUTO_FREE hs_method *method =
+        hs_config_method(&(hs_plan_request){.config.path = "t.cfg"}, "pair(mine)", &err);
     assert_ok(method, err);
     assert_true(method->partitioned && method->p.A[1][0] == (hs_quad)2 / 3);
 }
@@ -373,7 +442,9 @@ int main(void)
         cmocka_unit_test(test_a_swept_member_is_the_lone_run),
         cmocka_unit_test(test_the_product_has_the_last_key_fastest),
         cmocka_unit_test(test_perturbations_are_uniform_and_independent),
-        cmocka_unit_test(test_facts_name_what_changed),
+        cmocka_unit_test(test_the_fingerprint_names_what_changed),
+        cmocka_unit_test(test_the_manual_has_the_table_of_conflicts),
+        cmocka_unit_test(test_every_conflict_is_refused),
         cmocka_unit_test(test_warnings),
         cmocka_unit_test(test_damaged_configs),
         cmocka_unit_test(test_tableaux_alone),

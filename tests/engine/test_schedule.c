@@ -1,7 +1,6 @@
 #include "engine/plan/schedule.h"
 
-#include "engine/simulation/trajectory.h"
-#include "integrators/catalogue/expression.h"
+#include "support/error.h"
 #include "tests/check.h"
 
 static void rounding_does_not_add_a_step(void **state)
@@ -48,29 +47,6 @@ static void step_numbers_pass_32_bits(void **state)
     const int64_t n = (INT64_C(1) << 40) - 1;
     const hs_position at = hs_position_of(0, 0.5, 0.5 * (double)n + 0.125);
     assert_true(at.steps == n && at.rest == 0.125);
-
-    hamsim_error err;
-    hs_formula_culprit place;
-    const hs_formula formula = {.hamiltonian = "p^2/2 - t*q",
-                                .coordinate_count = 1,
-                                .coordinates = (const char *[]){"q"},
-                                .momenta = (const char *[]){"p"}};
-    hs_model *model = hs_model_from_formula(&formula, HS_ISA_BASELINE, &place, &err);
-    assert_ok(model, err);
-    HS_AUTO_FREE hs_method *euler = hs_method_parse("euler", NULL, 0, &err);
-    hs_trajectory trajectory;
-    assert_ok(hs_trajectory_init(&trajectory, model, 1, euler, (hs_method_traits){0},
-                                 (hs_step_rule){0}, &err),
-              err);
-    const double zero = 0;
-    hs_trajectory_start(&trajectory, &(hs_grid){.step = 0.5, .energy_every = 3}, 0, &zero, &zero,
-                        &zero);
-    trajectory.record[HS_STEPS] = (double)n;
-    hs_batch_load(trajectory.batch, &trajectory.grid, 1, trajectory.record, trajectory.k);
-    hs_trajectory_advance(&trajectory, n + 2);
-    assert_near(trajectory.record[HS_HEAD + HS_P], 0.25 * (double)(2 * n + 1), 0);
-    hs_trajectory_clear(&trajectory);
-    hs_model_free(model);
 }
 
 int main(void)

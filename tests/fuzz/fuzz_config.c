@@ -30,7 +30,8 @@ static bool read_config(hs_config *config, char *text, hamsim_error *err)
 {
     const hs_config_source *source = hs_config_add_source(config, "/fuzz.cfg", true, err);
     config->root = hs_config_parse(config, source, strsep(&text, "~"), err);
-    bool ok = config->root && hs_keys_check(config->root, err);
+    hs_keys_gather(config, NULL);
+    bool ok = config->root && hs_keys_check(config, err);
     while (ok && text)
         ok = hs_config_set(config, strsep(&text, "~"), err);
     return ok;

@@ -1,6 +1,8 @@
 /* What a step by Newton's method says of the noise, on uncoupled unit oscillators. */
 #include "integrators/stepping/newton.h"
 
+#include "integrators/stepping/scheme_choice.h"
+#include "integrators/stepping/sections.h"
 #include "tests/integrators/methods.h"
 
 enum { STEPS = 50 };
@@ -31,7 +33,7 @@ static double loudest_noise(int n, double stair)
 {
     static const hamsim_model_spec spec = {.name = "stairs"};
     static const hs_unit unit = {.spec = &spec, .scratch_bytes = no_scratch, .evaluate = evaluate};
-    const hs_system system = {.spec = &spec, .evaluator = &unit, .n = n, .parameters = 1};
+    const hs_system system = {.spec = &spec, .unit = &unit, .n = n, .parameters = 1};
     hamsim_error err;
     HS_AUTO_FREE hs_method *method = parse("midpoint");
     hs_scheme *scheme = hs_scheme_new(method, (hs_method_traits){.symplectic = true},
@@ -39,8 +41,8 @@ static double loudest_noise(int n, double stair)
     assert_ok(scheme, err);
     hs_newton *newton = hs_newton_new(&system, scheme, &err);
     HS_AUTO_FREE double *scaled = hs_alloc(2 * scheme->scaled_count, sizeof *scaled, &err);
-    HS_AUTO_FREE double *record =
-        hs_alloc(hs_scheme_record_length(scheme, n), sizeof *record, &err);
+    HS_AUTO_FREE double *record = hs_alloc(
+        hs_record_layout_of(scheme, n, &(hs_monitors){0}, NULL, 0).length, sizeof *record, &err);
     assert_ok(newton && scaled && record, err);
     hs_scheme_scale(scheme, STEP, 0, scaled);
     double *q = record + HS_HEAD, *p = q + n, loudest = 0;

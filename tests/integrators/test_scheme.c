@@ -1,6 +1,6 @@
 /* Rounded coefficients meet the symplecticity conditions exactly. Sums of two or three doubles are
  * exact in binary128, which is how that is checked. */
-#include "integrators/stepping/scheme.h"
+#include "integrators/stepping/scheme_choice.h"
 
 #include "integrators/analysis/structure.h"
 #include "integrators/catalogue/expression.h"

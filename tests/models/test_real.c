@@ -20,7 +20,7 @@ static void are_accurate_and_unbiased(void **state)
     hamsim_error err;
     hs_model *kepler = hs_model_builtin("kepler", isa, &err);
     assert_ok(kepler, err);
-    const hs_unit *unit = hs_model_evaluator(kepler, 2);
+    const hs_unit *unit = hs_model_system(kepler, 2, false).unit;
     HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(2), 1, &err);
     double worst = 0, mean = 0;
     for (int i = 0; i < POINTS; i++) {

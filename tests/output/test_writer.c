@@ -32,7 +32,7 @@ static hs_schema schema_of(size_t rows, size_t members)
                        .variables.bodies = {.count = 3, .names = bodies},
                        .model = "m",
                        .config = "",
-                       .facts = "{}",
+                       .fingerprint = "{}",
                        .event_names = "a,b,c",
                        .total_members = members,
                        .capacity = rows,

@@ -1,5 +1,6 @@
 #include "engine/analysis/converge.h"
-#include "engine/simulation/equal_cost.h"
+#include "engine/driver/equal_cost.h"
+#include "engine/observers/list.h"
 #include "output/plot/figure.h"
 #include "tools/cli/command.h"
 
@@ -121,18 +122,14 @@ static void show_progress(double fraction)
 
 static void print_warning(void *context, hs_note_level level, const char *text)
 {
-    (void)context, (void)level;
-    print_note("warning: %s", text);
+    (void)context;
+    print_note("%s%s", level == HS_WARNING ? "warning: " : "", text);
 }
 
-static int converge(const arguments *args, hs_plan *plan, int halvings, int threads)
+static int converge(const arguments *args, const hs_plan *plan, int halvings, int threads)
 {
     hamsim_error err;
     const char *plot = option_value(args, PLOT);
-    for (size_t i = 0; i < plan->warning_count; i++)
-        print_warning(NULL, HS_WARNING, plan->warnings[i]);
-    if (!hs_cost_equalize(plan, (hs_notes){print_warning, NULL}, &err))
-        return print_error(&err);
     const bool terminal = isatty(STDERR_FILENO);
     HS_AUTO_FREE hs_convergence *study =
         hs_convergence_measure(plan, halvings, threads, terminal ? show_progress : NULL, &err);
@@ -163,11 +160,16 @@ static int run(const arguments *args)
     const hs_config_input input = {.path = args->operands[0],
                                    .settings = args->options[SET].values,
                                    .setting_count = args->options[SET].count};
-    hs_plan *plan = hs_plan_read(input, (hs_given_states){0}, isa, &err);
-    if (!plan)
+    const hs_notes notes = {print_warning, NULL};
+    hs_plan *given =
+        hs_plan_read(&(hs_plan_request){HS_FOR_END_STATES, input, .isa = isa, hs_observers}, &err);
+    if (!given)
         return print_error(&err);
-    const int status = converge(args, plan, (int)halvings, (int)threads);
+    hs_plan_tell(given, notes);
+    hs_plan *plan = hs_cost_equalize(given, notes, &err);
+    const int status = plan ? converge(args, plan, (int)halvings, (int)threads) : print_error(&err);
     hs_plan_free(plan);
+    hs_plan_free(given);
     return status;
 }
 

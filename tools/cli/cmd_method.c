@@ -1,5 +1,5 @@
 #include "engine/analysis/stability_plot.h"
-#include "engine/plan/plan.h"
+#include "engine/observers/list.h"
 #include "integrators/catalogue/expression.h"
 #include "output/plot/figure.h"
 #include "tools/cli/command.h"
@@ -17,7 +17,10 @@ static int run(const arguments *args)
         (plot && !hs_figure_check_path(plot, &err)))
         return print_error(&err);
     HS_AUTO_FREE hs_method *method =
-        config ? hs_config_method(config, name, &err) : hs_method_parse(name, NULL, 0, &err);
+        config
+            ? hs_config_method(&(hs_plan_request){.config.path = config, .observers = hs_observers},
+                               name, &err)
+            : hs_method_parse(name, NULL, 0, &err);
     HS_AUTO_FREE hs_profile *profile = method ? hs_profile_new(method, &err) : NULL;
     if (!profile)
         return print_error(&err);

@@ -13,11 +13,6 @@ static double tolerance_of(const hs_plan_method *method)
     return method->rule.stepping == HS_AUTOMATIC ? method->rule.tolerance : NAN;
 }
 
-static bool is_symplectic(const hs_plan_method *method)
-{
-    return method->traits.symplectic && hs_step_rule_is_symplectic(&method->rule);
-}
-
 static json_t *plan_json(const hs_run *run, const hs_run_needs *needs)
 {
     const hs_plan *plan = hs_run_plan(run);
@@ -28,10 +23,11 @@ static json_t *plan_json(const hs_run *run, const hs_run_needs *needs)
         json_t *steps =
             fixed ? json_integer(hs_schedule_steps(&plan->schedule, method->step)) : json_null();
         json_array_append_new(
-            methods, json_pack("{so si sb so so so}", "name", json_text(method->name), "order",
-                               method->traits.order, "symplectic", is_symplectic(method), "step",
-                               json_number_or_null(fixed ? method->step : NAN), "tolerance",
-                               json_number_or_null(tolerance_of(method)), "steps", steps));
+            methods,
+            json_pack("{so si sb so so so}", "name", json_text(method->name), "order",
+                      method->traits.order, "symplectic", hs_plan_method_is_symplectic(method),
+                      "step", json_number_or_null(fixed ? method->step : NAN), "tolerance",
+                      json_number_or_null(tolerance_of(method)), "steps", steps));
     }
     json_t *forbidden = needs->forbidden.is_exact
                             ? json_integer((json_int_t)needs->forbidden.members)
@@ -55,7 +51,7 @@ static void print_methods(const hs_plan *plan)
     for (size_t m = 0; m < plan->method_count; m++) {
         const hs_plan_method *method = &plan->methods[m];
         printf("%-*s  %5d  %-10s  ", width, method->name, method->traits.order,
-               is_symplectic(method) ? "yes" : "no");
+               hs_plan_method_is_symplectic(method) ? "yes" : "no");
         if (method->rule.stepping == HS_FIXED)
             printf("%12.6g  %14lld\n", method->step,
                    (long long)hs_schedule_steps(&plan->schedule, method->step));

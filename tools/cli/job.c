@@ -123,9 +123,7 @@ static int read_config(job *self)
     self->run = hs_run_new(&options, &self->err);
     const int status = settle(self, status_of(self, self->run != NULL));
     if (status == HAMSIM_OK && leads(self)) {
-        const hs_plan *plan = hs_run_plan(self->run);
-        for (size_t i = 0; i < plan->warning_count; i++)
-            progress_note(self, HS_WARNING, plan->warnings[i]);
+        hs_plan_tell(hs_run_plan(self->run), options.notes);
         /* Unless the report is going to put it on stderr too. */
         const char *warning = hs_run_perturbation_warning(self->run);
         const report_options report = self->request->report;

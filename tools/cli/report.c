@@ -71,8 +71,8 @@ static void verdict_line(const hs_summary *summary, const hs_method_summary *met
     if (has_stops(summary))
         add_count(out, "stopped", (int64_t)method->dynamics.stopped);
     const char *warning = summary->file->perturbation_warning ? "perturbation" : "-";
-    for (int kind = HS_WARNING_KINDS - 1; kind >= 0; kind--)
-        warning = method->warnings[kind].members ? hs_warning_name(kind) : warning;
+    for (int kind = HS_MAX_OBSERVERS - 1; kind >= 0; kind--)
+        warning = method->warnings[kind].members ? hs_observers[kind]->warning.kind : warning;
     if (hs_summary_warnings(summary))
         add_text(out, "warning", warning);
 }

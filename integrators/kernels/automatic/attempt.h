@@ -46,7 +46,7 @@ HAMSIM_INLINE void hs_undo(const hs_workspace *work, real_mask members, hs_saved
  */
 HAMSIM_INLINE void hs_scale_guess(const hs_workspace *work, const hs_stages *x, real by)
 {
-    real *guess = work->input->memory;
+    real *guess = (real *)work->input->members.memory;
     for (size_t i = 0; i < HS_PARTS * x->groups * work->size; i++)
         guess[i] = real_select(guess[i] * 0 == 0, by * guess[i], real_of(0));
 }
@@ -152,7 +152,7 @@ HS_LONG_INLINE real_mask hs_attempt_step(const hs_workspace *work, hs_shape shap
     real elapsed = *hs_head(work, HS_ELAPSED, 0);
     elapsed += step->length + *hs_head(work, HS_ELAPSED_ERROR, 0); /* as the clock will have it */
     const precise end = HS_WIDE ? hs_precise_time(work, step, 0, precise_spread(1, 0))
-                                : precise_from(work->input->origin + elapsed);
+                                : precise_from(work->input->grid.origin + elapsed);
     hs_judgement judgement;
     if (HS_HAS_IMPLICIT && estimator == HS_BY_POLYNOMIAL) {
         HS_UNROLL

@@ -8,7 +8,7 @@
 HAMSIM_INLINE real hs_slack(const hs_workspace *work, hs_judgement judgement)
 {
     const hs_coefficients *method = hs_method_of(work);
-    const double tolerance = work->input->tolerance;
+    const double tolerance = work->input->grid.tolerance;
     const real allowed =
         tolerance > 0 ? hs_rough_log2(real_of(tolerance * tolerance))
                       : real_of(method->estimator == HS_BY_POLYNOMIAL ? HS_POLYNOMIAL_ROUND_OFF
@@ -46,9 +46,8 @@ HAMSIM_INLINE real hs_ratio_after_failure(real slack)
 /* Holds the ratio to max_step. */
 HAMSIM_INLINE real hs_limit_ratio(const hs_workspace *work, const hs_step *step, real ratio)
 {
-    const double most = work->input->max_step;
-    return most < DBL_MAX ? real_min(ratio, most * (1 - DBL_EPSILON) / real_abs(step->length))
-                          : ratio;
+    const double most = work->input->grid.max_step;
+    return most > 0 ? real_min(ratio, most * (1 - DBL_EPSILON) / real_abs(step->length)) : ratio;
 }
 
 #endif

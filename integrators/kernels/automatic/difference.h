@@ -58,7 +58,8 @@ HAMSIM_INLINE void hs_find_doubling_difference(const hs_workspace *work)
 {
     double share = 1 / (__builtin_ldexp(1, hs_method_of(work)->order) - 1);
     if (HS_WIDE) {
-        const double tolerance = work->input->tolerance > 0 ? work->input->tolerance : 0x1p-113;
+        const double tolerance =
+            work->input->grid.tolerance > 0 ? work->input->grid.tolerance : 0x1p-113;
         share = __builtin_fmin(share, tolerance / 0x1p-102);
     }
     real *whole = hs_trial(work, HS_DIFFERENCE);

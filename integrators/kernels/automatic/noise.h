@@ -48,15 +48,15 @@ static inline void hs_probe_state(const hs_workspace *work, real h, precise t)
 
 /* A body's displacement in the step, and that times its momentum, which is an action in any units.
  */
-typedef struct hs_motion {
+typedef struct hs_body_motion {
     real distance, action;
-} hs_motion;
+} hs_body_motion;
 
-static inline hs_motion hs_motion_of(const hs_workspace *work, int body)
+static inline hs_body_motion hs_body_motion_of(const hs_workspace *work, int body)
 {
     const real distance = real_sqrt(hs_body_change(work, HS_Q, body));
     const real momentum = hs_body_square(work, work->p, body) + hs_body_change(work, HS_P, body);
-    return (hs_motion){distance, distance * real_sqrt(momentum)};
+    return (hs_body_motion){distance, distance * real_sqrt(momentum)};
 }
 
 /* Fills HS_NOISE for a step of length h from t. Returns the members with two bodies so close that
@@ -68,17 +68,17 @@ static inline hs_motion hs_motion_of(const hs_workspace *work, int body)
  * action is owed that many fewer digits. A light body moves as far as any, and keeps them all. */
 static inline real_mask hs_measure_noise(const hs_workspace *work, real h, precise t)
 {
-    hs_motion most = {real_of(DBL_MIN), real_of(DBL_MIN)};
+    hs_body_motion most = {real_of(DBL_MIN), real_of(DBL_MIN)};
     EACH_BODY (body, work) {
-        const hs_motion motion = hs_motion_of(work, body);
-        most = (hs_motion){real_max(motion.distance, most.distance),
-                           real_max(motion.action, most.action)};
+        const hs_body_motion motion = hs_body_motion_of(work, body);
+        most = (hs_body_motion){real_max(motion.distance, most.distance),
+                                real_max(motion.action, most.action)};
     }
     hs_probe_state(work, h, t);
     real_mask blurred = {0};
     real *noise = hs_trial(work, HS_NOISE);
     EACH_BODY (body, work) {
-        const hs_motion motion = hs_motion_of(work, body);
+        const hs_body_motion motion = hs_body_motion_of(work, body);
         const real liveliness = real_max(
             real_max(motion.distance / most.distance, real_sqrt(motion.action / most.action)),
             real_of(0x1p-60 * HS_FINER));

@@ -134,7 +134,7 @@ HAMSIM_INLINE hs_judgement hs_judge_by_polynomial(const hs_workspace *work, cons
     const double typical = 1.0 / 25; /* R^-2 at round-off */
     const hs_coefficients *method = hs_method_of(work);
     const int s = x->count, order = method->order;
-    const double tolerance = work->input->tolerance;
+    const double tolerance = work->input->grid.tolerance;
 
     /* On a nearly circular orbit the coefficients fall fast, but hide faint harmonics that do not.
      * So no R is believed beyond the one that gives round-off. This is log2 of its -4th power. */

@@ -25,7 +25,7 @@ _Static_assert((int)HS_POLYNOMIAL == (int)HS_TRIAL_ARRAYS, "the engine makes roo
 
 HAMSIM_INLINE real *hs_trial(const hs_workspace *work, int array)
 {
-    return (real *)work->input->trial + array * work->size;
+    return (real *)work->input->arrays.trial + array * work->size;
 }
 
 /* The state before the step: q and then p. */
@@ -70,7 +70,7 @@ HAMSIM_INLINE real hs_body_change(const hs_workspace *work, int part, int body)
 HAMSIM_INLINE real hs_error_scale(const hs_workspace *work, int part, int body, real change)
 {
     const real size = hs_body_square(work, hs_trial(work, HS_BEFORE + part), body);
-    return real_fma(real_of(work->input->tolerance > 0 ? 1 : 0x1p-16), size, change + DBL_MIN);
+    return real_fma(real_of(work->input->grid.tolerance > 0 ? 1 : 0x1p-16), size, change + DBL_MIN);
 }
 
 /* log2 x to within 0.05, for x >= 0, from its bits. Infinity and NaN give 1024 or more. */

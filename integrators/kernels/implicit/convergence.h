@@ -158,8 +158,9 @@ HAMSIM_INLINE void hs_retire_stalled(const hs_workspace *work, const hs_stages *
     const hs_members patient = hs_members_with(work, hs_pseudorandom_bit(work, step, 0));
     const hs_members stalled =
         progress->idle[HS_IDLE_TO_STOP] | (progress->idle[HS_IDLE_TO_STOP - 1] & ~patient);
-    const hs_members hopeless =
-        sweep < work->input->max_sweeps ? progress->idle[HS_IDLE_TO_GIVE_UP - 1] : progress->active;
+    const hs_members hopeless = sweep < work->input->iteration.max_sweeps
+                                    ? progress->idle[HS_IDLE_TO_GIVE_UP - 1]
+                                    : progress->active;
     if (!(stalled | hopeless))
         return;
     const real residual = hs_residual(work, x, false);

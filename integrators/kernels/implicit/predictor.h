@@ -13,7 +13,7 @@
 HAMSIM_INLINE real *hs_memory(const hs_workspace *work, const hs_stages *x, int order, int part)
 {
     const int array = order * HS_PARTS + part - HS_FIRST_PART;
-    return (real *)work->input->memory + (size_t)array * x->groups * work->size;
+    return (real *)work->input->members.memory + (size_t)array * x->groups * work->size;
 }
 
 /* A member's difference of some order counts once it has taken more steps than that. */

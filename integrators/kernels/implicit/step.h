@@ -132,7 +132,7 @@ HS_LONG_INLINE void hs_implicit_step(const hs_workspace *work, hs_stages *x, con
     const hs_members failed = HS_STEPPING == HS_AUTOMATIC ? 0 : x->unsolved;
     if (failed) {
         if (hs_leads(work))
-            work->input->keep(work->input);
+            work->input->iteration.keep(work->input);
         hs_barrier(work);
     }
     if (!HS_QUADRATIC)
@@ -147,7 +147,7 @@ HS_LONG_INLINE void hs_implicit_step(const hs_workspace *work, hs_stages *x, con
     if (failed) {
         hs_barrier(work);
         if (hs_leads(work))
-            work->input->rescue(work->input, failed, step->since);
+            work->input->iteration.rescue(work->input, failed, step->since);
         hs_barrier(work);
         x->alive = hs_members_with(work, hs_is_good(work, 0));
     }
