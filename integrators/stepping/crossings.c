@@ -64,9 +64,9 @@ static point point_from(const hs_finder *self, double part, const double *values
 
 static point point_reached(const hs_finder *self)
 {
-    const hs_dense *curve = self->curve;
+    hs_dense *curve = self->curve;
     double values[HS_EVENT_PARTS * HS_MAX_EVENTS];
-    hs_dense_evaluate(curve, curve->state, curve->reached, (hs_evaluation){.events = values});
+    hs_dense_evaluate(curve, curve->state, curve->reached, values);
     return point_from(self, curve->reached, values);
 }
 
@@ -227,7 +227,7 @@ size_t hs_finder_search(hs_finder *finder, hs_dense *curve, double last_part)
     finder->count = 0;
     for (int end = 0; end < 2; end++)
         hs_dense_evaluate(curve, step->states + end * 2 * curve->batch->arena.n, end,
-                          (hs_evaluation){.events = finder->at_ends[end]});
+                          finder->at_ends[end]);
     for (finder->event = 0; finder->event < finder->events; finder->event++) {
         point start = point_from(finder, 0, finder->at_ends[0]);
         if (step->number == 1 &&

@@ -13,6 +13,7 @@ hs_dense *hs_dense_new(const hs_propagator *propagator, bool in_halves, hamsim_e
         return NULL;
     }
     self->in_halves = in_halves;
+    self->at = (hs_evaluation){propagator->system.n, .host = propagator->system.host};
     self->state = self->record + HS_HEAD;
     self->miss = self->record + propagator->record.length;
     self->room = self->miss + values;
@@ -87,20 +88,23 @@ void hs_dense_go_to(hs_dense *dense, double part)
         dense->state[i] += part * dense->miss[i];
 }
 
-void hs_dense_evaluate(const hs_dense *dense, const double *state, double part, hs_evaluation at)
+void hs_dense_evaluate(hs_dense *dense, const double *state, double part, double *events)
 {
-    at.k = dense->k;
-    at.q = state;
-    at.p = state + dense->batch->arena.n;
-    at.t = hs_dense_time(dense, part);
-    hs_evaluate_at(dense->batch->evaluator, at);
+    hs_evaluation *at = &dense->at;
+    at->k = dense->k;
+    at->q = state;
+    at->p = state + at->n;
+    at->t = hs_dense_time(dense, part);
+    at->events = events;
+    at->dH_dp = events ? NULL : dense->room;
+    at->dH_dq = events ? NULL : dense->room + at->n;
+    dense->batch->evaluator->system.unit->evaluate(at, dense->batch->evaluator->scratch);
 }
 
-const double *hs_dense_rates(const hs_dense *dense, const double *state, double part)
+const double *hs_dense_rates(hs_dense *dense, const double *state, double part)
 {
-    const size_t n = dense->batch->arena.n;
-    hs_dense_evaluate(dense, state, part,
-                      (hs_evaluation){.dH_dp = dense->room, .dH_dq = dense->room + n});
+    const size_t n = dense->at.n;
+    hs_dense_evaluate(dense, state, part, NULL);
     for (size_t i = 0; i < 2 * n; i++)
         dense->room[i] *= i < n ? dense->step->length : -dense->step->length;
     return dense->room;

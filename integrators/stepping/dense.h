@@ -18,6 +18,7 @@ typedef struct hs_dense {
     double *state;  /* q and p at the part that was reached last */
     double reached; /* NaN if the method could not get there */
     double *miss, *room;
+    hs_evaluation at; /* kept, since making one costs as much as a small force */
 } hs_dense;
 
 /* The propagator takes fixed steps of one member. */
@@ -46,10 +47,11 @@ static inline double hs_dense_time(const hs_dense *dense, double part)
     return part == 1 ? dense->step->end : dense->step->start + part * dense->step->length;
 }
 
-/* The system at a state, q and then p, that lies at this part of the step. */
-void hs_dense_evaluate(const hs_dense *dense, const double *state, double part, hs_evaluation at);
+/* The events' values at a state, q and then p, that lies at this part of the step. For NULL, the
+ * gradient goes into `room`. */
+void hs_dense_evaluate(hs_dense *dense, const double *state, double part, double *events);
 
 /* The rates of q and p there, by the part. They last until the next call. */
-const double *hs_dense_rates(const hs_dense *dense, const double *state, double part);
+const double *hs_dense_rates(hs_dense *dense, const double *state, double part);
 
 #endif

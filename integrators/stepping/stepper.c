@@ -1,5 +1,4 @@
-/* A member goes into the lanes only when it has to step, and comes out only when it is asked for.
- */
+/* A member goes into the lanes only when it has to step, and comes out only when asked for. */
 #include "integrators/stepping/stepper.h"
 
 #include "integrators/stepping/dense.h"
@@ -21,9 +20,7 @@ struct hs_stepper {
      * newer; its H0 has yet to be found. */
     unsigned occupied, unloaded, unsaved, unstarted;
 
-    /* Fixed steps: how many the members that have not ended have taken, and the last time asked
-     * for.
-     */
+    /* Fixed steps: how many the live members have taken, and the last time asked for. */
     int64_t steps;
     double time;
     hs_position position;

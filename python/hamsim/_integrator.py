@@ -147,9 +147,9 @@ class Integrator:
         if (t - self._t) * self._direction < 0:
             raise InputError(f"t = {t} lies behind {self._t}, which has been reached")
         if self._stride == 0 and t != self._t:
-            if self._is_automatic:
+            if self._is_automatic and t < self._t:
                 self._aim_at(t)
-                self._direction = math.copysign(1, t - self._t)
+            self._direction = math.copysign(1, t - self._t)
             self._stride = max(abs(t - self._t) * 2**-24, math.ulp(t), math.ulp(self._t))
         # In strides, between which Python can take a Ctrl-C. Even the shortest costs a step.
         while abs(t - self._t) > self._stride:

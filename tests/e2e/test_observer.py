@@ -40,7 +40,8 @@ def test_it_has_its_datasets_and_its_warning_and_disturbs_nothing(hamsim):
     assert np.isnan(passed[:, ~fast]).all()
     assert_same_bits(data, plain)
     warnings = hamsim.json("summary", "test.h5")["warnings"]
-    assert [(it["kind"], it["member"], it["members"]) for it in warnings] == [("farthest", 2, 3)] * 2
+    found = [(it["kind"], it["member"], it["members"]) for it in warnings]
+    assert found == [("farthest", 2, 3)] * 2
 
 
 def test_it_resumes_and_merges(hamsim, monkeypatch):
