@@ -5,7 +5,7 @@ static const hs_dataset datasets[] = {
     {"farthest", HS_BY_METHOD | HS_BY_MEMBER, .description = "the largest |q[0]| after any step"},
     {"farthest.time", HS_BY_METHOD | HS_BY_MEMBER,
      .description = "when it passed the limit, or NaN"},
-    {NULL}};
+    {0}};
 
 typedef struct section {
     double farthest, passed_at;
@@ -56,7 +56,7 @@ static bool describe(hs_warning *it, hamsim_error *err)
 }
 
 const hs_observer hs_farthest_observer = {
-    .keys = (const hs_key[]){{"output.farthest", .type = HS_KEY_NUMBER}, {NULL}},
+    .keys = (const hs_key[]){{"output.farthest", .type = HS_KEY_NUMBER}, {0}},
     .datasets = datasets,
     .read = read_keys,
     .equip = equip,

@@ -58,7 +58,7 @@ static bool load_group(job *self, size_t group)
 {
     const hs_trajectories *all = &self->simulation->all;
     const size_t size = hs_stepper_group_size(&self->track->spec);
-    const size_t first = atomic_fetch_add(&self->workload->queued, size);
+    const size_t first = (self->workload->queued += size) - size;
     const size_t count = self->counts[group] =
         first < all->members ? hs_range_from(first, size, all->members).count : 0;
     for (size_t i = 0; i < count; i++)

@@ -98,7 +98,7 @@ static bool describe(hs_warning *it, hamsim_error *err)
 const hs_observer hs_energy_observer = {
     .keys = (const hs_key[]){{"output.energy_every", HS_KEY_INTEGER, HS_ALWAYS_COMPARED, "1",
                               .least = 0, (int64_t)HS_MAX_STEPS},
-                             {NULL}},
+                             {0}},
     .computes =
         (const hs_dataset_id[]){HS_DATA_ENERGY_SCALE, HS_DATA_SCALE_KIND, HS_DATA_INVARIANT_TERMS,
                                 HS_DATA_FAILURE_ERROR, HS_DATA_ENERGY_LOST_AT, 0},

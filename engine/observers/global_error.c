@@ -99,7 +99,7 @@ static void sample(const hs_observation *own, const hs_row *row)
 const hs_observer hs_global_error_observer = {
     .keys =
         (const hs_key[]){
-            {"output.global_error", HS_KEY_FLAG, HS_ALWAYS_COMPARED, .fallback = "true"}, {NULL}},
+            {"output.global_error", HS_KEY_FLAG, HS_ALWAYS_COMPARED, .fallback = "true"}, {0}},
     .also_for = HS_FOR_END_STATES,
     .read = read_keys,
     .equip = equip,

@@ -9,7 +9,7 @@
 /* The words are in the order of their datasets, which follow each other. */
 static const hs_key keys[] = {{"indicators", HS_KEY_VALUES, HS_COMPARED_AS_READ,
                                .words = {"lyapunov", "megno", "sali", "spectrum", "symplecticity"}},
-                              {NULL}};
+                              {0}};
 enum { INDICATORS = 5 };
 
 typedef struct settings {

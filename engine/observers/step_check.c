@@ -52,7 +52,7 @@ static bool describe(hs_warning *it, hamsim_error *err)
 const hs_observer hs_step_check_observer = {
     .keys =
         (const hs_key[]){{"output.check_steps", HS_KEY_FLAG, HS_NOT_COMPARED, .fallback = "true"},
-                         {NULL}},
+                         {0}},
     .computes = (const hs_dataset_id[]){HS_DATA_UNRESOLVED_AT, HS_DATA_UNRESOLVED_DOF,
                                         HS_DATA_UNRESOLVED_ERROR, 0},
     .read = read_keys,

@@ -185,7 +185,7 @@ static hs_value value(const hs_observation *own, hs_cell cell)
 }
 
 const hs_observer hs_verify_observer = {
-    .keys = (const hs_key[]){{"output.verify", HS_KEY_FLAG, .fallback = "false"}, {NULL}},
+    .keys = (const hs_key[]){{"output.verify", HS_KEY_FLAG, .fallback = "false"}, {0}},
     .computes = (const hs_dataset_id[]){HS_DATA_TRUSTED_UNTIL, 0},
     .read = read_keys,
     .equip = equip,

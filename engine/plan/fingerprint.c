@@ -101,7 +101,7 @@ static bool add_all(hs_plan_reader *r, hs_setting *setting)
     if (!add_value(r, setting, key))
         return false;
     plan->fingerprint_length -=
-        key->effect == HS_COMPARED && key->fallback &&
+        key->effect == HS_COMPARED && key->fallback && plan->fingerprint &&
         !strcmp(plan->fingerprint[plan->fingerprint_length - 1].value, key->fallback);
     return true;
 }

@@ -130,7 +130,7 @@ void hs_batch_start(hs_batch *batch, unsigned slots);
 void hs_batch_observe(hs_batch *batch, double rest, bool last);
 
 /* Then writes one member's values, or NaN if it is `blank`, and resets its HS_WORST. */
-void hs_batch_read(hs_batch *batch, size_t slot, const hs_sample *out, hs_sample_place place,
+void hs_batch_read(hs_batch *batch, size_t member, const hs_sample *out, hs_sample_place place,
                    bool blank);
 
 /* Makes the next steps this long. */
