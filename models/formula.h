@@ -1,10 +1,9 @@
-/* A Hamiltonian given as a formula, turned into the C source of a model. */
+/* A Hamiltonian given as a formula, translated into a model. A pool owns each translation. */
 #ifndef HS_MODELS_FORMULA_H
 #define HS_MODELS_FORMULA_H
 
+#include "models/formula/translation.h"
 #include "support/error.h"
-
-#include <hamsim/model.h>
 
 enum { HS_FORMULA_MAX_NAMES = 1024, HS_FORMULA_MAX_DEFINITIONS = 10000 };
 
@@ -31,13 +30,14 @@ typedef struct hs_formula {
  */
 typedef const char *hs_formula_culprit;
 
-/* The text of a model file, for free(). `lengths`, unless NULL, gets that of each array of
+/* Its text is a model file. `lengths`, unless NULL, gets that of each array of
  * coordinates, and 0 for a single one. */
-char *hs_formula_to_c(const hs_formula *formula, int *lengths, hs_formula_culprit *culprit,
-                      hamsim_error *err);
+const hs_translation *hs_translate_formula(const hs_formula *formula, int *lengths, hs_pool *pool,
+                                           hs_formula_culprit *culprit, hamsim_error *err);
 
 /* The same model in double-double (models/wide/model.h), to be compiled after that. */
-char *hs_formula_to_wide_c(const hs_formula *formula, hamsim_error *err);
+const hs_translation *hs_translate_wide(const hs_formula *formula, hs_pool *pool,
+                                        hamsim_error *err);
 
 /* The piece of its text that makes H or a derivative not finite at a point, for free(); or NULL. */
 char *hs_formula_find_singularity(const hs_formula *formula, const double *k, double t,
@@ -46,10 +46,11 @@ char *hs_formula_find_singularity(const hs_formula *formula, const double *k, do
 /* A copy in one allocation, for free(). */
 hs_formula *hs_formula_copy(const hs_formula *formula, hamsim_error *err);
 
-/* The C text of a step scale, for a model with n degrees of freedom. It defines what
- * integrators/kernels/step_scale.h describes. `formula` is the model's, or NULL. For free(). */
-char *hs_step_scale_to_c(const char *text, const hamsim_model_spec *spec, int n,
-                         const hs_formula *formula, hamsim_error *err);
+/* A step scale, for a model with n degrees of freedom. It defines what
+ * integrators/kernels/step_scale.h describes. `formula` is the model's, or NULL. */
+const hs_translation *hs_translate_step_scale(const char *text, const hamsim_model_spec *spec,
+                                              int n, const hs_formula *formula, hs_pool *pool,
+                                              hamsim_error *err);
 
 /* An expression of the state whose crossings of zero are wanted. */
 typedef struct hs_formula_event {
@@ -57,12 +58,14 @@ typedef struct hs_formula_event {
     int direction; /* 1 for rising with t, -1 for falling, 0 for both */
 } hs_formula_event;
 
-/* Likewise, the C text that integrators/kernels/event_values.h describes. */
-char *hs_events_to_c(const hs_formula_event *events, int count, const hamsim_model_spec *spec,
-                     int n, const hs_formula *formula, hs_formula_culprit *culprit,
-                     hamsim_error *err);
+/* Likewise, what integrators/kernels/event_values.h describes. */
+const hs_translation *hs_translate_events(const hs_formula_event *events, int count,
+                                          const hamsim_model_spec *spec, int n,
+                                          const hs_formula *formula, hs_pool *pool,
+                                          hs_formula_culprit *culprit, hamsim_error *err);
 
-/* The C text of a formula's second derivatives, as models/tangent/model.h describes it. */
-char *hs_second_derivatives_to_c(const hs_formula *formula, hamsim_error *err);
+/* A formula's second derivatives, as models/tangent/functions.h describes them. */
+const hs_translation *hs_translate_second_derivatives(const hs_formula *formula, hs_pool *pool,
+                                                      hamsim_error *err);
 
 #endif

@@ -4,6 +4,11 @@
 
 #include <hamsim/model.h>
 
+/* Calls a function of `model`. A general unit has its own way. */
+#ifndef HS_CALL
+#define HS_CALL(name, ...) model.name(__VA_ARGS__)
+#endif
+
 static inline bool hs_spec_separable(const hamsim_model_spec *spec)
 {
     return spec->separable || spec->inverse_mass;

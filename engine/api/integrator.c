@@ -43,8 +43,8 @@ static bool reach(hamsim_integrator *self, double time, hamsim_error *err)
     };
     const hs_sample out = {
         .q = self->q, .p = self->p, .energy = &self->energy, .error = &self->energy_error};
-    hs_stepper *stepper = self->trajectory.stepper;
     hs_trajectory_advance(&self->trajectory, time);
+    hs_stepper *stepper = self->trajectory.stepper;
     hs_stepper_state_at(stepper, 0, self->time = time, 0, true, &out);
     const double *record = hs_stepper_record(stepper, 0);
     if (!hs_stepper_check(stepper, err))

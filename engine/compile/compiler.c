@@ -2,7 +2,6 @@
 
 #include "build_config.h"
 #include "engine/compile/folder.h"
-#include "support/process.h"
 #include "support/quad.h"
 #include "support/text.h"
 
@@ -97,34 +96,34 @@ static bool is_gcc_only(const char *flag)
     return starts_with_any(flag, prefixes, HS_COUNT(prefixes));
 }
 
-/* The command may have several words, as in "ccache gcc"; each that is a program counts. */
-static bool add_word(hs_compiler *compiler, char *word, bool *is_clang)
+/* The command may have several words, as in "ccache gcc". */
+static void add_word(hs_compiler *compiler, char *word, bool *is_clang)
 {
     hs_path file;
     struct stat status;
-    if (*word != '-' && locate(word, &file, &status)) {
-        const int64_t stamp[] = {status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec};
-        compiler->identity = hs_hash(hash_text(compiler->identity, file.text), stamp, sizeof stamp);
+    if (*word != '-' && locate(word, &file, &status))
         *is_clang = *is_clang || strstr(strrchr(file.text, '/'), "clang") ||
                     strncmp(word, "clang", strlen("clang")) == 0;
-    } else if (compiler->count == 0) {
-        return false;
-    }
-    if (!*is_clang || !is_gcc_only(word)) {
+    else
+        compiler->is_missing |= compiler->count == 0;
+    if (!*is_clang || !is_gcc_only(word))
         compiler->words[compiler->count++] = word;
-        compiler->identity = hash_text(compiler->identity, word);
-    }
-    return true;
 }
 
-static bool refuse_missing(const char *source, const char *command, hamsim_error *err)
+static const char *naming_variable(void)
 {
-    return hs_fail(err, HAMSIM_ERROR_SYSTEM,
-                   "this model needs a C compiler, but \"%s\"%s%s was not found; install one (on "
-                   "Debian or Ubuntu: sudo apt install gcc libc6-dev) or name one in HAMSIM_CC. "
-                   "Built-in models need none, except with a step_scale, events, indicators or "
-                   "double-double",
-                   command, source ? ", from " : "", source ? source : "");
+    return variable("HAMSIM_CC") ? "HAMSIM_CC" : variable("CC") ? "CC" : NULL;
+}
+
+bool hs_compiler_check(const hs_compiler *compiler, hamsim_error *err)
+{
+    const char *source = naming_variable();
+    return !compiler->is_missing ||
+           hs_fail(
+               err, HAMSIM_ERROR_SYSTEM,
+               "the C compiler \"%s\"%s%s was not found; install one (on Debian or Ubuntu: sudo "
+               "apt install gcc libc6-dev) or name one in HAMSIM_CC",
+               compiler->words[0], source ? ", from " : "", source ? source : "");
 }
 
 double Sleef_sin_u10(double);
@@ -149,9 +148,9 @@ const char *hs_compiler_binary128_library(void)
 
 bool hs_compiler_find(hs_compiler *compiler, hs_isa isa, hamsim_error *err)
 {
-    const char *source = variable("HAMSIM_CC") ? "HAMSIM_CC" : variable("CC") ? "CC" : NULL;
-    const char *command = source ? variable(source) : "cc";
-    *compiler = (hs_compiler){.identity = hash_text(HS_HASH_START, sleef_library())};
+    const char *command = naming_variable() ? variable(naming_variable()) : "cc";
+    *compiler = (hs_compiler){
+        .identity = hash_text(hash_text(HS_HASH_START, sleef_library()), hs_isa_flags(isa))};
     compiler->line = hs_format(err, "%s %s " SHARED_FLAGS, command, hs_isa_flags(isa));
     if (!compiler->line)
         return false;
@@ -167,26 +166,23 @@ bool hs_compiler_find(hs_compiler *compiler, hs_isa isa, hamsim_error *err)
 
     bool is_clang = false;
     char *position = NULL;
-    if (!add_word(compiler, compiler->line + strspn(compiler->line, " \t"), &is_clang))
-        return refuse_missing(source, command, err);
+    add_word(compiler, compiler->line + strspn(compiler->line, " \t"), &is_clang);
     for (char *word; (word = strtok_r(rest, " \t", &position)); rest = NULL) {
         if (compiler->count == HS_COMPILER_MAX_WORDS)
             return hs_refuse(err, "the compiler's command has too many words: %.200s", command);
-        if (word > compiler->line + strlen(command) || !changes_results(word))
-            add_word(compiler, word, &is_clang);
+        const bool is_own = word < compiler->line + strlen(command);
+        if (is_own && changes_results(word))
+            continue;
+        add_word(compiler, word, &is_clang);
+        if (is_own)
+            compiler->own_flags = hash_text(compiler->own_flags, word);
     }
     static const char *const searched[] = {"CPATH", "C_INCLUDE_PATH"};
     for (size_t i = 0; i < HS_COUNT(searched); i++) {
         const char *folders = variable(searched[i]);
-        compiler->identity = hash_text(compiler->identity, folders ? folders : "");
+        compiler->own_flags = hash_text(compiler->own_flags, folders ? folders : "");
     }
     return true;
-}
-
-bool hs_compiler_has_own_flags(void)
-{
-    const char *command = variable("HAMSIM_CC") ? variable("HAMSIM_CC") : variable("CC");
-    return command && (strstr(command, " -") || strstr(command, "\t-"));
 }
 
 void hs_compiler_clear(hs_compiler *compiler)
@@ -196,7 +192,7 @@ void hs_compiler_clear(hs_compiler *compiler)
 }
 
 bool hs_compiler_start(const hs_compiler *compiler, const char *const *arguments, const char *log,
-                       pid_t *pid, hamsim_error *err)
+                       hs_process *process, hamsim_error *err)
 {
     const char *argv[2 * HS_COMPILER_MAX_WORDS] = {0};
     int count = 0;
@@ -210,7 +206,7 @@ bool hs_compiler_start(const hs_compiler *compiler, const char *const *arguments
     const int fd = open(log, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
     if (fd < 0)
         return hs_fail_errno(err, "cannot create %s", log);
-    const bool started = hs_process_start((char *const *)argv, -1, fd, fd, pid, err);
+    const bool started = hs_process_launch(process, (char *const *)argv, fd, err);
     close(fd);
     return started;
 }
@@ -231,9 +227,8 @@ static const char *first_errors(char *log)
     return start;
 }
 
-bool hs_compiler_finish(const hs_compiler *compiler, pid_t pid, const char *log, hamsim_error *err)
+bool hs_compiler_judge(const hs_compiler *compiler, int status, const char *log, hamsim_error *err)
 {
-    const int status = hs_process_wait(pid);
     if (status == 0)
         return true;
     size_t size;

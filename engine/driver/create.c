@@ -35,8 +35,8 @@ static size_t block_rows(const hs_plan *plan, size_t members)
 
 hs_memory_needs hs_simulation_memory(const hs_plan *plan, size_t members)
 {
-    const hs_system system =
-        hs_model_system(plan->model, hs_plan_part_dof(plan), hs_plan_is_wide(plan));
+    const hs_system system = hs_model_system(plan->model, &plan->model->linkage,
+                                             hs_plan_part_dof(plan), hs_plan_is_wide(plan));
     members *= plan->parts.count;
     const double steppers = fmin((double)members, hs_threads_allowed(0));
     double newton = 0,
@@ -95,13 +95,23 @@ static bool make_tracks(hs_simulation *self, hamsim_error *err)
         self->order[m] = m;
         self->record_doubles += all->members * all->tracks[m].spec.steps.record.length;
     }
-    return hs_tracks_find_kernels(all->tracks, count, err);
+    return true;
 }
 
-static bool make_tasks(hs_simulation *self, const hs_track *track, hs_workload *it,
-                       hamsim_error *err)
+static void free_tasks(hs_simulation *self, hs_workload *it)
+{
+    for (size_t i = 0; i < it->task_count; i++)
+        hs_stepper_free(it->tasks[i].stepper);
+    self->tasks -= it->task_count;
+    it->task_count = 0;
+}
+
+bool hs_tasks_make(hs_simulation *self, size_t number, hamsim_error *err)
 {
     const hs_trajectories *all = &self->all;
+    const hs_track *track = &all->tracks[number];
+    hs_workload *it = &self->workloads[number];
+    free_tasks(self, it);
     const size_t slots = hs_stepper_slots(&track->spec);
     const bool needs_room = track->plan->needs_states &&
                             (track->plan->role != HS_METHOD_TRACK || all->column_of[HS_DATA_Q] < 0);
@@ -138,7 +148,7 @@ static bool allocate(hs_simulation *self, hamsim_error *err)
         return false;
     for (size_t m = 0; m < plan->track_count; m++) {
         all->tracks[m].records = m ? hs_track_record(&all->tracks[m - 1], members) : self->records;
-        if (!make_tasks(self, &all->tracks[m], &self->workloads[m], err))
+        if (!hs_tasks_make(self, m, err))
             return false;
     }
     return true;
@@ -188,20 +198,21 @@ hs_simulation *hs_simulation_new(const hs_plan *plan, hs_range members, int thre
     hs_simulation *self = hs_alloc(1, sizeof *self, err);
     if (!self)
         return NULL;
-    self->all = (hs_trajectories){
-        .plan = plan,
-        .system = hs_model_system(plan->model, hs_plan_part_dof(plan), hs_plan_is_wide(plan)),
-        .first_member = members.first,
-        .members = count,
-        .parts = plan->parts.count,
-        .threads = hs_threads_available(threads),
-        .columns = hs_plan_part_columns(plan),
-        .block_rows = block_rows(plan, count)};
+    self->all =
+        (hs_trajectories){.plan = plan,
+                          .system = hs_model_system(plan->model, &plan->model->linkage,
+                                                    hs_plan_part_dof(plan), hs_plan_is_wide(plan)),
+                          .first_member = members.first,
+                          .members = count,
+                          .parts = plan->parts.count,
+                          .threads = hs_threads_available(threads),
+                          .columns = hs_plan_part_columns(plan),
+                          .block_rows = block_rows(plan, count)};
     hs_columns_index(&self->all.columns, self->all.column_of);
     for (size_t i = 0; i < plan->observer_count; i++)
         self->observations[i] =
             (hs_observation){&self->all, &plan->observers[i], plan->observers[i].settings, NULL};
-    self->team = 1;
+    self->upgrades.notes = notes;
     self->time = schedule->start;
     self->round_span = fabs(
         hs_schedule_time(schedule, schedule->log_first > 0 ? schedule->samples : 1) - self->time);
@@ -222,10 +233,10 @@ void hs_simulation_free(hs_simulation *simulation)
         if (own->plan->observer->end)
             own->plan->observer->end(own);
     for (size_t m = 0; simulation->all.tracks && m < simulation->all.plan->track_count; m++) {
-        for (size_t i = 0; i < simulation->workloads[m].task_count; i++)
-            hs_stepper_free(simulation->workloads[m].tasks[i].stepper);
+        free_tasks(simulation, &simulation->workloads[m]);
         hs_track_clear(&simulation->all.tracks[m]);
     }
+    hs_upgrades_clear(&simulation->upgrades);
     hs_pool_clear(&simulation->all.pool);
     free(simulation);
 }

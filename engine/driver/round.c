@@ -181,11 +181,35 @@ static void keep_round(hs_simulation *self, const hs_round *round, double second
     }
 }
 
+/* A compiler pays if the run outlasts it, and the track has work enough to repay it. */
+static bool upgrade_tracks(hs_simulation *self, hamsim_error *err)
+{
+    const hs_trajectories *all = &self->all;
+    const hs_schedule *schedule = &all->plan->schedule;
+    const double left = fabs((schedule->end - self->time) / (self->time - schedule->start));
+    double so_far = 0;
+    for (size_t m = 0; m < all->plan->track_count; m++)
+        so_far += self->workloads[m].seconds / fmin(all->threads, (double)self->tasks);
+    for (size_t m = 0; all->members && m < all->plan->track_count; m++) {
+        const double seconds = self->workloads[m].seconds,
+                     steps = hs_track_record(&all->tracks[m], 0)[HS_STEPS];
+        const hs_track_progress progress = {seconds, left * fmin(so_far, 2 * seconds),
+                                            (double)all->next_sample / steps, all->k, all->members};
+        if (!hs_upgrade_track(&self->upgrades, &all->tracks[m], progress))
+            continue;
+        if (!hs_tasks_make(self, m, err))
+            return false;
+        hs_team_form(self, (hs_notes){0});
+    }
+    return true;
+}
+
 bool hs_simulation_round(hs_simulation *simulation, int64_t last_sample, hs_sink sink,
                          const volatile sig_atomic_t *stop, hamsim_error *err)
 {
     hs_trajectories *all = &simulation->all;
-    hs_tailor_tracks(simulation, stop);
+    if (!(stop && *stop) && !upgrade_tracks(simulation, err))
+        return false;
     const double started = hs_clock();
     const bool may_overrun =
         simulation->undo && (all->plan->features & (HS_WITH_VARYING_STEPS | HS_WITH_VERIFICATION));

@@ -3,7 +3,7 @@
 #define HS_ENGINE_DRIVER_STATE_H
 
 #include "engine/driver/simulation.h"
-#include "engine/driver/track.h"
+#include "engine/driver/upgrade.h"
 #include "support/clock.h"
 #include "support/threads.h"
 
@@ -21,7 +21,6 @@ typedef struct hs_workload {
     uint32_t *order;      /* in which the members get their slots; or NULL, for their own */
     atomic_size_t queued; /* how many of them this round has handed out */
     double seconds;
-    bool tailored;       /* or that has been tried */
     hs_effort last_step; /* of a shorter one to the end, which no record holds */
 } hs_workload;
 
@@ -39,6 +38,8 @@ struct hs_simulation {
     size_t record_doubles;
     double *inverse_mass; /* by member, if the result has v */
     hs_block waiting;     /* with the result's columns and whole members */
+
+    hs_upgrades upgrades;
 
     double time;
     double round_span; /* how much time the next round covers */
@@ -65,7 +66,8 @@ bool hs_members_start(hs_simulation *simulation, hamsim_error *err);
 /* Shares each large system among threads, or says why it cannot. */
 void hs_team_form(hs_simulation *simulation, hs_notes notes);
 
-void hs_tailor_tracks(hs_simulation *simulation, const volatile sig_atomic_t *stop);
+/* Gives a track its tasks, in place of any that it had. */
+bool hs_tasks_make(hs_simulation *self, size_t number, hamsim_error *err);
 
 /* One task's share of a round. */
 void hs_task_run(hs_simulation *simulation, hs_round *round, size_t track, size_t task, int thread);

@@ -38,6 +38,7 @@ void hs_team_form(hs_simulation *simulation, hs_notes notes)
 {
     const hs_trajectories *all = &simulation->all;
     const int threads = (int)fmin(all->threads, hs_cores());
+    simulation->team = 1;
     if (all->members == 0 || simulation->tasks >= (size_t)threads || all->system.n < HAMSIM_SPAN)
         return;
     const char *why_not = obstacle(simulation);
@@ -51,12 +52,11 @@ void hs_team_form(hs_simulation *simulation, hs_notes notes)
                 simulation->tasks, threads, why_not);
     const double spans = ceil((double)all->system.n / HAMSIM_SPAN);
     const int team = (int)fmin(fmin(seconds / SECONDS_PER_THREAD, spans), threads);
-    if (why_not || (size_t)team <= simulation->tasks)
-        return;
-    simulation->team = team;
+    simulation->team = why_not || (size_t)team <= simulation->tasks ? 1 : team;
     for (size_t m = 0; m < all->plan->track_count; m++)
         for (size_t i = 0; all->tracks[m].spec.steps.layout == HS_SPANS &&
                            i < simulation->workloads[m].task_count;
              i++)
-            hs_stepper_set_team(simulation->workloads[m].tasks[i].stepper, team, seconds);
+            hs_stepper_set_team(simulation->workloads[m].tasks[i].stepper, simulation->team,
+                                seconds);
 }

@@ -27,17 +27,17 @@ static hs_layout layout_for(const hs_propagator *it, size_t members)
     return exact_spans && !it->monitors.events ? HS_SPANS : HS_SINGLE;
 }
 
-static bool init_propagator(hs_propagator *it, const hs_plan_track *track, hs_stepping stepping,
-                            bool wide, size_t members, hamsim_error *err)
+static bool init_propagator(hs_propagator *it, const hs_plan_track *track,
+                            const hs_linkage *linkage, hs_stepping stepping, bool wide,
+                            size_t members, hamsim_error *err)
 {
     const hamsim_model_spec *spec = track->model->spec;
     hs_structure structure = {hs_spec_separable(spec), spec->inverse_mass != NULL, wide};
-    *it = (hs_propagator){hs_model_system(track->model, track->dof, wide),
+    *it = (hs_propagator){hs_model_system(track->model, linkage, track->dof, wide),
                           .monitors = track->monitors};
     if (stepping == HS_TRANSFORMED) {
         structure = (hs_structure){0};
-        it->system.n++;
-        it->system.unit = hs_program_evaluator(track->scaled);
+        it->system = hs_model_transformed(track->model, linkage, track->dof);
     }
     it->scheme =
         hs_scheme_new(track->method->method, track->method->traits, structure, stepping, err);
@@ -46,6 +46,11 @@ static bool init_propagator(hs_propagator *it, const hs_plan_track *track, hs_st
     it->layout = layout_for(it, members);
     it->record = hs_record_layout_of(it->scheme, it->system.n, &it->monitors, track->sections,
                                      HS_MAX_OBSERVERS);
+    if (!(it->kernel = hs_model_kernel(track->model, hs_kind_of_kernel(it), err)))
+        return false;
+    it->vectors = it->kernel->vectors > 1 ? HS_VECTORS_FOR(it->system.n) : 1;
+    while (it->vectors > 1 && (size_t)it->kernel->lanes * (it->vectors - 1) >= members)
+        it->vectors--;
     return true;
 }
 
@@ -56,16 +61,21 @@ bool hs_track_init(hs_track *track, const hs_plan *plan, const hs_plan_track *pl
     const hs_plan_track bare = {.method = method, .model = planned->model, .dof = planned->dof};
     const bool wide = hs_plan_is_wide(plan);
     hs_stepper_spec *spec = &track->spec;
-    *track = (hs_track){planned, .spec.grid = {plan->schedule.start, method->step,
-                                               plan->schedule.start_low, method->step_low,
-                                               method->rule.tolerance, method->rule.max_step}};
-    spec->scale = planned->scaled ? hs_program_evaluator(planned->scaled) : NULL;
-    if (!init_propagator(&spec->steps, planned, method->rule.stepping, wide, members, err) ||
+    *track =
+        (hs_track){planned, planned->model->linkage,
+                   .spec.grid = {plan->schedule.start, method->step, plan->schedule.start_low,
+                                 method->step_low, method->rule.tolerance, method->rule.max_step}};
+    const hs_linkage *linkage = &track->linkage;
+    track->linkage.scale = method->rule.scale;
+    track->linkage.events = planned->events;
+    spec->transformed = hs_model_transformed(planned->model, linkage, planned->dof);
+    if (!init_propagator(&spec->steps, planned, linkage, method->rule.stepping, wide, members,
+                         err) ||
         (hs_steps_vary(&spec->steps) &&
-         !init_propagator(&spec->samples, &bare, HS_FIXED, wide, 1, err)) ||
-        (planned->events && !init_propagator(&spec->crossings, &bare, HS_FIXED, false, 1, err)))
+         !init_propagator(&spec->samples, &bare, linkage, HS_FIXED, wide, 1, err)) ||
+        (planned->events &&
+         !init_propagator(&spec->crossings, &bare, linkage, HS_FIXED, false, 1, err)))
         return false;
-    spec->crossings.system.unit = planned->events;
     for (size_t i = 0, at = spec->steps.record.observers; i < HS_MAX_OBSERVERS;
          at += planned->sections[i++].length)
         track->sections[i] = at;
@@ -77,39 +87,4 @@ void hs_track_clear(hs_track *track)
     hs_scheme_free(track->spec.steps.scheme);
     hs_scheme_free(track->spec.samples.scheme);
     hs_scheme_free(track->spec.crossings.scheme);
-}
-
-/* For the tracks that have the model of the first. */
-static bool find_kernels(hs_track *tracks, size_t count, hamsim_error *err)
-{
-    HS_AUTO_FREE hs_kernel_request *requests = hs_alloc(3 * count, sizeof *requests, err);
-    HS_AUTO_FREE hs_propagator **askers = hs_alloc(3 * count, sizeof(hs_propagator *), err);
-    hs_model *model = tracks->plan->model;
-    size_t asked = 0;
-    for (hs_track *track = tracks; requests && askers && track < tracks + count; track++) {
-        hs_propagator *const each[] = {&track->spec.steps, &track->spec.samples,
-                                       &track->spec.crossings};
-        hs_program *const variants[] = {track->plan->variant, model->wide, NULL};
-        for (size_t i = 0; track->plan->model == model && i < HS_COUNT(each); i++) {
-            const hs_scheme *scheme = each[i]->scheme;
-            if (!scheme)
-                continue;
-            requests[asked] = (hs_kernel_request){each[i]->layout, scheme->shape, scheme->stepping,
-                                                  variants[i], .tailoring = NULL};
-            askers[asked++] = each[i];
-        }
-    }
-    if (!requests || !askers || !hs_model_kernels(model, tracks->plan->dof, requests, asked, err))
-        return false;
-    for (size_t i = 0; i < asked; i++)
-        askers[i]->kernel = requests[i].kernel;
-    return true;
-}
-
-bool hs_tracks_find_kernels(hs_track *tracks, size_t count, hamsim_error *err)
-{
-    for (size_t i = 0; i < count; i++)
-        if (!tracks[i].spec.steps.kernel && !find_kernels(tracks + i, count - i, err))
-            return false;
-    return true;
 }

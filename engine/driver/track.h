@@ -10,7 +10,9 @@ bool hs_track_init(hs_track *track, const hs_plan *plan, const hs_plan_track *pl
                    size_t members, hamsim_error *err);
 void hs_track_clear(hs_track *track);
 
-/* For all of them in one go, as a user's model compiles them side by side. */
-bool hs_tracks_find_kernels(hs_track *tracks, size_t count, hamsim_error *err);
+static inline hs_kernel_kind hs_kind_of_kernel(const hs_propagator *it)
+{
+    return (hs_kernel_kind){it->layout, it->scheme->shape, it->scheme->stepping, it->scheme->wide};
+}
 
 #endif

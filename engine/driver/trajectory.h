@@ -2,11 +2,13 @@
 #ifndef HS_ENGINE_DRIVER_TRAJECTORY_H
 #define HS_ENGINE_DRIVER_TRAJECTORY_H
 
-#include "engine/driver/track.h"
+#include "engine/driver/upgrade.h"
 
 typedef struct hs_trajectory {
     hs_track track;      /* whose one record is followed by k, its low parts, q and p */
     hs_stepper *stepper; /* it is in slot 0 */
+    hs_upgrades upgrades;
+    double seconds, calls; /* of hs_trajectory_advance, which may replace the stepper */
 } hs_trajectory;
 
 /* Starts the plan's allowed member. After a failure too, it must be cleared. It must stay where it

@@ -10,21 +10,12 @@
 
 enum { MOST_BUILTINS = 64 };
 
-/* The adapters for shared libraries are built in too, but are not models in their own right. */
-static bool is_adapter(const char *name)
-{
-    return strncmp(name, "library_", strlen("library_")) == 0;
-}
-
 const char *hs_model_builtin_name(size_t index)
 {
-    const char *previous = "";
-    for (const hs_builtin_unit *row = hs_builtin_units; row->model; row++) {
-        if (strcmp(row->model, previous) != 0 && !is_adapter(row->model) && index-- == 0)
-            return row->model;
-        previous = row->model;
-    }
-    return NULL;
+    const char *const *name = hs_builtin_models;
+    while (*name && index-- > 0)
+        name++;
+    return *name;
 }
 
 static const char *find_builtin(const char *name, hamsim_error *err)
@@ -46,13 +37,16 @@ hs_model *hs_model_builtin(const char *name, hs_isa isa, hamsim_error *err)
 {
     name = find_builtin(name, err);
     hs_model *model = name ? hs_model_new(isa, err) : NULL;
-    if (!model || !hs_model_use_units(model, name, err)) {
+    if (!model || !hs_model_use_units(model, name, err) ||
+        !(model->private_->text = hs_pool_keep(
+              &model->private_->pool, hs_format(err, "#include \"models/%s.c\"\n", name), err))) {
         hs_model_free(model);
         return NULL;
     }
     model->is_builtin = true;
+    model->private_->flows = name;
     snprintf(model->identity, sizeof model->identity, "%s", name);
     model->exact = hs_exact_parts_of(name);
-    model->private_->spec.exact = model->exact.solution;
+    model->private_->specs->exact = model->exact.solution;
     return model;
 }

@@ -1,4 +1,4 @@
-/* The units of the built-in models, which the build generates. */
+/* The units that the build generates (tools/cmake/Kernels.cmake). */
 #ifndef HS_ENGINE_MODEL_BUILTIN_UNITS_H
 #define HS_ENGINE_MODEL_BUILTIN_UNITS_H
 
@@ -6,15 +6,15 @@
 #include "integrators/kernels/unit.h"
 
 typedef struct hs_builtin_unit {
-    const char *model; /* its file in models/, without ".c" */
-    int dof;           /* 0: any */
+    const char *name; /* a file in models/, without ".c"; or "general" or "wide" */
     hs_isa isa;
     hs_stepping stepping;
     hs_layout layout;
     const hs_unit *unit;
 } hs_builtin_unit;
 
-/* Ends with a NULL model. A model's units for a fixed dof come before those for any. */
+/* Each ends with a NULL name. */
 extern const hs_builtin_unit hs_builtin_units[];
+extern const char *const hs_builtin_models[];
 
 #endif

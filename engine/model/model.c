@@ -8,7 +8,10 @@ hs_model *hs_model_new(hs_isa isa, hamsim_error *err)
     hs_model_private *self = hs_alloc(1, sizeof *self, err);
     if (!self)
         return NULL;
-    self->model = (hs_model){.spec = &self->spec, .isa = isa, .private_ = self};
+    self->model = (hs_model){.spec = self->specs,
+                             .linkage.specs = {self->specs, self->specs + HS_FULL},
+                             .isa = isa,
+                             .private_ = self};
     return &self->model;
 }
 
@@ -17,15 +20,13 @@ void hs_model_free(hs_model *model)
     if (!model)
         return;
     hs_model_free(model->private_->with_tangents);
-    hs_program_free(model->private_->program);
-    for (hs_variant *it = model->private_->variants, *next; it; it = next) {
-        next = it->next;
-        hs_program_free(it->program);
-        free(it);
-    }
+    for (int width = 0; width < HS_WIDTHS; width++)
+        hs_build_free(model->private_->builds[width]);
+    if (model->private_->builds[HS_NARROW])
+        free(model->private_->file->inputs.paths);
+    hs_pool_clear(&model->private_->pool);
     free(model->formula);
     free(model->formula_lengths);
-    hs_program_free(model->private_->tailored);
     hs_plugin_free(model->private_->plugin);
     free(model->private_->path);
     free(model->private_);
@@ -38,12 +39,12 @@ hs_gravity hs_model_gravity(const hs_model *model)
 
 void hs_model_drop_spans(hs_model *model)
 {
-    model->private_->spec.span_dH_dq = NULL;
+    model->private_->specs->span_dH_dq = NULL;
 }
 
 void hs_model_allow_massless(hs_model *model)
 {
-    model->private_->spec.parameters[HS_GRAVITY_MASSES].flags =
+    model->private_->specs->parameters[HS_GRAVITY_MASSES].flags =
         HAMSIM_NONNEGATIVE | HAMSIM_PER_BODY;
 }
 

@@ -2,24 +2,25 @@
 #ifndef HS_ENGINE_MODEL_MODEL_H
 #define HS_ENGINE_MODEL_MODEL_H
 
-#include "engine/compile/program.h"
+#include "engine/compile/build.h"
+#include "integrators/kernels/kernel.h"
 #include "integrators/stepping/system.h"
 #include "models/description/variables.h"
 #include "models/exact/exact.h"
 #include "models/formula.h"
+#include "models/linkage.h"
 #include "models/planets/gravity.h"
 #include "models/spec.h"
 
 typedef struct hs_model {
     const hamsim_model_spec *spec; /* its vector functions are for kernels alone to call */
-    const void *host;              /* for hamsim_point.host */
+    hs_linkage linkage;            /* without a step scale or events */
     hs_isa isa;
     bool is_builtin;
     char identity[64];    /* the name, or a hash of the formula, source or library */
     hs_formula *formula;  /* the user's, whose names other expressions may use; or NULL */
     int *formula_lengths; /* of its arrays of coordinates, and 0 for a single one */
     hs_exact_parts exact; /* of a built-in model */
-    hs_program *wide;     /* once it has been compiled in double-double */
     struct hs_model_private *private_;
 } hs_model;
 
@@ -56,15 +57,7 @@ bool hs_model_variables(const hs_model *model, int n, hs_variables *variables, h
 bool hs_model_verify(hs_model *model, int n, const double *k, double t, const double *q,
                      const double *p, hamsim_error *err);
 
-/* The model compiled together with a step scale, for n degrees of freedom. The model owns it. */
-hs_program *hs_model_with_scale(hs_model *model, int n, const char *step_scale, hamsim_error *err);
-
-/* The same from C text (models/formula.h), with events too. One of the two may be NULL. */
-hs_program *hs_model_variant(hs_model *model, int n, const char *scale, const char *events,
-                             hamsim_error *err);
-
-/* Compiles a built-in model or a formula in double-double, for n degrees of freedom. Variants that
- * are made afterwards have that too. */
+/* Gives a built-in model or a formula its form in double-double, for n degrees of freedom. */
 bool hs_model_widen(hs_model *model, int n, hamsim_error *err);
 
 /* Whether its second derivatives are exact, rather than differences of the gradient. */
@@ -75,21 +68,32 @@ bool hs_model_has_second_derivatives(const hs_model *model);
 hs_model *hs_model_with_tangents(hs_model *model, int n, int vectors, bool megno,
                                  hamsim_error *err);
 
-/* Finds the kernels for n degrees of freedom, compiling them or taking them from the cache. */
-bool hs_model_kernels(hs_model *model, int n, hs_kernel_request *requests, size_t count,
-                      hamsim_error *err);
+typedef struct hs_kernel_kind {
+    hs_layout layout;
+    hs_shape shape;
+    hs_stepping stepping;
+    bool wide;
+} hs_kernel_kind;
 
-/* Compiles the tailored kernel for one request, or takes it from the cache. It stays NULL if this
- * model has none, or if anything fails. */
-void hs_model_tailor(hs_model *model, int n, hs_kernel_request *request);
+/* The general kernel, which needs no compiler. */
+const hs_kernel *hs_model_kernel(const hs_model *model, hs_kernel_kind kind, hamsim_error *err);
 
-/* The model with n degrees of freedom. If `wide`, its parameters have their low parts. */
-hs_system hs_model_system(const hs_model *model, int n, bool wide);
+/* The unit that has the model built in, with what `linkage` adds. `tailoring` may be NULL. */
+bool hs_model_gains_from_compiling(const hs_model *model, hs_kernel_kind kind);
+hs_unit_source hs_model_source(const hs_model *model, const hs_linkage *linkage, int n,
+                               hs_kernel_kind kind, const char *tailoring);
+
+/* The model with n degrees of freedom. `linkage` is its own, or a copy with a step scale or events,
+ * and must outlive the system. If `wide`, its parameters have their low parts. */
+hs_system hs_model_system(const hs_model *model, const hs_linkage *linkage, int n, bool wide);
+
+/* The transformed H of the linkage's step scale, which has one more. */
+hs_system hs_model_transformed(const hs_model *model, const hs_linkage *linkage, int n);
 
 static inline hs_evaluator *hs_model_evaluator_new(const hs_model *model, int n, size_t work,
                                                    hamsim_error *err)
 {
-    const hs_system system = hs_model_system(model, n, false);
+    const hs_system system = hs_model_system(model, &model->linkage, n, false);
     return hs_evaluator_new(&system, work, err);
 }
 

@@ -1,4 +1,4 @@
-/* Compiling a model together with its variational equations. */
+/* A model together with its variational equations. */
 #include "engine/model/private.h"
 
 #include "models/description/formulas.h"
@@ -9,17 +9,20 @@ bool hs_model_has_second_derivatives(const hs_model *model)
     return model->is_builtin || model->formula || model->spec->hessian_times;
 }
 
-/* Empty for a model that has no formula. */
-static char *second_derivatives(const hs_model *model, int n, hamsim_error *err)
+static bool find_second_derivatives(const hs_model *model, int n, hs_model *tangent,
+                                    hamsim_error *err)
 {
-    if (!model->is_builtin)
-        return model->formula ? hs_second_derivatives_to_c(model->formula, err)
-                              : hs_format(err, "%s", "");
-    HS_AUTO_FREE hs_formula *formula = hs_builtin_formula(model->spec, n, err);
-    return formula ? hs_second_derivatives_to_c(formula, err) : NULL;
+    HS_AUTO_FREE hs_formula *own =
+        model->is_builtin ? hs_builtin_formula(model->spec, n, err) : NULL;
+    const hs_formula *formula = model->is_builtin ? own : model->formula;
+    return formula
+               ? (tangent->linkage.tangents.second_derivatives = hs_translate_second_derivatives(
+                      formula, &tangent->private_->pool, err)) != NULL
+               : !model->is_builtin;
 }
 
-static char *tangent_text(const hs_model *model, int n, int vectors, bool megno, hamsim_error *err)
+static char *tangent_text(const hs_model *model, const hs_translation *derivatives, int n,
+                          int vectors, bool megno, hamsim_error *err)
 {
     const hamsim_model_spec *spec = model->spec;
     const struct {
@@ -35,31 +38,56 @@ static char *tangent_text(const hs_model *model, int n, int vectors, bool megno,
         {"BASE_QUADRATIC", spec->inverse_mass != NULL},
         {"BASE_SEPARABLE", hs_spec_separable(spec)},
         {"BASE_DRIVEN", spec->dH_dt != NULL},
-        {"BASE_HAS_HESSIAN", spec->hessian_times != NULL},
     };
-    HS_AUTO_FREE char *derivatives = second_derivatives(model, n, err);
-    if (!derivatives)
-        return NULL;
     hs_text text = {0};
     for (size_t i = 0; i < HS_COUNT(macros); i++)
         hs_text_printf(&text, "#define HS_%s %d\n", macros[i].name, macros[i].value);
-    hs_text_printf(&text, "%s#include \"models/tangent/model.h\"\n", derivatives);
+    hs_text_printf(&text, "%s#include \"models/tangent/model.h\"\n",
+                   derivatives ? derivatives->text : "");
     return hs_text_finish(&text, err);
+}
+
+/* Makes the spec of models/general/variational.h into the one that models/tangent/model.h has. */
+static void fit_spec(hamsim_model_spec *it, const hamsim_model_spec *base,
+                     const hs_linkage *linkage)
+{
+    const int n = linkage->tangents.dof, parameters = hs_spec_parameter_values(base, n);
+    const hs_translation *derivatives = linkage->tangents.second_derivatives;
+    it->name = "tangent";
+    it->min_dof = it->max_dof = (1 + linkage->tangents.count) * n;
+    it->dof_multiple = hs_spec_body_dof(base, n);
+    it->parameters[0].name = parameters ? "all" : NULL;
+    it->own.parameter_ends[0] = parameters;
+    it->constants = base->constants + (derivatives ? derivatives->constants : 0);
+    it->separable = base->separable && !base->inverse_mass;
+    it->dH_dt = base->dH_dt ? it->dH_dt : NULL;
+    it->inverse_mass = base->inverse_mass ? it->inverse_mass : NULL;
+    it->dH_dq = hs_spec_separable(base) ? it->dH_dq : NULL;
+    it->dH_dp = it->separable ? it->dH_dp : NULL;
+    it->gradient = hs_spec_separable(base) ? NULL : it->gradient;
 }
 
 hs_model *hs_model_with_tangents(hs_model *model, int n, int vectors, bool megno, hamsim_error *err)
 {
-    HS_AUTO_FREE char *text = tangent_text(model, n, vectors, megno, err);
-    hs_program *program = text ? hs_model_compile_with(model, (hs_program_source){.tangents = text},
-                                                       (1 + vectors) * n, err)
-                               : NULL;
-    hs_model *tangent = program ? hs_model_new(model->isa, err) : NULL;
-    if (!tangent) {
-        hs_program_free(program);
+    hs_model *tangent = model->private_->with_tangents = hs_model_new(model->isa, err);
+    if (!tangent || !hs_model_use_units(tangent, "variational", err) ||
+        !find_second_derivatives(model, n, tangent, err))
         return NULL;
-    }
-    tangent->host = model->host;
-    tangent->private_->program = program;
-    tangent->private_->spec = *hs_program_evaluator(program)->spec;
-    return model->private_->with_tangents = tangent;
+    hs_model_private *self = tangent->private_;
+    hs_linkage *linkage = &tangent->linkage;
+    linkage->plugin = model->linkage.plugin;
+    linkage->formula = model->linkage.formula;
+    linkage->tangents.base = &model->linkage;
+    linkage->tangents.count = vectors;
+    linkage->tangents.dof = n;
+    linkage->tangents.megno = megno;
+    for (int width = 0; width < HS_WIDTHS; width++)
+        fit_spec(&self->specs[width], model->linkage.specs[width], linkage);
+    self->flows = model->private_->flows;
+    self->text = model->private_->text;
+    self->file = model->private_->file;
+    self->tangents_text = hs_pool_keep(
+        &self->pool,
+        tangent_text(model, linkage->tangents.second_derivatives, n, vectors, megno, err), err);
+    return self->tangents_text ? tangent : NULL;
 }

@@ -10,9 +10,6 @@
 #include <stdio.h>
 #include <string.h>
 
-_Static_assert(offsetof(hs_plugin, parameter_count) == offsetof(hs_host, parameters),
-               "a plugin begins as an hs_host");
-
 static hs_model *finished(hs_model *model, bool ok)
 {
     if (!ok)
@@ -25,14 +22,31 @@ static void identify(hs_model *model, const char *kind, uint64_t hash)
     snprintf(model->identity, sizeof model->identity, "%s %016" PRIx64, kind, hash);
 }
 
-static bool compile(hs_model *model, const char *text, const char *path, int dof, hamsim_error *err)
+/* Each spec gets the interpreter's functions for those that the formula has. */
+static bool link_formula(hs_model *model, const hs_translation *formula, hamsim_error *err)
 {
-    hs_model_private *self = model->private_;
-    self->program =
-        hs_program_open((hs_program_source){.text = text, .path = path}, dof, model->isa, err);
-    if (self->program)
-        self->spec = *hs_program_evaluator(self->program)->spec;
-    return self->program;
+    if (!formula || !hs_model_use_units(model, "interpreted", err))
+        return false;
+    model->linkage.formula = formula;
+    model->private_->text = formula->text;
+    for (hamsim_model_spec *it = model->private_->specs; it < model->private_->specs + HS_WIDTHS;
+         it++) {
+        const hamsim_model_spec all = *it;
+        *it = *formula->spec;
+#define TAKE(field, function) it->field = formula->functions[function].items ? all.field : NULL
+        TAKE(prepare, HS_FN_PREPARE);
+        TAKE(energy, HS_FN_ENERGY);
+        TAKE(dH_dq, HS_FN_DH_DQ);
+        TAKE(dH_dp, HS_FN_DH_DP);
+        TAKE(dH_dt, HS_FN_DH_DT);
+        TAKE(inverse_mass, HS_FN_INVERSE_MASS);
+        TAKE(gradient, HS_FN_GRADIENT);
+        TAKE(span_dH_dq, HS_FN_SPAN_DH_DQ);
+        TAKE(span_energy, HS_FN_SPAN_ENERGY);
+        for (int i = 0; i < HAMSIM_MAX_INVARIANTS; i++)
+            TAKE(invariants[i].value, HS_FN_INVARIANT + i);
+    }
+    return true;
 }
 
 static uint64_t hash_unspaced(uint64_t hash, const char *text)
@@ -76,13 +90,11 @@ hs_model *hs_model_from_formula(const hs_formula *formula, hs_isa isa, hs_formul
     if (!lengths)
         return finished(model, false);
     model->formula_lengths = lengths;
-    HS_AUTO_FREE char *text = hs_formula_to_c(formula, lengths, culprit, err);
-    int dof = 0;
-    for (size_t i = 0; i < formula->coordinate_count; i++)
-        dof += lengths[i] ? lengths[i] : 1;
     identify(model, "formula", hash_formula(formula));
-    return finished(model, text && (model->formula = hs_formula_copy(formula, err)) &&
-                               compile(model, text, NULL, dof, err));
+    const hs_translation *translation =
+        hs_translate_formula(formula, lengths, &model->private_->pool, culprit, err);
+    return finished(model, link_formula(model, translation, err) &&
+                               (model->formula = hs_formula_copy(formula, err)));
 }
 
 static hs_model *new_from_file(const char *path, hs_isa isa, hamsim_error *err)
@@ -96,12 +108,40 @@ static bool check_spec(const hs_model *model, hamsim_error *err)
     return hs_spec_check(model->spec, err) || hs_fail_within(err, "%s", model->private_->path);
 }
 
+/* The two widths compile side by side, but the second can be in the cache only if the first is. */
+static bool compile_functions(hs_model *model, const char *path, hamsim_error *err)
+{
+    hs_model_private *self = model->private_;
+    size_t size;
+    HS_AUTO_FREE char *readable = hs_folder_read(path, &size, err);
+    if (!readable || !(self->file = hs_pool_alloc(&self->pool, 1, sizeof *self->file, err)))
+        return false;
+    if (!realpath(path, self->file->path.text))
+        return hs_fail_errno(err, "%s", path);
+    bool is_cached = true, missing;
+    for (int width = 0; width < HS_WIDTHS; width++) {
+        const hs_layout layout = width == HS_NARROW ? HS_SINGLE : HS_MEMBERS;
+        hs_build *build = self->builds[width] =
+            hs_build_new((hs_unit_source){model->isa, self->file, .layout = layout}, err);
+        is_cached = build && is_cached && hs_build_load_cached(build);
+        if (!build || (!is_cached && !hs_build_start(build, &missing, err)))
+            return false;
+    }
+    for (int width = 0; width < HS_WIDTHS; width++) {
+        if (!hs_build_poll(self->builds[width], true, err))
+            return false;
+        self->specs[width] = *hs_build_unit(self->builds[width])->spec;
+        model->linkage.entries[width] = hs_build_unit(self->builds[width])->entries;
+    }
+    return true;
+}
+
 hs_model *hs_model_from_source(const char *path, hs_isa isa, hamsim_error *err)
 {
     hs_model *model = new_from_file(path, isa, err);
-    if (!model || !compile(model, NULL, path, 0, err))
+    if (!model || !compile_functions(model, path, err))
         return finished(model, false);
-    identify(model, "source", hs_program_hash(model->private_->program));
+    identify(model, "source", model->private_->file->hash);
     return finished(model, check_spec(model, err));
 }
 
@@ -113,30 +153,31 @@ static bool load_plugin(hs_model *model, const char *path, hamsim_error *err)
         return false;
     identify(model, "library", hs_hash(HS_HASH_START, bytes, size));
     hs_plugin *plugin = hs_plugin_open(hs_path_with(strchr(path, '/') ? "" : "./", path).text, err);
-    model->host = model->private_->plugin = plugin;
+    model->linkage.plugin = model->private_->plugin = plugin;
     return plugin || hs_fail_within(err, "%s", path);
 }
 
 static bool adapt_plugin(hs_model *model, hamsim_error *err)
 {
     const hs_plugin *plugin = model->private_->plugin;
-    if (!hs_model_use_units(model, plugin->separable ? "library_separable" : "library_general",
-                            err))
+    if (!hs_model_use_units(model, "library", err))
         return false;
-    hamsim_model_spec *spec = &model->private_->spec;
     const char *slash = strrchr(model->private_->path, '/');
-    spec->name = slash ? slash + 1 : model->private_->path;
-    spec->min_dof = plugin->dof;
-    spec->max_dof = plugin->dof ? plugin->dof : HS_PLUGIN_MAX_DOF;
-    spec->hessian_times = plugin->hessian_times ? spec->hessian_times : NULL;
-    memcpy(spec->parameters, plugin->parameters, sizeof spec->parameters);
+    for (int width = 0; width < HS_WIDTHS; width++) {
+        hamsim_model_spec *spec = &model->private_->specs[width];
+        spec->name = slash ? slash + 1 : model->private_->path;
+        spec->min_dof = plugin->dof;
+        spec->max_dof = plugin->dof ? plugin->dof : HS_PLUGIN_MAX_DOF;
+        spec->separable = plugin->separable;
+        spec->hessian_times = plugin->hessian_times ? spec->hessian_times : NULL;
+        memcpy(spec->parameters, plugin->parameters, sizeof spec->parameters);
+    }
     return true;
 }
 
 hs_model *hs_model_from_library(const char *path, hs_isa isa, hamsim_error *err)
 {
-    (void)isa;
-    hs_model *model = new_from_file(path, HS_ISA_BASELINE, err);
+    hs_model *model = new_from_file(path, isa, err);
     return finished(model, model && load_plugin(model, path, err) && adapt_plugin(model, err) &&
                                check_spec(model, err));
 }

@@ -45,7 +45,7 @@ static double evaluate(const verifier *v, const double *x, double *gradient)
 {
     const int n = v->n;
     double energy;
-    hs_evaluation at = {n, v->model->host, v->k, x, x + n, x[2 * n], .energy = &energy};
+    hs_evaluation at = {.k = v->k, x, x + n, x[2 * n], .energy = &energy};
     if (gradient) {
         at.dH_dq = gradient;
         at.dH_dp = gradient + n;
@@ -267,14 +267,8 @@ static bool check_hessian(verifier *v)
         return false;
     for (int i = 0; i < 2 * n; i++)
         v->other_x[i] = random_offset(v) * (v->x[i] != 0 ? v->x[i] : v->scales[i / n]);
-    const hs_evaluation at = {n,
-                              v->model->host,
-                              v->k,
-                              v->x,
-                              v->x + n,
-                              v->x[2 * n],
-                              .direction = v->other_x,
-                              .hessian_times = product};
+    const hs_evaluation at = {
+        .k = v->k, v->x, v->x + n, v->x[2 * n], .direction = v->other_x, .hessian_times = product};
     hs_evaluate_at(v->evaluator, at);
     for (int slot = 0; slot < 2 * checked_count(v); slot++) {
         const int i = v->index = index_of_slot(v, slot);

@@ -21,12 +21,10 @@ typedef struct thread_state {
 
 static bool equip(hs_plan *plan, const hs_plan_observer *own, hamsim_error *err)
 {
+    (void)err;
     const hs_events *events = own->settings;
     for (hs_plan_track *it = plan->tracks; it < plan->tracks + plan->method_count; it++) {
-        const char *scale = it->scaled ? hs_program_source_of(it->scaled).scale : NULL;
-        if (!(it->variant = hs_model_variant(it->model, it->dof, scale, events->text, err)))
-            return false;
-        it->events = events->unit;
+        it->events = events->translation;
         it->monitors.events = true;
         it->monitors.may_stop |= events->may_stop;
         it->sections[own->place] = (hs_section){"crossings", 1,

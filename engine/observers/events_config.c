@@ -68,20 +68,18 @@ static bool read_event(hs_plan_reader *r, hs_setting *group, hs_events *events,
     return (event->when = hs_plan_keep(r, hs_translate_bodies(r, when, &events->particles[index])));
 }
 
-static bool compile(hs_plan_reader *r, const hs_setting *list, hs_events *events,
-                    const hs_formula_event *each)
+static bool translate(hs_plan_reader *r, const hs_setting *list, hs_events *events,
+                      const hs_formula_event *each)
 {
     hs_model *model = r->plan->model;
     const int n = hs_plan_part_dof(r->plan);
     hs_formula_culprit culprit = NULL;
-    events->text = hs_plan_keep(
-        r, hs_events_to_c(each, events->count, model->spec, n, model->formula, &culprit, r->err));
-    const hs_program *plain =
-        events->text ? hs_model_variant(model, n, NULL, events->text, r->err) : NULL;
+    events->translation = hs_translate_events(each, events->count, model->spec, n, model->formula,
+                                              &r->plan->pool, &culprit, r->err);
     const hs_setting *owner = list;
     for (int e = 0; e < events->count; e++)
         owner = each[e].when == culprit ? hs_setting_find(list->items[e], "when") : owner;
-    return plain ? (events->unit = hs_program_evaluator(plain)) != NULL : hs_blame(owner, r->err);
+    return events->translation || hs_blame(owner, r->err);
 }
 
 /* It may become one later, so this is no error. */
@@ -89,8 +87,9 @@ static bool warn_of_no_number(hs_plan_reader *r, const hs_setting *list, const h
 {
     const hs_plan *plan = r->plan;
     const size_t n = plan->dof;
-    const hs_system system = {
-        .unit = events->unit, .host = plan->model->host, .n = hs_plan_part_dof(plan)};
+    hs_linkage linkage = plan->model->linkage;
+    linkage.events = events->translation;
+    const hs_system system = hs_model_system(plan->model, &linkage, hs_plan_part_dof(plan), false);
     HS_AUTO_FREE hs_evaluator *evaluator =
         hs_evaluator_new(&system, 2 * n + plan->parameter_values, r->err);
     HS_AUTO_FREE hs_solver *solver = hs_solver_new(plan, r->err);
@@ -146,5 +145,5 @@ bool hs_events_read(hs_plan_reader *r, void **settings)
     plan->features |= HS_WITH_EVENTS;
     plan->widths[HS_DATA_EVENT_COUNT] = list->count;
     return (plan->event_names = hs_plan_keep(r, hs_text_finish(&names, r->err))) &&
-           compile(r, list, events, each) && warn_of_no_number(r, list, events);
+           translate(r, list, events, each) && warn_of_no_number(r, list, events);
 }

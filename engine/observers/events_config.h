@@ -10,8 +10,7 @@ typedef struct hs_events {
     int64_t limits[HS_MAX_EVENTS]; /* the crossing at which a member stops, or 0 */
     int particles[HS_MAX_EVENTS];  /* what each is about, as hs_translate_bodies says */
     bool may_stop;
-    const char *text;    /* their C text */
-    const hs_unit *unit; /* the model with them */
+    const hs_translation *translation;
 } hs_events;
 
 extern const hs_key hs_events_keys[];

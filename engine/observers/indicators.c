@@ -74,6 +74,7 @@ static bool read_keys(hs_plan_reader *r, void **found)
 
 static bool equip(hs_plan *plan, const hs_plan_observer *observer, hamsim_error *err)
 {
+    (void)err;
     const settings *own = observer->settings;
     for (size_t m = 0; m < plan->method_count; m++) {
         hs_plan_track *it = hs_plan_add_track(plan, HS_TANGENT_TRACK, m, &plan->methods[m]);
@@ -84,10 +85,6 @@ static bool equip(hs_plan *plan, const hs_plan_observer *observer, hamsim_error 
         it->needs_states = true;
         it->sections[observer->place] =
             (hs_section){"stretching", 1, hs_tangents_section_length(&own->tangents)};
-        if (it->scaled &&
-            !(it->variant = it->scaled = hs_model_variant(
-                  it->model, it->dof, hs_program_source_of(it->scaled).scale, NULL, err)))
-            return false;
     }
     return true;
 }

@@ -12,7 +12,10 @@
 
 typedef struct hs_track {
     const hs_plan_track *plan;
+    hs_linkage linkage;
     hs_stepper_spec spec;
+    bool has_looked;                /* for the compiled kernels of its three propagators */
+    struct hs_upgrade *upgrades[3]; /* engine/driver/upgrade.h */
     double *records;
     size_t sections[HS_MAX_OBSERVERS]; /* where each observer's begins in a record */
 } hs_track;

@@ -67,14 +67,15 @@ static bool check_centre(hs_plan_reader *r, const hs_plan_method *method, const 
 static bool check_methods(hs_plan_reader *r, size_t member, const probe *at)
 {
     const hs_plan *plan = r->plan;
-    const hs_evaluation start = {hs_plan_part_dof(plan),   plan->model->host, at->k, at->q, at->p,
-                                 .t = plan->schedule.start};
+    const hs_evaluation start = {.k = at->k, at->q, at->p, .t = plan->schedule.start};
     for (size_t m = 0; m < plan->method_count; m++) {
         if (!check_centre(r, &plan->methods[m], at))
             return blame_member(r, member, hs_setting_find(r->root, "methods")->items[m]);
-        const hs_step_rule *rule = &plan->methods[m].rule;
-        const double scale =
-            rule->scaled ? hs_step_scale_at(hs_program_evaluator(rule->scaled), start) : 1;
+        hs_linkage linkage = plan->model->linkage;
+        const hs_system transformed =
+            hs_model_transformed(plan->model, &linkage, hs_plan_part_dof(plan));
+        linkage.scale = plan->methods[m].rule.scale;
+        const double scale = linkage.scale ? hs_step_scale_at(&transformed, start) : 1;
         if (scale > 0 && isfinite(scale))
             continue;
         const hs_setting *own =

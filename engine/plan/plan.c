@@ -26,8 +26,6 @@ hs_plan_track hs_plan_track_of(const hs_plan *plan, const hs_plan_method *method
     return (hs_plan_track){.method = method,
                            .model = plan->model,
                            .dof = hs_plan_part_dof(plan),
-                           .scaled = method->rule.scaled,
-                           .variant = plan->model->wide ? plan->model->wide : method->rule.scaled,
                            .monitors.particles = plan->parts.apart ? 0 : plan->parts.each};
 }
 

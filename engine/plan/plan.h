@@ -17,8 +17,8 @@
 /* How a method's steps are chosen. */
 typedef struct hs_step_rule {
     hs_stepping stepping;
-    double tolerance, max_step; /* of automatic steps; 0 for round-off, and for no limit */
-    hs_program *scaled;         /* under a step scale, the model compiled with it */
+    double tolerance, max_step;  /* of automatic steps; 0 for round-off, and for no limit */
+    const hs_translation *scale; /* or NULL */
 } hs_step_rule;
 
 typedef struct hs_plan_method {
@@ -50,9 +50,7 @@ typedef struct hs_plan_track {
     const hs_plan_method *method;
     hs_model *model;
     int dof;
-    hs_program *scaled;    /* the model with the step scale, or NULL */
-    hs_program *variant;   /* the model with all that its kernels need besides, or NULL */
-    const hs_unit *events; /* the model with the events, or NULL */
+    const hs_translation *events; /* or NULL */
     hs_monitors monitors;
     bool needs_states;                     /* at each sample, even if the result has none */
     hs_section sections[HS_MAX_OBSERVERS]; /* by the observer's place in the plan; most are empty */

@@ -130,9 +130,10 @@ static bool read_scale(step_reader *s, const hs_setting *group, hs_plan_method *
         return hs_refuse_setting(scale, r->err,
                                  "a test particle cannot set the steps of the other bodies; give "
                                  "it a small mass, or use step = \"auto\"");
-    method->rule.scaled =
-        hs_model_with_scale(r->plan->model, hs_plan_part_dof(r->plan), text, r->err);
-    return method->rule.scaled || hs_blame(scale, r->err);
+    const hs_model *model = r->plan->model;
+    method->rule.scale = hs_translate_step_scale(text, model->spec, hs_plan_part_dof(r->plan),
+                                                 model->formula, &r->plan->pool, r->err);
+    return method->rule.scale || hs_blame(scale, r->err);
 }
 
 static bool read_method(step_reader *s, const hs_setting *group, hs_plan_method *method)
@@ -149,7 +150,7 @@ static bool read_method(step_reader *s, const hs_setting *group, hs_plan_method 
                (!is_new || hs_fingerprint_add(r, key.text, "auto"));
     /* Under a step scale, the step is in other units than the time. */
     if (!read_scale(s, group, method) ||
-        !(method->rule.scaled
+        !(method->rule.scale
               ? hs_read_step(step, &method->step, NULL, r->err)
               : read_length(r, step, &method->step, HS_IF_WIDE(r, &method->step_low))))
         return false;
@@ -163,7 +164,8 @@ static bool is_repeated(const hs_plan *plan, const hs_plan_method *method)
     for (const hs_plan_method *other = plan->methods; other < method; other++) {
         const hs_step_rule *b = &other->rule;
         if (other->step == method->step && a->stepping == b->stepping &&
-            a->tolerance == b->tolerance && a->max_step == b->max_step && a->scaled == b->scaled &&
+            a->tolerance == b->tolerance && a->max_step == b->max_step &&
+            (!a->scale || !strcmp(a->scale->text, b->scale->text)) &&
             hs_text_same_expression(other->name, method->name))
             return true;
     }

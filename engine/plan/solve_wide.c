@@ -22,7 +22,7 @@ static bool make_probe(probe *at, const hs_plan *plan, const hs_quad *k)
 {
     hamsim_error ignored;
     const size_t n = plan->dof;
-    const hs_system system = {.unit = hs_program_evaluator(plan->model->wide), .n = plan->dof};
+    const hs_system system = hs_model_system(plan->model, &plan->model->linkage, plan->dof, true);
     *at = (probe){plan, .evaluator = hs_evaluator_new(&system, 2 * (3 * n + plan->parameter_values),
                                                       &ignored)};
     if (!at->evaluator)

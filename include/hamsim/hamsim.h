@@ -26,7 +26,7 @@ HAMSIM_API const char *hamsim_version(void);
 /* A built-in model, such as "kepler", with its default parameters. */
 HAMSIM_API hamsim_model *hamsim_model_new(const char *name, hamsim_error *err);
 
-/* A model from a formula, which needs a C compiler at run time. The three lists are names separated
+/* A model from a formula. The three lists are names separated
  * by commas or spaces: ("p^2/2 - k*cos(q)", "q", "p", "k"). `parameters` may be NULL; each is 0
  * until it is set. */
 HAMSIM_API hamsim_model *hamsim_model_from_formula(const char *hamiltonian, const char *coordinates,
@@ -65,7 +65,7 @@ HAMSIM_API hamsim_integrator *hamsim_integrator_new_auto(hamsim_model *model,
                                                          const double *p, hamsim_error *err);
 
 /* The same with steps of about `step` times `step_scale`, an expression of the state such as
- * "(q0^2 + q1^2)^0.75". It needs a C compiler at run time. */
+ * "(q0^2 + q1^2)^0.75". */
 HAMSIM_API hamsim_integrator *hamsim_integrator_new_scaled(hamsim_model *model,
                                                            const hamsim_method *method, double step,
                                                            const char *step_scale, double time,

@@ -10,8 +10,11 @@ HAMSIM_INLINE int64_t hs_advance_without_iteration(const hs_kernel_input *input,
                                                    const hs_team *team, hs_shape shape,
                                                    int64_t count)
 {
-    hs_workspace work =
-        hs_workspace_of(input, team, shape == HS_EXPLICIT ? HS_EXPLICIT_INTERLEAVE : HS_INTERLEAVE);
+    HS_LINK(input->host);
+    hs_workspace work = hs_workspace_of(input, team,
+                                        HS_GENERAL && HS_INTERLEAVE > 1 ? input->size / input->n
+                                        : shape == HS_EXPLICIT          ? HS_EXPLICIT_INTERLEAVE
+                                                                        : HS_INTERLEAVE);
     hs_held held;
     hs_hold(&work, &held);
     count = hs_step_loop(&work, shape, NULL, count);
@@ -35,6 +38,7 @@ static inline int64_t hs_splitting_advance(const hs_kernel_input *input, const h
 #if HS_ON_FLOWS
 static int64_t hs_flows_advance(const hs_kernel_input *input, const hs_team *team, int64_t count)
 {
+    HS_LINK(input->host);
     hs_workspace work = hs_workspace_of(input, team, 1);
     hs_flows flows;
     hs_flows_load(&work, &flows);
@@ -93,6 +97,7 @@ static inline int64_t hs_implicit_advance(const hs_kernel_input *input, const hs
                                           int64_t count)
 {
     enum { MOST = HS_UNROLLED_STAGES };
+    HS_LINK(input->host);
     const hs_coefficients *method = input->coefficients;
     const bool doubles = HS_STEPPING == HS_AUTOMATIC && method->estimator == HS_BY_DOUBLING;
     hs_workspace work = hs_workspace_of(input, team, 1);

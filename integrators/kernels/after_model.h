@@ -1,8 +1,14 @@
 /* The second half of a unit (integrators/kernels/unit.h): the kernels, around the `model` just
  * defined. */
+#include "integrators/kernels/proof.h"
+
+#if HS_SHAPES
 #include "integrators/kernels/advance.h"
 #include "integrators/kernels/evaluate.h"
 #include "integrators/kernels/observe.h"
+#else
+#include "integrators/kernels/entries.h"
+#endif
 
 #define HS_KERNEL(advance, vectors)                                                                \
     &(const hs_kernel)                                                                             \
@@ -17,11 +23,12 @@ extern const hs_unit HS_UNIT __attribute__((visibility("default")));
 #endif
 
 const hs_unit HS_UNIT = {
+    .find_fault = hs_find_fault,
+#if !HS_SHAPES
     .spec = &model,
-#if HS_WIDE
-    .wide_constants = &wide_model.constants,
-#endif
-#if HS_LAYOUT == HS_SINGLE
+    .entries = &hs_model_entries,
+#else
+#if HS_EVALUATES
     .scratch_bytes = hs_scratch_bytes,
     .evaluate = hs_evaluate,
 #endif
@@ -36,5 +43,6 @@ const hs_unit HS_UNIT = {
 #endif
 #if HS_HAS_IMPLICIT
     .kernels[HS_IMPLICIT] = HS_KERNEL(hs_implicit_advance, 1),
+#endif
 #endif
 };

@@ -8,9 +8,14 @@
 #include "integrators/kernels/event_values.h"
 #endif
 
-#if HS_LAYOUT == HS_SINGLE
-static size_t hs_scratch_bytes(int n)
+/* A compiled unit has it too, to spare Newton's method and the search for crossings the
+ * interpreter. */
+#define HS_EVALUATES (HS_LAYOUT == HS_SINGLE || (!HS_GENERAL && HS_LAYOUT != HS_SPANS))
+
+#if HS_EVALUATES
+static size_t hs_scratch_bytes(int n, const void *host)
 {
+    HS_LINK(host);
     return sizeof(precise) *
            (HS_WIDE_CONSTANTS + 7 * (size_t)n + hs_spec_parameter_values(&model, n) +
             model.constants + HAMSIM_MAX_PARAMETERS + hs_spec_invariant_values(&model, n));
@@ -46,7 +51,7 @@ static void hs_evaluate_wide(const hs_evaluation *at, wide *q)
         at->low->inverse_mass[d] = w[d].low[0];
     }
     if (at->energy) {
-        const wide energy = wide_model.energy(x);
+        const wide energy = hs_wide_energy(x);
         *at->energy = energy.lead[0];
         *at->low->energy = energy.low[0];
     }
@@ -56,6 +61,7 @@ static void hs_evaluate_wide(const hs_evaluation *at, wide *q)
 
 static void hs_evaluate(const hs_evaluation *at, void *scratch)
 {
+    HS_LINK(at->host);
 #if HS_WIDE
     if (at->low) {
         hs_evaluate_wide(at, scratch);
@@ -63,8 +69,7 @@ static void hs_evaluate(const hs_evaluation *at, void *scratch)
     }
 #endif
     const int n = HS_DOF ? HS_DOF : at->n;
-    const hs_host *host = at->host;
-    const int parameters = host ? host->parameters : hs_parameter_values(n);
+    const int parameters = hs_parameter_values(n);
     real *q = scratch, *p = q + n, *dH_dq = p + n, *dH_dp = dH_dq + n, *w = dH_dp + n;
     real *direction = w + n, *k = direction + 2 * n, *c = k + parameters,
          *invariants = c + model.constants;
@@ -75,7 +80,7 @@ static void hs_evaluate(const hs_evaluation *at, void *scratch)
     if (model.prepare)
         model.prepare(hs_model_point(x), c);
     if (HS_QUADRATIC) {
-        model.inverse_mass(x, w);
+        HS_CALL(inverse_mass, x, w);
         hs_first_lanes(at->inverse_mass, w, n);
     }
     if (at->dH_dq || at->dH_dp) {
@@ -104,7 +109,7 @@ static void hs_evaluate(const hs_evaluation *at, void *scratch)
     }
 #ifdef HS_EVENTS
     if (HS_PLAIN && at->events) {
-        real values[HS_EVENT_PARTS * HS_EVENTS];
+        real values[HS_EVENT_PARTS * HS_MOST_EVENTS];
         hs_event_values(x, w, dH_dq, dH_dp, values);
         hs_event_sizes(x, values + HS_EVENT_SIZE * HS_EVENTS);
         hs_first_lanes(at->events, values, HS_EVENT_PARTS * HS_EVENTS);

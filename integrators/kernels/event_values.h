@@ -13,12 +13,12 @@ HAMSIM_INLINE void hs_event_values(hamsim_point x, const real *w, real *H_q, rea
 {
     if (model.inverse_mass) {
         if (!w)
-            model.inverse_mass(x, H_p);
-#pragma GCC unroll 8
+            HS_CALL(inverse_mass, x, H_p);
+        HS_IF_KNOWN("GCC unroll 8")
         for (int i = 0; i < x.n; i++)
             H_p[i] = (w ? w[i] : H_p[i]) * x.p[i];
         if (HS_EVENTS_READ_P)
-            model.dH_dq(x, H_q);
+            HS_CALL(dH_dq, x, H_q);
     } else {
         hs_model_gradient(x, H_q, H_p);
     }

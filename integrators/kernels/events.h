@@ -10,9 +10,11 @@
 #include "integrators/kernels/event_values.h"
 #include "integrators/kernels/forces.h"
 
+#define HS_MONITORS_EVENTS(work) (HS_EVENTS && (work)->input->monitors.flagged)
+
 /* For each vector of members: what hs_event_values gives where they stand. */
 typedef struct hs_event_monitor {
-    real last[HS_INTERLEAVE][3 * HS_EVENTS];
+    real last[HS_INTERLEAVE][3 * HS_MOST_EVENTS];
 } hs_event_monitor;
 
 HAMSIM_INLINE void hs_read_events(const hs_workspace *work, const hs_step *step, int u, real *out)
@@ -27,7 +29,7 @@ HAMSIM_INLINE void hs_read_events(const hs_workspace *work, const hs_step *step,
 HAMSIM_INLINE void hs_event_monitor_load(const hs_workspace *work, const hs_step *step,
                                          hs_event_monitor *monitor)
 {
-    if (HS_LAYOUT != HS_SPANS)
+    if (HS_LAYOUT != HS_SPANS && HS_MONITORS_EVENTS(work))
         EACH_VECTOR (u, work)
             hs_read_events(work, step, u, monitor->last[u]);
 }

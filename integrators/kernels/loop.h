@@ -12,7 +12,8 @@ HAMSIM_INLINE int64_t hs_step_loop(const hs_workspace *work, hs_shape shape, hs_
                                    int64_t count)
 {
     hs_step step = hs_clock_load(work);
-    hs_monitor_state monitors = hs_monitor_state_load(work, &step);
+    hs_monitor_state monitors;
+    hs_monitor_state_load(work, &monitors, &step);
     __attribute__((unused)) const real_mask running = hs_is_good(work, 0);
     if (HS_STEPPING == HS_AUTOMATIC)
         hs_before_attempts(work, shape, &step);

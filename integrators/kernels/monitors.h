@@ -23,7 +23,7 @@
 /* The tangent vectors have the monitors' arrays to themselves. */
 #ifdef HS_TANGENTS
 #include "integrators/kernels/tangents.h"
-#define HS_MONITORS_STEPS(work) false
+#define HS_MONITORS_STEPS(work) (!HS_TANGENTS && (work)->input->members.monitored != NULL)
 #else
 #define HS_MONITORS_STEPS(work) ((work)->input->members.monitored != NULL)
 #endif
@@ -44,20 +44,22 @@ HAMSIM_INLINE real hs_steps_to_multiple(real steps, int64_t of)
     return steps;
 }
 
-HAMSIM_INLINE hs_monitor_state hs_monitor_state_load(const hs_workspace *work,
-                                                     __attribute__((unused)) const hs_step *step)
+HAMSIM_INLINE void hs_monitor_state_load(const hs_workspace *work, hs_monitor_state *monitors,
+                                         __attribute__((unused)) const hs_step *step)
 {
     const int64_t every = work->input->monitors.energy_every;
-    hs_monitor_state monitors = {.energy_every = every};
+    if (!HS_GENERAL) /* whose room for events is long */
+        *monitors = (hs_monitor_state){0};
+    monitors->energy_every = every;
+    monitors->kicks = (hs_kicks){0};
     if (every > 1)
         EACH_VECTOR (u, work)
-            monitors.until_energy[u] = hs_steps_to_multiple(*hs_head(work, HS_STEPS, u), every);
+            monitors->until_energy[u] = hs_steps_to_multiple(*hs_head(work, HS_STEPS, u), every);
     if (HS_STEPPING != HS_AUTOMATIC && !HS_ON_FLOWS && HS_MONITORS_STEPS(work))
-        monitors.kicks = hs_kicks_load(work);
+        monitors->kicks = hs_kicks_load(work);
 #ifdef HS_EVENTS
-    hs_event_monitor_load(work, step, &monitors.events);
+    hs_event_monitor_load(work, step, &monitors->events);
 #endif
-    return monitors;
 }
 
 HAMSIM_INLINE void hs_monitor_state_store(const hs_workspace *work,
@@ -105,7 +107,7 @@ HAMSIM_INLINE void hs_monitor_extent(const hs_workspace *work)
 HAMSIM_INLINE void hs_monitor_start(const hs_workspace *work, const hs_step *step)
 {
 #ifdef HS_EVENTS
-    if (work->input->monitors.flagged)
+    if (HS_MONITORS_EVENTS(work))
         hs_keep_start_of_step(work, step);
 #else
     (void)work, (void)step;
@@ -120,11 +122,13 @@ HAMSIM_INLINE bool hs_flag_members(const hs_workspace *work, hs_monitor_state *m
     hs_members flagged = 0;
     if (HS_ON_FLOWS && work->input->monitors.flagged)
         hs_show_state(work);
-#if defined(HS_EVENTS)
-    flagged =
-        work->input->monitors.flagged ? hs_monitor_events(work, next, took, &monitors->events) : 0;
-#elif defined(HS_TANGENTS)
-    flagged = work->input->monitors.flagged ? hs_monitor_tangents(work, next, took) : 0;
+#ifdef HS_EVENTS
+    if (HS_MONITORS_EVENTS(work))
+        flagged = hs_monitor_events(work, next, took, &monitors->events);
+#endif
+#ifdef HS_TANGENTS
+    if (HS_TANGENTS && work->input->monitors.flagged)
+        flagged = hs_monitor_tangents(work, next, took);
 #endif
     if (flagged && hs_leads(work))
         *work->input->monitors.flagged = flagged;

@@ -27,9 +27,9 @@ HAMSIM_INLINE void hs_observe_wide(const hs_workspace *work, double rest, int va
     for (int i = 0; i < values; i++) {
         wide value;
         if (i == 0)
-            value = wide_model.energy(x);
+            value = hs_wide_energy(x);
         else
-            wide_model.invariants[i - 1](x, &value);
+            hs_wide_invariant(i - 1, x, &value);
         out[i] = value.lead;
         out[values + i] = value.low;
     }
@@ -41,6 +41,7 @@ HAMSIM_INLINE void hs_observe_wide(const hs_workspace *work, double rest, int va
 
 static inline void hs_prepare(const hs_kernel_input *input)
 {
+    HS_LINK(input->host);
     const hs_team alone = {.count = 1};
     const hs_workspace work = hs_workspace_of(input, &alone, 1);
     for (int u = 0; HS_LAYOUT != HS_SPANS && u < input->size / work.n; u++) {
@@ -49,7 +50,7 @@ static inline void hs_prepare(const hs_kernel_input *input)
         if (model.prepare)
             model.prepare(hs_model_point(x), work.c + u * model.constants);
         if (HS_QUADRATIC)
-            model.inverse_mass(x, work.w + u * work.n);
+            HS_CALL(inverse_mass, x, work.w + u * work.n);
     }
     hs_prepare_wide_batch(&work);
     hs_leave();
@@ -57,6 +58,7 @@ static inline void hs_prepare(const hs_kernel_input *input)
 
 static inline void hs_observe(const hs_kernel_input *input, const hs_team *team, double rest)
 {
+    HS_LINK(input->host);
     const int n = HS_DOF ? HS_DOF : input->n, values = 1 + hs_spec_invariant_values(&model, n);
     const hs_workspace work =
         hs_workspace_of(input, team, HS_LAYOUT == HS_MEMBERS ? input->size / n : 1);

@@ -18,7 +18,9 @@ typedef wide precise;
 #define precise_fma wide_fma
 #define precise_select wide_select
 
+#ifndef HS_WIDE_CONSTANTS
 #define HS_WIDE_CONSTANTS wide_model.constants
+#endif
 
 /* How many more bits it has than a double, and so how much finer its round-off is. */
 #define HS_EXTRA_BITS 53

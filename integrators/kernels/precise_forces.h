@@ -15,13 +15,13 @@ HAMSIM_INLINE wide_point hs_wide_arguments(const hs_workspace *work, wide t, con
 HAMSIM_INLINE void hs_precise_forces(const hs_workspace *work, const wide *t, const wide *Q,
                                      wide *out)
 {
-    wide_model.dH_dq(hs_wide_arguments(work, *t, Q, NULL), out);
+    hs_wide_dH_dq(hs_wide_arguments(work, *t, Q, NULL), out);
 }
 
 HAMSIM_INLINE void hs_precise_velocities(const hs_workspace *work, const wide *t, const wide *P,
                                          wide *out)
 {
-    wide_model.dH_dp(hs_wide_arguments(work, *t, NULL, P), out);
+    hs_wide_dH_dp(hs_wide_arguments(work, *t, NULL, P), out);
 }
 
 HAMSIM_INLINE void hs_precise_gradient(const hs_workspace *work, int u, wide t, const wide *Q,
@@ -32,7 +32,7 @@ HAMSIM_INLINE void hs_precise_gradient(const hs_workspace *work, int u, wide t, 
         hs_precise_forces(work, &t, Q, H_q);
         hs_precise_velocities(work, &t, P, H_p);
     } else {
-        wide_model.gradient(hs_wide_arguments(work, t, Q, P), H_q, H_p);
+        hs_wide_gradient(hs_wide_arguments(work, t, Q, P), H_q, H_p);
     }
 }
 
@@ -40,7 +40,7 @@ HAMSIM_INLINE wide hs_precise_dH_dt(const hs_workspace *work, int u, wide t, con
                                     const wide *P)
 {
     (void)u;
-    return wide_model.dH_dt(hs_wide_arguments(work, t, Q, P));
+    return hs_wide_dH_dt(hs_wide_arguments(work, t, Q, P));
 }
 
 /* The state as the model sees it, in two arrays of room. */
@@ -56,7 +56,7 @@ HAMSIM_INLINE real hs_energy_error(const hs_workspace *work, int u, wide t)
     HS_PRECISE_ARRAY(q, work, 1);
     HS_PRECISE_ARRAY(p, work, 2);
     const wide p_t = {*hs_head(work, HS_P_T, u), *hs_head(work, HS_P_T_ERROR, u)};
-    const wide total = wide_add(wide_model.energy(hs_wide_state(work, t, q, p)), p_t);
+    const wide total = wide_add(hs_wide_energy(hs_wide_state(work, t, q, p)), p_t);
     return wide_gap(total, wide_from(*hs_head(work, HS_ENERGY0, u)));
 }
 

@@ -58,8 +58,8 @@ HAMSIM_INLINE void hs_hold(hs_workspace *work, hs_held *held)
     if (HS_SMALL && HS_QUADRATIC) {
         work->w = held->w;
         EACH_VECTOR (u, work)
-            model.inverse_mass(hs_model_arguments(work, u, real_of(0), work->q, work->p),
-                               held->w + u * work->n);
+            HS_CALL(inverse_mass, hs_model_arguments(work, u, real_of(0), work->q, work->p),
+                    held->w + u * work->n);
     }
     if (HS_HOLDS_STATE) {
         hs_copy_state(work, held->state, (real *)work->input->members.state);

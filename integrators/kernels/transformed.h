@@ -29,20 +29,20 @@ HAMSIM_INLINE void hs_gradient(hamsim_point x, real *dK_dq, real *dK_dp)
     real g[1 + HS_SCALE_VARIABLES];
     hs_step_scale(y, g);
     if (model.inverse_mass) {
-        model.dH_dq(y, dK_dq);
-        model.inverse_mass(y, dK_dp);
+        HS_CALL(dH_dq, y, dK_dq);
+        HS_CALL(inverse_mass, y, dK_dp);
     } else {
         hs_model_gradient(y, dK_dq, dK_dp);
     }
-#pragma GCC unroll 8
+    HS_IF_KNOWN("GCC unroll 8")
     for (int i = 0; i < y.n; i++) {
         dK_dq[i] *= g[0];
         dK_dp[i] = (model.inverse_mass ? dK_dp[i] * y.p[i] : dK_dp[i]) * g[0];
     }
-    dK_dq[y.n] = model.dH_dt ? g[0] * model.dH_dt(y) : real_of(0);
+    dK_dq[y.n] = model.dH_dt ? g[0] * HS_CALL(dH_dt, y) : real_of(0);
     dK_dp[y.n] = g[0];
     const real excess = hs_energy(x);
-#pragma GCC unroll 16
+    HS_IF_KNOWN("GCC unroll 16")
     for (int j = 0; j < HS_SCALE_VARIABLES; j++) {
         const int variable = hs_scale_variable(j);
         real *slope = variable < y.n       ? &dK_dq[variable]

@@ -1,20 +1,21 @@
-/* A unit is one model compiled into the step kernels, for one instruction set and one layout.
- * Its whole source, whether the build or a run compiles it, is
+/* A unit is the step kernels for one instruction set and one layout. Its whole source is
  *
  *     #define HS_UNIT name_of_the_exported_hs_unit
  *     #define HS_DOF 2               (or 0: any number, known only at run time)
  *     #define HS_LAYOUT 1            (an hs_layout)
  *     #define HS_STEPPING 0          (an hs_stepping)
- *     #define HS_SHAPES 5            (bit 1 << shape for each hs_shape wanted; may be 0)
+ *     #define HS_SHAPES 5            (bit 1 << shape for each hs_shape wanted)
  *     #include "integrators/kernels/before_model.h"
  *     #include "the_model.c"
  *     #include "integrators/kernels/after_model.h"
  *
- * A tailored unit also has one method's coefficients as constants, before the model
- * (integrators/stepping/tailoring.h). After the model may come its variational equations
- * (models/tangent/model.h), itself in double-double, a step scale and events (models/formula.h).
- * The unit is compiled with the flags HS_KERNEL_FLAGS and those of its instruction set
- * (tools/cmake/Kernels.cmake). */
+ * The build makes general units, which have general.h for their model; and for each built-in model,
+ * units without shapes, which only offer its functions.
+ *
+ * A long run compiles its own. Before the model may come one method's coefficients as constants
+ * (integrators/stepping/tailoring.h). After it may come the model in double-double, its variational
+ * equations (models/tangent/model.h), a step scale and events (models/formula.h). Every unit has
+ * the flags HS_KERNEL_FLAGS and those of its instruction set (tools/cmake/Kernels.cmake). */
 #ifndef HS_KERNELS_UNIT_H
 #define HS_KERNELS_UNIT_H
 
@@ -42,11 +43,9 @@ typedef int hs_stepping;
 #define HS_SHAPE_COUNT 4
 typedef int hs_shape;
 
-/* How hamsim_point.host begins, where it is not NULL: a unit that adapts other models learns from
- * it how many parameters there are, at most HAMSIM_MAX_PARAMETERS. */
-typedef struct hs_host {
-    int parameters;
-} hs_host;
+/* How many vectors of members with so many degrees of freedom take fixed steps side by side, in an
+ * explicit or a splitting kernel. */
+#define HS_VECTORS_FOR(dof) ((dof) == 0 || (dof) > 4 ? 1 : (dof) > 2 ? 2 : 4)
 
 /* What is known of an event's expression at a point (event_values.h). */
 enum { HS_EVENT_VALUE, HS_EVENT_RATE, HS_EVENT_TURNING, HS_EVENT_SIZE, HS_EVENT_PARTS };
@@ -80,11 +79,12 @@ typedef struct hs_low_parts {
 typedef struct hs_kernel hs_kernel; /* integrators/kernels/kernel.h */
 
 typedef struct hs_unit {
-    const struct hamsim_model_spec *spec;
-    const int *wide_constants; /* how many the model has in double-double, if it has that form */
+    const char *(*find_fault)(void);      /* in its own arithmetic; NULL if there is none */
+    const struct hamsim_model_spec *spec; /* of a unit without shapes */
+    const struct hs_entries *entries;     /* likewise */
 
-    /* HS_SINGLE units only. `scratch` is from hs_alloc_aligned and the caller's thread's own. */
-    size_t (*scratch_bytes)(int n);
+    /* Not in every unit. `scratch` is from hs_alloc_aligned and the caller's thread's own. */
+    size_t (*scratch_bytes)(int n, const void *host);
     void (*evaluate)(const hs_evaluation *at, void *scratch);
 
     const hs_kernel *kernels[HS_SHAPE_COUNT];

@@ -6,12 +6,10 @@
 #include "integrators/kernels/sums.h"
 
 /* Vectors of members that the explicit and splitting kernels advance side by side. */
-#if HS_LAYOUT != HS_MEMBERS || HS_STEPPING != HS_FIXED || HS_DOF == 0 || HS_DOF > 4 || HS_WIDE
+#if HS_LAYOUT != HS_MEMBERS || HS_STEPPING != HS_FIXED || HS_WIDE || HS_SHAPES >> HS_FLOWS
 #define HS_INTERLEAVE 1
-#elif HS_DOF > 2
-#define HS_INTERLEAVE 2
 #else
-#define HS_INTERLEAVE 4
+#define HS_INTERLEAVE HS_VECTORS_FOR(HS_GENERAL ? 1 : HS_DOF) /* the most, in a general unit */
 #endif
 
 /* An explicit method has more to keep in registers, and often two forces under way at once. */
@@ -28,7 +26,7 @@
 #define HS_ARRAY(name, work, index) HS_ARRAY_OF(real, name, work, index)
 #define HS_PRECISE_ARRAY(name, work, index) HS_ARRAY_OF(precise, name, work, index)
 
-#ifdef HS_NO_UNROLLING
+#if defined(HS_NO_UNROLLING) || HS_GENERAL
 #define HS_UNROLL
 /* In a quick build GCC cannot tell that two loops cover the same part of an array. The optimised
  * builds of the same source keep this warning. */
@@ -52,7 +50,7 @@
 #define EACH_VECTOR(u, work) HS_UNROLL for (int u = 0; (u) < (work)->vectors; (u)++)
 #else
 #define EACH_DOF(i, work) for (int i = (work)->first; (i) < (work)->last; (i)++)
-#define EACH_VECTOR(u, work) for (int u = 0; (u) < 1; (u)++)
+#define EACH_VECTOR(u, work) for (int u = 0; (u) < (HS_INTERLEAVE > 1 ? (work)->vectors : 1); (u)++)
 #endif
 
 /* Loops over a method's coefficients, which a tailored unit knows. */

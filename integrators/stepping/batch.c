@@ -46,7 +46,7 @@ static bool make_member_set(hs_batch *batch, hs_member_set *set, double *carried
 static bool allocate(hs_batch *batch, hamsim_error *err)
 {
     const hs_propagator *propagator = batch->propagator;
-    const int lanes = batch->kernel->lanes, vectors = batch->kernel->vectors;
+    const int lanes = batch->kernel->lanes, vectors = propagator->vectors;
     const size_t work = HS_BATCH_WORK * (size_t)propagator->system.n,
                  length = propagator->record.length;
     batch->arena = hs_arena_of(

@@ -155,12 +155,11 @@ double hs_first_step(hs_evaluator *evaluator, hs_evaluation start, double direct
 }
 
 /* The scale is the rate of the transformed H's last coordinate, the time. */
-double hs_step_scale_at(const hs_unit *transformed, hs_evaluation at)
+double hs_step_scale_at(const hs_system *transformed, hs_evaluation at)
 {
-    const size_t n = at.n;
+    const size_t n = transformed->n - 1;
     hamsim_error ignored;
-    HS_AUTO_FREE hs_evaluator *evaluator = hs_evaluator_new(
-        &(hs_system){.unit = transformed, .host = at.host, .n = at.n + 1}, 3 * (n + 1), &ignored);
+    HS_AUTO_FREE hs_evaluator *evaluator = hs_evaluator_new(transformed, 3 * (n + 1), &ignored);
     if (!evaluator)
         return NAN;
     at.q = memcpy(evaluator->work, at.q, n * sizeof *at.q);

@@ -20,7 +20,7 @@ double hs_bending_time(hs_evaluator *evaluator, hs_evaluation start, double dire
  * the coordinates. Infinite if there is none. */
 double hs_unforced_time(hs_evaluator *evaluator, hs_evaluation start, double direction);
 
-/* A step scale at a point, from the unit of its transformed H. NaN if memory has run out. */
-double hs_step_scale_at(const hs_unit *transformed, hs_evaluation at);
+/* A step scale at a point, from its transformed H. NaN if memory has run out. */
+double hs_step_scale_at(const hs_system *transformed, hs_evaluation at);
 
 #endif

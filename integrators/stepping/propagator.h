@@ -1,4 +1,5 @@
-/* A method on a system, ready to take steps. It does not change, so threads share it. */
+/* A method on a system, ready to take steps. Threads share it, and it changes only while it has no
+ * batch. */
 #ifndef HS_INTEGRATORS_STEPPING_PROPAGATOR_H
 #define HS_INTEGRATORS_STEPPING_PROPAGATOR_H
 
@@ -10,6 +11,7 @@ typedef struct hs_propagator {
     hs_scheme *scheme;
     hs_layout layout;
     const hs_kernel *kernel;
+    int vectors; /* the kernel's, or fewer if it is a general one */
     hs_monitors monitors;
     hs_record_layout record;
 } hs_propagator;

@@ -15,8 +15,9 @@ hs_equations hs_equations_of(const hs_system *system, const hs_scheme *scheme)
 
 double hs_equations_bytes(const hs_equations *equations)
 {
-    return (double)(equations->size * (sizeof(long double) + VECTORS * sizeof(double)) +
-                    equations->system.unit->scratch_bytes(equations->system.n));
+    return (
+        double)(equations->size * (sizeof(long double) + VECTORS * sizeof(double)) +
+                equations->system.unit->scratch_bytes(equations->system.n, equations->system.host));
 }
 
 bool hs_equations_allocate(hs_equations *equations, hamsim_error *err)

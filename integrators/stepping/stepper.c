@@ -74,11 +74,6 @@ bool hs_stepper_check(const hs_stepper *stepper, hamsim_error *err)
            (!stepper->crossings || hs_batch_check(stepper->crossings->batch, err));
 }
 
-void hs_stepper_set_kernel(hs_stepper *stepper, const hs_kernel *kernel)
-{
-    stepper->batch->kernel = kernel;
-}
-
 void hs_stepper_set_team(hs_stepper *stepper, int threads, double force_seconds)
 {
     const hs_scheme *scheme = stepper->batch->scheme;
@@ -229,19 +224,15 @@ static void start_controller(hs_stepper *self, size_t slot, const double *q, con
     if (stepping == HS_TRANSFORMED)
         record[time_momentum(spec, HS_P)] = 0 - energy;
 
-    const hs_evaluation at = {spec->samples.system.n,
-                              spec->samples.system.host,
-                              self->members[slot].k,
-                              q,
-                              p,
-                              .t = grid->origin + controller[HS_ELAPSED]};
+    const hs_evaluation at = {
+        .k = self->members[slot].k, q, p, .t = grid->origin + controller[HS_ELAPSED]};
     if (stepping == HS_AUTOMATIC) {
         const double step = hs_first_step(copy->evaluator, at, grid->step);
         controller[HS_NEXT_STEP] = controller[HS_LAST_STEP] =
             grid->max_step > 0 && fabs(step) > grid->max_step ? copysign(grid->max_step, step)
                                                               : step;
     } else {
-        const double scale = hs_step_scale_at(spec->scale, at);
+        const double scale = hs_step_scale_at(&spec->transformed, at);
         controller[HS_LAST_STEP] = grid->step * scale;
         controller[HS_DENSITY] = 1 / scale;
     }

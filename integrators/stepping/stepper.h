@@ -19,13 +19,13 @@ typedef struct hs_stepper_spec {
     hs_propagator steps;
     hs_propagator samples;   /* if the steps vary */
     hs_propagator crossings; /* if there are events, which its system has; always in double */
-    const hs_unit *scale;    /* under a step scale: the transformed H */
+    hs_system transformed;   /* under a step scale */
 } hs_stepper_spec;
 
 static inline size_t hs_stepper_slots(const hs_stepper_spec *spec)
 {
     const hs_kernel *kernel = spec->steps.kernel;
-    return kernel->layout == HS_MEMBERS ? (size_t)kernel->lanes * kernel->vectors : 1;
+    return kernel->layout == HS_MEMBERS ? (size_t)kernel->lanes * spec->steps.vectors : 1;
 }
 
 static inline size_t hs_stepper_group_size(const hs_stepper_spec *spec)
@@ -104,9 +104,8 @@ void hs_stepper_last_step(const hs_stepper *stepper, size_t slot, hs_past_step *
 /* The dense output for such a step. */
 struct hs_dense *hs_stepper_dense_output(const hs_stepper *stepper);
 
-/* These two change only the speed. The kernel has the layout, lanes and vectors of the spec's. The
- * threads share the steps of an HS_SPANS member, whose force takes one of them so many seconds. */
-void hs_stepper_set_kernel(hs_stepper *stepper, const hs_kernel *kernel);
+/* This changes only the speed. The threads share the steps of an HS_SPANS member, whose force takes
+ * one of them so many seconds. */
 void hs_stepper_set_team(hs_stepper *stepper, int threads, double force_seconds);
 
 /* The seconds that H takes at the state of the member in the first slot. */

@@ -26,7 +26,7 @@ typedef struct hs_evaluator {
 static inline hs_evaluator *hs_evaluator_new(const hs_system *system, size_t work,
                                              hamsim_error *err)
 {
-    const size_t bytes = system->unit->scratch_bytes(system->n);
+    const size_t bytes = system->unit->scratch_bytes(system->n, system->host);
     hs_evaluator *self = hs_alloc_aligned(1, sizeof *self + bytes + work * sizeof(double), err);
     if (self) {
         self->system = *system;

@@ -1,6 +1,8 @@
 #include "models/formula/emit.h"
 
 #include "models/formula/loops.h"
+#include "models/formula/print.h"
+#include "models/formula/registers.h"
 
 #include <math.h>
 
@@ -8,12 +10,13 @@
  */
 enum { MOST_INLINED = 400, LONGEST_INLINED_ARRAY = 16 };
 
-bool hs_emitter_init(hs_emitter *e, hs_graph *algebra)
+bool hs_emitter_init(hs_emitter *e, hs_graph *algebra, hs_pool *pool)
 {
-    *e = (hs_emitter){.algebra = algebra};
+    *e = (hs_emitter){.algebra = algebra, .pool = pool};
+    e->translation = hs_pool_alloc(pool, 1, sizeof *e->translation, algebra->err);
     hs_text_printf(&e->text, "#include \"models/formula/runtime.h\"\n\n");
     e->constants = hs_alloc(HS_FORMULA_MAX_OPERATIONS, sizeof *e->constants, algebra->err);
-    return e->constants && hs_graph_init(&e->code, algebra->err);
+    return e->translation && e->constants && hs_graph_init(&e->code, algebra->err);
 }
 
 void hs_emitter_clear(hs_emitter *e)
@@ -21,6 +24,7 @@ void hs_emitter_clear(hs_emitter *e)
     hs_graph_clear(&e->code);
     free(e->constants);
     free(e->text.data);
+    free(e->numbers.data);
 }
 
 static bool check_size(const hs_emitter *e, int more)
@@ -63,68 +67,69 @@ static bool survey(const hs_writing *w, outline *found)
     return check_size(w->e, found->operations);
 }
 
-static void write_head(const hs_writing *w, outline found)
+static void write_outputs(hs_writing *w, outline found)
 {
     const hs_routine *r = &w->routine;
-    const bool is_long = w->e->is_wide || found.operations > MOST_INLINED ||
-                         (found.has_loops && r->length > LONGEST_INLINED_ARRAY);
-    const char *type = r->parts ? "double" : hs_value_type_name(w);
-    hs_write(w, "%s %s %s%s(%s x", is_long ? "static __attribute__((noinline))" : "HAMSIM_INLINE",
-             r->arrays ? "void" : type, w->e->is_wide ? HS_WIDE_PREFIX : "", r->name,
-             r->parts        ? "hamsim_span"
-             : w->e->is_wide ? "wide_point"
-                             : "hamsim_point");
-    hs_write(w, "%s", r->directed ? ", const real *dq, const real *dp" : "");
-    for (int array = 0; array < r->arrays; array++)
-        hs_write(w, ", %s *%sout%d", type, found.has_loops ? "restrict " : "", array);
-    hs_write(w, ")\n{\n");
-    if (r->parts)
-        hs_write(
-            w,
-            "    const int part = x.first / HAMSIM_SPAN;\n    if (part >= %d)\n        return%s;\n",
-            r->parts, r->arrays ? "" : " 0");
-    if (!r->arrays && found.adds_up)
-        hs_write(w, "    %s total = %s;\n", hs_value_type_name(w), hs_zero_text(w));
-    for (int array = 0; array < r->arrays && (found.adds_up || r->count < r->arrays * r->length);
-         array++) {
-        if (r->parts)
-            hs_write(w, "    __builtin_memset(out0, 0, %d * sizeof(double));\n", r->length);
-        else
-            hs_write(w,
-                     "#pragma GCC unroll 8\n    for (int i = 0; i < %d; i++)\n        out%d[i] = "
-                     "%s;\n",
-                     r->length, array, hs_zero_text(w));
-    }
-}
-
-static void write_tail(const hs_writing *w, outline found)
-{
-    const hs_routine *r = &w->routine;
-    hs_write(w, "%s", r->parts > 1 ? "    if (part == 0) {\n" : "");
+    const hs_instruction once = r->parts > 1 ? hs_begin_first_part(w) : (hs_instruction){0};
     for (const hs_output *it = r->outputs; it < r->outputs + r->count; it++) {
         if (found.adds_up && it->loop == HS_NO_LOOP)
             hs_write_job(w, &(hs_job){*it, 0});
         else if (!found.adds_up && r->arrays)
-            hs_write(w, "    out%d[%d] = %s;\n", it->array, it->offset,
-                     hs_operand_of(w, it->value).text);
+            hs_put(w, (hs_instruction){HS_DO_COPY, .to = {HS_IN_OUT + it->array, it->offset},
+                                       hs_operand_of(w, it->value)});
+        else if (!found.adds_up)
+            w->total = hs_operand_of(w, it->value);
     }
-    hs_write(w, "%s", r->parts > 1 ? "    }\n" : "");
-    if (!r->arrays && found.adds_up)
-        hs_write(w, "    return total%s;\n", r->parts ? "[0]" : "");
-    else if (!r->arrays)
-        hs_write(w, "    return %s;\n",
-                 hs_operand_of(w, r->count ? r->outputs[0].value : HS_ZERO).text);
-    hs_write(w, "}\n\n");
+    if (r->parts > 1)
+        hs_end_loop(w, once);
+}
+
+/* Over spans, it is all within a loop that a span without a part skips. */
+static bool write_function(hs_writing *w, outline found)
+{
+    const hs_routine *r = &w->routine;
+    hs_instruction has_part = {0};
+    w->total = r->arrays ? HS_NOTHING : hs_put_number(w, 0);
+    if (r->parts) {
+        w->part = hs_compute2(w, HS_DO_PART, HS_NOTHING, HS_NOTHING);
+        const hs_operand last = hs_put_whole_number(w, r->parts - 1);
+        has_part = hs_begin_loop(w, w->part, last, hs_put_whole_number(w, r->parts), 0);
+    }
+    for (int i = 0; i < r->arrays && (found.adds_up || r->count < r->arrays * r->length); i++)
+        hs_put(w, (hs_instruction){HS_DO_CLEAR, .to = {HS_IN_OUT + i, 0}, .number = r->length});
+    if (!hs_write_body(w) || !check_size(w->e, 0))
+        return false;
+    write_outputs(w, found);
+    if (r->parts)
+        hs_end_loop(w, has_part);
+    hs_put(w, (hs_instruction){HS_DO_RETURN, .a = w->total});
+    return true;
+}
+
+static bool keep_function(hs_writing *w, outline found)
+{
+    hs_emitter *e = w->e;
+    hamsim_error *err = e->code.err;
+    hs_code *code = &e->translation->functions[w->routine.function];
+    const bool is_long = e->is_wide || found.operations > MOST_INLINED ||
+                         (found.has_loops && w->routine.length > LONGEST_INLINED_ARRAY);
+    *code = w->code;
+    return (code->items = hs_pool_keep(e->pool, hs_text_finish(&w->items, err), err)) &&
+           hs_code_prune(code, err) && hs_print_function(e, &w->routine, code, !is_long) &&
+           hs_code_allocate(code, err);
 }
 
 /* `roots` are the outputs' values as machine operations. */
 static bool emit(hs_emitter *e, hs_routine routine, const int *roots)
 {
     hamsim_error *err = e->code.err;
-    HS_AUTO_FREE int(*sincos)[2] = hs_alloc(e->code.count, sizeof *sincos, err);
-    HS_AUTO_FREE bool *in_scope = hs_alloc(e->code.count, sizeof *in_scope, err);
+    const size_t nodes = e->code.count;
+    HS_AUTO_FREE int(*sincos)[2] = hs_alloc(nodes, sizeof *sincos, err);
+    HS_AUTO_FREE bool *in_scope = hs_alloc(nodes, sizeof *in_scope, err);
+    HS_AUTO_FREE hs_known *known = hs_alloc(nodes + e->algebra->count, sizeof *known, err);
+    HS_AUTO_FREE hs_operand *indices = hs_alloc(e->algebra->loop_count, sizeof *indices, err);
     HS_AUTO_FREE hs_output *outputs = hs_alloc(routine.count, sizeof *outputs, err);
-    if (!sincos || !in_scope || !outputs)
+    if (!sincos || !in_scope || !known || !indices || !outputs)
         return false;
     for (int i = 0; i < routine.count; i++) {
         outputs[i] = routine.outputs ? routine.outputs[i] : (hs_output){.offset = i};
@@ -132,18 +137,13 @@ static bool emit(hs_emitter *e, hs_routine routine, const int *roots)
     }
     routine.outputs = outputs;
     const bool computes_constants = roots == e->constants || e->without_constants || routine.parts;
-    const hs_writing w = {e, routine, e->code.nodes, computes_constants, sincos, in_scope};
+    hs_writing w = {e,     routine,       e->code.nodes, computes_constants, sincos,      in_scope,
+                    known, known + nodes, indices,       .code.wholes = 1,   .stretch = 1};
     outline found = {0};
     hs_graph_count_uses(&e->code, roots, routine.count);
-    if (!survey(&w, &found))
-        return false;
-
-    locale_t previous = hs_locale_enter();
-    write_head(&w, found);
-    const bool ok = hs_write_body(&w);
-    write_tail(&w, found);
-    hs_locale_leave(previous);
-    return ok && check_size(e, 0);
+    const bool ok = survey(&w, &found) && write_function(&w, found) && keep_function(&w, found);
+    free(w.items.data);
+    return ok;
 }
 
 bool hs_emit_function(hs_emitter *e, hs_routine routine)
@@ -155,8 +155,17 @@ bool hs_emit_function(hs_emitter *e, hs_routine routine)
            emit(e, routine, roots);
 }
 
-bool hs_emit_prepare(hs_emitter *e, const char *name)
+bool hs_emit_prepare(hs_emitter *e)
 {
-    return emit(e, (hs_routine){name, NULL, e->constant_count, 1, .length = e->constant_count},
-                e->constants);
+    const int count = e->translation->constants = e->constant_count;
+    return emit(e, (hs_routine){HS_FN_PREPARE, NULL, count, 1, .length = count}, e->constants);
+}
+
+hs_translation *hs_emitter_finish(hs_emitter *e)
+{
+    hamsim_error *err = e->code.err;
+    hs_translation *it = e->translation;
+    it->numbers = hs_pool_keep(e->pool, hs_text_finish(&e->numbers, err), err);
+    it->text = hs_pool_keep(e->pool, hs_text_finish(&e->text, err), err);
+    return it->numbers && it->text ? it : NULL;
 }

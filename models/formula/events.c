@@ -68,10 +68,13 @@ static bool write_events(hs_scope *scope, hs_emitter *emitter, const hs_formula_
 {
     HS_AUTO_FREE hs_output *outputs =
         hs_alloc(4 * (size_t)count, sizeof *outputs, scope->graph.err);
-    if (!outputs)
+    int *directions = hs_pool_alloc(emitter->pool, count, sizeof *directions, scope->graph.err);
+    if (!outputs || !directions)
         return false;
+    hs_translation *it = emitter->translation;
+    it->count = count;
+    it->list = directions;
     unsigned reads = 0;
-    bool turns = false;
     hs_text_printf(&emitter->text,
                    "#define HS_EVENTS %d\nstatic const int hs_event_directions[] = {", count);
     for (int e = 0; e < count; e++) {
@@ -81,32 +84,33 @@ static bool write_events(hs_scope *scope, hs_emitter *emitter, const hs_formula_
         }
         for (int part = 0; part < 4; part++)
             outputs[part * count + e].offset = part % 3 * count + e;
-        turns |= outputs[2 * count + e].value != HS_ZERO;
+        it->turns |= outputs[2 * count + e].value != HS_ZERO;
         reads |= scope->graph.nodes[outputs[count + e].value].depends |
                  scope->graph.nodes[outputs[2 * count + e].value].depends;
-        hs_text_printf(&emitter->text, "%d, ", events[e].direction);
+        hs_text_printf(&emitter->text, "%d, ", directions[e] = events[e].direction);
     }
     hs_text_printf(&emitter->text, "};\nenum { HS_EVENTS_READ_P = %d, HS_EVENTS_TURN = %d };\n\n",
-                   (reads & HS_ON_DP) != 0, turns);
-    return hs_emit_function(emitter, (hs_routine){"hs_event_functions", outputs, 3 * count, 1,
-                                                  3 * count, .directed = true}) &&
-           hs_emit_function(emitter, (hs_routine){"hs_event_sizes", outputs + 3 * count, count, 1,
+                   it->reads_p = reads & HS_ON_DP, it->turns);
+    return hs_emit_function(emitter, (hs_routine){HS_FN_EVENTS, outputs, 3 * count, 1, 3 * count,
+                                                  .directed = true}) &&
+           hs_emit_function(emitter, (hs_routine){HS_FN_EVENT_SIZES, outputs + 3 * count, count, 1,
                                                   .length = count});
 }
 
-char *hs_events_to_c(const hs_formula_event *events, int count, const hamsim_model_spec *spec,
-                     int n, const hs_formula *formula, hs_formula_culprit *culprit,
-                     hamsim_error *err)
+const hs_translation *hs_translate_events(const hs_formula_event *events, int count,
+                                          const hamsim_model_spec *spec, int n,
+                                          const hs_formula *formula, hs_pool *pool,
+                                          hs_formula_culprit *culprit, hamsim_error *err)
 {
     hs_emitter emitter = {0};
     hs_scope scope;
-    char *source = NULL;
+    const hs_translation *source = NULL;
     *culprit = NULL;
     if (hs_scope_init_for_state(&scope, spec, n, formula, culprit, err) &&
-        hs_emitter_init(&emitter, &scope.graph)) {
-        emitter.without_constants = true;
+        hs_emitter_init(&emitter, &scope.graph, pool)) {
+        emitter.without_constants = emitter.numbers_are_data = true;
         if (write_events(&scope, &emitter, events, count))
-            source = hs_text_finish(&emitter.text, err);
+            source = hs_emitter_finish(&emitter);
     }
     hs_scope_clear(&scope);
     hs_emitter_clear(&emitter);

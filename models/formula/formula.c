@@ -1,18 +1,17 @@
-/* Differentiates a formula, reads its structure from the derivatives, and writes its model file. */
+/* Differentiates a formula, reads its structure from the derivatives, and writes its functions. */
 #include "models/formula.h"
 
 #include "models/check/spec.h"
 #include "models/formula/emit.h"
+#include "models/formula/print.h"
 #include "models/formula/scope.h"
 #include "models/formula/spans.h"
-
-#include <stdio.h>
 
 typedef struct translation {
     const hs_formula *formula;
     hs_scope scope;
     hs_emitter emitter;
-    hs_text fields; /* of the spec */
+    hamsim_model_spec *spec;
     int energy;
     hs_output *derivatives; /* by q, then by p, then by t */
     int starts[HS_BY_T + 2];
@@ -75,13 +74,13 @@ static bool is_separable(const translation *t)
 }
 
 /* The function for the derivatives by `arrays` kinds of variable, from `first` on. */
-static hs_routine routine_of(const translation *t, const char *name, int first, int arrays)
+static hs_routine routine_of(const translation *t, hs_routine_kind function, int first, int arrays)
 {
     hs_output *outputs = t->derivatives + t->starts[first];
     const int count = t->starts[first + (arrays ? arrays : 1)] - t->starts[first];
     for (int i = 0; arrays == 1 && i < count; i++)
         outputs[i].array = 0;
-    return (hs_routine){name, outputs, count, arrays, .length = t->scope.n};
+    return (hs_routine){function, outputs, count, arrays, .length = t->scope.n};
 }
 
 /* If each dH/dp[i] is p[i] times a constant w[i], turns it into that. */
@@ -105,35 +104,23 @@ static bool find_inverse_mass(translation *t)
     return has_all;
 }
 
-static const char *prefix_of(const translation *t)
-{
-    return t->emitter.is_wide ? HS_WIDE_PREFIX : "";
-}
-
-static bool write_field(translation *t, hs_routine routine)
-{
-    hs_text_printf(&t->fields, "    .%s = %s%s,\n", routine.name, prefix_of(t), routine.name);
-    return hs_emit_function(&t->emitter, routine);
-}
-
 /* An H that is only switched by the time has a derivative of 0, but depends on it all the same. */
 static bool write_derivatives(translation *t)
 {
     const bool driven = t->scope.graph.nodes[t->energy].depends & HS_ON_T;
-    if (driven && !write_field(t, routine_of(t, "dH_dt", HS_BY_T, 0)))
+    if (driven && !hs_emit_function(&t->emitter, routine_of(t, HS_FN_DH_DT, HS_BY_T, 0)))
         return false;
     if (!is_separable(t))
-        return write_field(t, routine_of(t, "gradient", HS_BY_Q, 2));
-    const hs_routine forces = routine_of(t, "dH_dq", HS_BY_Q, 1);
-    if (!write_field(t, forces))
+        return hs_emit_function(&t->emitter, routine_of(t, HS_FN_GRADIENT, HS_BY_Q, 2));
+    const hs_routine forces = routine_of(t, HS_FN_DH_DQ, HS_BY_Q, 1);
+    if (!hs_emit_function(&t->emitter, forces))
         return false;
     if (find_inverse_mass(t))
-        return write_field(t, routine_of(t, "inverse_mass", HS_BY_P, 1)) &&
+        return hs_emit_function(&t->emitter, routine_of(t, HS_FN_INVERSE_MASS, HS_BY_P, 1)) &&
                (driven || t->emitter.is_wide ||
-                hs_write_spans(&t->emitter, t->energy, forces, &t->fields));
-    if (!t->emitter.is_wide)
-        hs_text_printf(&t->fields, "    .separable = true,\n");
-    return write_field(t, routine_of(t, "dH_dp", HS_BY_P, 1));
+                hs_write_spans(&t->emitter, t->energy, forces, t->spec));
+    t->spec->separable = true;
+    return hs_emit_function(&t->emitter, routine_of(t, HS_FN_DH_DP, HS_BY_P, 1));
 }
 
 static int parse(translation *t, const char *text)
@@ -141,66 +128,84 @@ static int parse(translation *t, const char *text)
     return hs_graph_avoid_overflow(&t->scope.graph, hs_scope_parse(&t->scope, text));
 }
 
+static const char *keep_name(const translation *t, const char *name)
+{
+    hamsim_error *err = t->scope.graph.err;
+    return hs_pool_keep(t->emitter.pool, hs_format(err, "%s", name), err);
+}
+
 static bool write_invariants(translation *t)
 {
     for (size_t i = 0; i < t->formula->invariant_count; i++) {
         const hs_formula_definition *invariant = &t->formula->invariants[i];
         const hs_output output = {.value = parse(t, invariant->text)};
-        char name[32];
-        snprintf(name, sizeof name, "invariant%zu", i);
-        if (output.value < 0 ||
-            !hs_emit_function(&t->emitter, (hs_routine){name, &output, 1, 1, .length = 1}))
+        if (output.value < 0 || !(t->spec->invariants[i].name = keep_name(t, invariant->name)) ||
+            !hs_emit_function(&t->emitter,
+                              (hs_routine){HS_FN_INVARIANT + i, &output, 1, 1, .length = 1}))
             return false;
-        if (t->emitter.is_wide)
-            hs_text_printf(&t->fields, "    .invariants[%zu] = " HS_WIDE_PREFIX "%s,\n", i, name);
-        else
-            hs_text_printf(&t->fields, "    .invariants[%zu] = {\"%s\", %s},\n", i, invariant->name,
-                           name);
     }
     return true;
 }
 
-static void write_parameters(translation *t)
+static bool list_parameters(translation *t)
 {
     const hs_formula *f = t->formula;
     int end = 0;
     for (size_t i = 0; i < f->parameter_count; i++) {
         end += f->parameter_lengths && f->parameter_lengths[i] ? f->parameter_lengths[i] : 1;
-        hs_text_printf(&t->fields,
-                       "    .parameters[%zu] = {\"%s\"},\n    .own.parameter_ends[%zu] = %d,\n", i,
-                       f->parameters[i], i, end);
+        t->spec->own.parameter_ends[i] = end;
+        if (!(t->spec->parameters[i].name = keep_name(t, f->parameters[i])))
+            return false;
     }
+    return true;
 }
 
-/* The names in the spec have been checked to hold only letters, digits and _. */
-static char *write_spec(translation *t, hamsim_error *err)
+/* The kernels need no names, only to know how many there are. */
+static void print_spec(hs_emitter *e, const hamsim_model_spec *spec)
 {
-    if (t->emitter.constant_count) {
-        if (!hs_emit_prepare(&t->emitter, "prepare"))
-            return NULL;
-        hs_text_printf(&t->fields, "    .constants = %d,\n    .prepare = %sprepare,\n",
-                       t->emitter.constant_count, prefix_of(t));
+    hs_text *text = &e->text;
+    hs_text_printf(text, "static const %s = {\n.constants = %d,\n",
+                   e->is_wide ? "wide_model_spec wide_model" : "hamsim_model_spec model",
+                   spec->constants);
+    for (int f = 0; f < HS_FUNCTIONS; f++) {
+        const char *name = hs_routine_name(f), *prefix = e->is_wide ? HS_WIDE_PREFIX : "";
+        if (e->translation->functions[f].items && f < HS_FN_INVARIANT)
+            hs_text_printf(text, ".%s = %s%s,\n", name, prefix, name);
+        else if (e->translation->functions[f].items)
+            hs_text_printf(text,
+                           e->is_wide ? ".invariants[%d] = %s%s,\n"
+                                      : ".invariants[%d] = {\"\", %s%s},\n",
+                           f - HS_FN_INVARIANT, prefix, name);
     }
-    if (!t->emitter.is_wide)
-        write_parameters(t);
-    HS_AUTO_FREE char *fields = hs_text_finish(&t->fields, err);
-    if (!fields)
-        return NULL;
-    if (t->emitter.is_wide)
-        hs_text_printf(&t->emitter.text, "static const wide_model_spec wide_model = {\n%s};\n",
-                       fields);
-    else
-        hs_text_printf(&t->emitter.text,
-                       "static const hamsim_model_spec model = {\n    .name = \"formula\",\n"
-                       "    .min_dof = %d,\n    .max_dof = %d,\n%s};\n",
-                       t->scope.n, t->scope.n, fields);
-    return hs_text_finish(&t->emitter.text, err);
+    for (int i = 0; !e->is_wide && i < HAMSIM_MAX_PARAMETERS && spec->parameters[i].name; i++)
+        hs_text_printf(text, ".parameters[%d] = {\"\"}, .own.parameter_ends[%d] = %d,\n", i, i,
+                       spec->own.parameter_ends[i]);
+    if (!e->is_wide)
+        hs_text_printf(text,
+                       ".min_dof = %d, .max_dof = %d, .separable = %d, .own.force_parts = %d,\n",
+                       spec->min_dof, spec->max_dof, spec->separable, spec->own.force_parts);
+    hs_text_printf(text, "};\n");
 }
 
-static char *translate(translation *t, bool is_wide, hs_formula_culprit *culprit, hamsim_error *err)
+static hs_translation *write_spec(translation *t)
+{
+    hamsim_model_spec *spec = t->spec;
+    spec->name = "formula";
+    spec->min_dof = spec->max_dof = t->scope.n;
+    spec->constants = t->emitter.constant_count;
+    if ((spec->constants && !hs_emit_prepare(&t->emitter)) || !list_parameters(t))
+        return NULL;
+    print_spec(&t->emitter, spec);
+    t->emitter.translation->spec = spec;
+    return hs_emitter_finish(&t->emitter);
+}
+
+static hs_translation *translate(translation *t, bool is_wide, hs_pool *pool,
+                                 hs_formula_culprit *culprit, hamsim_error *err)
 {
     if (!hs_scope_init(&t->scope, t->formula, culprit, err) ||
-        !hs_emitter_init(&t->emitter, &t->scope.graph) ||
+        !hs_emitter_init(&t->emitter, &t->scope.graph, pool) ||
+        !(t->spec = hs_pool_alloc(pool, 1, sizeof *t->spec, err)) ||
         !check_invariant_names(t->formula, culprit, err) ||
         (t->energy = parse(t, t->formula->hamiltonian)) < 0)
         return NULL;
@@ -209,45 +214,44 @@ static char *translate(translation *t, bool is_wide, hs_formula_culprit *culprit
         hs_text_printf(&t->emitter.text, "#include \"models/wide/model.h\"\n\n");
     const hs_output energy = {.value = t->energy};
     if (!differentiate(t) ||
-        !write_field(t, (hs_routine){"energy", &energy, 1, 0, .length = t->scope.n}) ||
+        !hs_emit_function(&t->emitter,
+                          (hs_routine){HS_FN_ENERGY, &energy, 1, 0, .length = t->scope.n}) ||
         !write_derivatives(t)) {
         *culprit = t->formula->hamiltonian;
         return NULL;
     }
-    return write_invariants(t) ? write_spec(t, err) : NULL;
+    return write_invariants(t) ? write_spec(t) : NULL;
 }
 
 static void clear_translation(translation *t)
 {
     hs_scope_clear(&t->scope);
     hs_emitter_clear(&t->emitter);
-    free(t->fields.data);
     free(t->derivatives);
 }
 
-char *hs_formula_to_c(const hs_formula *formula, int *lengths, hs_formula_culprit *culprit,
-                      hamsim_error *err)
+const hs_translation *hs_translate_formula(const hs_formula *formula, int *lengths, hs_pool *pool,
+                                           hs_formula_culprit *culprit, hamsim_error *err)
 {
     *culprit = NULL;
     if (!check_sizes(formula, err))
         return NULL;
     translation t = {.formula = formula};
-    char *source = translate(&t, false, culprit, err);
+    const hs_translation *source = translate(&t, false, pool, culprit, err);
     for (size_t i = 0; source && lengths && i < formula->coordinate_count; i++)
         lengths[i] = hs_scope_length(&t.scope, formula->coordinates[i]);
     clear_translation(&t);
     return source;
 }
 
-char *hs_formula_to_wide_c(const hs_formula *formula, hamsim_error *err)
+const hs_translation *hs_translate_wide(const hs_formula *formula, hs_pool *pool, hamsim_error *err)
 {
     hs_formula_culprit culprit;
     translation t = {.formula = formula};
-    char *source = translate(&t, true, &culprit, err);
+    const hs_translation *source = translate(&t, true, pool, &culprit, err);
     if (source && t.scope.graph.has_rounded_exponent) {
         hs_refuse(err, "an exponent in the formula is a whole number or a half to 16 digits, but "
                        "not to 32; write it exactly");
-        free(source);
         source = NULL;
     }
     clear_translation(&t);

@@ -2,8 +2,6 @@
  * share one run of it, but for those that need another's total first. */
 #include "models/formula/loops.h"
 
-#include <stdio.h>
-
 /* One run of a loop, or the function itself. */
 typedef struct block {
     int loop;
@@ -45,7 +43,7 @@ static bool plan_block(const hs_writing *w, block *b)
     return true;
 }
 
-static void write_what_is_ready(const hs_writing *w, const block *b)
+static void write_what_is_ready(hs_writing *w, const block *b)
 {
     for (int id = 0; id < w->e->code.count; id++) {
         const hs_node *node = &w->nodes[id];
@@ -91,58 +89,60 @@ static int take_jobs(const hs_writing *w, block *b)
     return count;
 }
 
-void hs_write_job(const hs_writing *w, const hs_job *job)
+void hs_write_job(hs_writing *w, const hs_job *job)
 {
-    char target[16] = "total";
-    if (job->sum)
-        snprintf(target, sizeof target, "v%d", job->sum);
+    const int id = job->output.value;
     if (job->sum || !w->routine.arrays) {
-        hs_write(w, "    ");
-        hs_write_addition(w, target, job->output.value);
-    } else if (w->routine.parts) {
-        hs_write(w, "    ");
-        hs_write_place(w, &job->output);
-        hs_write(w, " += %s[0];\n", hs_operand_of(w, job->output.value).text);
-    } else {
-        hs_write(w, "    { %s *const to = &", hs_value_type_name(w));
-        hs_write_place(w, &job->output);
-        hs_write(w, "; ");
-        hs_write_addition(w, "*to", job->output.value);
-        hs_write(w, "    }\n");
+        hs_write_addition(w, job->sum ? w->variables[job->sum].operand : w->total, id);
+        return;
     }
+    const bool spans = w->routine.parts;
+    const hs_element place = hs_place_of(w, &job->output);
+    hs_operand sum = hs_compute2(w, spans ? HS_DO_SPREAD : HS_DO_LOAD, place.array, place.by);
+    if (spans)
+        sum = hs_compute2(w, HS_DO_ADD, sum, hs_operand_of(w, id));
+    else
+        hs_write_addition(w, sum, id);
+    hs_put(w, (hs_instruction){spans ? HS_DO_STORE_FIRST : HS_DO_STORE, .to = place.array, sum,
+                               place.by});
 }
 
-static bool write_contents(const hs_writing *w, block *b);
+hs_instruction hs_begin_first_part(hs_writing *w)
+{
+    return hs_begin_loop(w, w->part, HS_NOTHING, hs_put_whole_number(w, 1), 0);
+}
 
-static bool write_plain_loop(const hs_writing *w, block *b, bool divided)
+static bool write_contents(hs_writing *w, block *b);
+
+static bool write_plain_loop(hs_writing *w, block *b, bool divided)
 {
     enum { SHORT_BODY = 40 };
-    const hs_loop *loop = &w->e->algebra->loops[b->loop];
-    if (!b->pending_count && b->statements <= SHORT_BODY && !w->e->is_wide)
-        hs_write(w, "#pragma GCC unroll 4\n");
-    hs_write(w, "    for (long i%d = %s", b->loop, divided ? "part + " : "");
-    hs_write_whole(w, loop->low);
-    hs_write(w, "; i%d <= ", b->loop);
-    hs_write_whole(w, loop->high);
-    hs_write(w, "; i%d += %d) {\n", b->loop, divided ? w->routine.parts : 1);
+    const hs_loop *range = &w->e->algebra->loops[b->loop];
+    const bool unrolls = !b->pending_count && b->statements <= SHORT_BODY && !w->e->is_wide;
+    const hs_operand low = hs_whole_of(w, range->low), high = hs_whole_of(w, range->high);
+    const hs_operand first = divided ? hs_compute2(w, HS_DO_WHOLE_ADD, low, w->part) : low;
+    const hs_instruction loop = hs_begin_loop(
+        w, first, high, hs_put_whole_number(w, divided ? w->routine.parts : 1), unrolls ? 4 : 0);
+    w->indices[b->loop] = loop.to;
     const bool ok = write_contents(w, b);
     for (int i = 0; ok && i < b->count; i++)
         if (b->jobs[i].output.loop == b->loop)
             hs_write_job(w, &b->jobs[i]);
-    hs_write(w, "    }\n");
+    hs_end_loop(w, loop);
     return ok;
 }
 
-static bool write_loop(const hs_writing *w, block b, bool divided)
+static bool write_loop(hs_writing *w, block b, bool divided)
 {
     for (int i = 0; i < b.count; i++)
         if (b.jobs[i].sum)
-            hs_write(w, "    %s v%d = %s;\n", hs_value_type_name(w), b.jobs[i].sum,
-                     hs_zero_text(w));
+            w->variables[b.jobs[i].sum].operand = hs_put_number(w, 0);
     bool ok = plan_block(w, &b);
     if (ok && w->routine.parts && !b.pending_count) {
-        hs_write(w, "%s", divided ? "    if (part == 0)\n" : "");
-        hs_write_strips(w, b.loop, b.needed, b.jobs, b.count);
+        const hs_instruction once = divided ? hs_begin_first_part(w) : (hs_instruction){0};
+        ok = hs_write_strips(w, b.loop, b.needed, b.jobs, b.count);
+        if (divided)
+            hs_end_loop(w, once);
     } else if (ok) {
         ok = write_plain_loop(w, &b, divided);
     }
@@ -153,7 +153,7 @@ static bool write_loop(const hs_writing *w, block b, bool divided)
     return ok;
 }
 
-static bool write_contents(const hs_writing *w, block *b)
+static bool write_contents(hs_writing *w, block *b)
 {
     for (write_what_is_ready(w, b); b->pending_count; write_what_is_ready(w, b)) {
         const int count = take_jobs(w, b);
@@ -168,7 +168,7 @@ static bool write_contents(const hs_writing *w, block *b)
     return true;
 }
 
-bool hs_write_body(const hs_writing *w)
+bool hs_write_body(hs_writing *w)
 {
     HS_AUTO_FREE hs_job *jobs = hs_alloc(w->routine.count, sizeof *jobs, w->e->code.err);
     if (!jobs)

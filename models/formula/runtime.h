@@ -1,8 +1,19 @@
-/* What the C of a formula calls, beside <hamsim/real.h>. It is compiled with each formula. */
+/* What the code of a formula calls (code.h), beside <hamsim/real.h>. */
 #ifndef HS_MODELS_FORMULA_RUNTIME_H
 #define HS_MODELS_FORMULA_RUNTIME_H
 
-#include <hamsim/model.h>
+#include "models/linkage.h"
+
+#define formula_negate(a) (-(a))
+#define formula_add(a, b) ((a) + (b))
+#define formula_subtract(a, b) ((a) - (b))
+#define formula_times(a, b) ((a) * (b))
+#define formula_divide(a, b) ((a) / (b))
+#define formula_fms(a, b, c) real_fma(a, b, -(c))
+#define formula_fnma(a, b, c) real_fma(-(a), b, c)
+#define formula_less(a, b) ((real)((a) < (b)))
+#define formula_less_equal(a, b) ((real)((a) <= (b)))
+#define formula_equal(a, b) ((real)((a) == (b)))
 
 HAMSIM_INLINE real formula_sign(real a)
 {
@@ -72,43 +83,25 @@ HAMSIM_INLINE long formula_clamp(long a, long last)
     return a < 0 ? 0 : formula_least(a, last);
 }
 
-HAMSIM_INLINE long formula_power(long base, int exponent)
-{
-    long power = 1;
-    while (exponent-- > 0)
-        power *= base;
-    return power;
-}
-
-/* Over spans, the lanes hold consecutive turns of an innermost loop, a strip of them at a time. */
-enum { FORMULA_STRIP = 256 };
-
 /* For how many turns a clamped subscript, now at `a`, goes on rising by 1. */
 HAMSIM_INLINE long formula_unclamped(long a, long last)
 {
     return a < 0 || a > last ? 1 : last + 1 - a;
 }
 
-HAMSIM_INLINE real formula_counting(double first)
+HAMSIM_INLINE real formula_lane_numbers(void)
 {
-    static const double steps[] = {0, 1, 2, 3, 4, 5, 6, 7};
-    return first + real_load(steps);
+    static const double numbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return real_load(numbers);
 }
 
-HAMSIM_INLINE double formula_total(real a)
+HAMSIM_INLINE real formula_total(real a)
 {
     double total = a[0];
 #pragma GCC unroll 8
     for (int lane = 1; lane < HAMSIM_LANES; lane++)
         total += a[lane];
-    return total;
-}
-
-/* The strip is zero from `count` to the end of its last vector. */
-HAMSIM_INLINE void formula_add_strip(double *to, double sign, const double *strip, long count)
-{
-    for (long at = 0; at < count; at += HAMSIM_LANES)
-        real_store(to + at, real_load(to + at) + sign * real_load(strip + at));
+    return real_of(total);
 }
 
 #endif

@@ -28,22 +28,24 @@ static bool write_product(hs_scope *scope, hs_emitter *emitter, const char *hami
     for (int i = 0; i < found; i++)
         if (outputs[i].array != HS_BY_T)
             outputs[count++] = outputs[i];
-    if (!hs_emit_function(emitter, (hs_routine){"hs_second_derivatives", outputs, count, 2,
+    if (!hs_emit_function(emitter, (hs_routine){HS_FN_SECOND_DERIVATIVES, outputs, count, 2,
                                                 scope->n, .directed = true}))
         return false;
     hs_text_printf(&emitter->text, "#define HS_SECOND_CONSTANTS %d\n", emitter->constant_count);
-    return hs_emit_prepare(emitter, "hs_prepare_second_derivatives");
+    return hs_emit_prepare(emitter);
 }
 
-char *hs_second_derivatives_to_c(const hs_formula *formula, hamsim_error *err)
+const hs_translation *hs_translate_second_derivatives(const hs_formula *formula, hs_pool *pool,
+                                                      hamsim_error *err)
 {
     hs_emitter emitter = {0};
     hs_scope scope;
     hs_formula_culprit culprit = NULL;
-    char *source = NULL;
-    if (hs_scope_init(&scope, formula, &culprit, err) && hs_emitter_init(&emitter, &scope.graph) &&
+    const hs_translation *source = NULL;
+    if (hs_scope_init(&scope, formula, &culprit, err) &&
+        hs_emitter_init(&emitter, &scope.graph, pool) &&
         write_product(&scope, &emitter, formula->hamiltonian))
-        source = hs_text_finish(&emitter.text, err);
+        source = hs_emitter_finish(&emitter);
     hs_scope_clear(&scope);
     hs_emitter_clear(&emitter);
     return source;

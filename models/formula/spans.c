@@ -84,7 +84,7 @@ static void split(hs_graph *g, int id, int coefficient, terms *out)
     }
 }
 
-bool hs_write_spans(hs_emitter *e, int energy, hs_routine forces, hs_text *fields)
+bool hs_write_spans(hs_emitter *e, int energy, hs_routine forces, hamsim_model_spec *spec)
 {
     hs_graph *g = e->algebra;
     const int n = forces.length, spans = (n + HAMSIM_SPAN - 1) / HAMSIM_SPAN;
@@ -94,7 +94,7 @@ bool hs_write_spans(hs_emitter *e, int energy, hs_routine forces, hs_text *field
     const int from = of_forces.nested_outputs ? FROM_DOF_IF_NESTED : FROM_DOF;
     if (!of_forces.has_loops || n < from)
         return true;
-    forces.name = "span_dH_dq";
+    forces.function = HS_FN_SPAN_DH_DQ;
     forces.parts = 1;
     while (of_forces.nested_outputs && !of_forces.nested_sums && 2 * forces.parts <= spans &&
            forces.parts < MOST_PARTS)
@@ -102,15 +102,12 @@ bool hs_write_spans(hs_emitter *e, int energy, hs_routine forces, hs_text *field
 
     terms parts = {.promised = 1};
     split(g, energy, hs_graph_number(g, 1), &parts);
-    hs_routine total = {"span_energy", parts.items, parts.count, 0, n, .parts = 1};
+    hs_routine total = {HS_FN_SPAN_ENERGY, parts.items, parts.count, 0, n, .parts = 1};
     if (!find_shape(g, &total, &of_energy))
         return false;
     if (of_energy.nested_outputs && !of_energy.nested_sums)
         total.parts = spans;
-    hs_text_printf(
-        fields,
-        "    .span_from = %d,\n    .span_dH_dq = span_dH_dq,\n    .span_energy = span_energy,\n"
-        "    .own.force_parts = %d,\n",
-        from, forces.parts > 1 ? forces.parts : 0);
+    spec->span_from = from;
+    spec->own.force_parts = forces.parts > 1 ? forces.parts : 0;
     return hs_emit_function(e, forces) && hs_emit_function(e, total);
 }

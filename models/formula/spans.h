@@ -6,6 +6,6 @@
 
 /* Writes the span functions of an autonomous H with inverse_mass, and their fields of the spec, if
  * the system is large enough to gain by them. `forces` is its dH_dq. */
-bool hs_write_spans(hs_emitter *e, int energy, hs_routine forces, hs_text *fields);
+bool hs_write_spans(hs_emitter *e, int energy, hs_routine forces, hamsim_model_spec *spec);
 
 #endif

@@ -1,9 +1,65 @@
 #include "models/formula/statements.h"
 
-#include <stdio.h>
+static const hs_place ARRAYS[] = {
+    [HS_ON_K] = HS_IN_K, [HS_ON_Q] = HS_IN_Q,   [HS_ON_P] = HS_IN_P,
+    [HS_ON_T] = HS_IN_T, [HS_ON_DQ] = HS_IN_DQ, [HS_ON_DP] = HS_IN_DP};
 
-static const char *const ARRAYS[] = {
-    [HS_ON_K] = "x.k", [HS_ON_Q] = "x.q", [HS_ON_P] = "x.p", [HS_ON_DQ] = "dq", [HS_ON_DP] = "dp"};
+#define OPCODE(name, ...) [HS_OP_##name] = HS_DO_##name,
+#define WHOLE_OPCODE(name, ...) [HS_OP_##name] = HS_DO_WHOLE_##name,
+static const hs_opcode opcodes[] = {HS_GRAPH_ARITHMETIC(OPCODE)},
+                       whole_opcodes[] = {HS_WHOLE_ARITHMETIC(WHOLE_OPCODE)};
+
+void hs_put(hs_writing *w, hs_instruction instruction)
+{
+    hs_text_add(&w->items, (const char *)&instruction, sizeof instruction);
+    w->code.count++;
+}
+
+static hs_operand new_variable(hs_writing *w, bool whole)
+{
+    return whole ? (hs_operand){HS_IN_WHOLES, w->code.wholes++}
+                 : (hs_operand){HS_IN_VALUES, w->code.values++};
+}
+
+static hs_operand put_new(hs_writing *w, hs_instruction it)
+{
+    it.to = new_variable(w, it.op >= HS_DO_WHOLE_ADD || it.op == HS_DO_WHOLE_NUMBER ||
+                                it.op == HS_DO_PART || it.op == HS_DO_LOOP);
+    hs_put(w, it);
+    return it.to;
+}
+
+hs_operand hs_compute(hs_writing *w, hs_opcode op, hs_operand a, hs_operand b, hs_operand c)
+{
+    return put_new(w, (hs_instruction){op, .a = a, b, c});
+}
+
+hs_operand hs_put_number(hs_writing *w, double number)
+{
+    return put_new(w, (hs_instruction){HS_DO_NUMBER, .number = number});
+}
+
+hs_operand hs_put_whole_number(hs_writing *w, long number)
+{
+    return number ? put_new(w, (hs_instruction){HS_DO_WHOLE_NUMBER, .number = (double)number})
+                  : HS_NOTHING;
+}
+
+hs_instruction hs_begin_loop(hs_writing *w, hs_operand first, hs_operand last, hs_operand step,
+                             int unrolled)
+{
+    hs_instruction loop = {HS_DO_LOOP, .a = first, last, step, unrolled};
+    loop.to = put_new(w, loop);
+    w->stretch++;
+    return loop;
+}
+
+void hs_end_loop(hs_writing *w, hs_instruction loop)
+{
+    loop.op = HS_DO_END;
+    hs_put(w, loop);
+    w->stretch++;
+}
 
 bool hs_is_computed(const hs_writing *w, int id)
 {
@@ -22,77 +78,81 @@ static int constant_slot(hs_emitter *e, int id)
     return slot;
 }
 
-hs_operand hs_operand_of(const hs_writing *w, int id)
+hs_operand hs_operand_of(hs_writing *w, int id)
 {
     const hs_node *node = &w->nodes[id];
-    hs_operand out = {"x.t"};
-    if (node->op == HS_OP_NUMBER && w->e->is_wide)
-        snprintf(out.text, sizeof out.text, "wide_of(%a, %a)", (double)node->term.scale,
-                 hs_low_part(node->term.scale));
-    else if (node->op == HS_OP_NUMBER)
-        snprintf(out.text, sizeof out.text, "real_of(%a)", (double)node->term.scale);
-    else if (hs_is_computed(w, id))
-        snprintf(out.text, sizeof out.text, "v%d", id);
-    else if (node->op != HS_OP_NAME)
-        snprintf(out.text, sizeof out.text, "x.c[%d]", constant_slot(w->e, id));
-    else if (node->depends != HS_ON_T)
-        snprintf(out.text, sizeof out.text, w->routine.parts ? "real_of(%s[%d])" : "%s[%d]",
-                 ARRAYS[node->depends], node->index);
-    return out;
-}
-
-void hs_write_whole(const hs_writing *w, int id)
-{
-    /* Before, between and after the operands. */
-    static const char *const wholes[][3] = {
-        [HS_OP_ADD] = {"(", " + ", ")"},
-        [HS_OP_SUBTRACT] = {"(", " - ", ")"},
-        [HS_OP_REMAINDER] = {"formula_wrap(", ", ", ")"},
-        [HS_OP_CLAMP] = {"formula_clamp(", ", ", ")"},
-        [HS_OP_ABS] = {"__builtin_labs(", " + ", ")"},
-        [HS_OP_GATE] = {"(", " ? ", " : 0)"},
-        [HS_OP_LESS] = {"(", " < ", ")"},
-        [HS_OP_LESS_EQUAL] = {"(", " <= ", ")"},
-        [HS_OP_EQUAL] = {"(", " == ", ")"},
-        [HS_OP_NOT] = {"(", " == ", ")"},
-        [HS_OP_AND] = {"(", " && ", ")"},
-        [HS_OP_OR] = {"(", " || ", ")"},
-    };
-    const hs_node *node = &w->e->algebra->nodes[id];
-    if (node->op == HS_OP_INDEX) {
-        hs_write(w, "i%d", node->loop);
-    } else if (node->op == HS_OP_NUMBER || node->op == HS_OP_PRODUCT) {
-        hs_write(w, "(%ldL", (long)node->term.scale);
-        for (int i = 0; i < node->term.count; i++) {
-            const int exponent = node->term.factors[i].halves / 2;
-            hs_write(w, exponent > 1 ? " * formula_power(" : " * (");
-            hs_write_whole(w, node->term.factors[i].base);
-            hs_write(w, exponent > 1 ? ", %d)" : ")", exponent);
-        }
-        hs_write(w, ")");
+    hs_known *known = &w->variables[id];
+    if (hs_is_computed(w, id) || known->stretch == w->stretch)
+        return known->operand;
+    hs_operand it;
+    if (node->op == HS_OP_NUMBER) {
+        it = put_new(w, (hs_instruction){HS_DO_NUMBER, .number = (double)node->term.scale,
+                                         .low = hs_low_part(node->term.scale)});
+    } else if (node->op != HS_OP_NAME) {
+        it = (hs_operand){HS_IN_C, constant_slot(w->e, id)};
     } else {
-        hs_write(w, "%s", wholes[node->op][0]);
-        hs_write_whole(w, node->a);
-        hs_write(w, "%s", wholes[node->op][1]);
-        hs_write_whole(w, node->b);
-        hs_write(w, "%s", wholes[node->op][2]);
+        it = (hs_operand){ARRAYS[node->depends], node->index};
+        it = w->routine.parts ? hs_compute2(w, HS_DO_SPREAD, it, HS_NOTHING) : it;
     }
+    *known = (hs_known){it, w->stretch};
+    return it;
 }
 
-void hs_write_element(const hs_writing *w, const hs_node *node)
+static hs_operand whole_product(hs_writing *w, const hs_term *term)
 {
-    const unsigned kind = node->depends & ~HS_ON_INDEX;
-    if (kind)
-        hs_write(w, "%s[%d + ", ARRAYS[kind], node->index);
-    hs_write_whole(w, node->subscript);
-    hs_write(w, "%s", kind ? "]" : "");
+    const bool is_scaled = term->scale != 1 || !term->count;
+    hs_operand product = is_scaled ? hs_put_whole_number(w, (long)term->scale) : HS_NOTHING;
+    for (int i = 0, taken = is_scaled; i < term->count; i++) {
+        const hs_operand base = hs_whole_of(w, term->factors[i].base);
+        for (int power = 0; power < term->factors[i].halves / 2; power++)
+            product = taken++ ? hs_compute2(w, HS_DO_WHOLE_MULTIPLY, product, base) : base;
+    }
+    return product;
 }
 
-void hs_write_place(const hs_writing *w, const hs_output *output)
+hs_operand hs_whole_of(hs_writing *w, int id)
 {
-    hs_write(w, "out%d[%d + ", output->array, output->offset);
-    hs_write_whole(w, output->subscript);
-    hs_write(w, "]");
+    const hs_node *node = &w->e->algebra->nodes[id];
+    hs_known *known = &w->wholes[id];
+    if (node->op == HS_OP_INDEX)
+        return w->indices[node->loop];
+    if (known->stretch == w->stretch)
+        return known->operand;
+    if (node->op == HS_OP_NUMBER || node->op == HS_OP_PRODUCT) {
+        known->operand = whole_product(w, &node->term);
+    } else {
+        const hs_operand a = hs_whole_of(w, node->a), b = hs_whole_of(w, node->b);
+        known->operand = hs_compute2(w, whole_opcodes[node->op], a, b);
+    }
+    known->stretch = w->stretch;
+    return known->operand;
+}
+
+/* A number that is added to the subscript goes into the operand. */
+static hs_element element_at(hs_writing *w, hs_operand array, int subscript)
+{
+    const hs_graph *g = w->e->algebra;
+    const hs_node *node = &g->nodes[subscript];
+    const bool adds = node->op == HS_OP_ADD, shifts = adds || node->op == HS_OP_SUBTRACT;
+    const int number = shifts && hs_graph_is_number(g, node->b) ? node->b
+                       : adds && hs_graph_is_number(g, node->a) ? node->a
+                                                                : HS_ZERO;
+    if (number == HS_ZERO || fabsq(g->nodes[number].term.scale) > 0x1p24)
+        return (hs_element){array, hs_whole_of(w, subscript)};
+    array.index += (adds ? 1 : -1) * (int)g->nodes[number].term.scale;
+    return (hs_element){array, hs_whole_of(w, number == node->b ? node->a : node->b)};
+}
+
+hs_element hs_element_of(hs_writing *w, const hs_node *node)
+{
+    return element_at(w, (hs_operand){ARRAYS[node->depends & ~HS_ON_INDEX], node->index},
+                      node->subscript);
+}
+
+hs_element hs_place_of(hs_writing *w, const hs_output *output)
+{
+    return element_at(w, (hs_operand){HS_IN_OUT + output->array, output->offset},
+                      output->subscript);
 }
 
 /* How much it gains to fuse this operand with a sum in `loop`: most if nothing else needs the
@@ -105,117 +165,73 @@ static int fusion_gain(const hs_writing *w, int id, int loop)
     return 1 + node->latency + (node->tally == 1 ? 1 << 24 : 0);
 }
 
-static void write_fused(const hs_writing *w, bool negated, int product, bool subtracts,
-                        const char *addend)
+static hs_instruction operation(hs_writing *w, hs_opcode op, int a, int b, hs_operand c)
 {
-    const hs_operand a = hs_operand_of(w, w->nodes[product].a),
-                     b = hs_operand_of(w, w->nodes[product].b);
-    const char *minus = w->e->is_wide ? "wide_negate" : "-";
-    hs_write(w, "%s_fma(%s(%s), %s, %s(%s))", hs_value_type_name(w), negated ? minus : "", a.text,
-             b.text, subtracts ? minus : "", addend);
+    const hs_operand first = hs_operand_of(w, a);
+    return (hs_instruction){op, .a = first, hs_operand_of(w, b), c};
 }
 
-static void write_plain_sum(const hs_writing *w, const char *a, bool minus, const char *b)
+static hs_instruction fused(hs_writing *w, hs_opcode op, int product, hs_operand addend)
 {
-    if (w->e->is_wide)
-        hs_write(w, "wide_%s(%s, %s)", minus ? "subtract" : "add", a, b);
-    else
-        hs_write(w, "%s %c %s", a, minus ? '-' : '+', b);
+    return operation(w, op, w->nodes[product].a, w->nodes[product].b, addend);
 }
 
-static void write_sum(const hs_writing *w, const hs_node *node)
+static hs_instruction sum_of(hs_writing *w, const hs_node *node)
 {
     const bool minus = node->op == HS_OP_SUBTRACT;
     const int left = fusion_gain(w, node->a, node->loop),
               right = fusion_gain(w, node->b, node->loop);
-    const hs_operand a = hs_operand_of(w, node->a), b = hs_operand_of(w, node->b);
     if (!left && !right)
-        write_plain_sum(w, a.text, minus, b.text);
-    else if (left > right)
-        write_fused(w, false, node->a, minus, b.text);
-    else
-        write_fused(w, minus, node->b, false, a.text);
+        return operation(w, opcodes[node->op], node->a, node->b, HS_NOTHING);
+    if (left > right)
+        return fused(w, minus ? HS_DO_FMS : HS_DO_FMA, node->a, hs_operand_of(w, node->b));
+    return fused(w, minus ? HS_DO_FNMA : HS_DO_FMA, node->b, hs_operand_of(w, node->a));
 }
 
-void hs_write_addition(const hs_writing *w, const char *target, int id)
+void hs_write_addition(hs_writing *w, hs_operand target, int id)
 {
     const bool minus = w->nodes[id].op == HS_OP_NEGATE && hs_is_computed(w, id);
     id = minus ? w->nodes[id].a : id;
-    hs_write(w, "%s = ", target);
+    hs_instruction it = {minus ? HS_DO_SUBTRACT : HS_DO_ADD, .a = target};
     if (fusion_gain(w, id, w->nodes[id].loop))
-        write_fused(w, minus, id, false, target);
+        it = fused(w, minus ? HS_DO_FNMA : HS_DO_FMA, id, target);
     else
-        write_plain_sum(w, target, minus, hs_operand_of(w, id).text);
-    hs_write(w, ";\n");
+        it.b = hs_operand_of(w, id);
+    it.to = target;
+    hs_put(w, it);
 }
 
-typedef struct form {
-    const char *before, *between, *after; /* the operands; with nothing between, there is one */
-    const char *wide;                     /* the function in double-double */
-} form;
+#define TAKES_B(name, operands, ...) [HS_OP_##name] = sizeof #operands > sizeof "(a)",
 
-/* An operation that is not here is a function of one operand, under its own name. */
-static const form forms[HS_OP_RARE_EXP + 1] = {
-    [HS_OP_NEGATE] = {"-", NULL, "", "negate"},
-    [HS_OP_MULTIPLY] = {"", " * ", "", "times"},
-    [HS_OP_DIVIDE] = {"", " / ", "", "divide"},
-    [HS_OP_LESS] = {"(real)(", " < ", ")", "less"},
-    [HS_OP_LESS_EQUAL] = {"(real)(", " <= ", ")", "less_equal"},
-    [HS_OP_EQUAL] = {"(real)(", " == ", ")", "equal"},
-    [HS_OP_AND] = {"formula_gate(", ", ", ")", "gate"},
-    [HS_OP_OR] = {"formula_or(", ", ", ")", "or"},
-    [HS_OP_NOT] = {"formula_not(", NULL, ")", "not"},
-    [HS_OP_POW] = {"real_pow(", ", ", ")", "pow"},
-    [HS_OP_ATAN2] = {"real_atan2(", ", ", ")", "atan2"},
-    [HS_OP_SIGN] = {"formula_sign(", NULL, ")", "sign"},
-    [HS_OP_GATE] = {"formula_gate(", ", ", ")", "gate"},
-    [HS_OP_EXCESS] = {"formula_excess(", ", ", ")", "excess"},
-    [HS_OP_RSQRT] = {"real_rsqrt(", NULL, ")", "rsqrt"},
-    [HS_OP_RSQRT3] = {"real_rsqrt3(", NULL, ")", "rsqrt3"},
-    [HS_OP_RARE_EXP] = {"formula_rare_exp(", NULL, ")", "exp"},
-};
-
-static void write_operation(const hs_writing *w, const hs_node *node)
+static hs_instruction instruction_for(hs_writing *w, const hs_node *node)
 {
-    const form *it = &forms[node->op];
-    const bool is_call = w->e->is_wide || !it->before;
-    if (is_call)
-        hs_write(w, "%s_%s(", hs_value_type_name(w), it->wide ? it->wide : hs_op_name(node->op));
-    hs_write(w, "%s%s", is_call ? "" : it->before, hs_operand_of(w, node->a).text);
-    if (it->between)
-        hs_write(w, "%s%s", is_call ? ", " : it->between, hs_operand_of(w, node->b).text);
-    hs_write(w, "%s", is_call ? ")" : it->after);
-}
-
-static void write_value(const hs_writing *w, const hs_node *node)
-{
+    static const bool takes_b[] = {HS_GRAPH_ARITHMETIC(TAKES_B)};
+    if (node->op == HS_OP_NAME && node->depends == HS_ON_INDEX)
+        return (hs_instruction){HS_DO_OF_WHOLE, .a = hs_whole_of(w, node->subscript)};
     if (node->op == HS_OP_NAME) {
-        const bool spreads = w->routine.parts || node->depends == HS_ON_INDEX;
-        hs_write(w, "%s(", !spreads ? "" : w->e->is_wide ? "wide_of" : "real_of");
-        hs_write_element(w, node);
-        hs_write(w, "%s)", spreads && w->e->is_wide ? ", 0" : "");
-    } else if (node->op == HS_OP_ADD || node->op == HS_OP_SUBTRACT) {
-        write_sum(w, node);
-    } else {
-        write_operation(w, node);
+        const hs_element it = hs_element_of(w, node);
+        return (hs_instruction){w->routine.parts ? HS_DO_SPREAD : HS_DO_LOAD, .a = it.array, it.by};
     }
+    if (node->op == HS_OP_ADD || node->op == HS_OP_SUBTRACT)
+        return sum_of(w, node);
+    if (takes_b[node->op])
+        return operation(w, opcodes[node->op], node->a, node->b, HS_NOTHING);
+    return (hs_instruction){opcodes[node->op], .a = hs_operand_of(w, node->a)};
 }
 
-void hs_write_statement(const hs_writing *w, int id)
+void hs_write_statement(hs_writing *w, int id)
 {
     const hs_node *node = &w->nodes[id];
     const int sine = w->sincos[node->a][0], cosine = w->sincos[node->a][1];
-    const char *type = hs_value_type_name(w);
     w->in_scope[id] = true;
     w->e->operations++;
     if (sine && cosine && (id == sine || id == cosine)) {
-        hs_write(w, "    const %s_sine_cosine s%d = %s_sincos(%s);\n", type, id, type,
-                 hs_operand_of(w, node->a).text);
-        hs_write(w, "    const %s v%d = s%d.sin, v%d = s%d.cos;\n", type, sine, id, cosine, id);
+        const hs_operand angle = hs_operand_of(w, node->a);
+        w->variables[cosine].operand = new_variable(w, false);
+        w->variables[sine].operand =
+            hs_compute(w, HS_DO_SINCOS, angle, HS_NOTHING, w->variables[cosine].operand);
         w->in_scope[sine] = w->in_scope[cosine] = true;
-        return;
+    } else {
+        w->variables[id].operand = put_new(w, instruction_for(w, node));
     }
-    hs_write(w, "    const %s v%d = ", type, id);
-    write_value(w, node);
-    hs_write(w, ";\n");
 }

@@ -23,9 +23,15 @@ static bool write_scale(hs_emitter *emitter, int scale, int n)
         return hs_refuse(graph->err, "a step scale may have a sum only up to %d degrees of freedom",
                          MOST_SUMMED_DOF);
     const int variables = all ? 2 * n + 1 : count;
+    int *list = hs_pool_alloc(emitter->pool, variables, sizeof *list, graph->err);
+    if (!list)
+        return false;
+    emitter->translation->count = variables;
+    emitter->translation->list = list;
     hs_text_printf(&emitter->text, "static const int hs_scale_variables[] = {");
     for (int i = 0; i < variables; i++)
-        hs_text_printf(&emitter->text, "%d, ", all ? i : n * slopes[i].array + slopes[i].offset);
+        hs_text_printf(&emitter->text, "%d, ",
+                       list[i] = all ? i : n * slopes[i].array + slopes[i].offset);
     hs_text_printf(&emitter->text, "0};\nenum { HS_SCALE_VARIABLES = %d };\n\n", variables);
     outputs[0].value = scale;
     for (int i = 0; i < count; i++) {
@@ -34,22 +40,23 @@ static bool write_scale(hs_emitter *emitter, int scale, int n)
             (hs_output){slopes[i].value, slopes[i].loop, 0, offset, slopes[i].subscript};
     }
     return hs_emit_function(
-        emitter, (hs_routine){"hs_step_scale", outputs, 1 + count, 1, .length = 1 + variables});
+        emitter, (hs_routine){HS_FN_STEP_SCALE, outputs, 1 + count, 1, .length = 1 + variables});
 }
 
-char *hs_step_scale_to_c(const char *text, const hamsim_model_spec *spec, int n,
-                         const hs_formula *formula, hamsim_error *err)
+const hs_translation *hs_translate_step_scale(const char *text, const hamsim_model_spec *spec,
+                                              int n, const hs_formula *formula, hs_pool *pool,
+                                              hamsim_error *err)
 {
     hs_emitter emitter = {0};
     hs_scope scope;
     hs_formula_culprit culprit = NULL;
-    char *source = NULL;
+    const hs_translation *source = NULL;
     if (hs_scope_init_for_state(&scope, spec, n, formula, &culprit, err) &&
-        hs_emitter_init(&emitter, &scope.graph)) {
+        hs_emitter_init(&emitter, &scope.graph, pool)) {
         emitter.without_constants = true;
         const int scale = hs_graph_avoid_overflow(&scope.graph, hs_scope_parse(&scope, text));
         if (scale >= 0 && write_scale(&emitter, scale, n))
-            source = hs_text_finish(&emitter.text, err);
+            source = hs_emitter_finish(&emitter);
     }
     hs_scope_clear(&scope);
     hs_emitter_clear(&emitter);

@@ -38,174 +38,272 @@ static bool is_consecutive(const hs_writing *w, int subscript, int loop)
     return slope_of(w->e->algebra, subscript, loop) == 1;
 }
 
-/* Ends the strip before a consecutive subscript wraps or is clamped. */
-static void write_limits(const hs_writing *w, int id, int loop)
+typedef struct strip {
+    hs_writing *w;
+    int loop;
+    const bool *needed;
+    const hs_job *jobs;
+    int job_count;
+    hs_operand first, count, last; /* of its turns; the last is counted from 0 */
+    int slots;                     /* in use among the function's strips */
+    hs_element *sources;           /* where the strip of each element lies */
+    hs_operand *results;           /* each job's strip, or its running total */
+} strip;
+
+static void shorten(const strip *s, hs_operand most)
 {
+    hs_put(s->w, (hs_instruction){HS_DO_WHOLE_LEAST, .to = s->count, s->count, most});
+}
+
+/* Ends the strip before a consecutive subscript wraps or is clamped. */
+static void write_limits(const strip *s, int id)
+{
+    hs_writing *w = s->w;
     const hs_node *node = &w->e->algebra->nodes[id];
-    if (node->loop != loop)
+    if (node->loop != s->loop)
         return;
     if (node->op == HS_OP_REMAINDER || node->op == HS_OP_CLAMP) {
-        const long end = (long)w->e->algebra->nodes[node->b].term.scale;
-        const bool wraps = node->op == HS_OP_REMAINDER;
-        hs_write(w,
-                 wraps ? "    count = formula_least(count, %ld - "
-                       : "    count = formula_least(count, formula_unclamped(",
-                 end);
-        hs_write_whole(w, wraps ? id : node->a);
-        hs_write(w, wraps ? ");\n" : ", %ld));\n", end);
+        const hs_operand end = hs_whole_of(w, node->b);
+        shorten(s, node->op == HS_OP_REMAINDER
+                       ? hs_compute2(w, HS_DO_WHOLE_SUBTRACT, end, hs_whole_of(w, id))
+                       : hs_compute2(w, HS_DO_WHOLE_UNCLAMPED, hs_whole_of(w, node->a), end));
     }
     for (int i = 0, operand; (operand = hs_node_operand(node, i)) >= 0; i++)
-        write_limits(w, operand, loop);
+        write_limits(s, operand);
 }
 
-static bool is_element(const hs_writing *w, const bool *needed, int id)
+static bool is_element(const strip *s, int id)
 {
-    return needed[id] && w->nodes[id].op == HS_OP_NAME;
+    return s->needed[id] && s->w->nodes[id].op == HS_OP_NAME;
 }
 
-static bool has_place(const hs_writing *w, const hs_job *job)
+static bool is_gathered(const strip *s, int id)
 {
-    return !job->sum && w->routine.arrays;
+    return is_element(s, id) && !is_consecutive(s->w, s->w->nodes[id].subscript, s->loop);
 }
 
-static void write_head(const hs_writing *w, int loop, const bool *needed, const hs_job *jobs,
-                       int count)
+static bool has_place(const strip *s, const hs_job *job)
 {
-    hs_write(w, "    for (long first = ");
-    hs_write_whole(w, w->e->algebra->loops[loop].low);
-    hs_write(w, ", last = ");
-    hs_write_whole(w, w->e->algebra->loops[loop].high);
-    hs_write(w, ", count; first <= last; first += count) {\n    const long i%d = first;\n", loop);
-    hs_write(w, "    count = formula_least(FORMULA_STRIP, last + 1 - first);\n");
-    for (int id = 0; id < w->e->code.count; id++)
-        if (is_element(w, needed, id) && is_consecutive(w, w->nodes[id].subscript, loop))
-            write_limits(w, w->nodes[id].subscript, loop);
-    for (int i = 0; i < count; i++)
-        if (has_place(w, &jobs[i]) && is_consecutive(w, jobs[i].output.subscript, loop))
-            write_limits(w, jobs[i].output.subscript, loop);
+    return !job->sum && s->w->routine.arrays;
 }
 
-static bool is_gathered(const hs_writing *w, const bool *needed, int id, int loop)
+static bool is_scattered(const strip *s, const hs_job *job)
 {
-    return is_element(w, needed, id) && !is_consecutive(w, w->nodes[id].subscript, loop);
+    return has_place(s, job) && !is_consecutive(s->w, job->output.subscript, s->loop);
 }
 
-/* e12 is where the strip of node 12 lies. Lanes past its end repeat the last turn. */
-static void write_fetches(const hs_writing *w, int loop, const bool *needed)
+static hs_operand new_strip(strip *s)
 {
+    s->w->code.strips = s->slots < s->w->code.strips ? s->w->code.strips : s->slots + 1;
+    return (hs_operand){HS_IN_STRIPS, HS_STRIP * s->slots++};
+}
+
+static hs_operand plus(hs_writing *w, hs_operand whole, long number)
+{
+    return hs_compute2(w, HS_DO_WHOLE_ADD, whole, hs_put_whole_number(w, number));
+}
+
+static hs_operand lanes(hs_writing *w)
+{
+    return hs_compute2(w, HS_DO_WHOLE_LANES, HS_NOTHING, HS_NOTHING);
+}
+
+/* A loop over the strip, a turn at a time; and one that takes a vector at a time. */
+static hs_instruction begin_turns(const strip *s)
+{
+    const hs_instruction loop =
+        hs_begin_loop(s->w, HS_NOTHING, s->last, hs_put_whole_number(s->w, 1), 0);
+    s->w->indices[s->loop] = hs_compute2(s->w, HS_DO_WHOLE_ADD, s->first, loop.to);
+    return loop;
+}
+
+static hs_instruction begin_vectors(const strip *s)
+{
+    return hs_begin_loop(s->w, HS_NOTHING, s->last, lanes(s->w), 0);
+}
+
+static void end_loop(const strip *s, hs_instruction loop)
+{
+    hs_end_loop(s->w, loop);
+    s->w->indices[s->loop] = s->first;
+}
+
+/* Lanes past the end of a gathered strip repeat the last turn. */
+static void write_gathers(const strip *s)
+{
+    hs_writing *w = s->w;
+    const hs_instruction turns = begin_turns(s);
     for (int id = 0; id < w->e->code.count; id++) {
-        if (is_gathered(w, needed, id, loop)) {
-            hs_write(w, "    double e%d[FORMULA_STRIP];\n", id);
-        } else if (is_element(w, needed, id)) {
-            hs_write(w,
-                     w->nodes[id].depends == HS_ON_INDEX ? "    const long e%d = "
-                                                         : "    const double *const e%d = &",
-                     id);
-            hs_write_element(w, &w->nodes[id]);
-            hs_write(w, ";\n");
-        }
+        if (!is_gathered(s, id))
+            continue;
+        hs_write_statement(w, id);
+        w->e->operations--;
+        hs_put(w, (hs_instruction){HS_DO_STORE_FIRST, .to = s->sources[id].array,
+                                   w->variables[id].operand, turns.to});
     }
-    hs_write(w, "    for (long at = 0, i%d = first; at < count; at++, i%d++) {\n", loop, loop);
-    for (int id = 0; id < w->e->code.count; id++) {
-        if (is_gathered(w, needed, id, loop)) {
-            hs_write(w, "    e%d[at] = ", id);
-            hs_write_element(w, &w->nodes[id]);
-            hs_write(w, ";\n");
-        }
-    }
-    hs_write(w, "    }\n    for (long at = count; at & (HAMSIM_LANES - 1); at++) {\n");
+    end_loop(s, turns);
+    const hs_operand back = hs_compute2(w, HS_DO_WHOLE_SUBTRACT, HS_NOTHING, s->count);
+    const hs_operand spare = hs_compute2(w, HS_DO_WHOLE_REMAINDER, back, lanes(w));
+    const hs_operand one = hs_put_whole_number(w, 1);
+    const hs_instruction rest = hs_begin_loop(w, one, spare, one, 0);
     for (int id = 0; id < w->e->code.count; id++)
-        if (is_gathered(w, needed, id, loop))
-            hs_write(w, "    e%d[at] = e%d[count - 1];\n", id, id);
-    hs_write(w, "    }\n");
+        if (is_gathered(s, id))
+            hs_put(w, (hs_instruction){HS_DO_STORE_FIRST, .to = s->sources[id].array,
+                                       hs_compute2(w, HS_DO_SPREAD, s->sources[id].array, s->last),
+                                       s->last, rest.to});
+    end_loop(s, rest);
 }
 
-/* Jobs with one value but for its sign share the strip r12 or the running total t12. */
-static int source_of(const hs_writing *w, const hs_job *job)
+static void write_fetches(strip *s)
 {
-    const hs_node *node = &w->nodes[job->output.value];
-    return node->op == HS_OP_NEGATE ? node->a : job->output.value;
-}
-
-static bool is_first_of_source(const hs_writing *w, const hs_job *jobs, int i)
-{
-    for (int j = 0; j < i; j++)
-        if (source_of(w, &jobs[j]) == source_of(w, &jobs[i]) &&
-            has_place(w, &jobs[j]) == has_place(w, &jobs[i]))
-            return false;
-    return true;
-}
-
-static void write_vectors(const hs_writing *w, int loop, const bool *needed, const hs_job *jobs,
-                          int count)
-{
-    hs_write(w, "    real left = (double)count - formula_counting(0);\n"
-                "    for (long at = 0; at < count; at += HAMSIM_LANES, left -= HAMSIM_LANES) {\n"
-                "    const real live = (real)(left > real_of(0));\n");
+    hs_writing *w = s->w;
+    const int slots = s->slots;
     for (int id = 0; id < w->e->code.count; id++) {
         const hs_node *node = &w->nodes[id];
-        if (is_element(w, needed, id)) {
-            const bool counts =
-                node->depends == HS_ON_INDEX && is_consecutive(w, node->subscript, loop);
-            hs_write(w, "    const real v%d = %s(e%d + at);\n", id,
-                     counts ? "formula_counting" : "real_load", id);
-        } else if (needed[id] && !w->in_scope[id]) {
+        if (is_gathered(s, id))
+            s->sources[id] = (hs_element){new_strip(s), HS_NOTHING};
+        else if (is_element(s, id) && node->depends == HS_ON_INDEX)
+            s->sources[id] = (hs_element){HS_NOTHING, hs_whole_of(w, node->subscript)};
+        else if (is_element(s, id))
+            s->sources[id] = hs_element_of(w, node);
+    }
+    if (s->slots > slots)
+        write_gathers(s);
+}
+
+/* Jobs with one value but for its sign share a strip, or a running total. */
+static int source_of(const strip *s, int job)
+{
+    const hs_node *node = &s->w->nodes[s->jobs[job].output.value];
+    return node->op == HS_OP_NEGATE ? node->a : s->jobs[job].output.value;
+}
+
+static int first_of_source(const strip *s, int job)
+{
+    int first = 0;
+    while (source_of(s, first) != source_of(s, job) ||
+           has_place(s, &s->jobs[first]) != has_place(s, &s->jobs[job]))
+        first++;
+    return first;
+}
+
+static hs_opcode addition_of(const strip *s, int job)
+{
+    return source_of(s, job) == s->jobs[job].output.value ? HS_DO_ADD : HS_DO_SUBTRACT;
+}
+
+static hs_operand of_whole(hs_writing *w, hs_operand whole)
+{
+    return hs_compute2(w, HS_DO_OF_WHOLE, whole, HS_NOTHING);
+}
+
+static void write_vectors(const strip *s)
+{
+    hs_writing *w = s->w;
+    const hs_operand numbers = hs_compute2(w, HS_DO_LANE_NUMBERS, HS_NOTHING, HS_NOTHING);
+    const hs_operand left = hs_compute2(w, HS_DO_SUBTRACT, of_whole(w, s->count), numbers);
+    const hs_operand stride = of_whole(w, lanes(w)), zero = hs_put_number(w, 0);
+    const hs_instruction loop = begin_vectors(s);
+    const hs_operand live = hs_compute2(w, HS_DO_LESS, zero, left);
+    for (int id = 0; id < w->e->code.count; id++) {
+        const hs_element from = s->sources[id];
+        if (is_element(s, id) && from.array.place == HS_IN_WHOLES)
+            w->variables[id].operand = hs_compute2(
+                w, HS_DO_ADD, of_whole(w, hs_compute2(w, HS_DO_WHOLE_ADD, from.by, loop.to)),
+                numbers);
+        else if (is_element(s, id))
+            w->variables[id].operand =
+                hs_compute(w, HS_DO_LOAD_LANES, from.array, from.by, loop.to);
+        else if (s->needed[id] && !w->in_scope[id])
             hs_write_statement(w, id);
+    }
+    for (int i = 0; i < s->job_count; i++) {
+        if (first_of_source(s, i) != i)
+            continue;
+        const hs_operand value =
+            hs_compute2(w, HS_DO_GATE, live, hs_operand_of(w, source_of(s, i)));
+        hs_put(w, has_place(s, &s->jobs[i])
+                      ? (hs_instruction){HS_DO_STORE_LANES, .to = s->results[i], value, loop.to}
+                      : (hs_instruction){HS_DO_ADD, .to = s->results[i], s->results[i], value});
+    }
+    hs_put(w, (hs_instruction){HS_DO_SUBTRACT, .to = left, left, stride});
+    end_loop(s, loop);
+}
+
+/* Adds to a job's place the element of its strip `at` some turn, or a vector from there on. */
+static void add_to_place(const strip *s, int job, hs_element place, hs_operand at, bool vector)
+{
+    const hs_opcode load = vector ? HS_DO_LOAD_LANES : HS_DO_SPREAD;
+    const hs_operand beyond = vector ? at : HS_NOTHING;
+    const hs_operand old = hs_compute(s->w, load, place.array, place.by, beyond);
+    const hs_operand sum =
+        hs_compute2(s->w, addition_of(s, job), old, hs_compute2(s->w, load, s->results[job], at));
+    hs_put(s->w, (hs_instruction){vector ? HS_DO_STORE_LANES : HS_DO_STORE_FIRST, .to = place.array,
+                                  sum, place.by, beyond});
+}
+
+/* A strip is zero from `count` to the end of its last vector. */
+static void write_deliveries(const strip *s)
+{
+    hs_writing *w = s->w;
+    bool scatters = false;
+    for (int i = 0; i < s->job_count; i++) {
+        const hs_job *job = &s->jobs[i];
+        scatters |= is_scattered(s, job);
+        if (!has_place(s, job)) {
+            const hs_operand sum = job->sum ? w->variables[job->sum].operand : w->total;
+            hs_put(w, (hs_instruction){addition_of(s, i), .to = sum, sum,
+                                       hs_compute2(w, HS_DO_TOTAL, s->results[i], HS_NOTHING)});
+        } else if (!is_scattered(s, job)) {
+            const hs_element place = hs_place_of(w, &job->output);
+            const hs_instruction loop = begin_vectors(s);
+            add_to_place(s, i, place, loop.to, true);
+            end_loop(s, loop);
         }
     }
-    for (int i = 0; i < count; i++) {
-        const int source = source_of(w, &jobs[i]);
-        if (is_first_of_source(w, jobs, i))
-            hs_write(w,
-                     has_place(w, &jobs[i]) ? "    real_store(r%d + at, formula_gate(live, %s));\n"
-                                            : "    t%d += formula_gate(live, %s);\n",
-                     source, hs_operand_of(w, source).text);
-    }
-    hs_write(w, "    }\n");
+    if (!scatters)
+        return;
+    const hs_instruction turns = begin_turns(s);
+    for (int i = 0; i < s->job_count; i++)
+        if (is_scattered(s, &s->jobs[i]))
+            add_to_place(s, i, hs_place_of(w, &s->jobs[i].output), turns.to, false);
+    end_loop(s, turns);
 }
 
-static void write_delivery(const hs_writing *w, int loop, const hs_job *job)
+bool hs_write_strips(hs_writing *w, int loop, const bool *needed, const hs_job *jobs, int count)
 {
-    const int source = source_of(w, job), sign = source == job->output.value ? 1 : -1;
-    if (job->sum) {
-        hs_write(w, "    v%d += %d * formula_total(t%d);\n", job->sum, sign, source);
-    } else if (!has_place(w, job)) {
-        hs_write(w, "    total += %d * formula_total(t%d);\n", sign, source);
-    } else if (is_consecutive(w, job->output.subscript, loop)) {
-        hs_write(w, "    formula_add_strip(&");
-        hs_write_place(w, &job->output);
-        hs_write(w, ", %d, r%d, count);\n", sign, source);
-    }
-}
-
-static void write_scatters(const hs_writing *w, int loop, const hs_job *jobs, int count)
-{
-    hs_write(w, "    for (long at = 0, i%d = first; at < count; at++, i%d++) {\n", loop, loop);
-    for (const hs_job *job = jobs; job < jobs + count; job++) {
-        if (has_place(w, job) && !is_consecutive(w, job->output.subscript, loop)) {
-            hs_write(w, "    ");
-            hs_write_place(w, &job->output);
-            hs_write(w, " %c= r%d[at];\n", source_of(w, job) == job->output.value ? '+' : '-',
-                     source_of(w, job));
-        }
-    }
-    hs_write(w, "    }\n");
-}
-
-void hs_write_strips(const hs_writing *w, int loop, const bool *needed, const hs_job *jobs,
-                     int count)
-{
-    write_head(w, loop, needed, jobs, count);
-    write_fetches(w, loop, needed);
+    HS_AUTO_FREE hs_element *sources = hs_alloc(w->e->code.count, sizeof *sources, w->e->code.err);
+    HS_AUTO_FREE hs_operand *results = hs_alloc(count, sizeof *results, w->e->code.err);
+    if (!sources || !results)
+        return false;
+    strip s = {w,
+               loop,
+               needed,
+               jobs,
+               count,
+               .count = hs_put_whole_number(w, HS_STRIP),
+               .sources = sources,
+               results};
+    const hs_operand low = hs_whole_of(w, w->e->algebra->loops[loop].low);
+    const hs_operand high = hs_whole_of(w, w->e->algebra->loops[loop].high);
+    const hs_instruction strips = hs_begin_loop(w, low, high, s.count, 0);
+    s.first = w->indices[loop] = strips.to;
+    hs_put(w, (hs_instruction){HS_DO_WHOLE_NUMBER, .to = s.count, .number = HS_STRIP});
+    shorten(&s, plus(w, hs_compute2(w, HS_DO_WHOLE_SUBTRACT, high, s.first), 1));
+    for (int id = 0; id < w->e->code.count; id++)
+        if (is_element(&s, id) && !is_gathered(&s, id))
+            write_limits(&s, w->nodes[id].subscript);
     for (int i = 0; i < count; i++)
-        if (is_first_of_source(w, jobs, i))
-            hs_write(w,
-                     has_place(w, &jobs[i]) ? "    _Alignas(real) double r%d[FORMULA_STRIP];\n"
-                                            : "    real t%d = real_of(0);\n",
-                     source_of(w, &jobs[i]));
-    write_vectors(w, loop, needed, jobs, count);
+        if (has_place(&s, &jobs[i]) && !is_scattered(&s, &jobs[i]))
+            write_limits(&s, jobs[i].output.subscript);
+    s.last = plus(w, s.count, -1);
+    write_fetches(&s);
     for (int i = 0; i < count; i++)
-        write_delivery(w, loop, &jobs[i]);
-    write_scatters(w, loop, jobs, count);
-    hs_write(w, "    }\n");
+        results[i] = first_of_source(&s, i) < i ? results[first_of_source(&s, i)]
+                     : has_place(&s, &jobs[i])  ? new_strip(&s)
+                                                : hs_put_number(w, 0);
+    write_vectors(&s);
+    write_deliveries(&s);
+    hs_end_loop(w, strips);
+    return true;
 }

@@ -11,9 +11,8 @@ enum { HS_PLUGIN_MAX_DOF = 16384 }; /* the adapters copy a point to the stack */
 typedef __typeof__(hamsim_plugin_energy) hs_plugin_scalar;
 typedef __typeof__(hamsim_plugin_dH_dq) hs_plugin_vector;
 
-/* What hamsim_point.host points to in the adapter models. */
 typedef struct hs_plugin {
-    int parameter_count; /* first, for the kernels */
+    int parameter_count;
     hs_plugin_scalar *energy, *dH_dt;
     hs_plugin_vector *dH_dq, *dH_dp;
     __typeof__(hamsim_plugin_hessian_times) *hessian_times; /* or NULL */

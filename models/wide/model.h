@@ -26,6 +26,9 @@ typedef struct wide_model_spec {
     void (*invariants[HAMSIM_MAX_INVARIANTS])(wide_point x, wide *out);
 } wide_model_spec;
 
+#define wide_fms(a, b, c) wide_fma(a, b, wide_negate(c))
+#define wide_fnma(a, b, c) wide_fma(wide_negate(a), b, c)
+
 /* A condition has the bits of a real_mask in its lead. */
 HAMSIM_INLINE wide wide_less(wide a, wide b)
 {

@@ -5,7 +5,8 @@
  *     FAULT_FILE   count only the calls on files whose names contain this
  *     FAULT_CALL   count only the calls of the functions listed here
  *     FAULT_CLOCK  let time pass this many times faster, so that a short run has many rounds
- *     FAULT_NO_THREADS  refuse to start any */
+ *     FAULT_NO_THREADS  refuse to start any
+ *     FAULT_NO_EXEC     load no compiled unit from a folder, as if it were mounted noexec */
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -61,6 +62,12 @@ int pthread_create(pthread_t *thread, const pthread_attr_t *options, void *(*wor
 {
     return number("FAULT_NO_THREADS") ? EAGAIN
                                       : REAL(pthread_create)(thread, options, work, context);
+}
+
+void *dlopen(const char *path, int flags)
+{
+    const bool forbidden = number("FAULT_NO_EXEC") && path && strstr(path, "hamsim");
+    return forbidden ? NULL : REAL(dlopen)(path, flags);
 }
 
 ssize_t pwrite(int file, const void *bytes, size_t length, off_t at)

@@ -12,6 +12,7 @@ from harness import ROOT, assert_close, assert_same_bits, read
 
 RUN = 'method = "rk4"; time = { step = 0.05; end = 2; }; output = { samples = 4; };'
 SWING = "q = [1]; p = [0];"
+CLANG = shutil.which("clang") or shutil.which("clang-14")
 
 
 @pytest.fixture(autouse=True)
@@ -60,7 +61,7 @@ STARTS = {
 
 def test_every_built_in_model_is_tried_as_a_source():
     names = {path.stem for path in (ROOT / "models").glob("*.c")}
-    assert {name for name in names if not name.startswith("library_")} == STARTS.keys()
+    assert names == STARTS.keys()
 
 
 @pytest.mark.parametrize("name", STARTS)
@@ -181,15 +182,16 @@ class Compiler:
 
 @pytest.fixture
 def compiler(hamsim, monkeypatch):
+    monkeypatch.setenv("HAMSIM_TAILOR", "always")
     return Compiler(hamsim, monkeypatch)
 
 
-FORMULA = config('hamiltonian = "p^2/2 + k*q^4"; parameters = { k = 1; };')
+FORMULA = config('hamiltonian = "p^2/2 + k*q^4"; parameters = { k = 1.5; };')
 
 
 def test_the_cache_saves_compiling_and_survives_damage(hamsim, compiler):
     first = hamsim.run(FORMULA)
-    assert compiler.runs() == 2
+    assert compiler.runs() == 1
     hamsim.run(FORMULA, "--set", "model.parameters.k=2")
     assert compiler.runs() == 0
     assert all(p.stat().st_mode & 0o077 == 0 for p in [compiler.cache, *compiler.cache.iterdir()])
@@ -197,11 +199,11 @@ def test_the_cache_saves_compiling_and_survives_damage(hamsim, compiler):
     for entry in compiler.cache.iterdir():
         os.truncate(entry, 5000)
     assert_same_bits(hamsim.run(FORMULA), first)
-    assert compiler.runs() == 2
+    assert compiler.runs() == 1
 
     compiler.cache.chmod(0o777)  # others could have put anything there
     assert_same_bits(hamsim.run(FORMULA), first)
-    assert compiler.runs() == 2
+    assert compiler.runs() == 1
     assert not list(compiler.temporary.iterdir())
 
 
@@ -216,31 +218,33 @@ def test_concurrent_runs_share_a_cache(hamsim, compiler):
         list(pool.map(lambda i: hamsim("run", path, "-o", f"{i}.h5"), range(3)))
     for i in (1, 2):
         assert_same_bits(read(hamsim.folder / f"{i}.h5"), read(hamsim.folder / "0.h5"))
-    assert [entry.suffix for entry in compiler.cache.iterdir()] == [".so", ".so"]
+    assert [entry.suffix for entry in compiler.cache.iterdir()] == [".so"]
 
 
 def test_an_included_header_is_part_of_the_key(hamsim, compiler):
     folder = "é $x #1 'a'"
     hamsim.write(f"{folder}/m.c", '#include "k.h"\n' + model_of("p*p/2 + K*q", "real_of(K)"))
-    for k, runs in [(2, 2), (2, 0), (3, 2), (2, 0)]:
+    for k, runs in [(2, 3), (2, 0), (3, 3), (2, 0)]:
         hamsim.write(f"{folder}/k.h", f"#define K {k}.0\n")
         assert hamsim.run(config(f'source = "{folder}/m.c";'))["energy"][0, 0, 0] == k
         assert compiler.runs() == runs
 
 
-def test_only_compiled_models_need_a_compiler(hamsim, monkeypatch):
-    monkeypatch.setenv("HAMSIM_CC", "no-such-compiler")
-    message = hamsim("run", hamsim.write("a.cfg", FORMULA), status=1).stderr
-    assert "needs a C compiler" in message
-    assert "apt install" in message
-    assert hamsim.run(config('name = "pendulum";'))["status"].max() == 0
+def test_only_a_model_in_c_needs_a_compiler_and_only_once(hamsim, compiler):
+    hamsim.write("m.c", model_of("p*p/2 + 2*q", "real_of(2)"))
+    source, missing = config('source = "m.c";'), {"HAMSIM_CC": "no-such-compiler"}
+    message = hamsim("run", hamsim.write("a.cfg", source), env=missing, status=1).stderr
+    assert "no-such-compiler" in message and "apt install" in message
+    assert_same_bits(hamsim.run(source), hamsim.run(source, env=missing))
 
 
-@pytest.mark.skipif(not shutil.which("clang"), reason="needs Clang")
+@pytest.mark.skipif(not CLANG, reason="needs Clang")
 def test_clang_gives_the_same_bits(hamsim, monkeypatch):
     expected = hamsim.run(FORMULA)
-    monkeypatch.setenv("HAMSIM_CC", "clang")
-    assert_same_bits(hamsim.run(FORMULA), expected)
+    monkeypatch.setenv("HAMSIM_CC", CLANG)
+    cache = {"HAMSIM_TAILOR": "always", "XDG_CACHE_HOME": str(hamsim.folder / "cache")}
+    assert_same_bits(hamsim.run(FORMULA, env=cache), expected)
+    assert list(hamsim.folder.glob("cache/hamsim/*.so"))
 
 
 def documented(language, marker):

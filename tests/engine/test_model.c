@@ -43,11 +43,13 @@ static void evaluate(const hs_model *model, int n, double *results)
     unsigned short seed[] = {1, 2, 3};
     for (int i = 0; i < 3 * 32; i++)
         x[i % 3][i / 3] = 0.5 + erand48(seed);
-    const hs_unit *unit = hs_model_system(model, n, false).unit;
-    HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(n), 1, &err);
-    unit->evaluate(&(hs_evaluation){n, .k = x[0], .q = x[1], .p = x[2], .energy = results,
-                                    .dH_dq = results + 1, .dH_dp = results + 1 + n},
-                   scratch);
+    HS_AUTO_FREE hs_evaluator *evaluator = hs_model_evaluator_new(model, n, 0, &err);
+    hs_evaluate_at(evaluator, (hs_evaluation){.k = x[0],
+                                              .q = x[1],
+                                              .p = x[2],
+                                              .energy = results,
+                                              .dH_dq = results + 1,
+                                              .dH_dp = results + 1 + n});
 }
 
 static void agrees_with_its_formula(void **state)
@@ -80,7 +82,7 @@ enum { MOST = 3 * HAMSIM_SPAN, MARGIN = 8 };
 static void check_spans(const hs_builtin_unit *row, int n)
 {
     hamsim_error err;
-    hs_model *model = hs_model_builtin(row->model, row->isa, &err);
+    hs_model *model = hs_model_builtin(row->name, row->isa, &err);
     assert_ok(model, err);
     double k[MOST], padded[2][MOST + 2 * MARGIN] = {{0}}, *q = padded[0] + MARGIN,
                                          *p = padded[1] + MARGIN;
@@ -93,9 +95,8 @@ static void check_spans(const hs_builtin_unit *row, int n)
     k[1] *= n % 2; /* with and without softening */
 
     double energy, plain[MOST] = {0}, whole[MOST] = {0}, cut[MOST] = {0}, shares = 0;
-    const hs_unit *unit = hs_model_system(model, n, false).unit;
-    HS_AUTO_FREE void *scratch = hs_alloc_aligned(1, unit->scratch_bytes(n), &err);
-    unit->evaluate(&(hs_evaluation){n, NULL, k, q, p, .energy = &energy, .dH_dq = plain}, scratch);
+    HS_AUTO_FREE hs_evaluator *evaluator = hs_model_evaluator_new(model, n, 0, &err);
+    hs_evaluate_at(evaluator, (hs_evaluation){.k = k, q, p, .energy = &energy, .dH_dq = plain});
 
     const hamsim_model_spec *spec = row->unit->spec;
     spec->span_dH_dq((hamsim_span){n, 0, n, k, q, p}, whole);
@@ -117,8 +118,9 @@ static void spans_agree_however_they_are_cut(void **state)
     (void)state;
     static const int sizes[] = {6, 93, 96, 99, 195, 222, MOST};
     int checked = 0;
-    for (const hs_builtin_unit *row = hs_builtin_units; row->model; row++) {
-        if (row->layout != HS_SPANS || !hs_isa_supported(row->isa))
+    for (const hs_builtin_unit *row = hs_builtin_units; row->name; row++) {
+        if (row->layout != HS_MEMBERS || !row->unit->spec || !row->unit->spec->span_from ||
+            !hs_isa_supported(row->isa))
             continue;
         for (size_t i = 0; i < HS_COUNT(sizes); i++)
             check_spans(row, sizes[i]);

@@ -41,7 +41,6 @@ static void build(rig *it, const char *model, const char *method, size_t members
     it->planned = it->plan->tracks[0];
     it->planned.monitors.every_step = it->planned.monitors.may_stop = every_step;
     assert_ok(hs_track_init(&it->track, it->plan, &it->planned, members, &err) &&
-                  hs_tracks_find_kernels(&it->track, 1, &err) &&
                   (it->stepper = hs_stepper_new(&it->track.spec, &err)),
               err);
     assert_true(it->track.spec.steps.record.length <= LONGEST_RECORD);

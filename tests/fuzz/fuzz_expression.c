@@ -79,8 +79,10 @@ static void try_formula(char *text)
                                 .sizes = &size};
     hamsim_error err = {0};
     hs_formula_culprit culprit = NULL;
-    HS_AUTO_FREE char *code = hs_formula_to_c(&formula, NULL, &culprit, &err);
-    HS_AUTO_FREE char *wide = code ? hs_formula_to_wide_c(&formula, &err) : NULL;
+    hs_pool pool = {0};
+    const bool code = hs_translate_formula(&formula, NULL, &pool, &culprit, &err);
+    const bool wide = code && hs_translate_wide(&formula, &pool, &err);
+    hs_pool_clear(&pool);
     if (code)
         try_derivatives(&formula);
     if (!wide)

@@ -10,8 +10,9 @@ enum { STEPS = 50 };
 static const double STEP = 5;
 static const int SIZES[] = {1, 600}; /* with a matrix, and without */
 
-static size_t no_scratch(int n)
+static size_t no_scratch(int n, const void *host)
 {
+    (void)host;
     (void)n;
     return 0;
 }

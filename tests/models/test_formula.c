@@ -16,8 +16,11 @@ static char *code_of(hs_formula formula)
 {
     hamsim_error err;
     hs_formula_culprit culprit;
-    char *code = hs_formula_to_c(&formula, NULL, &culprit, &err);
-    assert_ok(code, err);
+    hs_pool pool = {0};
+    const hs_translation *translation = hs_translate_formula(&formula, NULL, &pool, &culprit, &err);
+    assert_ok(translation, err);
+    char *code = strdup(translation->text);
+    hs_pool_clear(&pool);
     return code;
 }
 
@@ -25,7 +28,9 @@ static void assert_refused(hs_formula formula, const char *culprit, const char *
 {
     hamsim_error err;
     hs_formula_culprit found;
-    assert_null(hs_formula_to_c(&formula, NULL, &found, &err));
+    hs_pool pool = {0};
+    assert_null(hs_translate_formula(&formula, NULL, &pool, &found, &err));
+    hs_pool_clear(&pool);
     assert_contains(err.message, part);
     assert_int_equal(err.status, HAMSIM_ERROR_INPUT);
     assert_ptr_equal(found, culprit);
@@ -42,9 +47,9 @@ static void finds_the_structure(void **state)
         {"k*(px*px/mass + 3*py^2 - cos(x*y))", ".inverse_mass", false},
         {"(px^2 + py^2)/2 - x*cos(t)", ".inverse_mass", true},
         {"(px^2 + py^2)/2 + x*(t - t) + px*(y - y)", ".inverse_mass", false},
-        {"sqrt(px^2 + py^2 + mass^2) + x^2", ".separable", false},
-        {"px^2 + px*py + py^2 + x^2", ".separable", false},
-        {"(px - k)^2 + py^2", ".separable", false},
+        {"sqrt(px^2 + py^2 + mass^2) + x^2", ".separable = 1", false},
+        {"px^2 + px*py + py^2 + x^2", ".separable = 1", false},
+        {"(px - k)^2 + py^2", ".separable = 1", false},
         {"(x^2 + 1)*(px^2 + 1)/2", ".gradient", false},
         {"px^2 + py^2 + x*py - y*px", ".gradient", false},
         {"exp(-t)*(px^2 + py^2) + x^2", ".gradient", true},
@@ -62,7 +67,7 @@ static int occurrences(const char *hamiltonian, const char *function, const char
     const char *at = strstr(code, function);
     if (!at)
         stop_test("%s has no %s\n", hamiltonian, function);
-    const char *end = strstr(at, "\n}");
+    const char *end = strstr(at, "\n}\n\n");
     int count = 0;
     while ((at = strstr(at + 1, part)) && at < end)
         count++;
@@ -76,17 +81,17 @@ static void shares_what_is_costly(void **state)
     assert_int_equal(occurrences(kepler, "void dH_dq", "real_rsqrt3"), 1);
     assert_int_equal(occurrences(kepler, "void dH_dq", "x.c["), 1);
     assert_int_equal(occurrences(kepler, "void dH_dq", "x.k["), 0);
-    assert_int_equal(occurrences(kepler, "void dH_dq", " / "), 0);
-    assert_int_equal(occurrences(kepler, "real energy", " / "), 0);
+    assert_int_equal(occurrences(kepler, "void dH_dq", "formula_divide"), 0);
+    assert_int_equal(occurrences(kepler, "real energy", "formula_divide"), 0);
 
     const char *lennard_jones = "px^2 + py^2 + (x - y)^-12 - 2/(y - x)^6";
-    assert_int_equal(occurrences(lennard_jones, "void dH_dq", " / "), 1);
+    assert_int_equal(occurrences(lennard_jones, "void dH_dq", "formula_divide"), 1);
     assert_int_equal(occurrences(lennard_jones, "void dH_dq", "real_pow"), 0);
 
     const char *pendulums = "(px^2 + py^2 - px*py*cos(y))/(3 - cos(2*y)) - cos(x) - cos(x + y)";
     assert_int_equal(occurrences(pendulums, "void gradient", "real_sincos("), 2);
     assert_int_equal(occurrences(pendulums, "void gradient", "real_sin("), 0);
-    assert_int_equal(occurrences(pendulums, "void gradient", " / "), 1);
+    assert_int_equal(occurrences(pendulums, "void gradient", "formula_divide"), 1);
 }
 
 static void keeps_the_users_names_out_of_the_code(void **state)

@@ -20,16 +20,15 @@ static void are_accurate_and_unbiased(void **state)
     hamsim_error err;
     hs_model *kepler = hs_model_builtin("kepler", isa, &err);
     assert_ok(kepler, err);
-    const hs_unit *unit = hs_model_system(kepler, 2, false).unit;
-    HS_AUTO_FREE void *scratch = hs_alloc_aligned(unit->scratch_bytes(2), 1, &err);
+    HS_AUTO_FREE hs_evaluator *evaluator = hs_model_evaluator_new(kepler, 2, 0, &err);
     double worst = 0, mean = 0;
     for (int i = 0; i < POINTS; i++) {
         /* r^2 is exact, and so is the product with q[0] = 1. */
         const double q[] = {1, ldexp(i * 1163 + 1, -25)}, p[] = {0, 0}, k[] = {1, 1};
         double energy, gradient[2];
-        unit->evaluate(
-            &(hs_evaluation){.n = 2, .k = k, .q = q, .p = p, .energy = &energy, .dH_dq = gradient},
-            scratch);
+        hs_evaluate_at(
+            evaluator,
+            (hs_evaluation){.k = k, .q = q, .p = p, .energy = &energy, .dH_dq = gradient});
         const hs_quad r2 = fma(q[1], q[1], 1), r = sqrtq(r2);
         if (r2 != 1 + (hs_quad)q[1] * q[1])
             continue;

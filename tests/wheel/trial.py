@@ -2,6 +2,7 @@
 
 import importlib
 import math
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 modules = {name: importlib.import_module(name) for name in sys.argv[1].split()}
 hamsim = modules["hamsim"]
 
+os.environ["HAMSIM_TAILOR"] = "always"  # a compiled kernel must find the bundled libraries
 for model in ("oscillator", {"hamiltonian": "p^2/2 + asinh(sinh(q))^2/2"}):
     data = hamsim.run(
         model=model,
@@ -23,6 +25,8 @@ for model in ("oscillator", {"hamiltonian": "p^2/2 + asinh(sinh(q))^2/2"}):
         assert file["q"][-1].item() == data.q[-1].item()
     with modules["netCDF4"].Dataset("a.h5") as file:
         assert file["q"][-1].item() == data.q[-1].item()
+
+assert len(list(Path(os.environ["XDG_CACHE_HOME"]).glob("hamsim/*.so"))) == 2
 
 mapped = {line.split()[-1] for line in Path("/proc/self/maps").read_text().splitlines()}
 for library in ("libhdf5", "libsleef", "libconfig", "libjansson"):

@@ -135,7 +135,7 @@ def cluster(bench: Bench) -> None:
 
 
 def writing(bench: Bench, what: str, config: str, *settings: str) -> None:
-    ours = hamsim(config, *settings, threads=2, read_error=False, tailored=False)
+    ours = hamsim(config, *settings, threads=2, read_error=False)
     ours()
     bare = program("floors.c", "write", OUTPUT.stat().st_size, OUTPUT)
     bench.ratio(f"writing every step, share of a bare HDF5 write: {what}", bare, ours, low=0.6)
@@ -144,7 +144,7 @@ def writing(bench: Bench, what: str, config: str, *settings: str) -> None:
 def first_run(config: str, *settings: str) -> Trial:
     def trial() -> Result:
         shutil.rmtree(os.environ["XDG_CACHE_HOME"], ignore_errors=True)
-        return hamsim(config, *settings, tailored=False)()
+        return hamsim(config, *settings, tailored=None)()
 
     return trial
 
@@ -180,15 +180,21 @@ def overheads(bench: Bench) -> None:
     tiny = kepler(1, 1, samples=1).config("rk4", STEP)
     state = "initial={ q = [0.4, 0]; p = [0, 2]; }"
     milliseconds(bench, "a whole run of 200 steps", hamsim(tiny, tailored=False), 20)
-    milliseconds(
-        bench, "the same with a formula, first time", first_run(tiny, KEPLER_FORMULA, state), 2000
+    more = ('events={ when = "q1"; }', 'indicators=["megno"]')
+    bench.ratio(
+        "a formula with an event and MEGNO, on an empty cache, over that",
+        first_run(tiny, KEPLER_FORMULA, state, *more),
+        first_run(tiny),
+        high=3,
     )
-    milliseconds(
-        bench,
-        "the same with a formula, later",
-        hamsim(tiny, KEPLER_FORMULA, state, tailored=False),
-        50,
-    )
+    long = kepler(1, 8e5, samples=16).config("rk4", STEP)
+    for what, settings in (("built in", ()), ("a formula", (KEPLER_FORMULA, state))):
+        bench.ratio(
+            f"a run of 5 s on an empty cache, over a full one: {what}",
+            first_run(long, *settings),
+            hamsim(long, *settings),
+            high=1.2,
+        )
 
 
 def kernels(bench: Bench) -> None:
@@ -202,7 +208,20 @@ def kernels(bench: Bench) -> None:
         ("outer Solar System, `blanes_moan4`", SOLAR_SYSTEM.config("blanes_moan4", 100)),
     ):
         bench.ratio(
-            f"general over tailored: {what}", hamsim(config, tailored=False), hamsim(config)
+            f"general over tailored: {what}", hamsim(config, tailored=False), hamsim(config), high=2
+        )
+    formula = (
+        KEPLER_FORMULA,
+        "initial={ q = [0.4, 0]; p = [0, 2]; }",
+        "ensemble={ perturb = { count = 1024; relative = 1e-3; }; }",
+    )
+    for method in ("verlet", "rk4", "gauss(8)"):
+        config = kepler(1, 100, samples=16).config(method, STEP)
+        bench.ratio(
+            f"interpreted over tailored: 1024 orbits, `{method}`",
+            hamsim(config, *formula, tailored=False),
+            hamsim(config, *formula),
+            high=3,
         )
     nine, eight = (hamsim(kepler(1, 1e5).config(f"gauss({s})", TAU / 36.4)) for s in (9, 8))
     bench.ratio("`gauss(9)` over `gauss(8)`", nine, eight, high=1.7)

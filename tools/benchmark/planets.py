@@ -101,7 +101,7 @@ def planets(bench: Bench) -> None:
         if rebound.avx512_available and not NARROW and problem.masses == PLANETS.masses:
             theirs = whfast_on_all(problem, step, "whfast512", corrector=17 if corrector else 0)
             peers.append(("WHFast512", theirs))
-        ours = hamsim(problem.config(f"wisdom_holman(corrector={corrector})", step), tailored=False)
+        ours = hamsim(problem.config(f"wisdom_holman(corrector={corrector})", step))
         bench.race(work, ours, peers, target)
 
 
@@ -117,5 +117,5 @@ def whfast(bench: Bench) -> None:
     ):
         theirs = rebound_with(long, integrator, days, safe_mode=0, **options)
         peer = f"{integrator}, h = {days}" + "".join(f", {k} {v}" for k, v in options.items())
-        ours = hamsim(long.config(method, step), tailored=False)
+        ours = hamsim(long.config(method, step))
         bench.race(f"`{method}`, h = {step}", ours, [(peer, theirs)], 1)

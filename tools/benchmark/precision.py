@@ -77,7 +77,7 @@ def precision(bench: Bench) -> None:
         ("the outer Solar System", replace(SOLAR_SYSTEM, end=2000 * 365.25, samples=97), 20),
         ("a pendulum", pendulum(1, 2000, samples=97), 10),
     ):
-        ours = hamsim(config_of(problem), "output.global_error=false", tailored=False)
+        ours = hamsim(config_of(problem), "output.global_error=false")
         ours()  # fills the cache
         wanted = EQUAL_ERRORS * ours().error
         peers = [loosest(problem, wanted, fast_math) for fast_math in (False, True)]

@@ -44,11 +44,15 @@ def hamsim(
     threads: int = 1,
     launcher: tuple[str, ...] = (HAMSIM,),
     read_error: bool = True,
-    tailored: bool = True,
+    tailored: bool | None = True,
 ) -> Trial:
     """The whole process is timed: start-up, file, checkpoint and closing table. As with the peers,
-    compilation is not: the kernel is tailored at once, and a first run fills the cache."""
-    environment = {**os.environ, "HAMSIM_TAILOR": "always" if tailored else "never"}
+    compilation is not: the kernel is tailored at once, and a first run fills the cache. With
+    None for `tailored`, the run chooses."""
+    environment = {
+        **os.environ,
+        "HAMSIM_TAILOR": {True: "always", False: "never", None: ""}[tailored],
+    }
     warm = not tailored
 
     def trial() -> Result:

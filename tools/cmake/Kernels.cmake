@@ -1,5 +1,5 @@
-# Generates a unit (integrators/kernels/unit.h) for each built-in model, instruction set, kind of
-# step and layout, and the table of them. Sets HS_UNIT_SOURCES.
+# Generates the units (integrators/kernels/unit.h) for each instruction set, and the table of them.
+# Sets HS_UNIT_SOURCES.
 
 # No contraction, so that the source alone decides every rounding.
 set(HS_KERNEL_FLAGS "-std=gnu11 -O2 -fpeel-loops -ffp-contract=off -fno-math-errno -fno-tree-vectorize")
@@ -57,59 +57,48 @@ endforeach()
 # Kernels take four times as long to compile without these. -DHS_QUICK_SPARES=ON uses them for the
 # sets that this CPU lacks, whose kernels are then slow. It is not remembered either.
 set(quick_flags -O1 -fno-peel-loops -DHS_NO_UNROLLING)
+if(HAMSIM_SANITIZE) # what a run compiles is sanitised too
+  string(JOIN " " HS_RUN_TIME_FLAGS "" ${quick_flags} -fsanitize=address,undefined
+         -fno-sanitize-recover=all ${HS_UNIT_EXTRA})
+endif()
 set(quick_spares ${HS_QUICK_SPARES})
 unset(HS_QUICK_SPARES CACHE)
 
 set(HS_UNIT_SOURCES "")
 set(HS_UNIT_DECLARATIONS "")
 set(HS_UNIT_ROWS "")
+set(HS_MODEL_NAMES "")
 
-# hamsim_model(NAME DOF n... [SPANS] [FLOWS] [ISAS isa...]) builds models/NAME.c. Each n gets kernels of
-# its own; 0 stands for any number and comes last. SPANS is for a model with span functions,
-# and FLOWS for one with flows.
-function(hamsim_model name)
-  cmake_parse_arguments(arg "SPANS;FLOWS" "" "DOF;ISAS" ${ARGN})
-  if(NOT arg_ISAS)
-    set(arg_ISAS ${HS_ISAS})
-  endif()
-  set(kinds FIXED:SINGLE FIXED:MEMBERS FIXED:STAGES AUTOMATIC:SINGLE AUTOMATIC:MEMBERS AUTOMATIC:STAGES)
-  if(arg_SPANS)
-    list(APPEND kinds FIXED:SPANS)
-  endif()
-  if(arg_FLOWS)
-    list(APPEND kinds FLOWS:MEMBERS FLOWS:STAGES)
-  endif()
-  foreach(dof IN LISTS arg_DOF)
-    foreach(isa IN LISTS arg_ISAS)
-      string(TOUPPER ${isa} ISA)
+# Makes the units called `name`, which include the further arguments, for each of the `kinds`:
+# STEPPING:LAYOUT:SHAPES. A fourth field, SELDOM, has one compiled quickly.
+function(hamsim_units name kinds)
+  list(TRANSFORM ARGN REPLACE "(.+)" "#include \"\\1\"" OUTPUT_VARIABLE contents)
+  list(JOIN contents "\n" contents)
+  foreach(isa IN LISTS HS_ISAS)
+    string(TOUPPER ${isa} ISA)
+    foreach(kind IN LISTS kinds)
+      string(REPLACE ":" ";" fields ${kind})
+      list(POP_FRONT fields stepping layout shapes)
       separate_arguments(flags UNIX_COMMAND "${HS_KERNEL_FLAGS} ${HS_FLAGS_${isa}} ${HS_UNIT_EXTRA}")
-      if(HAMSIM_SANITIZE OR (quick_spares AND NOT isa IN_LIST HS_RUNNABLE_ISAS))
+      if(fields OR HAMSIM_SANITIZE OR (quick_spares AND NOT isa IN_LIST HS_RUNNABLE_ISAS))
         list(APPEND flags ${quick_flags})
       endif()
       # The wider sets have the same source.
-      if(HAMSIM_SANITIZE AND isa STREQUAL "baseline" AND avx2 IN_LIST arg_ISAS)
+      if(HAMSIM_SANITIZE AND isa STREQUAL "baseline" AND avx2 IN_LIST HS_ISAS)
         list(APPEND flags -fno-sanitize=all)
       endif()
-      foreach(kind IN LISTS kinds)
-        string(REGEX REPLACE ":.*" "" stepping ${kind})
-        string(REGEX REPLACE ".*:" "" layout ${kind})
-        if(layout STREQUAL SPANS AND NOT dof EQUAL 0)
-          continue()
-        endif()
-        string(TOLOWER "hs_unit_${name}_${dof}_${isa}_${stepping}_${layout}" symbol)
-        set(shapes 7)
-        if(stepping STREQUAL FLOWS)
-          set(stepping FIXED)
-          set(shapes 8)
-        endif()
-        set(source "${PROJECT_BINARY_DIR}/generated/units/${symbol}.c")
-        configure_file(tools/cmake/unit.c.in "${source}" @ONLY)
-        set_source_files_properties("${source}" PROPERTIES COMPILE_OPTIONS "${flags}")
-        list(APPEND HS_UNIT_SOURCES "${source}")
-        string(APPEND HS_UNIT_DECLARATIONS "extern const hs_unit ${symbol};\n")
-        string(APPEND HS_UNIT_ROWS
-               "    {\"${name}\", ${dof}, HS_ISA_${ISA}, HS_${stepping}, HS_${layout}, &${symbol}},\n")
-      endforeach()
+      set(width full)
+      if(layout STREQUAL SINGLE)
+        set(width narrow)
+      endif()
+      string(TOLOWER "hs_unit_${name}_${isa}_${stepping}_${layout}_${shapes}" symbol)
+      set(source "${PROJECT_BINARY_DIR}/generated/units/${symbol}.c")
+      configure_file(tools/cmake/unit.c.in "${source}" @ONLY)
+      set_source_files_properties("${source}" PROPERTIES COMPILE_OPTIONS "${flags}")
+      list(APPEND HS_UNIT_SOURCES "${source}")
+      string(APPEND HS_UNIT_DECLARATIONS "extern const hs_unit ${symbol};\n")
+      string(APPEND HS_UNIT_ROWS
+             "    {\"${name}\", HS_ISA_${ISA}, HS_${stepping}, HS_${layout}, &${symbol}},\n")
     endforeach()
   endforeach()
   foreach(variable HS_UNIT_SOURCES HS_UNIT_DECLARATIONS HS_UNIT_ROWS)
@@ -117,14 +106,40 @@ function(hamsim_model name)
   endforeach()
 endfunction()
 
+set(general integrators/kernels/general.h)
+set(functions FIXED:SINGLE:0 FIXED:MEMBERS:0)
+
+# hamsim_model(NAME [FLOWS]) builds models/NAME.c. With FLOWS, it has kernels of its own for those.
+macro(hamsim_model name)
+  string(APPEND HS_MODEL_NAMES "\"${name}\", ")
+  hamsim_units(${name} "${functions}" models/${name}.c)
+  if("${ARGN}" STREQUAL "FLOWS")
+    hamsim_units(${name} "FIXED:MEMBERS:8;FIXED:STAGES:8" models/${name}.c ${general})
+  endif()
+endmacro()
+
 include(models/models.cmake)
+foreach(name library interpreted variational)
+  hamsim_units(${name} "${functions}" models/general/${name}.h)
+endforeach()
+list(TRANSFORM functions APPEND :SELDOM)
+hamsim_units(interpreted_wide "${functions}" models/general/interpreted_wide.h)
+
+set(kinds FIXED:SINGLE:7 FIXED:MEMBERS:7 FIXED:STAGES:7 AUTOMATIC:SINGLE:7 AUTOMATIC:MEMBERS:7
+    AUTOMATIC:STAGES:7)
+list(TRANSFORM kinds APPEND :SELDOM OUTPUT_VARIABLE seldom)
+hamsim_units(wide "${seldom}" models/wide/model.h ${general})
+set(seldom REVERSIBLE:SINGLE:2 REVERSIBLE:MEMBERS:2 TRANSFORMED:SINGLE:1 TRANSFORMED:MEMBERS:5
+    TRANSFORMED:STAGES:4)
+list(TRANSFORM seldom APPEND :SELDOM)
+hamsim_units(general "${kinds};FIXED:SPANS:7;${seldom}" ${general})
 
 configure_file(tools/cmake/builtin_units.c.in generated/builtin_units.c @ONLY)
 list(APPEND HS_UNIT_SOURCES "${PROJECT_BINARY_DIR}/generated/builtin_units.c")
 
 file(GLOB kernel_headers CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      integrators/kernels/*.h integrators/kernels/*/*.h
-     models/*.c models/flows/*.h models/library/*.h models/tangent/*.h models/wide/*.h support/quad.h support/scalar.h include/hamsim/plugin.h include/hamsim/error.h
-     models/planets/gravity.h models/spec.h models/formula/runtime.h support/limits.h include/hamsim/model.h include/hamsim/real.h include/hamsim/isa.h)
+     models/*.c models/flows/*.h models/tangent/*.h models/wide/*.h support/quad.h support/scalar.h
+     models/planets/gravity.h models/spec.h models/linkage.h models/formula/code.h models/formula/runtime.h models/formula/translation.h support/limits.h include/hamsim/model.h include/hamsim/real.h include/hamsim/isa.h)
 hamsim_embed(hs_kernel_sources embedded_headers ${kernel_headers})
 list(APPEND HS_UNIT_SOURCES "${embedded_headers}")

@@ -86,7 +86,7 @@ static inline real_mask hs_measure_noise(const hs_workspace *work, real h, preci
             hs_body_square(work, noise + HS_P * work->size, body) / (HS_FINER * HS_FINER);
         const real momentum = hs_body_square(work, hs_trial(work, HS_BEFORE + HS_P), body);
 #ifdef HS_TANGENTS /* whose components may be as small as they like */
-        if (body < HS_BASE_DOF)
+        if (!HS_TANGENTS || body < HS_BASE_DOF)
 #endif
             blurred |=
                 (liveliness > 0x1p-10) & (blur > 0x1p-32 * momentum) & (blur < 0x1p-8 * momentum);

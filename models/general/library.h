@@ -1,8 +1,7 @@
-/* The functions of a model that calls a plugin, once for each lane. */
-#ifndef HS_MODELS_LIBRARY_ADAPTER_H
-#define HS_MODELS_LIBRARY_ADAPTER_H
-
+/* Runs a model.library, by calling it once for each lane. The engine fills in the rest of the spec.
+ */
 #include "models/library/plugin.h"
+#include "models/linkage.h"
 
 #include <string.h>
 
@@ -22,7 +21,7 @@ static bool take_lane(double *to, const real *from, int count, int lane)
  * evaluated once. */
 static void call(hamsim_point x, hs_plugin_scalar *scalar, hs_plugin_vector *vector, real *out)
 {
-    const hs_plugin *plugin = x.host;
+    const hs_plugin *plugin = HS_LINKAGE_OF(x)->plugin;
     double k[HAMSIM_MAX_PARAMETERS], t, q[x.n], p[x.n], result[x.n];
     for (int lane = 0; lane < HAMSIM_LANES; lane++) {
         int differences =
@@ -43,14 +42,14 @@ static void call(hamsim_point x, hs_plugin_scalar *scalar, hs_plugin_vector *vec
 static real energy(hamsim_point x)
 {
     real value = {0};
-    call(x, ((const hs_plugin *)x.host)->energy, NULL, &value);
+    call(x, HS_LINKAGE_OF(x)->plugin->energy, NULL, &value);
     return value;
 }
 
 static real dH_dt(hamsim_point x)
 {
     real value = {0};
-    hs_plugin_scalar *function = ((const hs_plugin *)x.host)->dH_dt;
+    hs_plugin_scalar *function = HS_LINKAGE_OF(x)->plugin->dH_dt;
     if (function)
         call(x, function, NULL, &value);
     return value;
@@ -58,18 +57,18 @@ static real dH_dt(hamsim_point x)
 
 static void dH_dq(hamsim_point x, real *out)
 {
-    call(x, NULL, ((const hs_plugin *)x.host)->dH_dq, out);
+    call(x, NULL, HS_LINKAGE_OF(x)->plugin->dH_dq, out);
 }
 
 static void dH_dp(hamsim_point x, real *out)
 {
-    call(x, NULL, ((const hs_plugin *)x.host)->dH_dp, out);
+    call(x, NULL, HS_LINKAGE_OF(x)->plugin->dH_dp, out);
 }
 
 /* The engine takes this out of the spec of a library that lacks the function. */
 static void hessian_times(hamsim_point x, const real *dq, const real *dp, real *out_q, real *out_p)
 {
-    const hs_plugin *plugin = x.host;
+    const hs_plugin *plugin = HS_LINKAGE_OF(x)->plugin;
     double k[HAMSIM_MAX_PARAMETERS], t, q[x.n], p[x.n], along[2][x.n], result[2][x.n];
     for (int lane = 0; lane < HAMSIM_LANES; lane++) {
         int differences =
@@ -87,4 +86,11 @@ static void hessian_times(hamsim_point x, const real *dq, const real *dp, real *
     }
 }
 
-#endif
+static const hamsim_model_spec model = {
+    .name = "library",
+    .energy = energy,
+    .dH_dq = dH_dq,
+    .dH_dp = dH_dp,
+    .dH_dt = dH_dt,
+    .hessian_times = hessian_times,
+};
