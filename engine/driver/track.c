@@ -5,6 +5,10 @@
 /* Up to this many, members one after another beat a vector that is mostly empty. */
 enum { FEW_MEMBERS = 2 };
 
+/* The interpreter is fastest on four vectors, if those fit the cache and leave work for every
+ * thread. */
+enum { MOST_BATCHED_DOF = 128, FEWEST_BATCHED_MEMBERS = 128 };
+
 /* Every layout gives a member the same bits, but for HS_SPANS from span_from on, which is therefore
  * chosen by the size alone. */
 static hs_layout layout_for(const hs_propagator *it, size_t members)
@@ -48,7 +52,10 @@ static bool init_propagator(hs_propagator *it, const hs_plan_track *track,
                                      HS_MAX_OBSERVERS);
     if (!(it->kernel = hs_model_kernel(track->model, hs_kind_of_kernel(it), err)))
         return false;
-    it->vectors = it->kernel->vectors > 1 ? HS_VECTORS_FOR(it->system.n) : 1;
+    const bool in_batches = linkage->formula && !linkage->tangents.count &&
+                            it->system.n <= MOST_BATCHED_DOF && members >= FEWEST_BATCHED_MEMBERS;
+    it->vectors =
+        in_batches || it->kernel->vectors == 1 ? it->kernel->vectors : HS_VECTORS_FOR(it->system.n);
     while (it->vectors > 1 && (size_t)it->kernel->lanes * (it->vectors - 1) >= members)
         it->vectors--;
     return true;

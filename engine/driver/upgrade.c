@@ -30,7 +30,8 @@ static bool gains_from_tailoring(const hs_propagator *it)
     const hs_scheme *scheme = it->scheme;
     const bool is_fixed_ensemble = it->layout == HS_MEMBERS && scheme->stepping == HS_FIXED;
     /* Interleaved splittings have no zeros to drop, and unrolled they spill more. */
-    const bool interleaved_splitting = scheme->shape == HS_SPLITTING && it->vectors > 1;
+    const bool interleaved_splitting =
+        scheme->shape == HS_SPLITTING && is_fixed_ensemble && HS_VECTORS_FOR(it->system.n) > 1;
     /* Nor has the full matrix of a fixed implicit step, which over members makes too much code. */
     const bool large_matrix =
         is_fixed_ensemble && scheme->shape == HS_IMPLICIT && scheme->coefficients.stages >= 8;

@@ -97,7 +97,9 @@ HS_LONG_INLINE void hs_explicit_step(const hs_workspace *work, const hs_step *st
         const bool known = HS_STEPPING == HS_AUTOMATIC && stage == 0 && method->estimates;
         if (!known && HS_QUADRATIC)
             hs_precise_forces(work, now, Q, H_q + at);
-        if (!known && !HS_QUADRATIC)
+        if (!known && !HS_QUADRATIC &&
+            (HS_SEPARABLE ||
+             !hs_interpret_batch(work, HS_FN_GRADIENT, now, Q, P, H_q + at, H_p + at)))
             EACH_VECTOR (u, work)
                 hs_precise_gradient(work, u, now[u], Q, P, H_q + at, H_p + at);
         if (HS_DRIVEN)

@@ -18,6 +18,28 @@ HAMSIM_INLINE hamsim_point hs_model_arguments(const hs_workspace *work, int u, r
                           .host = work->input->host};
 }
 
+/* Interprets one of a formula's functions on all the vectors at once, if that can be done. */
+#if HS_GENERAL && HS_INTERLEAVE == 4
+real HS_INTERPRET_BATCH(const hs_code *code, const void **places, long part, long *strides);
+
+HAMSIM_INLINE bool hs_interpret_batch(const hs_workspace *work, hs_routine_kind function,
+                                      const real *t, const real *Q, const real *P, real *out,
+                                      real *second_out)
+{
+    if (work->vectors != 4 || !hs_linked->formula || HS_TANGENTS)
+        return false;
+    /* Every entry is given, since clearing the arrays would take as long as a small force. */
+    const long n = work->n;
+    const void *places[HS_PLACES] = {NULL, NULL, work->k, work->c, Q,          P,
+                                     t,    Q,    P,       out,     second_out, out};
+    long strides[HS_PLACES] = {0, 0, work->parameters, model.constants, n, n, 1, n, n, n, n, n};
+    HS_INTERPRET_BATCH(&hs_linked->formula->functions[function], places, -1, strides);
+    return true;
+}
+#else
+#define hs_interpret_batch(...) false
+#endif
+
 HAMSIM_INLINE hamsim_span hs_span(const hs_workspace *work, int first, int last, const real *Q)
 {
     last *= HAMSIM_LANES;
@@ -59,6 +81,8 @@ HAMSIM_INLINE void hs_forces(const hs_workspace *work, const real *t, const real
     hs_barrier(work);
 #else
     HS_ARRAY(spare, work, 0);
+    if (hs_interpret_batch(work, HS_FN_DH_DQ, t, Q, work->p, out, NULL))
+        return;
     EACH_VECTOR (u, work)
         hs_dH_dq(hs_model_arguments(work, u, t[u], Q, work->p), out + u * work->n, spare);
 #endif

@@ -43,7 +43,7 @@ static inline void hs_unlink(const hs_linkage *const *outer)
     hs_interpret(hs_linked->scale, HS_FN_STEP_SCALE, x, NULL, NULL, out, NULL)
 
 #ifdef HS_WIDE
-wide HS_INTERPRET_WIDE(const hs_code *code, const void **places, long part);
+wide HS_INTERPRET_WIDE(const hs_code *code, const void **places, long part, long *strides);
 
 HAMSIM_INLINE wide hs_interpret_wide(hs_routine_kind function, wide_point x, wide *out,
                                      wide *second_out)
@@ -52,7 +52,7 @@ HAMSIM_INLINE wide hs_interpret_wide(hs_routine_kind function, wide_point x, wid
     const wide t = x.t;
     const void *places[HS_PLACES] = {
         [HS_IN_K] = x.k, x.c, x.q, x.p, &t, [HS_IN_OUT] = out, second_out};
-    return code->items ? HS_INTERPRET_WIDE(code, places, -1) : wide_of(0, 0);
+    return code->items ? HS_INTERPRET_WIDE(code, places, -1, NULL) : wide_of(0, 0);
 }
 
 #define HS_WIDE_CONSTANTS hs_linked->wide->constants

@@ -75,13 +75,21 @@ HAMSIM_INLINE void hs_monitor_energy(const hs_workspace *work, hs_monitor_state 
 {
     if (monitors->energy_every == 0)
         return;
+    __attribute__((unused)) real times[HS_INTERLEAVE], energies[HS_INTERLEAVE];
+    if (HS_GENERAL)
+        EACH_VECTOR (u, work)
+            times[u] = hs_step_start(work, next, u);
+    const bool known =
+        monitors->energy_every == 1 &&
+        hs_interpret_batch(work, HS_FN_ENERGY, times, work->q, work->p, energies, NULL);
     EACH_VECTOR (u, work) {
         real *until = &monitors->until_energy[u];
         const bool some_only = monitors->energy_every > 1;
         if (some_only && !hs_lanes_with((*until -= real_select(took, real_of(1), real_of(0))) == 0))
             continue;
         hs_show_state(work);
-        real error = real_abs(hs_energy_error(work, u, hs_precise_start(work, next, u)));
+        real error = real_abs(known ? hs_error_of_energy(work, u, energies[u])
+                                    : hs_energy_error(work, u, hs_precise_start(work, next, u)));
         if (some_only) {
             error = real_select(*until == 0, error, real_of(0));
             *until = real_select(*until == 0, real_of((double)monitors->energy_every), *until);

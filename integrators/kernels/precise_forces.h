@@ -77,15 +77,16 @@ HAMSIM_INLINE real hs_precise_dH_dt(const hs_workspace *work, int u, real t, con
     return hs_dH_dt(hs_model_arguments(work, u, t, Q, P ? P : work->p));
 }
 
-HAMSIM_INLINE real hs_energy_error(const hs_workspace *work, int u, real t)
+#define hs_energy_error(work, u, t) hs_error_of_energy(work, u, hs_state_energy(work, u, t))
+
+#endif
+
+HAMSIM_INLINE real hs_error_of_energy(const hs_workspace *work, int u, real H)
 {
-    real H = hs_state_energy(work, u, t);
     if (HS_DRIVEN)
         H += *hs_head(work, HS_P_T, u);
     return H - *hs_head(work, HS_ENERGY0, u);
 }
-
-#endif
 
 /* dH/dq, and unless it is w p also dH/dp, in a kernel with one vector. */
 HAMSIM_INLINE void hs_precise_field(const hs_workspace *work, precise t, const precise *Q,

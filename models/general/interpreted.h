@@ -36,7 +36,8 @@ HAMSIM_INLINE void gradient(hamsim_point x, real *by_q, real *by_p)
 static double run_span(hs_routine_kind function, hamsim_span x, double *out)
 {
     const void *places[HS_PLACES] = {[HS_IN_K] = x.k, [HS_IN_Q] = x.q, x.p, [HS_IN_OUT] = out};
-    return HS_INTERPRET(&hs_linked->formula->functions[function], places, x.first / HAMSIM_SPAN)[0];
+    return HS_INTERPRET(&hs_linked->formula->functions[function], places, x.first / HAMSIM_SPAN,
+                        NULL)[0];
 }
 
 static void span_dH_dq(hamsim_span x, double *out)

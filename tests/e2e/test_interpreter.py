@@ -8,7 +8,7 @@ from harness import assert_same_bits
 from test_formulas import FUNCTIONS, random_expression
 
 TIME = 'method = "heun"; time = { step = 1e-3; steps = 3; }; output = { samples = 2; };'
-ENSEMBLE = "ensemble = { perturb = { count = 19; relative = 1e-2; }; };"
+ENSEMBLE = "ensemble = { perturb = { count = 131; relative = 1e-2; }; };"
 RARE = [f"{name}(Q * P)" for name in [*FUNCTIONS.split(), "erf", "erfc", "abs"]] + [
     "acosh(1 + Q * P) + atan2(Q, -P) + Q**P + Q * sign(P - 0.6) + Q * cos(t)",
     "if(Q < P && P >= 0.4 && Q != 0.45 || Q == 0.5, Q**3, P * Q) + max(Q, P)**2",

@@ -122,6 +122,7 @@ include(models/models.cmake)
 foreach(name library interpreted variational)
   hamsim_units(${name} "${functions}" models/general/${name}.h)
 endforeach()
+hamsim_units(interpreted_batch FIXED:MEMBERS:0 models/general/interpreted_batch.h)
 list(TRANSFORM functions APPEND :SELDOM)
 hamsim_units(interpreted_wide "${functions}" models/general/interpreted_wide.h)
 
