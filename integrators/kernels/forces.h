@@ -26,7 +26,9 @@ HAMSIM_INLINE bool hs_interpret_batch(const hs_workspace *work, hs_routine_kind 
                                       const real *t, const real *Q, const real *P, real *out,
                                       real *second_out)
 {
-    if (work->vectors != 4 || !hs_linked->formula || HS_TANGENTS)
+    enum { MOST_VALUES = 1024 }; /* they are on the stack */
+    if (work->vectors != 4 || !hs_linked->formula || HS_TANGENTS ||
+        hs_linked->formula->functions[function].values > MOST_VALUES)
         return false;
     /* Every entry is given, since clearing the arrays would take as long as a small force. */
     const long n = work->n;

@@ -17,7 +17,7 @@ static inline void hs_unlink(const hs_linkage *const *outer)
 }
 
 #define HS_LINK(host)                                                                              \
-    __attribute__((cleanup(hs_unlink))) const hs_linkage *const outer_ = hs_linked;                \
+    __attribute__((cleanup(hs_unlink), unused)) const hs_linkage *const outer_ = hs_linked;        \
     hs_linked = (host)
 
 /* A large system has no tangent vectors, and nor has one in double-double. */

@@ -16,6 +16,10 @@ typedef real value;
 #define HS_FUNCTION_OF(in_double, in_wide) in_double
 #endif
 
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wpass-failed" /* the longest operations stay loops */
+#endif
+
 #ifdef HS_BATCH
 #define EACH _Pragma("GCC unroll 4") for (int u = 0; u < HS_BATCH; u++)
 #define VECTOR(operand) (u * strides[it->operand.place])

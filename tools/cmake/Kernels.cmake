@@ -57,6 +57,9 @@ endforeach()
 # Kernels take four times as long to compile without these. -DHS_QUICK_SPARES=ON uses them for the
 # sets that this CPU lacks, whose kernels are then slow. It is not remembered either.
 set(quick_flags -O1 -fno-peel-loops -DHS_NO_UNROLLING)
+if(CMAKE_C_COMPILER_ID MATCHES Clang)
+  list(REMOVE_ITEM quick_flags -fno-peel-loops)
+endif()
 if(HAMSIM_SANITIZE) # what a run compiles is sanitised too
   string(JOIN " " HS_RUN_TIME_FLAGS "" ${quick_flags} -fsanitize=address,undefined
          -fno-sanitize-recover=all ${HS_UNIT_EXTRA})
