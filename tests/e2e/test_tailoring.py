@@ -2,13 +2,11 @@
 
 import os
 import signal
-import subprocess
-import time
 
 import pytest
 from conftest import best_isa
-from harness import HAMSIM, assert_same_bits
-from interruptions import fault
+from harness import assert_same_bits
+from interruptions import fault, running, wait_for
 
 KEPLER = 'model = "kepler"; initial = { eccentricity = 0.6; };'
 RING = """model = { name = "nbody"; masses = [1, 1e-3, 1e-4, 1]; };
@@ -82,23 +80,11 @@ def said(hamsim, config, **env):
 def interrupted_once(hamsim, ready, **env):
     """Stops a run once `ready(pid)`, and checks what it leaves behind."""
     hamsim.write("tmp/keep", "")
-    env = (
-        os.environ
-        | env
-        | {"XDG_CACHE_HOME": str(hamsim.folder / "cache"), "TMPDIR": str(hamsim.folder / "tmp")}
-    )
-    command = [HAMSIM, "run", hamsim.write("long.cfg", ENDLESS)]
-    with subprocess.Popen(command, cwd=hamsim.folder, env=env, stderr=subprocess.DEVNULL) as process:
-        try:
-            for _ in range(2400):
-                if ready(process.pid):
-                    break
-                time.sleep(0.05)
-            assert ready(process.pid)
-            process.send_signal(signal.SIGTERM)
-            process.wait(60)
-        finally:
-            process.kill()
+    env |= {"XDG_CACHE_HOME": str(hamsim.folder / "cache"), "TMPDIR": str(hamsim.folder / "tmp")}
+    with running(hamsim, "run", hamsim.write("long.cfg", ENDLESS), env=os.environ | env) as process:
+        wait_for(lambda: ready(process.pid))
+        process.terminate()
+        assert process.wait(60) == 128 + signal.SIGTERM
     assert (hamsim.folder / "long.h5.ckpt").exists()
     assert os.listdir(hamsim.folder / "tmp") == ["keep"]
 
