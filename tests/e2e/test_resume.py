@@ -123,12 +123,22 @@ def test_a_failed_trajectory_stays_failed(hamsim):
     assert_same_bits(resume(hamsim, status=3), whole)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_stops_a_run_between_sparse_samples(hamsim, number):
+def test_a_hangup_under_nohup_is_ignored(hamsim):
+    path = hamsim.folder / "a.h5"
+    with running(hamsim, "run", hamsim.write("a.cfg", ENDLESS), launcher=("nohup", HAMSIM)) as run:
+        wait_for(lambda: path.exists() and attributes(path)["rows"] == 1)
+        run.send_signal(signal.SIGHUP)
+        run.send_signal(signal.SIGTERM)
+        assert run.wait(20) == 128 + signal.SIGTERM
+
+
+@pytest.mark.parametrize("name", ["INT", "TERM", "HUP", "USR1", "USR2", "XCPU"])
+def test_a_signal_stops_a_run_between_sparse_samples(hamsim, name):
+    number = signal.Signals["SIG" + name]
     hamsim.write("it's mine.cfg", ENDLESS)
     args = ["run", "it's mine.cfg", "--force", "--set", "time.step=1 / 50", "-o", "--force"]
     path = hamsim.folder / "--force"
-    with running(hamsim, *args) as run:
+    with running(hamsim, *args, launcher=("env", "--default-signal", HAMSIM)) as run:
         wait_for(lambda: path.exists() and attributes(path)["rows"] == 1)
         run.send_signal(number)
         message = run.communicate(timeout=20)[1]

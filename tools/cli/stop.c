@@ -1,6 +1,7 @@
 #include "tools/cli/stop.h"
 
-#include <stddef.h>
+#include "support/error.h"
+
 #include <unistd.h>
 
 volatile sig_atomic_t stop_request;
@@ -16,11 +17,29 @@ static void exit_for_signal(int number)
     _exit(SIGNAL_STATUS + number);
 }
 
+/* Schedulers warn with the last three. */
+#define NAMED(number)                                                                              \
+    {                                                                                              \
+        number, #number                                                                            \
+    }
+static const struct {
+    int number;
+    const char *name;
+} stopping[] = {NAMED(SIGINT),  NAMED(SIGTERM), NAMED(SIGHUP),
+                NAMED(SIGUSR1), NAMED(SIGUSR2), NAMED(SIGXCPU)};
+
+/* One that was ignored at the start stays so, as under nohup. But a shell ignores SIGINT for every
+ * command in the background, unasked. */
 static void handle_with(void (*handler)(int))
 {
     const struct sigaction action = {.sa_handler = handler, .sa_flags = SA_RESTART};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
+    for (size_t i = 0; i < HS_COUNT(stopping); i++) {
+        const int number = stopping[i].number;
+        struct sigaction before;
+        sigaction(number, NULL, &before);
+        if (before.sa_handler != SIG_IGN || number == SIGINT || number == SIGTERM)
+            sigaction(number, &action, NULL);
+    }
     signal(SIGXFSZ, SIG_IGN);
 }
 
@@ -36,5 +55,8 @@ void stop_at_once(void)
 
 const char *stop_signal_name(int number)
 {
-    return number == SIGINT ? "SIGINT" : "SIGTERM";
+    for (size_t i = 0; i < HS_COUNT(stopping); i++)
+        if (stopping[i].number == number)
+            return stopping[i].name;
+    return "a signal";
 }
