@@ -157,7 +157,8 @@ static double largest_exact_distance(const trial *run, size_t method)
 static hs_row_status judge_row(const hs_convergence_row *row, const hs_convergence_row *before,
                                int order, double rounding, double reference_error)
 {
-    const bool stalled = before && (before->status == HS_ROW_ROUND_OFF || row->order < order - 0.5);
+    const bool stalled = before && (before->status == HS_ROW_ROUND_OFF ||
+                                    row->order < fmin(order - 0.5, 0.7 * order));
     if (row->error <= rounding * (stalled ? 100 + pow((double)row->steps, 1.5) : 8))
         return HS_ROW_ROUND_OFF;
     return row->error <= 4 * reference_error ? HS_ROW_UNRESOLVED : HS_ROW_GOOD;
@@ -193,6 +194,18 @@ static void fill_row(const survey *all, const trial *run, size_t method, int hal
                             all->study->reference_error);
 }
 
+/* Round-off does not fall with the step. So a row that the finer ones lie far below has only an
+ * order that wavers, as it does where the leading terms of the error nearly cancel. */
+static void clear_false_stalls(hs_convergence_row *rows, int count, double reference_error)
+{
+    double finer = NAN;
+    for (hs_convergence_row *row = rows + count; row-- > rows;) {
+        if (row->status == HS_ROW_ROUND_OFF && row->error > 16 * finer && finer > 0)
+            row->status = row->error <= 4 * reference_error ? HS_ROW_UNRESOLVED : HS_ROW_GOOD;
+        finer = fmax(finer, row->error);
+    }
+}
+
 static bool measure_rows(survey *all)
 {
     const size_t count = all->plan->method_count;
@@ -217,6 +230,8 @@ static bool measure_rows(survey *all)
         for (size_t m = 0; m < count; m++)
             fill_row(all, &run, m, halving);
     }
+    for (size_t m = 0; methods && m < count; m++)
+        clear_false_stalls(all->study->row[m], all->study->rows, all->study->reference_error);
     return methods != NULL;
 }
 

@@ -181,3 +181,16 @@ def test_it_says_that_no_event_stops_a_member(hamsim):
     stop = 'events=({ when = "q0"; }, { when = "q1 - 0.1"; action = "stop"; })'
     done = hamsim("converge", TABLE, "--set", stop)
     assert "events[1] stops no member here" in done.stderr and "events[0]" not in done.stderr
+
+
+@pytest.mark.parametrize("halvings", [2, 5])
+def test_a_wavering_order_is_not_round_off(hamsim, halvings):
+    """At the third step the order dips to 6.7. The error there is the same in double-double."""
+    config = """model = "kepler"; initial = { eccentricity = 0.6; }; method = "kahan_li8";
+        time = { step = "2*pi/50"; end = "40*pi"; };"""
+    study = ("converge", hamsim.write("a.cfg", config), "--halvings", halvings)
+    rows = hamsim.json(*study)["methods"][0]["rows"]
+    wide = hamsim.json(*study, "--set", "precision=double-double")["methods"][0]["rows"]
+    assert_close(rows[2]["error"], wide[2]["error"], rtol=0.1)
+    assert [row["status"] for row in rows[:3]] == ["good"] * 3
+    assert all(row["status"] == "round-off" for row in rows[4:])
