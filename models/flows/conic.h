@@ -125,6 +125,49 @@ HAMSIM_INLINE void hs_conic_improve(hs_cell_solution *it, real t)
     it->open &= ~it->hard & (real_fma(real_of(1.0 / 12), real_abs(small), bend) > 0x1p-24);
 }
 
+HAMSIM_INLINE hs_conic hs_conic_through(long double mu, const long double *x, const long double *v)
+{
+    long double square = 0, eta = 0, speed = 0;
+    for (int i = 0; i < 3; i++)
+        square += x[i] * x[i], eta += x[i] * v[i], speed += v[i] * v[i];
+    const long double r = __builtin_sqrtl(square);
+    return (hs_conic){mu, r, eta, 2 * mu / r - speed};
+}
+
+HAMSIM_INLINE void hs_conic_follow(hs_conic o, hs_anomaly at, long double *x, long double *v)
+{
+    const long double later = o.r + o.eta * at.G1 + (o.mu - o.beta * o.r) * at.G2;
+    for (int i = 0; i < 3; i++) {
+        const long double start = x[i];
+        x[i] = start + (-o.mu * at.G2 / o.r * start + (o.r * at.G1 + o.eta * at.G2) * v[i]);
+        v[i] = v[i] - o.mu / later * (at.G1 / o.r * start + at.G2 * v[i]);
+    }
+}
+
+/* On a hyperbola that comes in from afar, the terms of Kepler's equation are exponentials that
+ * cancel. So the way in goes in legs of 1 in the hyperbolic anomaly, while `t` lasts. Returns their
+ * X. */
+static inline long double hs_conic_approach(long double mu, long double *x, long double *v,
+                                            long double *t)
+{
+    long double X = 0;
+    for (int leg = 0; leg < 64; leg++) {
+        const hs_conic o = hs_conic_through(mu, x, v);
+        const long double sinh_squared = o.eta * o.eta * -o.beta, /* times (mu e)^2, which is: */
+            mu_e_squared = mu * mu - o.beta * (o.r * (2 * mu - o.beta * o.r) - o.eta * o.eta);
+        if (!(o.beta < 0 && o.eta * *t < 0 && sinh_squared > 16 * mu_e_squared))
+            break;
+        const hs_anomaly at = hs_anomaly_at(o.beta, (*t < 0 ? -1 : 1) / __builtin_sqrtl(-o.beta));
+        const long double time = o.r * at.G1 + o.eta * at.G2 + mu * at.G3;
+        if (!(time / *t < 1))
+            break;
+        hs_conic_follow(o, at, x, v);
+        *t -= time;
+        X += at.X;
+    }
+    return X;
+}
+
 /* Solves the hard lanes, and gives their new position, velocity, and the errors of those. */
 static __attribute__((noinline, cold)) void hs_conic_rescue(hs_cell_solution *it, const real *cell,
                                                             int length, const real *mu,
@@ -133,26 +176,22 @@ static __attribute__((noinline, cold)) void hs_conic_rescue(hs_cell_solution *it
     for (int lane = 0; lane < HAMSIM_LANES; lane++) {
         if (!it->hard[lane])
             continue;
-        long double x[3], v[3], square = 0, eta = 0, speed = 0;
-        for (int i = 0; i < 3; i++) {
-            x[i] = (long double)cell[i][lane] + cell[2 * length + i][lane];
-            v[i] = (long double)cell[length + i][lane] + cell[3 * length + i][lane];
-            square += x[i] * x[i], eta += x[i] * v[i], speed += v[i] * v[i];
+        long double state[6], left = (*t)[lane];
+        for (int i = 0; i < 6; i++)
+            state[i] = (long double)cell[i / 3 * length + i % 3][lane] +
+                       cell[(2 + i / 3) * length + i % 3][lane];
+        const long double legs = hs_conic_approach((*mu)[lane], state, state + 3, &left);
+        const hs_conic orbit = hs_conic_through((*mu)[lane], state, state + 3);
+        hs_anomaly at = __builtin_isfinite(orbit.beta + orbit.r)
+                            ? hs_solve_kepler(orbit, left)
+                            : (hs_anomaly){0, __builtin_nanl(""), 0, 0};
+        hs_conic_follow(orbit, at, state, state + 3);
+        for (int i = 0; i < 6; i++) {
+            out[i][lane] = (double)state[i];
+            out[6 + i][lane] = (double)(state[i] - (double)state[i]);
         }
-        const long double m = (*mu)[lane], r = __builtin_sqrtl(square), beta = 2 * m / r - speed;
-        const hs_anomaly at = __builtin_isfinite(beta + r)
-                                  ? hs_solve_kepler((hs_conic){m, r, eta, beta}, (*t)[lane])
-                                  : (hs_anomaly){0, __builtin_nanl(""), 0, 0};
-        const long double later = r + eta * at.G1 + (m - beta * r) * at.G2;
-        for (int i = 0; i < 3; i++) {
-            const long double new[] = {
-                x[i] + (-m * at.G2 / r * x[i] + (r * at.G1 + eta * at.G2) * v[i]),
-                v[i] - m / later * (at.G1 / r * x[i] + at.G2 * v[i])};
-            for (int part = 0; part < 2; part++) {
-                out[3 * part + i][lane] = (double)new[part];
-                out[6 + 3 * part + i][lane] = (double)(new[part] - (double)new[part]);
-            }
-        }
+        if (legs != 0)
+            at = hs_anomaly_at(orbit.beta, legs + at.X);
         it->X[lane] = (double)at.X, it->G1[lane] = (double)at.G1, it->G2[lane] = (double)at.G2;
     }
 }

@@ -2,6 +2,7 @@
 
 import json
 
+import mpmath
 import numpy as np
 import pytest
 from harness import CONFIGS, EPS, assert_close, assert_same_bits
@@ -227,3 +228,29 @@ def test_a_run_says_that_it_checks_the_energy_less_often(hamsim):
     for every, said in ((2, True), (1000, False), (0, False)):
         done = hamsim("run", config, "--force", "--set", f"output.energy_every={every}")
         assert ("checks the energy at the samples and every" in done.stderr) == said
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+@pytest.mark.parametrize(("far", "miss", "speed"), [(1e4, 1e-3, 100), (1e7, 2, 1), (50, 1e-4, 3)])
+def test_one_drift_through_a_close_pass_from_afar(hamsim, isa, far, miss, speed, sense):
+    """Against the hyperbolic Kepler equation at 50 digits."""
+    time = 2 * far / speed
+    data = hamsim.run(f"""model = "kepler"; method = "wisdom_holman";
+        initial = {{ q = [{-float(far)}, {float(miss)}]; p = [{sense * speed}, 0]; }};
+        time = {{ step = {time}; end = {sense * time}; }}; output = {{ samples = 1; }};""")
+    with mpmath.workdps(50):
+        x, v = mpmath.mpc(-far, miss), mpmath.mpf(speed)
+        a = 1 / (v * v - 2 / abs(x))
+        L = -miss * v
+        towards = -1j * L * v - x / abs(x)  # the eccentricity vector
+        e = abs(towards)
+        start = mpmath.asinh(-far * v / (e * mpmath.sqrt(a)))
+        mean = e * mpmath.sinh(start) - start + time / a**1.5
+        F = mpmath.findroot(lambda F: e * mpmath.sinh(F) - F - mean, -start)
+        end = (
+            towards
+            / e
+            * a
+            * mpmath.mpc(e - mpmath.cosh(F), -mpmath.sqrt(e * e - 1) * mpmath.sinh(F))
+        )
+    assert_close(data["q"][-1, 0, 0], [float(end.real), float(end.imag)], atol=1e-10 * far)
