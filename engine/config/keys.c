@@ -107,7 +107,7 @@ static const hs_key keys[] = {
     {"precision", HS_KEY_CHOICE, .fallback = "double", .words = {"double", "double-double"}},
     {"checkpoint", HS_KEY_GROUP, .effect = HS_NOT_COMPARED},
     {"checkpoint.every", HS_KEY_NUMBER, .fallback = "60"},
-    {NULL},
+    {0},
 };
 
 void hs_keys_gather(hs_config *config, const hs_key *const *more)

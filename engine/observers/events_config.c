@@ -13,7 +13,7 @@ const hs_key hs_events_keys[] = {
      .words = {"falling", "both", "rising"}},
     {"events.action", HS_KEY_CHOICE, HS_COMPARED_AS_READ, "record", .words = {"record", "stop"}},
     {"events.limit", HS_KEY_INTEGER, HS_COMPARED_AS_READ, .least = 1, (int64_t)HS_MAX_STEPS},
-    {NULL},
+    {0},
 };
 
 static bool read_name(hs_plan_reader *r, const hs_setting *list, size_t index, hs_text *names)

@@ -22,7 +22,7 @@ typedef struct probe {
 static bool blame_member(hs_plan_reader *r, size_t member, const hs_setting *where)
 {
     const hs_plan *plan = r->plan;
-    if (plan->members == 1 && !plan->swept_count)
+    if (where && plan->members == 1 && !plan->swept_count)
         return hs_blame(where, r->err);
     hs_text text = {0};
     hs_text_printf(&text, "member %zu", member);

@@ -70,7 +70,7 @@ HS_LONG_INLINE void hs_explicit_step(const hs_workspace *work, const hs_step *st
 {
     const hs_coefficients *method = hs_method_of(work);
     const int s = method->stages;
-    const int weights = method->leads + s + 1;
+    __attribute__((unused)) const int weights = method->leads + s + 1;
 #if defined(HS_TAILORED) && HS_SMALL && HS_STEPPING != HS_AUTOMATIC
     precise H_q[HS_TAILORED * HS_INTERLEAVE * HS_DOF], H_p[HS_TAILORED * HS_INTERLEAVE * HS_DOF];
 #else

@@ -32,6 +32,7 @@ static void build(rig *it, const char *model, const char *method, size_t members
     static const double k[] = {1, 1};
     char text[400];
     hs_isa isa;
+    memset(it, 0, sizeof *it);
     snprintf(text, sizeof text, "%s\n%s\ntime = { end = 1; }; output = { energy_every = 7; };",
              model, method);
     assert_ok(hs_isa_choose(&isa, &err), err);

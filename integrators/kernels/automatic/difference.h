@@ -20,8 +20,8 @@ HAMSIM_INLINE void hs_find_embedded_differences(const hs_workspace *work, const 
                                                 precise end)
 {
     const hs_coefficients *method = hs_method_of(work);
-    const precise *H_q = hs_explicit_gradients(work, HS_Q),
-                  *H_p = hs_explicit_gradients(work, HS_P);
+    __attribute__((unused)) const precise *H_q = hs_explicit_gradients(work, HS_Q),
+                                          *H_p = hs_explicit_gradients(work, HS_P);
     hs_gradient_as_stage(work, end, method->stages);
     for (int estimate = 0; estimate < method->estimates; estimate++) {
         HS_PRECISE_ARRAY(dq, work, 1);

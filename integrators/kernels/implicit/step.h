@@ -36,7 +36,8 @@ HAMSIM_INLINE void hs_stage_forces(const hs_workspace *work, const hs_stages *x,
             hs_refine_increments(work, x, step, HS_P, g);
             continue;
         }
-        const real *Q = x->value[HS_Q] + g * work->size, *P = x->value[HS_P] + g * work->size;
+        __attribute__((unused)) const real *Q = x->value[HS_Q] + g * work->size,
+                                           *P = x->value[HS_P] + g * work->size;
         const real t = hs_stage_time(work, step, g);
         if (HS_SEPARABLE) {
             hs_forces(work, &t, Q, H_q);

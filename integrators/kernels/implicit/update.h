@@ -13,7 +13,8 @@ HAMSIM_INLINE void hs_update_from(int first, const hs_workspace *work, const hs_
                                   const hs_step *step)
 {
     const hs_coefficients *method = hs_method_of(work);
-    const real *Lq = hs_memory(work, x, 0, HS_FIRST_PART), *Lp = hs_memory(work, x, 0, HS_P);
+    __attribute__((unused)) const real *Lq = hs_memory(work, x, 0, HS_FIRST_PART),
+                                       *Lp = hs_memory(work, x, 0, HS_P);
     real q[HS_SUMS_AT_ONCE], p[HS_SUMS_AT_ONCE], dq[HS_SUMS_AT_ONCE], dp[HS_SUMS_AT_ONCE];
     EACH_SUM (d) {
         q[d] = work->q[first + d];
