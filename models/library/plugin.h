@@ -6,7 +6,7 @@
 #include <hamsim/model.h>
 #include <hamsim/plugin.h>
 
-enum { HS_PLUGIN_MAX_DOF = 16384 }; /* the adapters copy a point to the stack */
+enum { HS_PLUGIN_MAX_DOF = 16384 }; /* the adapter copies a point to the stack */
 
 typedef __typeof__(hamsim_plugin_energy) hs_plugin_scalar;
 typedef __typeof__(hamsim_plugin_dH_dq) hs_plugin_vector;

@@ -79,10 +79,9 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
-    """One for all the workers, so that a formula is compiled once. CI names one for both builds."""
+    """One for all the workers, so that a kernel is compiled once."""
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
-    shared = Path(os.environ.get("HAMSIM_TEST_CACHE", shared))
     (shared / "cache").mkdir(mode=0o700, exist_ok=True)
     os.environ["XDG_CACHE_HOME"] = str(shared / "cache")
 

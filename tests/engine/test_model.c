@@ -25,7 +25,7 @@ static void refuses_what_it_does_not_have(void **state)
     hamsim_error err;
     assert_null(hs_model_builtin("keplr", HS_ISA_BASELINE, &err));
     assert_contains(err.message, "did you mean \"kepler\"");
-    assert_null(hs_model_builtin("library_general", HS_ISA_BASELINE, &err));
+    assert_null(hs_model_builtin("library", HS_ISA_BASELINE, &err));
 
     hs_model *model = hs_model_builtin("nbody", HS_ISA_BASELINE, &err);
     assert_false(hs_model_check_dof(model, 3, &err));
