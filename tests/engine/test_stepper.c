@@ -19,7 +19,6 @@ static const char *const STEPS[] = {
 
 typedef struct rig {
     hs_plan *plan;
-    hs_plan_track planned;
     hs_track track;
     hs_stepper *stepper;
     double records[MEMBERS][LONGEST_RECORD];
@@ -32,16 +31,15 @@ static void build(rig *it, const char *model, const char *method, size_t members
     static const double k[] = {1, 1};
     char text[400];
     hs_isa isa;
-    memset(it, 0, sizeof *it);
     snprintf(text, sizeof text, "%s\n%s\ntime = { end = 1; }; output = { energy_every = 7; };",
              model, method);
     assert_ok(hs_isa_choose(&isa, &err), err);
     it->plan = hs_plan_read(
         &(hs_plan_request){HS_FOR_RESULT, {"a.cfg", .text = text}, .isa = isa, hs_observers}, &err);
     assert_ok(it->plan, err);
-    it->planned = it->plan->tracks[0];
-    it->planned.monitors.every_step = it->planned.monitors.may_stop = every_step;
-    assert_ok(hs_track_init(&it->track, it->plan, &it->planned, members, &err) &&
+    hs_plan_track *planned = it->plan->tracks;
+    planned->monitors.every_step = planned->monitors.may_stop = every_step;
+    assert_ok(hs_track_init(&it->track, it->plan, planned, members, &err) &&
                   (it->stepper = hs_stepper_new(&it->track.spec, &err)),
               err);
     assert_true(it->track.spec.steps.record.length <= LONGEST_RECORD);
