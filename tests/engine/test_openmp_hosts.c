@@ -157,6 +157,10 @@ static bool has_threadprivate_data_and_forks(void)
 
 static void try_host(void **host)
 {
+    if (getenv("QEMU_LD_PREFIX")) {
+        print_message("skipped: QEMU cannot start threads in the child of a threaded process\n");
+        skip();
+    }
     assert_true(in_a_child(*(bool (**)(void)) * host));
 }
 
