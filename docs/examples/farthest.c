@@ -18,12 +18,10 @@ static bool read_keys(hs_plan_reader *r, void **limit)
                         hs_setting_number(setting, *limit, r->err));
 }
 
-static bool equip(hs_plan *plan, const hs_plan_observer *own, hamsim_error *err)
+static void equip(hs_plan *plan, const hs_plan_observer *own)
 {
-    (void)err;
     for (size_t m = 0; m < plan->method_count; m++)
         plan->tracks[m].sections[own->place] = (hs_section){"farthest", 1, 2};
-    return true;
 }
 
 static bool start(const hs_observed *it, double *state)

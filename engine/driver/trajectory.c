@@ -1,6 +1,6 @@
 #include "engine/driver/trajectory.h"
 
-#include <time.h>
+#include "support/clock.h"
 
 bool hs_trajectory_start(hs_trajectory *trajectory, const hs_plan *plan,
                          const hs_plan_track *planned, hamsim_error *err)
@@ -30,14 +30,6 @@ void hs_trajectory_clear(hs_trajectory *trajectory)
     free(trajectory->track.records);
 }
 
-/* It moves every few milliseconds, and costs a short call nothing. */
-static double coarse_clock(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 /* How long it will go on is not known, so that is taken to be a few times as long again. If there
  * is no memory for a new stepper, the old one has kernels that still work. */
 static void upgrade(hs_trajectory *self)
@@ -59,15 +51,16 @@ static void upgrade(hs_trajectory *self)
     hs_stepper_load(self->stepper = stepper, 0, &(hs_member){track->records, k, 0}, 1);
 }
 
+/* The coarse clock moves every few milliseconds, and costs a short call nothing. */
 const double *hs_trajectory_advance(hs_trajectory *trajectory, double time)
 {
     enum { WORK_BETWEEN_LOOKS = 1 << 14 };
     const int64_t most = 1 + WORK_BETWEEN_LOOKS / trajectory->track.plan->dof;
     trajectory->calls++;
     for (bool arrived = false; !arrived;) {
-        const double started = coarse_clock();
+        const double started = hs_clock_of(CLOCK_MONOTONIC_COARSE);
         arrived = hs_stepper_advance_to(trajectory->stepper, &time, most) >= 0;
-        const double seconds = coarse_clock() - started;
+        const double seconds = hs_clock_of(CLOCK_MONOTONIC_COARSE) - started;
         trajectory->seconds += seconds;
         if (seconds > 0 && hs_stepper_check(trajectory->stepper, &(hamsim_error){0}))
             upgrade(trajectory);

@@ -78,8 +78,9 @@ typedef struct hs_kernel_kind {
 /* The general kernel, which needs no compiler. */
 const hs_kernel *hs_model_kernel(const hs_model *model, hs_kernel_kind kind, hamsim_error *err);
 
-/* The unit that has the model built in, with what `linkage` adds. `tailoring` may be NULL. */
 bool hs_model_gains_from_compiling(const hs_model *model, hs_kernel_kind kind);
+
+/* The unit that has the model built in, with what `linkage` adds. `tailoring` may be NULL. */
 hs_unit_source hs_model_source(const hs_model *model, const hs_linkage *linkage, int n,
                                hs_kernel_kind kind, const char *tailoring);
 

@@ -29,13 +29,11 @@ static bool read_keys(hs_plan_reader *r, void **settings)
     return ok;
 }
 
-static bool equip(hs_plan *plan, const hs_plan_observer *own, hamsim_error *err)
+static void equip(hs_plan *plan, const hs_plan_observer *own)
 {
-    (void)err;
     for (size_t m = 0; m < plan->method_count; m++)
         plan->tracks[m].monitors.energy_every =
             steps_between_checks(&plan->methods[m], *(const int64_t *)own->settings);
-    return true;
 }
 
 static bool begin(hs_observation *own, hamsim_error *err)

@@ -19,9 +19,8 @@ typedef struct thread_state {
     hs_event_records crossings; /* of this round */
 } thread_state;
 
-static bool equip(hs_plan *plan, const hs_plan_observer *own, hamsim_error *err)
+static void equip(hs_plan *plan, const hs_plan_observer *own)
 {
-    (void)err;
     const hs_events *events = own->settings;
     for (hs_plan_track *it = plan->tracks; it < plan->tracks + plan->method_count; it++) {
         it->events = events->translation;
@@ -31,7 +30,6 @@ static bool equip(hs_plan *plan, const hs_plan_observer *own, hamsim_error *err)
                                                 sizeof(section) / sizeof(double) + events->count +
                                                     hs_past_step_length(it->dof)};
     }
-    return true;
 }
 
 static bool begin(hs_observation *own, hamsim_error *err)

@@ -15,12 +15,11 @@ static bool read_keys(hs_plan_reader *r, void **settings)
     return (*settings = hs_plan_alloc(r, 1, 1));
 }
 
-static bool equip(hs_plan *plan, const hs_plan_observer *own, hamsim_error *err)
+static void equip(hs_plan *plan, const hs_plan_observer *own)
 {
-    (void)own, (void)err;
+    (void)own;
     for (size_t m = 0; m < plan->method_count; m++)
         plan->tracks[m].needs_states = true;
-    return true;
 }
 
 /* For each thread: a state and its parameters, in binary128 if need be, on cache lines of its own.

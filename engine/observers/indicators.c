@@ -72,9 +72,8 @@ static bool read_keys(hs_plan_reader *r, void **found)
                           "its gradient, which are good to about 1e-9");
 }
 
-static bool equip(hs_plan *plan, const hs_plan_observer *observer, hamsim_error *err)
+static void equip(hs_plan *plan, const hs_plan_observer *observer)
 {
-    (void)err;
     const settings *own = observer->settings;
     for (size_t m = 0; m < plan->method_count; m++) {
         hs_plan_track *it = hs_plan_add_track(plan, HS_TANGENT_TRACK, m, &plan->methods[m]);
@@ -86,7 +85,6 @@ static bool equip(hs_plan *plan, const hs_plan_observer *observer, hamsim_error 
         it->sections[observer->place] =
             (hs_section){"stretching", 1, hs_tangents_section_length(&own->tangents)};
     }
-    return true;
 }
 
 /* The first of several parts has no particle, and no indicators. */

@@ -10,13 +10,11 @@ static bool read_keys(hs_plan_reader *r, void **settings)
 }
 
 /* Automatic steps check themselves. */
-static bool equip(hs_plan *plan, const hs_plan_observer *own, hamsim_error *err)
+static void equip(hs_plan *plan, const hs_plan_observer *own)
 {
-    (void)err;
     for (size_t m = 0; *(const bool *)own->settings && m < plan->method_count; m++)
         if (plan->methods[m].rule.stepping != HS_AUTOMATIC)
             plan->tracks[m].monitors.arrays = HS_KEEPS_KICKS;
-    return true;
 }
 
 static hs_value value(const hs_observation *own, hs_cell cell)

@@ -66,16 +66,14 @@ static size_t kept_width(const hs_plan *plan)
     return (plan->method_count + TWINS + 1) * state_width(plan);
 }
 
-static bool equip(hs_plan *plan, const hs_plan_observer *own, hamsim_error *err)
+static void equip(hs_plan *plan, const hs_plan_observer *own)
 {
-    (void)err;
     for (size_t i = 0; i < TWINS; i++)
         hs_plan_add_track(plan, HS_TWIN_TRACK, i, (hs_plan_method *)own->settings + i)
             ->monitors.arrays = i == 0 ? HS_KEEPS_EXTENT : HS_NO_ARRAYS;
     for (size_t i = 0; i < plan->track_count; i++)
         plan->tracks[i].needs_states = true;
     plan->kept_by_row += kept_width(plan);
-    return true;
 }
 
 static bool begin(hs_observation *own, hamsim_error *err)

@@ -23,7 +23,7 @@ typedef struct hs_observer {
     /* Reads its keys, and sets *settings if it is to be on. Without this, it always is. */
     bool (*read)(hs_plan_reader *r, void **settings);
     /* Adds tracks to the plan, and gives any of them its section and its monitors. */
-    bool (*equip)(hs_plan *plan, const hs_plan_observer *own, hamsim_error *err);
+    void (*equip)(hs_plan *plan, const hs_plan_observer *own);
 
     /* For a member that has its section: may fill that in, and change the state to start from, q
      * and then p. False if memory runs out. */

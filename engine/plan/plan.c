@@ -38,8 +38,8 @@ static bool list_tracks(hs_plan *plan, hamsim_error *err)
         hs_plan_add_track(plan, HS_METHOD_TRACK, m, &plan->methods[m]);
     for (const hs_plan_observer *it = plan->observers; it < plan->observers + plan->observer_count;
          it++) {
-        if (it->observer->equip && !it->observer->equip(plan, it, err))
-            return false;
+        if (it->observer->equip)
+            it->observer->equip(plan, it);
         for (hs_plan_track *track = plan->tracks; track < plan->tracks + plan->track_count; track++)
             track->monitors.every_step |=
                 it->observer->every_step && track->sections[it->place].length;

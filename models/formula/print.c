@@ -191,11 +191,9 @@ bool hs_print_function(hs_emitter *e, const hs_routine *routine, const hs_code *
         return false;
     const printer p = {
         e, routine, e->is_wide ? "wide" : "real", {declared, declared + code->wholes}};
-    locale_t previous = hs_locale_enter();
     print_head(&p, code, inlined);
     for (int i = 0; i < code->count; i++)
         print_instruction(&p, &code->items[i]);
     print(&p, "}\n\n");
-    hs_locale_leave(previous);
     return true;
 }
